@@ -1,0 +1,1 @@
+"""The next survey's sites, and roving plots."""

@@ -1,0 +1,1 @@
+"""Variograms, the sill index and screening."""

@@ -1,0 +1,144 @@
+"""Empirical semivariograms, overall and by direction, and the sill index."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Flags, Floats, Ints
+from core.errors import InputError, Offer
+from core.explore.pairs import Pairs, pair_blocks
+from core.settings import Explore
+from core.survey.sites import random_subset, round_step, spacing
+
+MOST_SAMPLES = 6000
+"""Beyond this a seeded random subset is used: its 18 million pairs already leave no visible noise."""
+_MOST_CLASSES = 200
+_COMPASS = ("E–W", "ENE–WSW", "NE–SW", "NNE–SSW", "N–S", "NNW–SSE", "NW–SE", "WNW–ESE")
+
+
+def compass(angle: float) -> str:
+    return _COMPASS[round(angle / 22.5) % 8]
+
+
+@dataclass(frozen=True)
+class Lags:
+    """Class k holds the distances in (k · lag, (k + 1) · lag], up to `max_lag`."""
+
+    lag: float
+    max_lag: float
+    directions: int = 8
+    tolerance: float = 11.25
+    bandwidth: float | None = None
+    min_pairs: int = 10
+    robust: bool = False
+
+    @property
+    def classes(self) -> int:
+        return int(np.ceil(self.max_lag / self.lag - 1e-9))
+
+    @property
+    def angles(self) -> Floats:
+        return np.arange(self.directions) * 180 / self.directions
+
+
+def choose_lags(settings: Explore, xy: Floats) -> Lags:
+    """By default about twelve classes, out to half the largest distance."""
+    reach = settings.max_lag or spacing(xy).largest / 2
+    lag = settings.lag or round_step(reach / (12 if len(xy) >= 60 else 8))
+    reach = settings.max_lag or max(round(reach / lag), 2) * lag
+    if not 1 <= reach / lag <= _MOST_CLASSES:
+        raise InputError(
+            f"explore.lag ({lag:g} m) must go between 1 and {_MOST_CLASSES} times into explore.max_lag ({reach:g} m).",
+            [Offer("Use the default lags", {"explore.lag": None, "explore.max_lag": None})],
+        )
+    tolerance, robust = settings.tolerance or 90 / settings.directions, settings.estimator == "cressie-hawkins"
+    return Lags(lag, reach, settings.directions, tolerance, settings.bandwidth, settings.min_pairs, robust)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One entry for each lag class; NaN where a class has no pairs."""
+
+    distance: Floats
+    semivariance: Floats
+    pairs: Ints
+    angle: float | None = None
+    sill_index: float = np.nan
+
+
+@dataclass(frozen=True)
+class Variograms:
+    lags: Lags
+    variance: float
+    omni: Curve
+    directions: tuple[Curve, ...]
+    samples: int
+
+    @property
+    def sill_index(self) -> Floats:
+        return np.array([curve.sill_index for curve in self.directions])
+
+    @property
+    def peak(self) -> float | None:
+        """The direction of the largest sill index."""
+        return None if np.isnan(self.sill_index).all() else float(self.lags.angles[np.nanargmax(self.sill_index)])
+
+
+def variograms(xy: Floats, values: Floats, lags: Lags, seed: int = 0) -> list[Variograms]:
+    """One set for each column of `values`, from one pass over the pairs."""
+    rows = random_subset(xy, MOST_SAMPLES, seed)
+    xy, columns = xy[rows], np.ascontiguousarray(values.reshape(len(values), -1)[rows].T)
+    size = (lags.directions + 1) * lags.classes
+    counts, distances, sums = np.zeros(size), np.zeros(size), np.zeros((len(columns), size))
+    for pairs in pair_blocks(xy, lags.max_lag):
+        groups = list(_groups(pairs, lags))
+        for bins, kept in groups:
+            counts += np.bincount(bins, minlength=size)
+            distances += np.bincount(bins, pairs.distance[kept], size)
+        for total, column in zip(sums, columns, strict=True):
+            difference = column.take(pairs.first) - column.take(pairs.second)
+            spread = np.sqrt(np.abs(difference)) if lags.robust else difference * difference
+            for bins, kept in groups:
+                total += np.bincount(bins, spread[kept], size)
+    divisor = np.where(counts > 0, counts, np.nan)
+    gamma = (sums / divisor) ** 4 / (0.457 + 0.494 / divisor) / 2 if lags.robust else sums / divisor / 2
+    shape = lags.directions + 1, lags.classes
+    mean_distance, pair_counts = (distances / divisor).reshape(shape), counts.astype(np.int64).reshape(shape)
+    return [
+        _assemble(lags, mean_distance, semivariance.reshape(shape), pair_counts, column)
+        for semivariance, column in zip(gamma, columns, strict=True)
+    ]
+
+
+def _groups(pairs: Pairs, lags: Lags) -> Iterator[tuple[Ints, Flags | slice]]:
+    """Bins, and the pairs that fall in them: first overall, then by direction. Wide sectors overlap."""
+    lag_class = np.minimum((pairs.distance * ((1 - 1e-11) / lags.lag)).astype(np.intp), lags.classes - 1)
+    yield lag_class, slice(None)
+    count, step = lags.directions, 180 / lags.directions
+    position = pairs.angle / step
+    nearest = np.rint(position)
+    position -= nearest
+    half_width, farthest = lags.tolerance / step + 1e-9, max(position.max(initial=0), -position.min(initial=0))
+    for offset in range(-(count // 2), count // 2 + 1):
+        if abs(offset) - farthest > half_width:
+            continue
+        kept: Flags | slice = slice(None)
+        if offset or farthest > half_width or lags.bandwidth is not None:
+            turn = position - offset
+            kept = (np.abs(turn) <= half_width) & (turn >= -count / 2) & (turn < count / 2) if count > 1 else np.abs(turn) <= half_width
+            if lags.bandwidth is not None:
+                kept &= pairs.distance * np.abs(np.sin(np.radians(turn * step))) <= lags.bandwidth * (1 + 1e-12)
+        first_bins = ((np.arange(count + 1) + offset) % count + 1) * lags.classes
+        yield first_bins.take(nearest[kept].astype(np.intp)) + lag_class[kept], kept
+
+
+def _assemble(lags: Lags, distance: Floats, semivariance: Floats, pairs: Ints, values: Floats) -> Variograms:
+    variance = float(values.var(ddof=1))
+    highest = np.max(semivariance, axis=1, where=pairs >= lags.min_pairs, initial=-np.inf)
+    index = np.where(np.isfinite(highest), highest, np.nan) / (variance or np.nan)
+    omni, *directions = (
+        Curve(distance[row], semivariance[row], pairs[row], angle, float(index[row]))
+        for row, angle in enumerate([None, *lags.angles.tolist()])
+    )
+    return Variograms(lags, variance, omni, tuple(directions), len(values))

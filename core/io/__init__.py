@@ -1,0 +1,1 @@
+"""Tables and layers in; tables, layers and rasters out."""

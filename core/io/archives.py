@@ -1,0 +1,39 @@
+"""Zip archives, opened within the limits and never unpacked by the paths that they hold."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+
+from core.errors import InputError
+from core.io.source import MAX_UNPACKED_BYTES, MEGABYTE, Source
+
+ZIP_SIGNATURE = b"PK\x03\x04"
+
+
+@contextmanager
+def open_archive(source: Source) -> Iterator[zipfile.ZipFile]:
+    """`zipfile` stops reading a member at its declared size, so the sum of those sizes is a true bound."""
+    try:
+        with zipfile.ZipFile(source.path) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+            if unpacked > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"{source.name} unpacks to {unpacked / MEGABYTE:,.0f} MB, and the limit is "
+                    f"{MAX_UNPACKED_BYTES // MEGABYTE:,} MB. Save only the part that you need."
+                )
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError):
+        raise InputError(f"{source.name} is damaged or locked by a password. Save or zip it again.") from None
+
+
+def members(archive: zipfile.ZipFile) -> dict[PurePosixPath, str]:
+    """The files of an archive by lower-case path, without the clutter that macOS adds."""
+    paths = {PurePosixPath(name.replace("\\", "/").lower()): name for name in archive.namelist()}
+    return {path: name for path, name in paths.items() if "__macosx" not in path.parts and path.name[:2] != "._"}
+
+
+def is_workbook(source: Source) -> bool:
+    with open_archive(source) as archive:
+        return any(path.parts[:1] == ("xl",) or str(path) == "content.xml" for path in members(archive))

@@ -1,0 +1,90 @@
+"""What one cell says: a number in any common spelling, a non-detect, a missing value or text."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from core.io.names import MISSING_WORDS, tidy
+from core.io.units import looks_like_unit
+
+Mark = Literal[".", ","]
+Kind = Literal["number", "below", "above", "missing", "text"]
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NUMBER = r"[+-]?(?:\d(?:[\d.,]|[ '’](?=\d{3}))*|[.,]\d+)(?:[ed][+-]?\d+)?"
+_UNDETECTED = (
+    r"n\.? ?/?d\.?|b\.?d\.?l?\.?|b?l\.?o\.?[dq]\.?|blq|[mr]?d\.?l\.?|[mb]?rl|pql|n\.n\.|nn|n\.g\.|ng|bg|nwg|l[dq]"
+    r"|non[- ]?detect(?:ed)?|not detected|undetected|below (?:detection|reporting)(?: limit)?|below lo[dq]"
+)
+_BARE = re.compile(rf"<=? ?|(?:<=? ?)?(?:{_UNDETECTED})|u")
+_QUALIFIED = re.compile(
+    rf"(?P<word>{_UNDETECTED})? ?[(@]? ?(?P<sign>[<>]=?|less than|lt)? ?(?P<currency>[$€£])? ?(?P<number>{_NUMBER})"
+    r" ?(?P<rest>[^\d.,].*)?"
+)
+_SIGNS = str.maketrans({"−": "-", "–": "-", "≤": "<", "≥": ">", "＜": "<", "＞": ">"})
+_ESTIMATED = frozenset({"j", "j+", "j-", "e", "b", "d", "*", "$", "€", "£"})
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """`point` and `comma` are the number with each as the decimal mark, NaN where it cannot be read that way."""
+
+    kind: Kind
+    point: float = math.nan
+    comma: float = math.nan
+    unit: str = ""
+
+    @property
+    def ambiguous(self) -> bool:
+        return not math.isnan(self.point + self.comma) and self.point != self.comma
+
+    @property
+    def mark(self) -> Mark | None:
+        """The decimal mark that this cell proves to be in use."""
+        if math.isnan(self.point) == math.isnan(self.comma):
+            return None
+        return "," if math.isnan(self.point) else "."
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "below", "above")
+
+
+def read_cell(cell: object) -> Reading:
+    if isinstance(cell, float):
+        return Reading("number", cell, cell) if math.isfinite(cell) else Reading("missing")
+    if isinstance(cell, str) and _PLAIN.fullmatch(cell) and not _DOUBTFUL.fullmatch(cell):
+        value = float(cell)
+        return Reading("number", value, math.nan if "." in cell else value) if math.isfinite(value) else Reading("text")
+    # Spreadsheets guard numbers as '12 or ="12", and accountants write (12) for -12.
+    shown = re.sub(r'^\'|^="(.*)"$', r"\1", tidy(cell)).translate(_SIGNS)
+    shown = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", shown)
+    text = shown.lower()
+    if text in MISSING_WORDS:
+        return Reading("missing")
+    if _BARE.fullmatch(text):
+        return Reading("below")
+    match = _QUALIFIED.fullmatch(text) if len(text) < 80 else None
+    if match is None:
+        return Reading("text")
+    point, comma = _number(match["number"], ".", ","), _number(match["number"], ",", ".")
+    rest = shown[len(shown) - len(match["rest"] or "") :].strip(" ()")
+    flagged = rest.lower() in ("u", "uj", "nd", "<")
+    unit = "" if flagged or rest.lower() in _ESTIMATED else rest
+    if (math.isnan(point) and math.isnan(comma)) or (unit and not looks_like_unit(unit)):
+        return Reading("text")
+    if (match["sign"] or "").startswith(">"):
+        return Reading("above", point, comma, unit)
+    return Reading("below" if match["sign"] or match["word"] or flagged else "number", point, comma, unit)
+
+
+def _number(text: str, decimal: str, thousands: str) -> float:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    match = re.fullmatch(rf"([+-]?)({grouped}|\d*)(?:[{decimal}](\d*))?(?:[ed]([+-]?\d+))?", text)
+    if match is None or (match[4] and not match[2].isdecimal() and match[2]):
+        return math.nan
+    digits = re.sub(r"\D", "", match[2])
+    value = float(f"{match[1]}{digits or 0}.{match[3] or 0}e{match[4] or 0}")
+    return value if math.isfinite(value) else math.nan

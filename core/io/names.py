@@ -1,0 +1,69 @@
+"""Matching of headers, labels and site names regardless of letter case and stray spaces."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Objects
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u2060\u200e\u200f\x00\x1a"))
+
+MISSING_WORDS = frozenset(
+    {"", "na", "n.a.", "n.a", "n/a", "#n/a", "#na", "<na>", "nan", "null", "(null)", "\\n", "none", "missing"}
+    | {"-", "--", "---", "–", "—", ".", "..", "?", "*", "nodata", "no data", "ns", "n.s.", "nm", "n.m."}
+    | {"not sampled", "not measured", "not analysed", "not analyzed", "k.a.", "n.v.t.", "#n/b", "#nv"}
+    | {"#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!"}
+)
+# In a column of classes, "none" or "NM" may well be a class.
+_MISSING_LABELS = MISSING_WORDS - {"none", "ns", "nm", "*"}
+
+
+def tidy(cell: object) -> str:
+    """A cell's text with invisible characters removed and spaces collapsed. Whole numbers lose their '.0'."""
+    if isinstance(cell, float):
+        return repr(float(cell)).removesuffix(".0")
+    return " ".join(unicodedata.normalize("NFC", str(cell)).translate(_INVISIBLE).split())
+
+
+def fold(name: object) -> str:
+    """The form in which two names are compared."""
+    text = unicodedata.normalize("NFKC", tidy(name)).casefold().replace(" ", "")
+    return re.sub(r"^(\d+)[.,]0$", r"\1", text)
+
+
+def find(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` means: itself, or else the only one that differs in case, spaces or underscores."""
+    names = list(known)
+    if name in names:
+        return name
+    for key in (fold, lambda text: fold(text).replace("_", "")):
+        if len(matches := [other for other in names if key(other) == key(name)]) == 1:
+            return matches[0]
+    return None
+
+
+def natural_order(label: str) -> list[tuple[int, str]]:
+    """A sort key under which 'round 2' comes before 'round 10'."""
+    parts = re.split(r"(\d{1,30})", label.casefold())
+    return [(int(part), "") if part.isdecimal() else (-1, part) for part in parts]
+
+
+def labels(cells: Objects) -> Objects:
+    """Each cell as a label in its commonest spelling, or None where it is missing."""
+    codes, distinct = pd.factorize(cells)
+    keys = [fold(cell) for cell in distinct]
+    spellings: dict[str, Counter[str]] = {}
+    for key, cell, count in zip(keys, distinct, np.bincount(codes, minlength=len(keys)), strict=True):
+        spellings.setdefault(key, Counter())[tidy(cell)] += int(count)
+    best = {key: min(seen.items(), key=lambda item: (-item[1], item[0]))[0] for key, seen in spellings.items()}
+    chosen = [None if best[key].casefold() in _MISSING_LABELS else best[key] for key in keys]
+    return np.array(chosen, dtype=object)[codes]
+
+
+def levels(column: Objects) -> tuple[str, ...]:
+    """The distinct labels of a column, in natural order."""
+    return tuple(sorted({label for label in column if label is not None}, key=natural_order))

@@ -1,0 +1,1 @@
+"""Covariance, trend, likelihood, the fitting methods and their tests."""

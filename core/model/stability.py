@@ -1,0 +1,71 @@
+"""The least nugget with which a covariance gives a sane map."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from core.model.covariance import Covariance
+from core.model.families import FAMILIES
+from core.model.fit import Fit
+from core.model.likelihood import Likelihood
+from core.model.observations import Gls, Observations
+from core.survey.sites import Sites
+
+F = TypeVar("F", bound=Fit)
+_SHARES = (1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1)
+_OVERSHOOT = 1.5
+"""How far beyond the largest residual a kriged residual may go."""
+
+
+def _raised(covariance: Covariance) -> Iterator[Covariance]:
+    yield covariance
+    for share in _SHARES:
+        least = share * covariance.sill.diagonal()
+        yield replace(covariance, nugget=covariance.nugget + np.diag(np.maximum(least - covariance.nugget.diagonal(), 0)))
+
+
+def _well_conditioned(covariance: Covariance, sites: Sites) -> bool:
+    try:
+        pivots = np.linalg.cholesky(covariance.among(sites)).diagonal()
+    except np.linalg.LinAlgError:
+        return False
+    return bool((pivots**2 > 1e-10 * covariance.paired(sites, sites)).all())
+
+
+def invertible(covariance: Covariance, sites: Sites) -> Covariance:
+    return next((raised for raised in _raised(covariance) if _well_conditioned(raised, sites)), covariance)
+
+
+def _overshoots(covariance: Covariance, data: Observations) -> bool:
+    """A very smooth surface forced through noisy samples swings far beyond them in between."""
+    xy = data.sites.xy
+    axes = (np.linspace(low, high, 30) for low, high in zip(xy.min(axis=0), xy.max(axis=0), strict=True))
+    probes = Sites.at(np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)]))
+    residuals = data.ols_residuals()[:, :1]
+    gls = Gls(covariance.among(data.sites), data.trend, residuals)
+    kriged = covariance.between(probes, data.sites) @ gls.back(gls.white_residuals())
+    level = np.mean(data.trend @ np.linalg.solve(gls.triangle, gls.basis.T @ gls.white_values))
+    return bool(np.abs(kriged + level).max() > _OVERSHOOT * np.abs(residuals).max())
+
+
+def stabilised(fit: F) -> F:
+    """The fit itself, or with a larger nugget and a note that says so."""
+    original = fit.covariance
+    if (original.nugget.diagonal() >= 0.01 * original.sill.diagonal()).all() and np.isfinite(fit.log_likelihood):
+        return fit
+    smooth = any(FAMILIES[item.family].smooth for item in original.structures)
+    # A nugget that the likelihood chose fits the data, however small it is.
+    chosen = type(fit) is Fit and ("nugget", 0) not in fit.form.fixed
+    for covariance in _raised(original):
+        if _well_conditioned(covariance, fit.data.sites) and (chosen or not smooth or not _overshoots(covariance, fit.data)):
+            break
+    if covariance is original:
+        return fit
+    note = (
+        f"The nugget was raised from {original.nugget[0, 0]:.3g} to {covariance.nugget[0, 0]:.3g}: with less, this "
+        "model cannot pass through samples that lie close together without wild swings in the map."
+    )
+    height = Likelihood(fit.data, fit.restricted)(covariance).log_likelihood
+    return replace(fit, covariance=covariance, log_likelihood=height, notes=(*fit.notes, note))

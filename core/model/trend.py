@@ -1,0 +1,160 @@
+"""Trend terms and their design matrix. Terms are matched against column names, never evaluated."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats, Objects
+from core.errors import InputError, Offer, listing, suggestion
+from core.io.names import fold, levels
+
+Values = Mapping[str, Objects]
+INTERCEPT = "intercept"
+_FORMS = {"log": r"log ?\((.+)\)", "sqrt": r"sqrt ?\((.+)\)", "square": r"(.+?) ?\^ ?2"}
+_FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {"": np.asarray, "log": np.log, "sqrt": np.sqrt, "square": np.square}
+
+
+@dataclass(frozen=True)
+class Factor:
+    column: str
+    function: str = ""
+
+    def __str__(self) -> str:
+        return {"": self.column, "square": f"{self.column}^2"}.get(self.function, f"{self.function}({self.column})")
+
+
+@dataclass(frozen=True)
+class Term:
+    factors: tuple[Factor, ...]
+
+    def __str__(self) -> str:
+        return ":".join(map(str, self.factors))
+
+
+def parse_term(text: str, find: Callable[[str], str | None], known: Iterable[str], setting: str) -> Term:
+    """`find` gives the column that a name means, or None."""
+
+    def factor(piece: str) -> Factor | None:
+        if column := find(piece.strip()):
+            return Factor(column)
+        for function, pattern in _FORMS.items():
+            if (match := re.fullmatch(pattern, piece.strip())) and (column := find(match[1].strip())):
+                return Factor(column, function)
+        return None
+
+    if whole := factor(text):
+        return Term((whole,))
+    factors = []
+    for piece in text.split(":"):
+        if (found := factor(piece)) is None:
+            name = re.sub(r"^(?:log|sqrt) ?\((.*)\)$| ?\^ ?2$", r"\1", piece.strip())
+            raise InputError(
+                f"{setting}: '{text}' is not a term of known columns. A term is a column, log(c), sqrt(c), c^2, or "
+                f"a product a:b of those. {suggestion(name, known)}"
+            )
+        factors.append(found)
+    return Term(tuple(factors))
+
+
+def columns_of(terms: Iterable[Term]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(factor.column for term in terms for factor in term.factors))
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The columns are centred, which leaves the model and its likelihood as they are and keeps x² well conditioned."""
+
+    terms: tuple[Term, ...]
+    classes: Mapping[str, tuple[str, ...]]
+    names: tuple[str, ...]
+    owners: tuple[int, ...]
+    """For each column, the number of its term; −1 for the intercept."""
+    centre: Floats
+
+    def matrix(self, values: Values, rows: int) -> Floats:
+        """(rows, p), with NaN in rows that have a missing value or a class that was never sampled."""
+        return _raw_matrix(self.terms, self.classes, values, rows)[0] - self.centre
+
+    def uncentre(self) -> Floats:
+        """The matrix that turns coefficients of the centred columns into those of the user's."""
+        change = np.eye(len(self.names))
+        change[0] -= self.centre
+        return change
+
+
+def make_trend(terms: tuple[Term, ...], values: Values, rows: int, setting: str) -> Trend:
+    """The trend as the samples define it. Refuses terms that the samples cannot tell apart."""
+    classes = {name: levels(values[name]) for name in columns_of(terms) if values[name].dtype == object}
+
+    def refuse(term: Term, why: str) -> InputError:
+        others = [str(other) for other in terms if other is not term]
+        return InputError(f"{setting}: '{term}' {why}", [Offer(f"Remove {term}", {setting: others})])
+
+    for term in terms:
+        for factor in term.factors:
+            column = values[factor.column]
+            if factor.column in classes:
+                if factor.function:
+                    raise refuse(term, f"needs numbers, and '{factor.column}' holds classes. Use it as it is.")
+                if not 2 <= len(classes[factor.column]) <= rows / 2:
+                    raise refuse(term, f"has {len(classes[factor.column])} classes in {rows} samples. Remove it.")
+            elif factor.function in ("log", "sqrt") and (column.min() < 0 or (factor.function == "log" and not column.all())):
+                remedy = "Use sqrt instead." if column.min() == 0 else "Use the column as it is."
+                raise refuse(term, f"is not defined where '{factor.column}' is {column.min():g}. {remedy}")
+    matrix, names, owners = _raw_matrix(terms, classes, values, rows)
+    if rows < len(names) + 4:
+        raise refuse(terms[-1], f"brings the trend to {len(names)} coefficients, too many for {rows} samples.")
+    centre = np.concatenate([[0.0], matrix[:, 1:].mean(axis=0)])
+    size = np.linalg.norm(matrix - centre, axis=0)
+    if (constant := size <= 1e-13 * np.linalg.norm(matrix, axis=0)).any():
+        first = int(np.argmax(constant))
+        raise refuse(terms[owners[first]], f"has no effect: {names[first]} is the same at every sample. Remove it.")
+    triangle = np.linalg.qr((matrix - centre) / size, mode="r")
+    if (repeated := np.abs(np.diag(triangle)) < 1e-8).any():
+        first = int(np.argmax(repeated))
+        share = np.abs(np.linalg.solve(triangle[:first, :first], triangle[:first, first]))
+        partners = dict.fromkeys(f"'{terms[owners[i]]}'" for i in range(1, first) if share[i] > 1e-6)
+        raise refuse(terms[owners[first]], f"is collinear with {listing(partners)}, so adds nothing. Remove one.")
+    return Trend(terms, classes, names, owners, centre)
+
+
+def _raw_matrix(
+    terms: tuple[Term, ...], classes: Mapping[str, tuple[str, ...]], values: Values, rows: int
+) -> tuple[Floats, tuple[str, ...], tuple[int, ...]]:
+    present = {frozenset(term.factors) for term in terms} | {frozenset()}
+    columns, names, owners = [np.ones(rows)], [INTERCEPT], [-1]
+    for number, term in enumerate(terms):
+        parts = []
+        only_classes = all(factor.column in classes for factor in term.factors)
+        for factor in term.factors:
+            column = values[factor.column]
+            if factor.column in classes:
+                # As in R, the first class is left out where the term without this factor stands for it.
+                skip = only_classes or frozenset(term.factors) - {factor} in present
+                parts.append(_indicators(factor.column, column, classes[factor.column])[skip:])
+            else:
+                with np.errstate(divide="ignore", invalid="ignore"):
+                    parts.append([(str(factor), _FUNCTIONS[factor.function](column))])
+        for combination in itertools.product(*parts):
+            names.append(":".join(name for name, _ in combination))
+            with np.errstate(invalid="ignore"):
+                columns.append(np.prod([column for _, column in combination], axis=0))
+            owners.append(number)
+    matrix = np.column_stack(columns)
+    matrix[~np.isfinite(matrix).all(axis=1)] = np.nan
+    return matrix, tuple(names), tuple(owners)
+
+
+def class_numbers(column: Objects, classes: tuple[str, ...]) -> Floats:
+    """Each label's position among the classes, whatever its letter case; NaN for others."""
+    position = {fold(name): number for number, name in enumerate(classes)}
+    numbers = {label: position.get(fold(label), np.nan) if label is not None else np.nan for label in set(column)}
+    return np.array([numbers[label] for label in column], dtype=float)
+
+
+def _indicators(name: str, column: Objects, classes: tuple[str, ...]) -> list[tuple[str, Floats]]:
+    numbers = class_numbers(column, classes)
+    return [(f"{name}[{label}]", np.where(np.isnan(numbers), np.nan, numbers == i)) for i, label in enumerate(classes)]

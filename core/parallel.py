@@ -1,0 +1,94 @@
+"""The one executor for Monte Carlo work: this process, the local cores, or a Dask cluster.
+
+Every task carries its own seed and runs on one BLAS thread, so the numbers do not depend on where it runs.
+"""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import loky
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from core.errors import InputError
+from core.progress import report, step
+
+T = TypeVar("T")
+_WORTH_A_POOL = 4.0
+"""Seconds of work that repay starting the worker processes."""
+
+_cluster: list[Any] = []
+
+
+def one_blas_thread() -> threadpool_limits:
+    """Up to a few thousand samples one thread is the fastest, and the cores are better spent on tasks."""
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be limited)
+
+    return threadpool_limits(1, "blas")
+
+
+def streams(seed: int, purpose: str, count: int) -> list[np.random.SeedSequence]:
+    """Independent seeds, one for each task."""
+    return np.random.SeedSequence([seed, *purpose.encode()]).spawn(count)
+
+
+@contextmanager
+def using_cluster(scheduler: str | None) -> Iterator[None]:
+    """Send this process's tasks to the Dask scheduler at an address; None leaves them local."""
+    if scheduler is None:
+        yield
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install Sawgrass with its extra: pip install '.[cluster]'.") from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {scheduler} ({error}). Check the address.") from None
+    _cluster.append(client)
+    try:
+        yield
+    finally:
+        _cluster.pop().close()
+
+
+def run_tasks(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doing: str) -> Iterator[T]:
+    """The results in order. Only a few tasks wait at a time, so that stopping is quick and visitors take turns."""
+    done, took = 0, 0.0
+    cores = loky.cpu_count()
+    while done < len(tasks) and not _cluster and (cores == 1 or took * (len(tasks) - done - 1) <= _WORTH_A_POOL):
+        started = time.perf_counter()
+        with step(doing, done / len(tasks)):
+            result = function(*tasks[done])
+        done, took = done + 1, time.perf_counter() - started
+        yield result
+    if done == len(tasks):
+        return
+    if _cluster:
+        executor, width = _cluster[-1].get_executor(pure=False), 2 * max(sum(_cluster[-1].nthreads().values()), 1)
+    else:
+        executor, width = loky.get_reusable_executor(cores, timeout=60), cores + 1
+    waiting: list[Future[T]] = []
+    try:
+        while done < len(tasks):
+            waiting += [executor.submit(_call, function, task) for task in tasks[done + len(waiting) : done + width]]
+            report(doing, done / len(tasks))
+            if wait(waiting[:1], timeout=0.2).done:
+                done += 1
+                yield waiting.pop(0).result()
+    finally:
+        for future in waiting:
+            future.cancel()
+
+
+_limited: list[threadpool_limits] = []
+
+
+def _call(function: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+    if not _limited:
+        _limited.append(one_blas_thread())
+    return function(*arguments)

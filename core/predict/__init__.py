@@ -1,0 +1,1 @@
+"""Kriging, validation, simulation, exceedance and change."""

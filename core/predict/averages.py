@@ -1,0 +1,71 @@
+"""Weighted sums over many targets, such as an area's mean or its mean change, with the full error covariance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal, special
+from scipy.spatial.distance import cdist
+
+from core.arrays import Floats
+from core.model.covariance import Covariance, Structure
+from core.predict.kriging import Kriging, Places, chunks
+from core.survey.targets import Targets
+
+Z90 = float(special.ndtri(0.95))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    interval: tuple[float, float]
+
+
+def summarise(draws: Floats, value: float | None = None) -> Estimate:
+    """The central 90% of the draws; by default about their mean."""
+    draws = draws[np.isfinite(draws)]
+    if not len(draws):
+        return Estimate(np.nan if value is None else value, (np.nan, np.nan))
+    low, high = np.quantile(draws, [0.05, 0.95])
+    return Estimate(float(draws.mean()) if value is None else value, (float(low), float(high)))
+
+
+def weighted_sums(kriging: Kriging, targets: Targets, terms: Sequence[tuple[Places, Floats]]) -> tuple[Floats, Floats]:
+    """Σ over the terms of weights @ field, and its error variance, for each row of the (sums, targets) weights.
+
+    Each term is the targets in one survey. Over an area the nugget averages away; over points it does not.
+    """
+    covariance, samples = kriging.covariance, kriging.data.sites
+    count = len(terms[0][1])
+    cross, trend, prior = np.zeros((count, len(samples))), np.zeros((count, kriging.data.trend.shape[1])), np.zeros(count)
+    for places, weights in terms:
+        trend += weights @ np.nan_to_num(places.trend)
+        cross += _spread_over(covariance, targets, places, weights, kriging)
+    loadings = [(places.sites.survey[0], weights * covariance.scale(places.sites)) for places, weights in terms]
+    for second, b in loadings:
+        for structure in covariance.structures:
+            smoothed = _correlate(structure, covariance, targets, b)
+            prior += sum(structure.sill[first, second] * np.sum(a * smoothed, axis=1) for first, a in loadings)
+        if not targets.is_area:
+            prior += sum(covariance.nugget[first, second] * np.sum(a * b, axis=1) for first, a in loadings)
+    return kriging.functional(cross, trend, prior)
+
+
+def _spread_over(covariance: Covariance, targets: Targets, places: Places, weights: Floats, kriging: Kriging) -> Floats:
+    samples = kriging.data.sites
+    parts = chunks(len(targets), len(samples), "Averaging over the area")
+    return sum((weights[:, part] @ covariance.between(places.sites[part], samples) for part in parts), np.zeros(1))
+
+
+def _correlate(structure: Structure, covariance: Covariance, targets: Targets, rows: Floats) -> Floats:
+    """rows @ ρ, with ρ the targets' correlation matrix: on a grid, a convolution."""
+    grid = targets.grid
+    if grid is None:
+        xy, result = covariance.stretch(targets.xy), np.empty_like(rows)
+        for part in chunks(len(xy), len(xy), "Averaging over the points"):
+            result[:, part] = rows @ structure.correlation(cdist(xy, xy[part]))
+        return result
+    dx, dy = np.meshgrid(*(np.arange(1 - size, size) * grid.cell for size in grid.shape[::-1]))
+    lags = covariance.stretch(np.column_stack([dx.ravel(), dy.ravel()]))
+    kernel = structure.correlation(np.hypot(*lags.T)).reshape(dx.shape)
+    return np.array([signal.fftconvolve(kernel, np.nan_to_num(grid.image(row)), "valid").ravel()[grid.index] for row in rows])

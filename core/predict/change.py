@@ -1,0 +1,98 @@
+"""Change between two surveys, in the terms in which it is shown.
+
+On a log scale with no shift it is a ratio, given as a percentage. Otherwise it is the difference of the
+back-transformed predictions, with the model's error carried over by the transform's slope between the two.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+from scipy.spatial import KDTree
+
+from core.arrays import Floats, Ints
+from core.predict.averages import Z90, Estimate, weighted_sums
+from core.predict.kriging import Kriging, Places
+from core.survey.targets import Targets
+from core.survey.transforms import Transform
+
+FELL, UNSURE, ROSE = -1, 0, 1
+
+
+@dataclass(frozen=True, eq=False)
+class ChangeMap:
+    change: Floats
+    variance: Floats
+    """These two on the model's scale."""
+    is_ratio: bool
+    slope: Floats
+    """From the model's scale to the natural log of the ratio, or to the data's unit."""
+
+    @property
+    def linear(self) -> Floats:
+        return self.change * self.slope
+
+    @property
+    def standard_error(self) -> Floats:
+        return np.sqrt(np.maximum(self.variance, 1e-300)) * self.slope
+
+    def shown(self, linear: Floats) -> Floats:
+        return 100 * np.expm1(np.minimum(linear, 50)) if self.is_ratio else linear
+
+    def cuts(self, smallest: float) -> tuple[float, float]:
+        """The linear changes that are a fall and a rise of `smallest`."""
+        if not self.is_ratio:
+            return -smallest, smallest
+        return float(np.log1p(-smallest / 100)) if smallest < 100 else -np.inf, float(np.log1p(smallest / 100))
+
+    def chance_of_rise(self, smallest: float = 0.0) -> Floats:
+        return special.ndtr((self.linear - self.cuts(smallest)[1]) / self.standard_error)
+
+    def classes(self, smallest: float, confidence: float) -> Floats:
+        fell = special.ndtr((self.cuts(smallest)[0] - self.linear) / self.standard_error) >= confidence
+        classes = np.select([self.chance_of_rise(smallest) >= confidence, fell], [ROSE, FELL], UNSURE)
+        return np.where(np.isnan(self.change), np.nan, classes)
+
+
+def is_ratio(transform: Transform) -> bool:
+    return transform.is_log and transform.shift == 0
+
+
+def _secant(transform: Transform, before: Floats, after: Floats) -> Floats:
+    if is_ratio(transform):
+        return np.full(len(before), transform.log_base)
+    low, high = np.minimum(before, after) - 1e-6, np.maximum(before, after) + 1e-6
+    if transform.name == "none":
+        return np.ones(len(before))
+    return np.maximum((transform.inverse(high, limited=False) - transform.inverse(low, limited=False)) / (high - low), 1e-12)
+
+
+def map_change(kriging: Kriging, places: tuple[Places, Places], means: tuple[Floats, Floats], transform: Transform) -> ChangeMap:
+    return ChangeMap(*kriging.difference(*places), is_ratio(transform), _secant(transform, *means))
+
+
+def mean_changes(
+    kriging: Kriging, targets: Targets, places: tuple[Places, Places], change: ChangeMap, weights: Floats
+) -> list[Estimate]:
+    """For each row of weights, as shown. A mean of log ratios is the ratio of the geometric means."""
+    known = np.isfinite(change.change)
+    weights = weights * known
+    total = weights.sum(axis=1, keepdims=True)
+    weights = weights * np.where(known, change.slope, 0) / np.where(total > 0, total, 1)
+    mean, variance = weighted_sums(kriging, targets, [(places[0], -weights), (places[1], weights)])
+    shown = change.shown(mean + Z90 * np.sqrt(variance) * np.array([[0], [-1], [1]]))
+    shown[:, total[:, 0] == 0] = np.nan
+    return [Estimate(value, (low, high)) for value, low, high in shown.T.tolist()]
+
+
+def class_amounts(classes: Floats, weights: Floats) -> dict[str, float]:
+    return {name: float(weights[classes == code].sum()) for name, code in (("rose", ROSE), ("fell", FELL), ("cannot_tell", UNSURE))}
+
+
+def transect(targets: Targets, line: Floats, points: int = 150) -> tuple[Floats, Ints]:
+    """Distances along a line, and the target at each; stretches with no target near are left out."""
+    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+    steps, tree = np.linspace(0, along[-1], points), KDTree(targets.xy)
+    gap, nearest = tree.query(np.column_stack([np.interp(steps, along, axis) for axis in line.T]))
+    near = gap <= (targets.grid.cell if targets.grid else np.median(tree.query(targets.xy, k=2)[0][:, 1]))
+    return steps[near], nearest[near]

@@ -1,0 +1,135 @@
+"""The chance of being beyond a threshold, the expected area that is, and what joint draws add to that."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, special
+
+from core.arrays import Flags, Floats
+from core.predict.averages import Estimate, summarise
+from core.predict.kriging import SCORE_POINTS, Prediction
+from core.progress import report
+from core.survey.targets import Grid
+from core.survey.transforms import Transform
+
+
+@dataclass(frozen=True)
+class Extent:
+    """A part of some targets, in m² of cells or as a number of points."""
+
+    amount: float
+    """Σ weight × probability, which is not the area where the map is beyond the threshold."""
+    total: float
+    """Of the targets that have a prediction."""
+    interval: tuple[float, float] | None = None
+
+    @property
+    def share(self) -> float:
+        return self.amount / self.total if self.total else np.nan
+
+
+@dataclass(frozen=True)
+class Patches:
+    least: float
+    """m²."""
+    count: Estimate
+    largest: Estimate
+
+
+def probability(prediction: Prediction, cut: float, side: str = "over") -> Floats:
+    """`cut` is the threshold on the model's scale."""
+    score = np.clip((cut - prediction.mean) / np.sqrt(np.maximum(prediction.variance, 1e-300)), -1e6, 1e6)
+    if prediction.scores is not None:
+        position = (np.nan_to_num(score) - SCORE_POINTS[0]) / (SCORE_POINTS[1] - SCORE_POINTS[0])
+        left = np.clip(position, 0, len(SCORE_POINTS) - 2).astype(np.intp)
+        low, high = (prediction.scores[left + step, np.arange(len(left))] for step in (0, 1))
+        score = low + (position - left) * np.maximum(high - low, 0.01, dtype=float)
+    return special.ndtr(-score if side == "over" else score)
+
+
+def quantile(prediction: Prediction, normal_score: float) -> Floats:
+    """On the model's scale."""
+    point: Floats | float = normal_score
+    if prediction.scores is not None:
+        left = np.clip(np.sum(prediction.scores < normal_score, axis=0) - 1, 0, len(SCORE_POINTS) - 2)
+        low, high = (prediction.scores[left + step, np.arange(len(left))] for step in (0, 1))
+        point = SCORE_POINTS[left] + (SCORE_POINTS[1] - SCORE_POINTS[0]) * (normal_score - low) / np.maximum(high - low, 0.01)
+    return prediction.mean + point * np.sqrt(prediction.variance)
+
+
+def expected_extent(chance: Floats, weights: Floats, draws: Floats | None = None) -> Extent:
+    known = np.isfinite(chance)
+    interval = None if draws is None else summarise(draws).interval
+    return Extent(float(weights[known] @ chance[known]), float(weights[known].sum()), interval)
+
+
+def drawn_thresholds(threshold: float, sd: float, count: int) -> Floats:
+    """One for each field: evenly spread quantiles of its normal distribution, in an order unrelated to the fields'."""
+    ranks = np.argsort(np.argsort(np.arange(count) * 0.41421356237 % 1))
+    return threshold + sd * special.ndtri((ranks + 0.5) / count)
+
+
+def beyond(field: Floats, cut: float, side: str) -> Flags:
+    """False where there is no prediction."""
+    return field > cut if side == "over" else field <= cut
+
+
+def amounts_beyond(fields: Floats, cuts: Floats, side: str, weights: Floats) -> Floats:
+    """(fields, rows of weights)."""
+    return np.array([weights @ beyond(field, cut, side) for field, cut in zip(fields, cuts, strict=True)])
+
+
+def amounts_by_level(fields: Floats, cuts: Floats, side: str, weights: Floats) -> Floats:
+    """(fields, cuts), for rising cuts."""
+    known = np.isfinite(fields[0])
+    weights, under = weights[known], np.empty((len(fields), len(cuts)))
+    usual = np.median(weights)
+    odd = np.flatnonzero(weights != usual)
+    for number, field in enumerate(fields):
+        report("Measuring the area at every threshold", number / len(fields))
+        # Most cells weigh the same, and a plain sort counts those much faster than a search for each.
+        values = field[known]
+        under[number] = usual * np.searchsorted(np.sort(values), cuts, side="right")
+        bins = np.searchsorted(cuts, values[odd])
+        under[number] += np.cumsum(np.bincount(bins, weights[odd] - usual, len(cuts) + 1))[:-1]
+    return np.maximum(weights.sum() - under, 0) if side == "over" else under
+
+
+def concentration_inside(fields: Floats, cuts: Floats, side: str, weights: Floats, transform: Transform) -> tuple[Estimate, Estimate]:
+    """The mean and the standard deviation, in the data's unit, within the part that is beyond the threshold."""
+    found = np.full((len(fields), 2), np.nan)
+    for row, field, cut in zip(found, fields, cuts, strict=False):
+        if (inside := beyond(field, cut, side) & (weights > 0)).any():
+            values = transform.inverse(field[inside].astype(float))
+            row[0] = np.average(values, weights=weights[inside])
+            row[1] = np.sqrt(np.average((values - row[0]) ** 2, weights=weights[inside]))
+    return summarise(found[:, 0]), summarise(found[:, 1])
+
+
+def mean_concentrations(fields: Floats, weights: Floats, transform: Transform) -> list[Estimate]:
+    """In the data's unit, for each row of weights."""
+    total = weights @ np.isfinite(fields[0])
+    sums = np.array([weights @ np.nan_to_num(transform.inverse(field.astype(float))) for field in fields])
+    return [summarise(draws) for draws in (sums / np.where(total > 0, total, np.nan)).T]
+
+
+def patches(smooth: Floats, cuts: Floats, side: str, grid: Grid, weights: Floats, least: float) -> Patches:
+    """Cells that touch at a side or a corner are one patch."""
+    found, image = np.zeros((len(smooth), 2)), np.zeros(grid.shape, dtype=bool)
+    for row, field, cut in zip(found, smooth, cuts, strict=False):
+        image.flat[grid.index] = beyond(field, cut, side)
+        sizes = np.bincount(ndimage.label(image, np.ones((3, 3)))[0].ravel()[grid.index], weights)[1:]
+        row[:] = np.sum(sizes >= least), sizes.max(initial=0)
+    low, middle, high = np.quantile(found[:, 0], [0.05, 0.5, 0.95], method="inverted_cdf").tolist()
+    return Patches(least, Estimate(middle, (low, high)), summarise(found[:, 1], float(np.median(found[:, 1]))))
+
+
+def threshold_levels(low: float, high: float, count: int = 160) -> Floats:
+    """Round values for a slider: evenly spaced, or by two significant digits where they span a wide ratio."""
+    if low > 0 and high > 12 * low:
+        digits = 2 if high > 30 * low else 3
+        return np.unique([float(f"{value:.{digits}g}") for value in np.geomspace(low, high, count)])
+    rough = max(high - low, 1e-9 * abs(high), 1e-300) / count
+    power = 10.0 ** np.floor(np.log10(rough))
+    step = power * min(factor for factor in (1, 2, 5, 10) if factor * power >= 0.8 * rough)
+    return np.array([float(f"{k * step:.12g}") for k in range(int(np.floor(low / step)), int(np.ceil(high / step)) + 1)])

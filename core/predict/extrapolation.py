@@ -1,0 +1,43 @@
+"""Where a map goes beyond what the samples cover."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from core.arrays import Flags, Floats
+from core.model.trend import Values
+
+
+@dataclass(frozen=True, eq=False)
+class Extrapolation:
+    in_space: Flags
+    in_covariate: Mapping[str, Flags]
+
+    @property
+    def in_any_covariate(self) -> Flags:
+        return np.any([np.zeros_like(self.in_space), *self.in_covariate.values()], axis=0)
+
+    @property
+    def anywhere(self) -> Flags:
+        return self.in_space | self.in_any_covariate
+
+
+def far_from_samples(samples: Floats, targets: Floats) -> Flags:
+    """Beyond the samples' hull by more than their mean spacing, or in a gap more than twice that from any sample."""
+    places = np.unique(samples, axis=0)
+    hull, tree = shapely.convex_hull(shapely.multipoints(places)), KDTree(places)
+    gap = max(np.sqrt(hull.area / len(places)), float(np.quantile(tree.query(places, k=2)[0][:, 1], 0.9)))
+    return (tree.query(targets)[0] > 2 * gap) | ~shapely.contains_xy(hull.buffer(gap), *targets.T)
+
+
+def extrapolation(samples: Floats, targets: Floats, at_samples: Values, at_targets: Values) -> Extrapolation:
+    """A covariate counts once it is outside its sampled range by more than 5% of that range."""
+    outside = {}
+    for name, known in at_samples.items():
+        if known.dtype != object and name not in ("x", "y"):
+            margin = 0.05 * np.ptp(known)
+            outside[name] = (at_targets[name] < known.min() - margin) | (at_targets[name] > known.max() + margin)
+    return Extrapolation(far_from_samples(samples, targets), outside)

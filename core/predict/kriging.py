@@ -1,0 +1,180 @@
+"""Universal kriging, in chunks of bounded memory.
+
+With c the covariances of a target with the samples and m its trend row, A = L⁻¹c and U = R⁻ᵀm − QᵀA. The covariance
+of the errors at two targets is then C − A₁ᵀA₂ + U₁ᵀU₂.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from core.arrays import Flags, Floats, Ints
+from core.model.covariance import Covariance
+from core.model.observations import Gls, Observations
+from core.progress import report
+from core.survey.sites import Sites
+
+_CHUNK_ELEMENTS = 2**16
+SCORE_POINTS = np.linspace(-4, 4, 17)
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Of a new measurement at each target, on the model's scale; NaN where the trend is unknown."""
+
+    mean: Floats
+    variance: Floats
+    trend: Floats
+    trend_variance: Floats
+    kriging_variance: Floats
+    """Of the kriged residual. With `trend_variance` and `covariance_part` it sums to `variance`."""
+    covariance_part: Floats
+    predictor_variance: Floats
+    """Var ẑ, for the lognormal mean."""
+    sill: Floats
+
+    scores: Floats | None = None
+    """(len(SCORE_POINTS), targets) where the distribution is not normal: the normal score of its distribution function
+    at each of `SCORE_POINTS` standard deviations from the mean."""
+
+    @property
+    def residual(self) -> Floats:
+        return self.mean - self.trend
+
+
+def blank_prediction(targets: int) -> Prediction:
+    return Prediction(*np.full((len(fields(Prediction)) - 1, targets), np.nan))
+
+
+@dataclass(frozen=True)
+class Places:
+    """Sites to predict at, with their rows of the trend matrix."""
+
+    sites: Sites
+    trend: Floats
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    def __getitem__(self, rows: Ints | Flags | slice) -> "Places":
+        return Places(self.sites[rows], self.trend[rows])
+
+    def __add__(self, other: "Places") -> "Places":
+        return Places(self.sites + other.sites, np.vstack([self.trend, other.trend]))
+
+    @property
+    def known(self) -> Ints:
+        return np.flatnonzero(np.isfinite(self.trend).all(axis=1))
+
+
+def chunks(targets: int, samples: int, doing: str) -> Iterator[slice]:
+    """Slices small enough for the processor's cache, yet wide enough for fast matrix products."""
+    size = max(_CHUNK_ELEMENTS // samples, 256)
+    for start in range(0, targets, size):
+        report(doing, start / targets)
+        yield slice(start, min(start + size, targets))
+
+
+def column_dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("ij,ij->j", a, b)
+
+
+class Kriging:
+    """With several columns of values (imputations), the mean is their mean and their spread adds to the variance.
+
+    `trend_rows` estimates the trend from those samples alone; the variances then follow from the actual weights.
+    """
+
+    def __init__(self, covariance: Covariance, data: Observations, trend_rows: Ints | None = None) -> None:
+        self.covariance, self.data = covariance, data
+        self.gls = gls = Gls(covariance.among(data.sites), data.trend, data.values)
+        self.inverse_triangle = np.linalg.inv(gls.triangle)
+        self._estimator = gls.basis.T
+        """(p, n): from whitened values to Rβ̂."""
+        if trend_rows is not None:
+            part = data[trend_rows]
+            own = Gls(covariance.among(part.sites), part.trend, part.values)
+            weights = np.linalg.solve(own.triangle, own.back(own.basis).T)
+            self._estimator = gls.triangle @ weights @ gls.factor[trend_rows]
+        self._spread = self._estimator @ self._estimator.T
+
+    @cached_property
+    def _inverse_factor(self) -> Floats:
+        return lapack.dtrtri(self.gls.factor, lower=1)[0]
+
+    @cached_property
+    def precision(self) -> Floats:
+        return self.gls.precision()
+
+    def coefficients(self) -> tuple[Floats, Floats]:
+        """β̂ and its covariance matrix."""
+        each = self.inverse_triangle @ self._estimator @ self.gls.white_values
+        between = np.atleast_2d(np.cov(each, ddof=0))
+        return each.mean(axis=1), self.inverse_triangle @ self._spread @ self.inverse_triangle.T + between
+
+    def interpolate(self, places: Places, values: Floats) -> Floats:
+        """(columns, places) predictions from any columns of values at the samples: mβ̂ + cᵀV⁻¹(z − Mβ̂)."""
+        white = self.gls.whiten(values)
+        scores = self._estimator @ white
+        coefficients, weights = self.inverse_triangle @ scores, self.gls.back(white - self.gls.basis @ scores)
+        result = coefficients.T @ places.trend.T
+        for chunk in chunks(len(places), len(self.data), "Kriging"):
+            result[:, chunk] += weights.T @ self.covariance.between(self.data.sites, places.sites[chunk])
+        return result
+
+    def functional(self, cross: Floats, trend: Floats, prior_variance: Floats) -> tuple[Floats, Floats]:
+        """Means and error variances of linear combinations of the field, such as a change or an area's mean.
+
+        Each has a row of covariances with the samples, a trend row and a variance before any sampling.
+        """
+        white, excess = self.project(cross, trend)
+        means = white.T @ self.gls.white_values + excess.T @ (self._estimator @ self.gls.white_values)
+        variance = prior_variance - column_dot(white, white) + column_dot(excess, self._spread @ excess)
+        return means.mean(axis=1), np.maximum(variance, 0) + means.var(axis=1)
+
+    def difference(self, before: Places, after: Places) -> tuple[Floats, Floats]:
+        """after − before at each place, and its variance σ₁² + σ₂² − 2σ₁₂."""
+        mean, variance = np.full((2, len(before)), np.nan)
+        covariance, samples, known = self.covariance, self.data.sites, np.intersect1d(before.known, after.known)
+        for chunk in chunks(len(known), len(samples), "Kriging the change"):
+            rows = known[chunk]
+            a, b = before.sites[rows], after.sites[rows]
+            prior = covariance.paired(a, a) + covariance.paired(b, b) - 2 * covariance.paired(a, b)
+            cross = covariance.between(b, samples) - covariance.between(a, samples)
+            mean[rows], variance[rows] = self.functional(cross, after.trend[rows] - before.trend[rows], prior)
+        return mean, variance
+
+    def project(self, cross: Floats, trend: Floats) -> tuple[Floats, Floats]:
+        """A and U from the (targets, n) covariances with the samples, which are overwritten."""
+        white = blas.dtrmm(1.0, self._inverse_factor, cross.T, lower=1, overwrite_b=1)
+        return white, self.inverse_triangle.T @ trend.T - self.gls.basis.T @ white
+
+    def predict(self, places: Places) -> Prediction:
+        sites, trend = places.sites, places.trend
+        result = blank_prediction(len(sites))
+        scores = self._estimator @ self.gls.white_values
+        residuals = self.gls.white_values - self.gls.basis @ scores
+        known = places.known
+        for chunk in chunks(len(known), len(self.data), "Kriging"):
+            rows = known[chunk]
+            here = sites[rows]
+            white, excess = self.project(self.covariance.between(here, self.data.sites), trend[rows])
+            own = self.inverse_triangle.T @ trend[rows].T
+            kriged = own - excess
+            trends = own.T @ scores
+            means = trends + white.T @ residuals
+            sill, explained = self.covariance.paired(here, here), column_dot(white, white)
+            imputed = means.var(axis=1)
+            unknown_trend = column_dot(excess, self._spread @ excess)
+            result.mean[rows], result.trend[rows] = means.mean(axis=1), trends.mean(axis=1)
+            result.variance[rows] = np.maximum(sill - explained + unknown_trend, 0) + imputed
+            result.trend_variance[rows] = column_dot(own, self._spread @ own)
+            result.kriging_variance[rows] = sill - explained + column_dot(kriged, self._spread @ kriged) + imputed
+            result.covariance_part[rows] = -2 * column_dot(own, self._spread @ kriged)
+            shared = column_dot(excess, self._estimator @ white)
+            result.predictor_variance[rows] = explained + unknown_trend + 2 * shared - imputed
+            result.sill[rows] = sill
+        return result

@@ -1,0 +1,72 @@
+"""Whether a model deserves trust, by fixed rules, with the reasons in plain words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from core.model.fit import Fit
+from core.predict.validation import Validation
+
+LEVELS = ("sound", "usable with care", "not supported")
+Finding = tuple[int, str]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    level: str
+    concerns: tuple[str, ...]
+    """The gravest first."""
+    strengths: tuple[str, ...]
+
+
+def judge(
+    fit: Fit, validation: Validation, extrapolated: float, non_detects: float, more: tuple[Finding, ...] = ()
+) -> Verdict:
+    """`extrapolated` is a share of the area, and `non_detects` of the samples."""
+    findings = [*_of_errors(validation), *_of_support(fit, extrapolated, non_detects), *more]
+    findings.sort(key=lambda finding: -finding[0])
+    concerns, strengths = (tuple(text for level, text in findings if bool(level) == bad) for bad in (True, False))
+    return Verdict(LEVELS[findings[0][0]], concerns, strengths)
+
+
+def _of_errors(validation: Validation) -> Iterator[Finding]:
+    errors, (low, high) = validation.errors, validation.sspe_mean_limits
+    covered = errors.coverage(np.array([0.9]))[0]
+    held = f"the 90% intervals hold {covered:.0%} of the samples when each is left out"
+    if errors.sspe_mean > high:
+        yield 1 + (errors.sspe_mean > 1.5 * high), f"The map claims more precision than it has: {held}."
+    elif errors.sspe_mean < low:
+        yield 1 + (errors.sspe_mean < low / 3), f"The stated uncertainty is wider than the errors: {held}."
+    else:
+        yield 0, f"The stated uncertainty matches the errors on average: {held}."
+    worst, count = float(np.abs(errors.known).max()), len(errors.known)
+    if 2 * count * stats.norm.sf(worst) < 0.005:
+        yield 1, (
+            f"One sample misses its prediction by {worst:.1f} standard errors, more than chance allows. Check it on "
+            "the Explore tab; if it is right, extremes are likelier than the intervals say."
+        )
+    elif errors.sspe_median < validation.sspe_median_limits[0] and errors.sspe_mean >= low:
+        yield 1, (
+            "Most errors are smaller than stated and a few are larger, so the variance may differ between places. "
+            "A transform or regions may help."
+        )
+    if errors.skill < 0.05:
+        yield 1, "The map predicts left-out samples hardly better than their mean does: trust the average, not the pattern."
+    else:
+        yield 0, f"The map explains {errors.skill:.0%} of the variance of left-out samples."
+    if validation.blocks is not None and validation.blocks.sspe_mean > max(2.0, 1.5 * high):
+        yield 1, "Errors are larger than stated when whole blocks are left out: be careful far from the samples."
+
+
+def _of_support(fit: Fit, extrapolated: float, non_detects: float) -> Iterator[Finding]:
+    count = len(fit.data)
+    if count < 30:
+        yield 1 + (count < 15), f"With {count} samples the spatial pattern is poorly known."
+    if not fit.converged:
+        yield 1, "The fit did not settle. Try another family or method."
+    if extrapolated > 0.15:
+        yield 1 + (extrapolated > 0.6), f"{extrapolated:.0%} of the map lies beyond what the samples cover."
+    if non_detects > 0.5:
+        yield 1 + (non_detects > 0.8), f"{non_detects:.0%} of the samples are non-detects."

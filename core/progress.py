@@ -1,0 +1,39 @@
+"""Progress reports from long calculations, which are also the points at which they can be stopped."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[str, float | None], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+class Cancelled(Exception):
+    """Raised by a listener to abandon the calculation that reported to it."""
+
+
+def report(doing: str, fraction: float | None = None) -> None:
+    """Tell the listener, if there is one, what is being done and how much of it is finished."""
+    listener = _listener.get()
+    if listener is not None:
+        listener(doing, fraction)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    """Send this thread's reports to `listener`."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def step(doing: str, fraction: float | None = None) -> Iterator[None]:
+    """Report everything inside as one step of a larger job."""
+    outer = _listener.get() or (lambda *_: None)
+    outer(doing, fraction)
+    with listening(lambda *_: outer(doing, fraction)):
+        yield

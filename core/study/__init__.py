@@ -1,0 +1,1 @@
+"""The study, its file, and the stages from a study to its results."""

@@ -1,0 +1,93 @@
+"""The checks on the study's model: validation, intervals, tests, rivals and the verdict."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.explore.variogram import Variograms, choose_lags, variograms
+from core.model import inference
+from core.model.dependence import Power, power
+from core.model.families import FAMILIES, family_title
+from core.model.fit import Fit
+from core.predict.comparison import Comparison, Entry, compare
+from core.predict.validation import Validation, leave_one_out, validate
+from core.predict.verdict import Verdict, judge
+from core.progress import step
+from core.study.stages import maps, model, survey, variables
+from core.study.stages.model import Fitted
+from core.study.stages.run import Run
+
+
+def validation(run: Run, fitted: Fitted | None = None) -> Validation:
+    return run.cache(validate, (fitted or model.fitted(run)).kriging, run.seed)
+
+
+def verdict(run: Run) -> Verdict:
+    fitted = model.fitted(run)
+    try:
+        extrapolated = maps.predicted(run).extrapolated_share
+    except variables.Unmappable:
+        extrapolated = 0.0
+    return judge(fitted.fit, validation(run), extrapolated, float(fitted.inputs.samples.non_detect.mean()))
+
+
+def residuals(fitted: Fitted) -> np.ndarray:
+    """From the fitted trend, divided by each site's scale; of one imputation where there are non-detects."""
+    data = fitted.fit.data
+    return (data.values[:, 0] - data.trend @ fitted.kriging.coefficients()[0]) / fitted.fit.covariance.scale(data.sites)
+
+
+def residual_variograms(run: Run, fitted: Fitted) -> Variograms:
+    xy = fitted.fit.data.sites.xy
+    return run.cache(variograms, xy, residuals(fitted), choose_lags(run.explore, xy), run.seed)[0]
+
+
+def coefficients(fitted: Fitted, which: int = 0) -> dict[str, inference.Coefficient]:
+    estimates, covariance = fitted.kriging.coefficients()
+    sizes = [len(trend.names) for trend in fitted.inputs.trends]
+    own = slice(sum(sizes[:which]), sum(sizes[: which + 1]))
+    samples = int(np.sum(fitted.fit.data.sites.survey == which))
+    return inference.coefficient_table(fitted.inputs.trends[which], estimates[own], covariance[own, own], samples)
+
+
+def ordinary_least_squares(fitted: Fitted) -> tuple[dict[str, inference.Coefficient], float]:
+    fit = fitted.fit
+    return inference.ordinary_least_squares(fit.data if fit.trend_rows is None else fit.data[fit.trend_rows], fitted.inputs.trend)
+
+
+def _likelihood_fit(run: Run) -> Fit:
+    """The model fitted by likelihood, which intervals and tests need whichever method the maps use."""
+    if run.model.method in ("reml", "ml"):
+        return model.as_asked(run).fit
+    return model.as_asked(run.edit({"model.method": "reml", "model.subsets": None, "model.scale_by": None})).fit
+
+
+def profiles(run: Run) -> dict[str, inference.Profile]:
+    return run.cache(inference.profiles, _likelihood_fit(run))
+
+
+def term_tests(run: Run) -> dict[str, inference.RatioTest]:
+    return run.cache(inference.term_tests, _likelihood_fit(run), model.model_inputs(run).trend)
+
+
+def test_power(run: Run) -> Power:
+    return run.cache(power, model.model_inputs(run).samples.xy, survey.boundary(run).shape, run.seed)
+
+
+def comparison(run: Run) -> Comparison:
+    """Every family under the study's trend and method, two richer models, and the exponential with no trend."""
+    plain = {"model.second": None, "model.anisotropy": None, "model.fixed": None, "model.family": "exponential"}
+    rivals = {family_title(name): plain | {"model.family": name} for name in (*FAMILIES, "nugget")}
+    rivals["Exponential, anisotropic"] = plain | {"model.anisotropy": True}
+    rivals["Two exponentials"] = plain | {"model.second": "exponential"}
+    if run.model.method in model.BY_VARIOGRAM:  # errors over other lag classes would not compare
+        del rivals["Exponential, anisotropic"]
+    if run.model.trend:
+        rivals["Exponential, no trend"] = plain | {"model.trend": None}
+    entries = []
+    for number, (title, changes) in enumerate(rivals.items()):
+        with step(f"Fitting the rivals: {title}", number / len(rivals)):
+            rival = model.as_asked(run.edit(changes))
+            entry = Entry(title, changes, rival.fit, run.cache(leave_one_out, rival.kriging))
+            entries.append(replace(entry, same_trend="model.trend" not in changes))
+    return compare(tuple(entries), model.dependence(run).significant)

@@ -1,0 +1,134 @@
+"""The variable being explored, and what is computed from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import InputError, counted
+from core.explore import cloud, distribution, screening
+from core.explore.signs import Signs, trend_signs
+from core.explore.variogram import MOST_SAMPLES, Lags, Variograms, choose_lags, variograms
+from core.model.trend import Values
+from core.study.stages import checks, model, survey, variables
+from core.study.stages.inputs import half_limits, inputs
+from core.study.stages.run import Run
+from core.survey.samples import LEAST_SAMPLES, Samples
+from core.survey.transforms import make_transform
+
+
+@dataclass(frozen=True)
+class Variable:
+    samples: Samples
+    survey: str | None
+    name: str
+    unit: str
+    raw: Floats
+    """In `unit`, with half the limit for a non-detect."""
+    values: Floats
+    """As transformed."""
+    title: str
+    notes: tuple[str, ...]
+
+
+def _survey(run: Run) -> str | None:
+    setting = "explore.survey" if run.explore.survey else "model.survey"
+    return survey.samples(run).survey_named(run.explore.survey or run.model.survey, setting)
+
+
+def variable(run: Run) -> Variable:
+    settings, label = run.explore, _survey(run)
+    if settings.residuals:
+        fitted = model.fitted(run.edit({"model.survey": label}))
+        given, left = fitted.inputs, checks.residuals(fitted)
+        title = f"residual of {given.transform.describe(given.samples.name)}"
+        return Variable(given.samples, label, title, "", left, left, title, given.notes)
+    if settings.variable is None:
+        given = inputs(run, (label,), (), "explore")
+        samples, below = given.samples, int(given.samples.non_detect.sum())
+        notes = (f"In the variograms, half the limit stands for {counted(below, 'non-detect')}.",) if below else ()
+        title = given.transform.describe(samples.name)
+        return Variable(samples, label, samples.name, samples.unit, half_limits(samples), given.data.values[:, 0], title, notes)
+    name, everything = variables.named(run, settings.variable, "explore.variable"), survey.samples(run)
+    column = variables.at_samples(run, name)
+    wanted = (everything.survey == label) | (label is None)
+    rows = wanted & column.known
+    if column.is_class or rows.sum() < LEAST_SAMPLES or np.ptp(column.values[rows]) == 0:
+        raise InputError(f"explore.variable: '{name}' needs at least {LEAST_SAMPLES} numbers that differ in this survey.")
+    samples, raw = run.cache(Samples.take, everything, rows), column.values[rows]
+    try:
+        transform = make_transform(settings.transform, 0.0, None, raw, samples.lines, name)
+    except InputError:
+        raise InputError(f"explore.transform: {settings.transform} is not defined for every '{name}'. Choose another.") from None
+    lacking = int(np.sum(wanted & ~column.known))
+    notes = column.notes + ((f"{counted(lacking, 'sample')} without a value of '{name}' not shown.",) if lacking else ())
+    unit = everything.table.units.get(name, "")
+    return Variable(samples, label, name, unit, raw, transform.forward(raw), transform.describe(name), notes)
+
+
+def lags(run: Run) -> Lags:
+    return run.cache(choose_lags, run.explore, variable(run).samples.xy)
+
+
+def curves(run: Run) -> Variograms:
+    shown = variable(run)
+    return run.cache(variograms, shown.samples.xy, shown.values, lags(run), run.seed)[0]
+
+
+def notes(run: Run) -> tuple[str, ...]:
+    shown, found = variable(run), curves(run)
+    thinned = (f"The variograms use a random {MOST_SAMPLES:,} of the samples.",) if found.samples < len(shown.values) else ()
+    sparse = () if found.peak is not None else ("No direction has enough pairs for a sill index. Widen the lag.",)
+    return shown.notes + thinned + sparse
+
+
+def pair_cloud(run: Run) -> cloud.Cloud:
+    shown = variable(run)
+    return run.cache(cloud.cloud, shown.samples.xy, shown.values, lags(run).max_lag, run.seed)
+
+
+def variogram_map(run: Run) -> cloud.VariogramMap:
+    shown = variable(run)
+    return run.cache(cloud.variogram_map, shown.samples.xy, shown.values, lags(run), run.seed)
+
+
+def envelope(run: Run) -> cloud.Envelope:
+    shown = variable(run)
+    return run.cache(cloud.envelope, shown.samples.xy, shown.values, lags(run), run.seed)
+
+
+def signs(run: Run) -> Signs | None:
+    shown = variable(run)
+    return run.cache(trend_signs, shown.samples.xy, shown.values, lags(run), run.seed)
+
+
+def outliers(run: Run) -> distribution.Outliers:
+    shown = variable(run)
+    return run.cache(distribution.spatial_outliers, shown.samples.xy, shown.values)
+
+
+def _screened(run: Run) -> tuple[Floats, Floats, Values, Lags, int]:
+    """Screening is always of the measured value, on the samples that have every candidate."""
+    names = tuple(variables.named(run, name, "explore.candidates") for name in run.explore.candidates)
+    given = inputs(run, (_survey(run),), (), "explore.candidates", names)
+    return given.samples.xy, given.data.values[:, 0], given.covariates, choose_lags(run.explore, given.samples.xy), run.seed
+
+
+def screening_notes(run: Run) -> tuple[str, ...]:
+    used, whole = len(_screened(run)[0]), len(inputs(run, (_survey(run),), (), "explore").samples)
+    return (f"The screening uses the {used} of {whole} samples that have every candidate.",) if used < whole else ()
+
+
+def response_curves(run: Run) -> Variograms:
+    xy, response, _, chosen, seed = _screened(run)
+    return run.cache(variograms, xy, response, chosen, seed)[0]
+
+
+def candidates(run: Run) -> list[screening.Candidate]:
+    return run.cache(screening.rank_candidates, *_screened(run))
+
+
+def steps(run: Run) -> list[screening.Step]:
+    if not run.explore.candidates:
+        raise InputError("explore.stepwise needs explore.candidates. List the covariates to try.")
+    return run.cache(screening.stepwise, *_screened(run))

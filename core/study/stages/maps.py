@@ -1,0 +1,109 @@
+"""A fitted model's predictions at the targets."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import counted, listing
+from core.io.names import levels
+from core.model.trend import Values, class_numbers
+from core.predict.exceedance import probability
+from core.predict.extrapolation import Extrapolation, extrapolation
+from core.predict.kriging import Prediction
+from core.study.stages import model, survey, variables
+from core.study.stages.model import Fitted
+from core.study.stages.run import Run
+from core.survey.targets import Targets
+from core.survey.transforms import Transform
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    targets: Targets
+    transform: Transform
+    prediction: Prediction
+    extrapolation: Extrapolation
+    notes: tuple[str, ...]
+
+    @cached_property
+    def median(self) -> Floats:
+        return self.transform.inverse(self.prediction.mean)
+
+    @cached_property
+    def mean(self) -> Floats:
+        """In the data's unit."""
+        found = self.prediction
+        return self.transform.mean(found.mean, found.variance, found.predictor_variance, found.sill)
+
+    def quantile(self, score: float) -> Floats:
+        """In the data's unit, `score` standard errors from the prediction."""
+        return self.transform.inverse(self.prediction.mean + score * np.sqrt(self.prediction.variance))
+
+    def probability(self, threshold: float, side: str) -> Floats:
+        return probability(self.prediction.mean, self.prediction.variance, float(self.transform.cut(threshold)), side)
+
+    @property
+    def weights(self) -> Floats:
+        """The targets' weights, 0 where there is no prediction."""
+        return self.targets.weights * np.isfinite(self.prediction.mean)
+
+    @property
+    def extrapolated_share(self) -> float:
+        return float(self.weights @ self.extrapolation.anywhere / self.weights.sum())
+
+
+def covariates_at_targets(run: Run, fitted: Fitted) -> tuple[Values, tuple[str, ...]]:
+    columns = {name: variables.at_targets(run, name) for name in fitted.inputs.covariates}
+    notes = tuple(note for column in columns.values() for note in column.notes)
+    return {name: column.values for name, column in columns.items()}, notes
+
+
+def predicted(run: Run, fitted: Fitted | None = None, which: int = 0) -> Map:
+    """By default, of the study's model. `which` numbers the survey in a model of two."""
+    fitted = fitted or model.fitted(run)
+    return run.cache(_predict, fitted, survey.targets(run), *covariates_at_targets(run, fitted), which)
+
+
+def predicted_if_mappable(run: Run) -> tuple[Map | None, tuple[str, ...]]:
+    """A study that names no area may fit a trend on columns that only the samples have; it then gets no map."""
+    try:
+        return predicted(run), ()
+    except variables.Unmappable as error:
+        if run.study.area is not None or run.study.exceedance is not None:
+            raise
+        return None, (str(error),)
+
+
+def _predict(fitted: Fitted, targets: Targets, covariates: Values, notes: tuple[str, ...], which: int) -> Map:
+    given = fitted.inputs
+    prediction = fitted.kriging.predict(*fitted.locate(targets.xy, covariates, which))
+    own = given.data.sites.survey == which
+    sampled = {name: values[own] for name, values in given.covariates.items()}
+    notes = targets.notes + notes
+    if (blank := np.isnan(prediction.mean)).any():
+        why = listing(_why_blank(sampled, covariates)) or "a term is not defined there"
+        if blank.all():
+            raise variables.Unmappable(f"No target can be predicted: {why}. Check the covariates at the targets.")
+        size = f"{targets.weights[blank].sum() / 1e6:.3g} km²" if targets.is_area else counted(int(blank.sum()), "point")
+        notes += (f"No prediction for {size} ({targets.weights @ blank / targets.weights.sum():.1%}): {why}.",)
+    unlimited, (low, high) = given.transform.inverse(prediction.mean, limited=False), given.transform.limits
+    if (held := (unlimited < low) | (unlimited > high)).any():
+        notes += (
+            f"On {held.mean():.1%} of the map the prediction is an impossible value, and the nearest possible one is "
+            "shown. Another transform may suit these data better.",
+        )
+    beyond = extrapolation(given.samples.xy[own], targets.xy, sampled, covariates)
+    return Map(targets, given.transform, prediction, beyond, notes)
+
+
+def _why_blank(sampled: Values, covariates: Values) -> list[str]:
+    reasons = []
+    for name, values in covariates.items():
+        missing = ~values.astype(bool) if values.dtype == object else np.isnan(values)
+        if missing.any():
+            reasons.append(f"'{name}' is missing")
+        if values.dtype == object and (new := np.isnan(class_numbers(values, levels(sampled[name]))) & ~missing).any():
+            reasons.append(f"class {listing(levels(values[new]), 4)} of '{name}' was never sampled")
+    return reasons

@@ -1,0 +1,85 @@
+"""From files to samples, a boundary, zones and targets."""
+
+from dataclasses import replace
+
+from core.errors import InputError
+from core.io.layers import Layer, read_layer
+from core.io.table import Table, read_table
+from core.progress import report
+from core.study.stages.run import Run
+from core.survey import area, reading
+from core.survey.frame import Frame
+from core.survey.placing import place_samples
+from core.survey.samples import Samples, leave_out
+from core.survey.targets import Targets, grid_targets, point_targets
+
+
+def table(run: Run) -> Table:
+    data = run.study.data
+    report("Reading the data")
+    return run.cache(read_table, run.source(data.file, "data.file"), data.sheet, data.header_line, data.encoding)
+
+
+def other_table(run: Run, file: str, setting: str) -> Table:
+    return run.cache(read_table, run.source(file, setting))
+
+
+def coordinates_table(run: Run) -> Table | None:
+    file = run.study.data.coordinates
+    return other_table(run, file, "data.coordinates") if file else None
+
+
+def layer(run: Run, file: str, setting: str, prefer: str = "") -> Layer:
+    """A file of several layers can name one as 'file.gpkg|layer'."""
+    name, _, wanted = file.partition("|")
+    return run.cache(read_layer, run.source(name, setting), wanted or None, prefer)
+
+
+def _placed(run: Run) -> tuple[Samples, Frame]:
+    data = run.study.data
+    unread = replace(data, transform="none", shift=0.0, power=None, categories=(), exclude=())
+    found = run.cache(reading.read_samples, table(run), coordinates_table(run), unread)
+    return run.cache(place_samples, run.cache(leave_out, found, data.exclude), data.crs, run.area.crs, data.exclude)
+
+
+def samples(run: Run) -> Samples:
+    """Of all surveys, in metres."""
+    return _placed(run)[0]
+
+
+def frame(run: Run) -> Frame:
+    return _placed(run)[1]
+
+
+def boundary(run: Run) -> area.Boundary:
+    xy = samples(run).xy
+    if run.area.boundary:
+        outline = layer(run, run.area.boundary, "area.boundary", "Polygon")
+        found = run.cache(area.boundary_from_layer, outline, frame(run), area.extent_of(xy))
+    elif run.area.outline:
+        found = area.Boundary(area.drawn_polygon(run.area.outline, frame(run), "area.outline"))
+    else:
+        found = run.cache(area.hull, xy)
+    return replace(found, notes=found.notes + run.cache(area.outside_boundary, samples(run), found, frame(run))[1])
+
+
+def samples_outside(run: Run) -> int:
+    return run.cache(area.outside_boundary, samples(run), boundary(run), frame(run))[0]
+
+
+def zones(run: Run) -> area.ZoneShapes | None:
+    wanted = run.area.zones
+    if wanted is None:
+        return None
+    shapes, extent = layer(run, wanted.file, "area.zones.file", "Polygon"), area.extent_of(samples(run).xy)
+    return run.cache(area.zones_from_layer, shapes, wanted.name, frame(run), extent)
+
+
+def targets(run: Run) -> Targets:
+    if not run.area.targets:
+        report("Laying out the grid")
+        return run.cache(grid_targets, boundary(run).shape, run.area.cell)
+    if run.area.cell:
+        raise InputError("The study has both area.targets and area.cell, and points have no cells. Remove one.")
+    points = other_table(run, run.area.targets, "area.targets")
+    return run.cache(point_targets, points, samples(run).axes, frame(run), run.spelling)

@@ -1,0 +1,88 @@
+"""The study: an immutable description of data and choices, and its TOML file."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import tomli_w
+
+from core import settings
+from core.errors import InputError
+from core.io.source import Source
+from core.io.text import decode
+from core.study.schema import build, plain
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Study:
+    """What to read and what to compute. Make one with `load_study`, and variations of it with `edit`."""
+
+    format: int
+    data: settings.Data
+    title: str = ""
+    notes: str = ""
+    credit: str = ""
+    seed: Annotated[int, settings.Within(0)] = 0
+    area: settings.Area | None = None
+    covariates: Mapping[str, settings.Covariate] = settings.empty_table()  # noqa: RUF009
+    explore: settings.Explore | None = None
+    model: settings.Model | None = None
+    dependence: settings.Dependence | None = None
+    exceedance: settings.Exceedance | None = None
+    change: settings.Change | None = None
+    design: settings.Design | None = None
+    roving: settings.Roving | None = None
+    folder: Path = field(default=Path(), metadata={"key": False})
+
+    def edit(self, changes: Mapping[str, object]) -> "Study":
+        """A copy with settings replaced by dotted name, as in `{"model.family": "spherical"}`. None removes one."""
+        table = plain(self)
+        for path, value in changes.items():
+            *parents, key = path.split(".")
+            section = table
+            for parent in parents:
+                section = section.get(parent, {}) if value is None else section.setdefault(parent, {})
+            if value is None:
+                section.pop(key, None)
+            else:
+                section[key] = plain(value)
+        return study_from(table, self.folder)
+
+    def to_toml(self) -> str:
+        """The text of the study's file."""
+        return tomli_w.dumps(plain(self))
+
+
+def study_from(table: Mapping[str, Any], folder: Path) -> Study:
+    """Check the contents of a study file whose paths are relative to `folder`."""
+    found = table.get("format")
+    if found is None:
+        raise InputError(f"The study needs the line 'format = {FORMAT}' at its top.")
+    if found != FORMAT:
+        raise InputError(
+            f"The study has format {found!r}, and this version of Sawgrass reads format {FORMAT}. "
+            "If a newer version saved it, upgrade Sawgrass."
+        )
+    study: Study = replace(build(Study, table), folder=folder)
+    for name, covariate in study.covariates.items():
+        if len(plain(covariate)) != 1:
+            raise InputError(f"covariates.{name} needs exactly one of distance_to, kriged and raster.")
+    if study.area and study.area.boundary and study.area.outline:
+        raise InputError("The study has both area.boundary and area.outline. Remove one.")
+    return study
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read a study file. Raises `InputError` if it cannot be used."""
+    source = Source.at(Path(path), "study file")
+    try:
+        table = tomllib.loads(decode(source, None).text)
+    except tomllib.TOMLDecodeError as error:
+        hint = " Write paths with forward slashes." if "\\" in str(error) or "hex" in str(error) else ""
+        raise InputError(f"{source.name} is not valid TOML: {error}.{hint}") from None
+    return study_from(table, source.path.parent)

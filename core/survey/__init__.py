@@ -1,0 +1,1 @@
+"""Samples, transforms, the area and its grid, and covariates."""

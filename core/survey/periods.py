@@ -1,0 +1,99 @@
+"""Which survey each row belongs to, from years, dates or labels."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Flags, Objects
+from core.errors import InputError, Offer, listing
+from core.io.dates import Date, read_date
+from core.io.names import labels, natural_order, tidy
+from core.io.table import Table
+from core.settings import Period
+
+_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
+_SEASONS = ("winter", "spring", "summer", "autumn|fall")
+_STAGES = ("baseline|before|pre|initial|first", "during|second", "after|post|follow|final|third")
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    survey: Objects
+    """None where a cell is missing or, among dates, is no date."""
+    notes: tuple[str, ...] = ()
+
+
+def read_periods(table: Table, header: str, rows: Flags, by: Period | None, order: str | None) -> Periods:
+    """Only `rows` have a say in whether the column holds dates, and in which order."""
+    named = labels(table.columns[header])
+    codes, cells = pd.factorize(np.where(rows, named, None))
+    readings = [read_date(cell) for cell in cells]
+    dated = np.array([bool(reading) for reading in readings] + [False])[codes]
+    where = f"{table.name}, column '{header}'"
+    if dated.sum() < 0.8 * np.sum(codes >= 0) or not dated.any():
+        if by not in (None, "year"):
+            raise InputError(f"{where} holds no dates to group by {by}. Remove data.survey_by, or choose the dates.")
+        return Periods(named)
+    period = by or "year"
+    if by is None and all(date[2] == 0 < date[1] for reading in readings for date in reading.values()):
+        period = "month"
+    orders = [order] if order else _possible_orders(readings, cells, where)
+    grouped = {key: [_label(reading.get("") or reading.get(key), period, where) for reading in readings] for key in orders}
+    first = grouped[orders[0]]
+    for other in orders[1:]:
+        if (differing := next((i for i, label in enumerate(grouped[other]) if label != first[i]), None)) is not None:
+            raise InputError(
+                f"{where}, line {table.lines[np.argmax(codes == differing)]}: '{cells[differing]}' could be in "
+                f"{first[differing]} or {grouped[other][differing]}, and no other date settles it. "
+                f"Set data.date_order to {listing(map(repr, orders))}.",
+                [Offer(_ORDERS[key], {"data.date_order": key}) for key in orders],
+            )
+    has_days = any(date[2] for reading in readings for date in reading.values())
+    notes = [f"{where}: dates were grouped by year. Set data.survey_by to change that."] if has_days and not by else []
+    return Periods(np.array([*first, None], dtype=object)[codes], tuple(notes))
+
+
+def _possible_orders(readings: list[dict[str, Date]], cells: Objects, where: str) -> list[str]:
+    doubtful = [(cell, reading) for cell, reading in zip(cells, readings, strict=True) if reading and "" not in reading]
+    orders = [key for key in _ORDERS if all(key in reading for _, reading in doubtful)]
+    if not orders:
+        examples = dict.fromkeys(next(cell for cell, reading in doubtful if key not in reading) for key in _ORDERS)
+        raise InputError(f"{where} mixes the order of day and month ({listing(examples)}). Write all dates alike.")
+    # Two-digit years come first almost only with hyphens.
+    if len(orders) > 1 and not any("-" in cell for cell, _ in doubtful):
+        return [key for key in orders if key != "ymd"]
+    return orders
+
+
+def _label(date: Date | None, period: str, where: str) -> str | None:
+    if date is None:
+        return None
+    year, month, day = date
+    if period == "year":
+        return str(year)
+    if not month or (period == "day" and not day):
+        raise InputError(f"{where} does not give the {period} of every row. Set data.survey_by to 'year'.")
+    return {"quarter": f"{year}-Q{(month + 2) // 3}", "month": f"{year}-{month:02}"}.get(
+        period, f"{year}-{month:02}-{day:02}"
+    )
+
+
+def label_of_column(header: str) -> str:
+    """The survey that a column such as 'tp_1995' holds."""
+    years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", header)
+    return years[0] if len(years) == 1 else tidy(header)
+
+
+def in_time_order(survey: Objects) -> tuple[str, ...]:
+    """By any year in the label, then by season or by words such as 'before' and 'after', then naturally."""
+
+    def rank(words: tuple[str, ...], label: str) -> int:
+        return next((i for i, word in enumerate(words) if re.search(rf"\b(?:{word})", label.lower())), len(words))
+
+    def key(label: str) -> tuple[object, ...]:
+        year = re.search(r"(?<!\d)(?:19|20)\d\d(?!\d)", label)
+        return year[0] if year else "", rank(_SEASONS, label), rank(_STAGES, label), natural_order(label)
+
+    return tuple(sorted({label for label in survey if label is not None}, key=key))

@@ -1,0 +1,143 @@
+"""The usable rows of a survey file, and an account of the others."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.arrays import Flags, Floats, Ints, Objects
+from core.errors import InputError, Offer, counted, listing, suggestion
+from core.io.names import find, fold
+from core.io.table import Table
+from core.settings import Exclusion
+
+LEAST_SAMPLES = 8
+
+
+@dataclass(frozen=True, order=True)
+class SetAside:
+    line: int
+    reason: str
+
+
+class Sieve:
+    """Keeps the first reason for which each row of a table cannot be used."""
+
+    def __init__(self, table: Table) -> None:
+        self._lines = table.lines
+        self.usable: Flags = np.ones(len(table.lines), dtype=bool)
+        self.set_aside: list[SetAside] = []
+        self.reject(np.isin(table.lines, list(table.faults)), lambda row: table.faults[table.lines[row]])
+
+    def reject(self, rows: Flags, reason: str | Callable[[int], str]) -> None:
+        for row in np.flatnonzero(rows & self.usable).tolist():
+            self.set_aside.append(SetAside(int(self._lines[row]), reason if isinstance(reason, str) else reason(row)))
+        self.usable &= ~rows
+
+
+def commonest_reasons(set_aside: list[SetAside] | tuple[SetAside, ...]) -> str:
+    reasons = Counter(row.reason for row in set_aside).most_common()
+    return listing((f"{reason} ({counted(count, 'row')})" for reason, count in reasons), 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Row i of `table` is sample i. `xy` is as in the file until the samples are projected, and then in metres."""
+
+    table: Table
+    xy: Floats
+    value: Floats
+    """In `unit`; for a non-detect, its limit."""
+    non_detect: Flags
+    survey: Objects
+    site: Objects
+    name: str
+    unit: str
+    surveys: tuple[str, ...]
+    """Earliest first; empty where the file is one survey."""
+    axes: tuple[str, str]
+    """The headers of the coordinates."""
+    in_degrees: bool
+    coordinate_unit: str
+    set_aside: tuple[SetAside, ...]
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    @property
+    def lines(self) -> Ints:
+        return self.table.lines
+
+    def take(self, rows: Ints | Flags) -> "Samples":
+        kept = np.arange(len(self))[rows]
+        arrays = {name: getattr(self, name)[kept] for name in ("xy", "value", "non_detect", "survey", "site")}
+        return replace(self, table=self.table.take(kept), **arrays)
+
+    def without(self, rows: Flags, reason: Callable[[int], str]) -> "Samples":
+        """Set the rows aside, each with its reason."""
+        if not rows.any():
+            return self
+        more = tuple(SetAside(int(self.lines[row]), reason(row)) for row in np.flatnonzero(rows).tolist())
+        kept = self.take(~rows)
+        surveys = tuple(label for label in self.surveys if label in set(kept.survey))
+        return replace(kept, set_aside=tuple(sorted(self.set_aside + more)), surveys=surveys)
+
+    def noting(self, *notes: str) -> "Samples":
+        return replace(self, notes=self.notes + notes)
+
+    def survey_named(self, label: str | None, setting: str) -> str | None:
+        """The survey that `label` means; by default the latest. None where the file is one survey."""
+        if label is None:
+            return self.surveys[-1] if self.surveys else None
+        if not self.surveys:
+            raise InputError(
+                f"{setting} is {label}, but no column marks the surveys. Set data.survey, or remove {setting}.",
+                [Offer("Use all the samples", {setting: None})],
+            )
+        found = find(label, self.surveys)
+        if found is None:
+            raise InputError(
+                f"{self.table.name} has no survey '{label}' ({setting}). Its surveys are {listing(self.surveys, 20)}.",
+                [Offer("Use the latest", {setting: None})],
+            )
+        return found
+
+
+def leave_out(samples: Samples, exclusions: tuple[Exclusion, ...]) -> Samples:
+    """Set aside the samples that the user has excluded."""
+    reasons = np.full(len(samples), None, dtype=object)
+    notes = []
+    for exclusion in exclusions:
+        rows = samples.lines == exclusion.line
+        if exclusion.survey is not None:
+            if find(exclusion.survey, samples.surveys) is None:
+                notes.append(f"data.exclude names no survey. {suggestion(exclusion.survey, samples.surveys)}")
+            rows[rows] = [fold(label) == fold(exclusion.survey) for label in samples.survey[rows]]
+        if not rows.any() and all(row.line != exclusion.line for row in samples.set_aside):
+            notes.append(f"data.exclude names line {exclusion.line}, which holds no sample. Check the number.")
+        reasons[rows] = f"left out by you: {exclusion.reason}"
+    return samples.without(reasons.astype(bool), lambda row: reasons[row]).noting(*notes)
+
+
+def require_enough(samples: Samples, label: str | None, also_aside: tuple[SetAside, ...] = ()) -> None:
+    """Refuse a survey that no spatial model could describe."""
+    of = f"'{samples.name}'" + (f" in survey {label}" if label else "") + f" of {samples.table.name}"
+    if len(samples) < LEAST_SAMPLES:
+        rows = also_aside or samples.set_aside
+        aside = f" Set aside: {commonest_reasons(rows)}." if rows else ""
+        raise InputError(
+            f"{of} has {counted(len(samples), 'usable sample')}, and at least {LEAST_SAMPLES} are needed. "
+            f"Add samples, or group the surveys by a longer period.{aside}"
+        )
+    detected = samples.value[~samples.non_detect]
+    if len(detected) < 3:
+        raise InputError(f"{of} has {counted(len(detected), 'detected value')}; 3 are needed. Choose another survey.")
+    if np.ptp(samples.value) <= 1e-12 * np.abs(samples.value).max():
+        raise InputError(f"Every value of {of} is {samples.value[0]:g}: nothing to map. Check data.value.")
+    if len(np.unique(np.round(samples.xy, 3), axis=0)) < 4:
+        raise InputError(
+            f"The samples of {of} lie at fewer than 4 places. Check the columns {listing(samples.axes)}, "
+            "and that their digits were not rounded away."
+        )

@@ -1,0 +1,70 @@
+"""Places as the covariance sees them, and their spacing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
+
+from core.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Sites:
+    xy: Floats
+    """(n, 2), in metres."""
+    survey: Ints
+    region: Ints
+    """Which scale applies: 0 for the edge or a stationary model, 1 for the interior, or a class's number."""
+
+    @classmethod
+    def at(cls, xy: Floats, survey: int | Ints = 0, region: int | Ints = 0) -> "Sites":
+        zeros = np.zeros(len(xy), dtype=np.intp)
+        return cls(np.asarray(xy, dtype=float), zeros + survey, zeros + region)
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def __getitem__(self, rows: Ints | Flags | slice) -> "Sites":
+        return Sites(self.xy[rows], self.survey[rows], self.region[rows])
+
+    def __add__(self, other: "Sites") -> "Sites":
+        pairs = ((self.xy, other.xy), (self.survey, other.survey), (self.region, other.region))
+        return Sites(*(np.concatenate(pair) for pair in pairs))
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """Distances between distinct places, in metres."""
+
+    shortest: float
+    typical: float
+    """The median distance to the nearest neighbour."""
+    largest: float
+
+
+def place_numbers(xy: Floats) -> Ints:
+    """The same number for samples at the same place, to a millimetre."""
+    rounded = np.round(xy, 3)
+    return np.unique(rounded[:, 0] + 1j * rounded[:, 1], return_inverse=True)[1]
+
+
+def spacing(xy: Floats) -> Spacing:
+    places = xy[np.unique(place_numbers(xy), return_index=True)[1]]
+    nearest = KDTree(places).query(places, k=2)[0][:, 1]
+    corners = shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(places)))
+    return Spacing(float(nearest.min()), float(np.median(nearest)), float(pdist(corners).max()))
+
+
+def random_subset(xy: Floats, most: int, seed: int) -> Ints:
+    """At most `most` rows, in an order that does not depend on the order of the rows."""
+    order = np.lexsort(xy.T)
+    return order if len(xy) <= most else np.random.default_rng(seed).permutation(order)[:most]
+
+
+def round_step(value: float) -> float:
+    """The nearest of 1, 1.5, 2, 2.5, 3, 4, 5, 6 and 8 times a power of ten."""
+    power = 10.0 ** np.floor(np.log10(value))
+    steps = np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10]) * power
+    return float(f"{steps[np.argmin(np.abs(np.log(steps / value)))]:.3g}")

@@ -1,0 +1,39 @@
+"""One value from a table with a column for each species: y = Yψ, on presences or on covers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.errors import InputError
+from core.io.numbers import Spelling, read_numbers
+from core.io.table import Table
+from core.settings import Data
+
+
+def with_species_value(table: Table, data: Data) -> Table:
+    """The table with its species columns replaced by one called `data.value`. A blank cell is an absence."""
+    species, headers = data.species, list(table.columns)
+    if species is None:
+        return table
+    weights = {table.header(name, "data.species.weights"): weight for name, weight in species.weights.items()}
+    if not weights:
+        if species.first is None:
+            raise InputError("data.species needs `first`, the first species column, or `weights`.")
+        first = headers.index(table.header(species.first, "data.species.first"))
+        last = headers.index(table.header(species.last, "data.species.last")) if species.last else len(headers) - 1
+        weights = dict.fromkeys(headers[min(first, last) : max(first, last) + 1], 1.0)
+    total, recorded, notes = np.zeros(len(table.lines)), np.zeros(len(table.lines), dtype=bool), []
+    for header, weight in weights.items():
+        numbers = read_numbers(table, header, Spelling(data.decimal, data.missing))
+        if numbers.text.any():
+            raise InputError(
+                f"{table.name}, line {table.lines[numbers.text][0]}: species column '{header}' holds text. "
+                "Write it as a number, or set data.species.first and last around the species alone."
+            )
+        cover = np.nan_to_num(np.where(numbers.below, numbers.values / 2, numbers.values))
+        total += weight * (cover > 0 if species.measure == "richness" else cover)
+        recorded |= np.isfinite(numbers.values)
+        notes += numbers.notes
+    columns = {name: cells for name, cells in table.columns.items() if name not in weights}
+    columns[data.value] = np.where(recorded, total, np.nan).astype(object)
+    return replace(table, columns=columns, units={**table.units, data.value: ""}, notes=(*table.notes, *notes))

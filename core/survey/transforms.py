@@ -1,0 +1,129 @@
+"""The scale on which the model works, and the way back to the data's unit."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from core.arrays import Floats, Ints
+from core.errors import InputError, Offer, counted, listing
+from core.survey.sites import round_step
+
+_POWERS = {"log": 0.0, "log10": 0.0, "sqrt": 0.5}
+
+
+@dataclass(frozen=True)
+class Transform:
+    """A rising function of value + shift."""
+
+    name: str = "none"
+    shift: float = 0.0
+    power: float = 1.0
+    """λ of Box–Cox: (v^λ − 1) / λ, or log v at 0."""
+    knots: Floats = field(default_factory=lambda: np.empty((2, 0)))
+    """Values and their normal scores."""
+    limits: tuple[float, float] = (-np.inf, np.inf)
+    """The possible values, to which maps are held."""
+
+    @property
+    def is_log(self) -> bool:
+        return self.name in ("log", "log10") or (self.name == "box-cox" and self.power == 0)
+
+    @property
+    def log_base(self) -> float:
+        """The natural logarithm of the base."""
+        return float(np.log(10)) if self.name == "log10" else 1.0
+
+    def forward(self, values: Floats | float) -> Floats:
+        """Values below the transform's domain give −∞, so that a threshold there is exceeded everywhere."""
+        shifted = np.asarray(values, dtype=float) + self.shift
+        if self.name == "none":
+            return shifted
+        if self.name == "normal-score":
+            return _extended(shifted, *self.knots)
+        with np.errstate(divide="ignore"):
+            positive = np.maximum(shifted, 0)
+            scores = np.sqrt(positive) if self.name == "sqrt" else special.boxcox(positive, self.power) / self.log_base
+        return np.where(shifted < 0, -np.inf, scores)
+
+    def cut(self, threshold: Floats | float) -> Floats:
+        """A threshold on the model's scale; infinite where it lies beyond the possible values."""
+        level = np.asarray(threshold)
+        return np.where(level < self.limits[0], -np.inf, np.where(level > self.limits[1], np.inf, self.forward(level)))
+
+    def inverse(self, scores: Floats, limited: bool = True) -> Floats:
+        if self.name == "none":
+            shifted = scores
+        elif self.name == "normal-score":
+            shifted = _extended(scores, *self.knots[::-1])
+        elif self.name == "sqrt":
+            shifted = np.maximum(scores, 0) ** 2
+        elif self.power == 0:
+            shifted = np.exp(np.minimum(scores * self.log_base, 80))
+        else:
+            shifted = np.maximum(1 + self.power * scores, 0) ** (1 / self.power)
+        return np.clip(shifted - self.shift, *self.limits) if limited else shifted - self.shift
+
+    def mean(self, mean: Floats, variance: Floats, predictor_variance: Floats, sill: Floats) -> Floats:
+        """The mean in the data's unit.
+
+        On a log scale it is exp(ẑ + (Var Z − Var ẑ) / 2), which is unbiased also when the trend is estimated.
+        Otherwise it is the mean of the predictive distribution, by Gauss–Hermite quadrature.
+        """
+        if self.is_log:
+            return self.inverse(mean + self.log_base * (sill - predictor_variance) / 2)
+        nodes, weights = special.roots_hermitenorm(32)
+        spread = np.sqrt(variance)
+        total = sum(weight * self.inverse(mean + node * spread) for node, weight in zip(nodes, weights, strict=True))
+        return total / weights.sum()
+
+    def describe(self, name: str) -> str:
+        shifted = f"{name} {'+' if self.shift > 0 else '−'} {abs(self.shift):g}" if self.shift else name
+        if self.name == "none":
+            return shifted
+        return {"box-cox": f"Box–Cox({shifted}, λ = {self.power:g})"}.get(self.name, f"{self.name}({shifted})")
+
+
+def _extended(x: Floats, known: Floats, image: Floats) -> Floats:
+    """Linear interpolation, continued beyond each end along the chord of the outer tenth of the knots."""
+    reach = max(len(known) // 10, 1)
+    low = (image[reach] - image[0]) / (known[reach] - known[0])
+    high = (image[-1] - image[-1 - reach]) / (known[-1] - known[-1 - reach])
+    return np.interp(x, known, image) + low * np.minimum(x - known[0], 0) + high * np.maximum(x - known[-1], 0)
+
+
+def make_transform(
+    name: str, shift: float, power: float | None, values: Floats, lines: Ints, column: str, unit: str = ""
+) -> Transform:
+    """The transform for these values. A Box–Cox power that is not given is the likeliest from 0 to 2."""
+    shifted = values + shift
+    if name not in ("none", "normal-score") and (bad := shifted < 0 if name == "sqrt" else shifted <= 0).any():
+        raise InputError(
+            f"'{column}' has {counted(int(bad.sum()), 'value')} of {'less than 0' if name == 'sqrt' else '0 or less'}"
+            f"{' after the shift' if shift else ''} (line {listing(lines[bad], 5)}), where {name} is not defined. "
+            f"Set data.shift to {suggested_shift(values):g}, or choose another data.transform.",
+            [
+                Offer(f"Add {suggested_shift(values):g} first", {"data.shift": suggested_shift(values)}),
+                *([Offer("Use the square root", {"data.transform": "sqrt"})] if shifted.min() >= 0 else []),
+                Offer("Use normal scores", {"data.transform": "normal-score"}),
+                Offer("Use no transform", {"data.transform": "none"}),
+            ],
+        )
+    never_negative = values.min() >= 0
+    per_cent = never_negative and unit.strip() == "%" and values.max() <= 100
+    limits = (0.0 if never_negative else -np.inf, 100.0 if per_cent else np.inf)
+    if name == "normal-score":
+        distinct, counts = np.unique(shifted, return_counts=True)
+        scores = special.ndtri((np.cumsum(counts) - counts / 2) / len(values))
+        return Transform(name, shift, knots=np.array([distinct, scores]), limits=limits)
+    if name == "box-cox" and power is None:
+        best = optimize.minimize_scalar(lambda power: -stats.boxcox_llf(power, shifted), bounds=(0, 2))
+        power = round(float(best.x), 2)
+    return Transform(name, shift, _POWERS.get(name, 1.0 if power is None else power), limits=limits)
+
+
+def suggested_shift(values: Floats) -> float:
+    """Enough to lift the smallest value clear of zero by a small part of the data's spread."""
+    above = values[values > values.min()] - values.min()
+    clearance = float(np.quantile(above, 0.1)) if len(above) else 1.0
+    return round_step(1.25 * (max(-float(values.min()), 0) + clearance))

@@ -5,8 +5,9 @@ Every task carries its own seed and runs on one BLAS thread, so the numbers do n
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar
 
 import loky
@@ -21,6 +22,9 @@ _WORTH_A_POOL = 4.0
 """Seconds of work that repay starting the worker processes."""
 
 _cluster: list[Any] = []
+_limited: list[threadpool_limits] = []
+"""Filled in a worker process."""
+_cores = cache(loky.cpu_count)
 
 
 def one_blas_thread() -> threadpool_limits:
@@ -33,6 +37,23 @@ def one_blas_thread() -> threadpool_limits:
 def streams(seed: int, purpose: str, count: int) -> list[np.random.SeedSequence]:
     """Independent seeds, one for each task."""
     return np.random.SeedSequence([seed, *purpose.encode()]).spawn(count)
+
+
+def in_threads(work: Callable[[slice], None], count: int, size: int, doing: str) -> None:
+    """Call `work` on slices of `size` that cover `count`, on all cores: NumPy releases the interpreter's lock."""
+    parts = [slice(start, min(start + size, count)) for start in range(0, count, size)]
+    threads = 1 if _limited or len(parts) < 4 else min(_cores(), 8)
+    if threads == 1:
+        for part in parts:
+            report(doing, part.start / count)
+            work(part)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for part, _ in zip(parts, pool.map(work, parts), strict=True):
+            report(doing, part.start / count)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
@@ -59,7 +80,7 @@ def using_cluster(scheduler: str | None) -> Iterator[None]:
 def run_tasks(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doing: str) -> Iterator[T]:
     """The results in order. Only a few tasks wait at a time, so that stopping is quick and visitors take turns."""
     done, took = 0, 0.0
-    cores = loky.cpu_count()
+    cores = _cores()
     while done < len(tasks) and not _cluster and (cores == 1 or took * (len(tasks) - done - 1) <= _WORTH_A_POOL):
         started = time.perf_counter()
         with step(doing, done / len(tasks)):
@@ -83,9 +104,6 @@ def run_tasks(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doin
     finally:
         for future in waiting:
             future.cancel()
-
-
-_limited: list[threadpool_limits] = []
 
 
 def _call(function: Callable[..., T], arguments: tuple[Any, ...]) -> T:

@@ -83,6 +83,7 @@ class Data:
     limit_column: str | None = None
     detection_limit: Positive | None = None
     species: Species | None = None
+    thin: Annotated[int, Within(8)] | None = None
 
 
 @dataclass(frozen=True)
@@ -169,6 +170,7 @@ class Model:
     subsets: Subsets | None = None
     scale_by: str | None = None
     non_detects: Literal["impute", "half"] = "impute"
+    approximate: bool | None = None
     compare: bool = False
     intervals: bool = False
 

@@ -66,8 +66,12 @@ class Criterion:
         pool = self.pool
         columns = np.hstack([pool.trend[places], pool.covariance(places, self.sites)])
         weights = columns @ self._inverse
-        variance = np.maximum(pool.variance[places] - np.einsum("ij,ij->i", weights, columns), 1e-10 * pool.variance[places])
-        errors = blas.dgemm(-1.0, self._gain.T, columns.T, 1.0, pool.to_targets[places].astype(float).T, overwrite_c=1).T
+        variance = np.maximum(
+            pool.variance[places] - np.einsum("ij,ij->i", weights, columns), 1e-10 * pool.variance[places]
+        )
+        errors = blas.dgemm(
+            -1.0, self._gain.T, columns.T, 1.0, pool.to_targets[places].astype(float).T, overwrite_c=1
+        ).T
         return weights, variance, errors
 
     def if_added(self, places: Ints) -> Floats:

@@ -81,12 +81,19 @@ class _Surface:
         revisited = np.isfinite(plots.values).sum(axis=0) > 1
         year, plot = np.nonzero(np.isfinite(plots.values) & revisited)
         trend = (plot[:, None] == np.flatnonzero(revisited)).astype(float)
-        self.likelihood = Likelihood(Observations(Sites.at(plots.xy[plot], year), plots.values[year, plot, None], trend))
+        self.likelihood = Likelihood(
+            Observations(Sites.at(plots.xy[plot], year), plots.values[year, plot, None], trend)
+        )
         self.fixed, self.apart = fixed, np.abs(np.subtract.outer(*[np.arange(len(plots.values))] * 2))
         self.variance = float(np.sum(plots.centred[year, plot] ** 2) / (len(year) - revisited.sum()))
         self.gaps = spacing(plots.xy)
         variances = np.log([1e-4 * self.variance, 1e3 * self.variance])
-        self.bounds = [(-_MOST_PHI, _MOST_PHI), variances, variances, np.log([self.gaps.typical / 10, 10 * self.gaps.largest])]
+        self.bounds = [
+            (-_MOST_PHI, _MOST_PHI),
+            variances,
+            variances,
+            np.log([self.gaps.typical / 10, 10 * self.gaps.largest]),
+        ]
 
     def dynamics(self, x: Floats) -> Dynamics:
         phi = self.fixed.get("phi", float(x[0]))
@@ -104,7 +111,9 @@ class _Surface:
         by_variance = np.vdot(value.gradient.sills[0], sill)
         by_phi = np.vdot(value.gradient.sills[0], variance * self.apart * phi ** np.maximum(self.apart - 1, 0))
         by_phi += ("partial_sill" in self.fixed) * by_variance * 2 * phi / (1 - phi**2)
-        slope = np.array([by_phi, found.nugget * np.trace(value.gradient.nugget), by_variance, value.gradient.log_ranges[0]])
+        slope = np.array(
+            [by_phi, found.nugget * np.trace(value.gradient.nugget), by_variance, value.gradient.log_ranges[0]]
+        )
         return -value.log_likelihood, -slope * [name not in self.fixed for name in NAMES]
 
     def climb(self, start: Floats, phi: float | None = None) -> optimize.OptimizeResult:
@@ -115,7 +124,9 @@ class _Surface:
             value, slope = self(x)
             return value / size, slope / size
 
-        found = optimize.minimize(scaled, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 0.02 / size})
+        found = optimize.minimize(
+            scaled, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"gtol": 0.02 / size}
+        )
         found.fun *= size
         return found
 
@@ -125,14 +136,18 @@ def by_likelihood(plots: Plots, fixed: Mapping[str, float]) -> DynamicsFit:
         return DynamicsFit(Dynamics(**fixed), {})
     surface = _Surface(plots, fixed)
     half, ranges = np.log(surface.variance / 2), np.log([surface.gaps.typical, surface.gaps.largest / 3])
-    climbs = [surface.climb(np.array([phi, half, half, distance])) for phi, distance in zip((0.3, 0.0), ranges, strict=True)]
+    climbs = [
+        surface.climb(np.array([phi, half, half, distance])) for phi, distance in zip((0.3, 0.0), ranges, strict=True)
+    ]
     best, intervals = min(climbs, key=lambda found: found.fun), {}
     if "phi" not in fixed:
         intervals["phi"] = _phi_limit(surface, best, -1), _phi_limit(surface, best, 1)
     inside = [low + 1e-3 < x < high - 1e-3 for x, (low, high) in zip(best.x, surface.bounds, strict=True)]
     free = [i for i, name in enumerate(NAMES) if name not in fixed and inside[i]]
     slope = surface(best.x)[1]
-    curvature = np.array([(surface(best.x + 1e-4 * np.eye(4)[i])[1] - slope)[free] / 1e-4 for i in free]).reshape(len(free), len(free))
+    curvature = np.array([(surface(best.x + 1e-4 * np.eye(4)[i])[1] - slope)[free] / 1e-4 for i in free]).reshape(
+        len(free), len(free)
+    )
     found = surface.dynamics(best.x)
     if free and np.linalg.eigvalsh(curvature + curvature.T)[0] > 0:
         spread, loading = np.linalg.inv(curvature), np.eye(4)

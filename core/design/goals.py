@@ -28,7 +28,9 @@ class Goal:
     def as_new(self, places: Places) -> Places:
         if not self.paired:
             return places
-        return Places(replace(places.sites, survey=places.sites.survey + 1), np.hstack([0 * places.trend, places.trend]))
+        return Places(
+            replace(places.sites, survey=places.sites.survey + 1), np.hstack([0 * places.trend, places.trend])
+        )
 
     def pool(self, new: Places, single: bool = False) -> Pool:
         """The existing samples, then the `new` places. `single` halves the memory of a large pool."""
@@ -43,9 +45,16 @@ class Goal:
             prior = 2 * (prior - covariance.paired(earlier.sites, later.sites))
             target_trend = later.trend - earlier.trend
         # Orthonormal trend columns span the same model, and keep K well conditioned.
-        _, singular, rotation = np.linalg.svd(np.vstack([places.trend, target_trend]) / (np.abs(places.trend).max(axis=0) + 1e-300), False)
+        _, singular, rotation = np.linalg.svd(
+            np.vstack([places.trend, target_trend]) / (np.abs(places.trend).max(axis=0) + 1e-300), False
+        )
         used = singular > 1e-9 * singular[0]
-        basis = rotation[used].T / singular[used] / (np.abs(places.trend).max(axis=0)[:, None] + 1e-300) * np.sqrt(len(sites))
+        basis = (
+            rotation[used].T
+            / singular[used]
+            / (np.abs(places.trend).max(axis=0)[:, None] + 1e-300)
+            * np.sqrt(len(sites))
+        )
         place, scale = place_numbers(sites.xy), covariance.scale(sites)
         visit = 2 * place + sites.survey
         shared = scale / np.sqrt(np.bincount(visit)[visit])

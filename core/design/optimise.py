@@ -34,7 +34,9 @@ class Moves:
         return free if self.rule is None else free & self.rule(sites, positions, places)
 
 
-def anneal(criterion: Criterion, moves: Moves, random: np.random.Generator, tries: int, watch: Watcher | None = None) -> None:
+def anneal(
+    criterion: Criterion, moves: Moves, random: np.random.Generator, tries: int, watch: Watcher | None = None
+) -> None:
     """Leaves `criterion` at the best design seen. Steps shrink from the width of the area to that of a neighbour."""
     tree = KDTree(moves.xy[moves.open_places])
     width = float(np.hypot(*np.ptp(tree.data, axis=0)))
@@ -78,7 +80,9 @@ def anneal(criterion: Criterion, moves: Moves, random: np.random.Generator, trie
 
 def _first_temperature(criterion: Criterion, moves: Moves, positions: Ints, places: Ints) -> float:
     tried = moves.allowed(criterion.sites, positions, places)
-    rises = np.abs(criterion.if_moved(positions[tried], places[tried]) - criterion.value) if tried.any() else np.zeros(1)
+    rises = (
+        np.abs(criterion.if_moved(positions[tried], places[tried]) - criterion.value) if tried.any() else np.zeros(1)
+    )
     return 0.3 * float(np.median(rises[np.isfinite(rises)])) if np.isfinite(rises).any() else 0.0
 
 

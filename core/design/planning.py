@@ -1,6 +1,8 @@
 """The next survey's sites for a goal, and what any set of sites is worth."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +12,25 @@ from scipy.spatial import KDTree
 from core.arrays import Flags, Floats, Ints
 from core.design.criterion import Criterion
 from core.design.goals import Goal
-from core.design.optimise import Moves, anneal, exchange
+from core.design.optimise import Moves, Watcher, anneal, exchange
 from core.errors import InputError
 from core.predict.kriging import Places
 from core.progress import report
 
 DETECTION_FACTOR = float(special.ndtri(0.975) + special.ndtri(0.8))
 """Standard errors in the smallest change that a two-sided 5% test finds with 80% power."""
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched(watcher: Watcher) -> Iterator[None]:
+    """Show `watcher` the best candidates so far of any plan made inside. It has no effect on the result."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +58,20 @@ def plan(
     count: int,
     least_spacing: float,
     seed: int,
-    watch: Callable[[Ints, float], None] | None = None,
 ) -> Ints:
-    """Which `count` candidates to sample beside the kept sites. `watch` sees the best so far."""
+    """Which `count` candidates to sample beside the kept sites."""
     random = np.random.default_rng(seed)
     criterion, moves = _first_design(goal, kept, candidates, count, least_spacing, random)
     fixed = len(goal.existing) + len(kept)
 
     def show(sites: Ints, value: float) -> None:
-        if watch is not None:
+        if (watch := _watcher.get()) is not None:
             watch(sites[fixed:] - fixed, value)
 
     if 0 < count < len(candidates):
-        anneal(criterion, moves, random, int(np.clip(600 * count, 30_000, 100_000) * min(len(candidates) / 300, 1)), show)
+        anneal(
+            criterion, moves, random, int(np.clip(600 * count, 30_000, 100_000) * min(len(candidates) / 300, 1)), show
+        )
         exchange(criterion, moves, random, show)
     return criterion.sites[fixed:] - fixed
 
@@ -111,6 +126,45 @@ def _spaced(taken: Floats, xy: Floats, order: Ints, count: int, least: float) ->
     return np.array(chosen, dtype=np.intp)
 
 
+def partners(sites: Floats, candidates: Floats, count: int, least: float, random: np.random.Generator) -> Ints:
+    """For `count` sites taken at random, the nearest candidate that keeps the least spacing from every other site."""
+    free, chosen = KDTree(sites).query(candidates)[0] >= max(least, 1e-6), []
+    for site in sites[random.permutation(len(sites))[np.arange(count) % len(sites)]]:
+        if not free.any():
+            raise InputError("There is no room for the close pairs. Lower design.close_pairs or design.least_spacing.")
+        chosen.append(np.argmin(np.where(free, np.hypot(*(candidates - site).T), np.inf)))
+        free &= np.hypot(*(candidates - candidates[chosen[-1]]).T) >= max(least, 1e-6)
+    return np.array(chosen)
+
+
+def mean_criterion(goal: Goal, layouts: list[Places]) -> float:
+    """Over the layouts that can estimate the trend; NaN if none can."""
+    values = [found.criterion for layout in layouts if len(layout) and (found := assess(goal, layout))]
+    return float(np.mean(values)) if values else np.nan
+
+
+def random_criterion(goal: Goal, candidates: Places, count: int, seed: int) -> float:
+    random, count = np.random.default_rng(seed), min(count, len(candidates))
+    repeats = int(np.clip(2000 / count, 3, 20))
+    return mean_criterion(goal, [candidates[random.permutation(len(candidates))[:count]] for _ in range(repeats)])
+
+
+def equivalent_random_sites(goal: Goal, candidates: Places, count: int, criterion: float, seed: int) -> int | None:
+    """How many random sites do as well on average; None if eight times `count` do not."""
+    most, sizes = min(8 * count, len(candidates), 2000), [count]
+    values = [random_criterion(goal, candidates, count, seed)]
+    better = not values[0] <= criterion
+    while (not values[-1] <= criterion) == better:
+        size = min(round(1.5 * sizes[-1] + 0.5), most) if better else int(sizes[-1] / 1.5)
+        if size == sizes[-1] or size < 1:
+            return None if better else sizes[-1]
+        sizes.append(size)
+        values.append(random_criterion(goal, candidates, size, seed))
+    if not np.isfinite(values[-2:]).all():
+        return max(sizes[-2:])
+    return round(sizes[-2] * (sizes[-1] / sizes[-2]) ** ((criterion - values[-2]) / (values[-1] - values[-2])))
+
+
 @dataclass(frozen=True)
 class Curve:
     sites: Ints
@@ -125,7 +179,9 @@ def precision_curve(goal: Goal, kept: Places, candidates: Places, most: int, tar
     With a target error it goes on past `most`, up to 1,000 sites.
     """
     random = np.random.default_rng(seed)
-    criterion, moves = _first_design(goal, kept, candidates, min(goal.targets.trend.shape[1] + 1, len(candidates)), 0.0, random)
+    criterion, moves = _first_design(
+        goal, kept, candidates, min(goal.targets.trend.shape[1] + 1, len(candidates)), 0.0, random
+    )
     rows = []
     while True:
         count, error = len(criterion.sites) - len(goal.existing), np.sqrt(criterion.variance @ criterion.pool.weights)

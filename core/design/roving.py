@@ -47,7 +47,9 @@ class Filter:
     def filtered(self, visited: Ints) -> Floats:
         if not len(visited):
             return self.forecast
-        factor = np.linalg.cholesky(self.forecast[np.ix_(visited, visited)] + self.dynamics.nugget * np.eye(len(visited)))
+        factor = np.linalg.cholesky(
+            self.forecast[np.ix_(visited, visited)] + self.dynamics.nugget * np.eye(len(visited))
+        )
         white = linalg.solve_triangular(factor, self.forecast[visited], lower=True, check_finite=False)
         return self.forecast - white.T @ white
 
@@ -58,7 +60,9 @@ class Filter:
         return float(filtered.diagonal().mean())
 
 
-def _best_sites(state: Filter, xy: Floats, plots: Ints, movable: Ints, most: int, random: np.random.Generator, tries: int) -> Ints:
+def _best_sites(
+    state: Filter, xy: Floats, plots: Ints, movable: Ints, most: int, random: np.random.Generator, tries: int
+) -> Ints:
     """Where the movable plots go, of which at most `most` may leave the network's own places."""
     staying = np.setdiff1d(plots, movable)
     covariance, nugget = state.filtered(staying), state.dynamics.nugget
@@ -82,7 +86,9 @@ def _best_sites(state: Filter, xy: Floats, plots: Ints, movable: Ints, most: int
     return criterion.sites
 
 
-def plan_years(xy: Floats, visits: Flags, movable: Ints, most: int, dynamics: Dynamics, years: int, seed: int) -> list[Year]:
+def plan_years(
+    xy: Floats, visits: Flags, movable: Ints, most: int, dynamics: Dynamics, years: int, seed: int
+) -> list[Year]:
     """`xy` lists the plots and then the candidates; `visits` is (years, plots). The network is the last year's plots."""
     random, hybrid, static = np.random.default_rng(seed), Filter(xy, dynamics), Filter(xy, dynamics)
     for visited in visits:
@@ -92,17 +98,28 @@ def plan_years(xy: Floats, visits: Flags, movable: Ints, most: int, dynamics: Dy
     previous, planned = plots, []
     for year in range(years):
         with step("Placing the rovers", year / years):
-            sites = np.union1d(np.setdiff1d(plots, movable), _best_sites(hybrid, xy, plots, movable, most, random, 4000))
+            sites = np.union1d(
+                np.setdiff1d(plots, movable), _best_sites(hybrid, xy, plots, movable, most, random, 4000)
+            )
         left, reached = np.setdiff1d(previous, sites), np.setdiff1d(sites, previous)
         # Any pairing gives the same design; the shortest total travel is the one to draw.
         reached = reached[linear_sum_assignment(cdist(xy[left], xy[reached]))[1]]
-        planned.append(Year(np.intersect1d(sites, previous), left, reached, hybrid.advance(sites), static.advance(plots)))
+        planned.append(
+            Year(np.intersect1d(sites, previous), left, reached, hybrid.advance(sites), static.advance(plots))
+        )
         previous = sites
     return planned
 
 
 def experiment(
-    area: shapely.Geometry, plots: int, candidates: int, rovers: int, baseline: int, dynamics: Dynamics, designs: int, seed: int
+    area: shapely.Geometry,
+    plots: int,
+    candidates: int,
+    rovers: int,
+    baseline: int,
+    dynamics: Dynamics,
+    designs: int,
+    seed: int,
 ) -> Floats:
     """The gain of the optimised hybrid over each of many random static designs, after `baseline` years."""
     seeds = streams(seed, "roving", designs)
@@ -111,7 +128,13 @@ def experiment(
 
 
 def _gains(
-    area: shapely.Geometry, plots: int, candidates: int, rovers: int, baseline: int, dynamics: Dynamics, seeds: list[np.random.SeedSequence]
+    area: shapely.Geometry,
+    plots: int,
+    candidates: int,
+    rovers: int,
+    baseline: int,
+    dynamics: Dynamics,
+    seeds: list[np.random.SeedSequence],
 ) -> Floats:
     gains, network = [], np.arange(plots)
     for random in map(np.random.default_rng, seeds):

@@ -61,7 +61,9 @@ def suggest_transform(values: Floats) -> Suggestion:
     left = {name: abs(skewness(np.clip(item, *np.quantile(item, [0.01, 0.99])))) for name, item in options.items()}
     best = "none" if not left["none"] >= 0.5 else min(left, key=lambda name: left[name] - 0.25 * (name == "log"))
     if left[best] > 1.5:
-        return Suggestion("normal-score", skewness(special.ndtri(stats.rankdata(values) / (len(values) + 1))), skewness(values))
+        return Suggestion(
+            "normal-score", skewness(special.ndtri(stats.rankdata(values) / (len(values) + 1))), skewness(values)
+        )
     return Suggestion(best, skewness(options[best]), skewness(values))
 
 

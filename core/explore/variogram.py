@@ -126,7 +126,11 @@ def _groups(pairs: Pairs, lags: Lags) -> Iterator[tuple[Ints, Flags | slice]]:
         kept: Flags | slice = slice(None)
         if offset or farthest > half_width or lags.bandwidth is not None:
             turn = position - offset
-            kept = (np.abs(turn) <= half_width) & (turn >= -count / 2) & (turn < count / 2) if count > 1 else np.abs(turn) <= half_width
+            kept = (
+                (np.abs(turn) <= half_width) & (turn >= -count / 2) & (turn < count / 2)
+                if count > 1
+                else np.abs(turn) <= half_width
+            )
             if lags.bandwidth is not None:
                 kept &= pairs.distance * np.abs(np.sin(np.radians(turn * step))) <= lags.bandwidth * (1 + 1e-12)
         first_bins = ((np.arange(count + 1) + offset) % count + 1) * lags.classes

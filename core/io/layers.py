@@ -33,7 +33,7 @@ from core.io.text import decode
 
 _SQLITE = b"SQLite format 3\x00"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _KML_REFERENCES = frozenset({"NetworkLink", "styleUrl", "Link", "Url", "href", "Style", "StyleMap"})
 _REMEDY = "Save it as GeoJSON, GeoPackage, KML or a zipped shapefile."
 
@@ -135,7 +135,7 @@ def _safe_copy(source: Source, kind: str, folder: Path) -> tuple[dict[str, Path]
         _check_geopackage(source.name, target)
     else:
         for part in source.path.parent.iterdir():
-            if part.stem == source.path.stem and part.suffix.lower() in _SHAPEFILE_PARTS:
+            if part.stem == source.path.stem and part.suffix.lower() in SHAPEFILE_PARTS:
                 shutil.copyfile(part, target.with_suffix(part.suffix.lower()))
         _check_shapefile(source.name, target)
     return {"": target}, True
@@ -222,7 +222,7 @@ def _unpack(source: Source, folder: Path) -> dict[str, Path]:
         files = members(archive)
         for number, shapefile in enumerate(path for path in files if path.suffix == ".shp"):
             target = paths[Path(files[shapefile]).stem] = folder / f"layer{number}.shp"
-            for suffix in _SHAPEFILE_PARTS:
+            for suffix in SHAPEFILE_PARTS:
                 if member := files.get(shapefile.with_suffix(suffix)):
                     with archive.open(member) as packed, target.with_suffix(suffix).open("wb") as unpacked:
                         shutil.copyfileobj(packed, unpacked)

@@ -42,12 +42,16 @@ def _letters(header: str) -> str:
 def columns_for(role: str, headers: Sequence[str], of: str = "") -> list[str]:
     """The headers that name `role`, alone or joined to the name `of`, as in 'zinc_flag'. Those joined come first."""
     pattern, own = _ROLES[role], _letters(of)
-    joined = [name for name in headers if own and re.fullmatch(f"{own}(?:{pattern})|(?:{pattern}){own}", _letters(name))]
+    joined = [
+        name for name in headers if own and re.fullmatch(f"{own}(?:{pattern})|(?:{pattern}){own}", _letters(name))
+    ]
     return joined + [name for name in headers if name != of and re.fullmatch(pattern, _letters(name))]
 
 
 def _axis(pattern: str, headers: Sequence[str]) -> list[str]:
-    named = [name for name in headers if re.fullmatch(f"(?:{_BESIDE})*(?:{pattern})(?:{_BESIDE})*", _letters(name)[:40])]
+    named = [
+        name for name in headers if re.fullmatch(f"(?:{_BESIDE})*(?:{pattern})(?:{_BESIDE})*", _letters(name)[:40])
+    ]
     # "N" is more often nitrogen than northing, so it comes last.
     return sorted(named, key=lambda name: (_letters(name) in ("e", "n"), _letters(name)[:1] in ("e", "n")))
 

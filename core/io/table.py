@@ -115,7 +115,9 @@ def _from_layout(layout: Layout, name: str) -> Table:
         found_units[header] = (units[index] if index < len(units) else "") or _split_unit(header)[1]
     sample = {cell for row in rows[:: len(rows) // 300 + 1] for cell in row if isinstance(cell, str)}
     marks = frozenset(mark for cell in sample if (mark := read_cell(cell).mark))
-    return Table(name, columns, np.array(lines), found_units, faults, tuple(notes), separator, marks, layout.header_line)
+    return Table(
+        name, columns, np.array(lines), found_units, faults, tuple(notes), separator, marks, layout.header_line
+    )
 
 
 def _has_row_names(rows: list[Row]) -> bool:

@@ -1,20 +1,24 @@
-"""Results out: strict JSON, CSV and GeoTIFF."""
+"""Results out: strict JSON, CSV, a workbook, GeoTIFF, GeoPackage and files for GPS receivers."""
 
 import csv
 import dataclasses
 import json
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import geopandas
 import numpy as np
 import rasterio
+import xlsxwriter
 from rasterio.transform import from_origin
 
 from core.arrays import Floats, Objects
 
 NO_DATA = float(np.finfo(np.float32).min)
+_MOST_SHEET_ROWS = 10_000
 
 
 def jsonable(value: Any) -> Any:
@@ -34,6 +38,59 @@ def write_json(path: Path, value: Any) -> None:
     path.write_text(json.dumps(jsonable(value), indent=2, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
 
 
+def listed_files(path: Path) -> set[str]:
+    """The plain file names under "files" in an earlier results.json."""
+    try:
+        return {
+            name
+            for name in json.loads(path.read_text("utf-8"))["files"]
+            if name == Path(name).name and "." in name[1:-1]
+        }
+    except (OSError, ValueError, LookupError, TypeError):
+        return set()
+
+
+def write_workbook(path: Path, tables: Mapping[str, Mapping[str, Objects]]) -> None:
+    """A sheet for each table. Long ones, such as every cell of a map, only point to their CSV file."""
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
+    with xlsxwriter.Workbook(path, options) as workbook:
+        bold = workbook.add_format({"bold": True})
+        for name, columns in tables.items():
+            sheet, rows = workbook.add_worksheet(name), len(next(iter(columns.values())))
+            if rows > _MOST_SHEET_ROWS:
+                sheet.write_string(0, 0, f"This table has {rows:,} rows: see {name}.csv.")
+                continue
+            sheet.set_column(0, len(columns), 16)
+            sheet.freeze_panes(1, 0)
+            sheet.write_row(0, 0, list(columns), bold)
+            for number, row in enumerate(zip(*map(jsonable, columns.values()), strict=True), 1):
+                for column, cell in enumerate(row):
+                    # `write` would take text in braces for an array formula.
+                    (sheet.write_string if isinstance(cell, str) else sheet.write)(number, column, cell)
+
+
+def write_layer(path: Path, name: str, shapes: Objects, columns: Mapping[str, Objects], crs: str | None) -> None:
+    with warnings.catch_warnings(action="ignore"):  # that a local grid has no CRS
+        geopandas.GeoDataFrame(dict(columns), geometry=shapes, crs=crs).to_file(path, layer=name, driver="GPKG")
+
+
+def write_field_sites(stem: Path, columns: Mapping[str, Objects]) -> None:
+    """GeoJSON, GPX and KML need longitude and latitude, so sites on a local grid get none of them."""
+    if "longitude" not in columns:
+        return
+    points = geopandas.points_from_xy(columns["longitude"], columns["latitude"], crs="EPSG:4326")
+    role = columns["role"]
+    if "years_ahead" in columns:
+        role = np.array([f"{own}, year {year}" for own, year in zip(role, columns["years_ahead"], strict=True)])
+    for suffix, driver, described in (
+        (".geojson", "GeoJSON", "role"),
+        (".gpx", "GPX", "desc"),
+        (".kml", "KML", "Description"),
+    ):
+        frame = geopandas.GeoDataFrame({"name": columns["name"], described: role}, geometry=points)
+        frame.to_file(stem.with_suffix(suffix), driver=driver, layer="waypoints" if driver == "GPX" else stem.name)
+
+
 def write_csv(path: Path, columns: Mapping[str, Objects]) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
@@ -51,13 +108,27 @@ def _csv_cell(cell: object) -> object:
 
 
 def write_geotiff(
-    path: Path, bands: Mapping[str, Floats], west: float, north: float, cell: float, crs: str | None
+    path: Path,
+    bands: Mapping[str, Floats],
+    to_image: Callable[[Floats], Floats],
+    west: float,
+    north: float,
+    cell: float,
+    crs: str | None,
 ) -> None:
-    """Each band is an image whose first row is the southernmost, with NaN where there is no value."""
-    height, width = next(iter(bands.values())).shape
-    profile = {"height": height, "width": width, "count": len(bands), "dtype": "float32", "compress": "deflate"}
+    """`to_image` lays a band out with the southernmost row first, and NaN where there is no value."""
+    height, width = to_image(next(iter(bands.values()))).shape
+    profile = {
+        "height": height,
+        "width": width,
+        "count": len(bands),
+        "dtype": "float32",
+        "compress": "deflate",
+        "interleave": "band",
+    }
     transform = from_origin(west, north, cell, cell)
     with rasterio.open(path, "w", driver="GTiff", crs=crs, transform=transform, nodata=NO_DATA, **profile) as tiff:
-        for number, (name, image) in enumerate(bands.items(), 1):
+        for number, (name, values) in enumerate(bands.items(), 1):
+            image = to_image(values)
             tiff.write(np.where(np.abs(image) < -NO_DATA, image, NO_DATA)[::-1].astype(np.float32), number)
             tiff.set_band_description(number, name)

@@ -67,7 +67,9 @@ def gibbs(values: Floats, precision: Floats, censoring: Censoring, random: np.ra
         log_uniform = -random.exponential(size=state.shape)
         for i, limit in enumerate(censoring.limits):
             mean = state[i] - (known[i] + block[i] @ state) * spread[i] ** 2
-            state[i] = mean + spread[i] * special.ndtri_exp(log_uniform[i] + special.log_ndtr((limit - mean) / spread[i]))
+            state[i] = mean + spread[i] * special.ndtri_exp(
+                log_uniform[i] + special.log_ndtr((limit - mean) / spread[i])
+            )
     values = values.copy()
     values[rows] = state
     return values

@@ -14,7 +14,7 @@ from scipy import linalg, special, stats
 from scipy.spatial.distance import cdist
 
 from core.arrays import Floats
-from core.model.observations import Observations
+from core.model.observations import Observations, estimable
 from core.progress import report, step
 from core.survey import schemes
 from core.survey.sites import random_subset, spacing
@@ -76,11 +76,9 @@ def likelihood_ratios(xy: Floats, trend: Floats, fields: Floats) -> Floats:
 
 
 def dependence_test(data: Observations, draws: int, seed: int) -> Dependence:
-    data = data[data.order()]
-    data = data[random_subset(data.sites.xy, _MOST_SAMPLES, seed)]
+    data = estimable(data.patches(_MOST_SAMPLES, seed))
     noise = np.random.default_rng(seed).standard_normal((len(data), draws))
-    trend = data.trend[:, np.abs(data.trend).max(axis=0) > 0]
-    statistic, *rest = likelihood_ratios(data.sites.xy, trend, np.column_stack([data.values[:, 0], noise]))
+    statistic, *rest = likelihood_ratios(data.sites.xy, data.trend, np.column_stack([data.values[:, 0], noise]))
     null = np.array(rest)
     p_value = (1 + np.sum(null >= statistic)) / (1 + draws)
     critical = np.quantile(null, 1 - LEVEL)

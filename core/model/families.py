@@ -86,12 +86,23 @@ def _matern(u: Floats, nu: float, slope: bool = False) -> Floats:
 
 
 FAMILIES = {
-    "exponential": Family("Exponential", lambda u, _: _decay(u.copy()), lambda u, _, rho: -u * rho, spectral_tail=lambda w, _: (1 + w * w) ** -0.5),
+    "exponential": Family(
+        "Exponential",
+        lambda u, _: _decay(u.copy()),
+        lambda u, _, rho: -u * rho,
+        spectral_tail=lambda w, _: (1 + w * w) ** -0.5,
+    ),
     "spherical": Family("Spherical", _spherical, lambda u, *_: -1.5 * u * np.maximum(1 - u * u, 0), compact=True),
     "circular": Family(
         "Circular", _circular, lambda u, *_: -4 / np.pi * u * np.sqrt(np.maximum(1 - u * u, 0)), compact=True
     ),
-    "gaussian": Family("Gaussian", lambda u, _: _decay(u * u), lambda u, _, rho: -2 * u * u * rho, smooth=True, spectral_tail=lambda w, _: _decay(w * w / 4)),
+    "gaussian": Family(
+        "Gaussian",
+        lambda u, _: _decay(u * u),
+        lambda u, _, rho: -2 * u * u * rho,
+        smooth=True,
+        spectral_tail=lambda w, _: _decay(w * w / 4),
+    ),
     "stable": Family(
         "Stable",
         lambda u, alpha: _decay(u**alpha),

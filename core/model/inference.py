@@ -49,15 +49,25 @@ def profiles(fit: Fit) -> dict[str, Profile]:
     likelihood, free = Likelihood(fit.data, fit.restricted), {axis.key[0] for axis in space.axes}
     if "range" in free:
         low, high = space.range_limits
-        found["range"] = _profile(fit, likelihood, "range", fit.covariance.structures[0].range, (low, high), np.log, np.exp)
+        found["range"] = _profile(
+            fit, likelihood, "range", fit.covariance.structures[0].range, (low, high), np.log, np.exp
+        )
     if space.profiled and "nugget" in free:
         share = float(fit.covariance.nugget[0, 0] / fit.covariance.sill[0, 0])
-        found["nugget_share"] = _profile(fit, likelihood, "nugget_share", share, (1e-5, 0.9999), special.logit, special.expit)
+        found["nugget_share"] = _profile(
+            fit, likelihood, "nugget_share", share, (1e-5, 0.9999), special.logit, special.expit
+        )
     return found
 
 
 def _profile(
-    fit: Fit, likelihood: Likelihood, name: str, estimate: float, limits: tuple[float, float], to: Callable, back: Callable
+    fit: Fit,
+    likelihood: Likelihood,
+    name: str,
+    estimate: float,
+    limits: tuple[float, float],
+    to: Callable,
+    back: Callable,
 ) -> Profile:
     """Walk out from the estimate in both directions, each fit starting from the last, until well past the cut."""
     low, high = to(limits)
@@ -112,7 +122,9 @@ def coefficient_table(trend: Trend, estimates: Floats, covariance: Floats, sampl
     change = trend.uncentre()
     estimates, errors = change @ estimates, np.sqrt(np.einsum("ij,jk,ik->i", change, covariance, change))
     p_values = 2 * stats.t.sf(np.abs(estimates) / errors, samples - len(estimates))
-    return {name: Coefficient(*map(float, row)) for name, *row in zip(trend.names, estimates, errors, p_values, strict=True)}
+    return {
+        name: Coefficient(*map(float, row)) for name, *row in zip(trend.names, estimates, errors, p_values, strict=True)
+    }
 
 
 def ordinary_least_squares(data: Observations, trend: Trend) -> tuple[dict[str, Coefficient], float]:

@@ -9,13 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Floats
+from core.model.covariance import Covariance
 from core.model.fit import Fit
 from core.model.inference import RatioTest, ratio_test
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
+from core.model.parameters import Form
 from core.model.regions import search_threshold
 from core.parallel import run_tasks, streams
 from core.progress import step
+from core.survey.sites import Sites
 
 TITLES = {
     "M1": "regions and ramp",
@@ -50,31 +53,37 @@ def with_ramp(data: Observations, ramp: Floats) -> Observations:
     return replace(data, trend=np.hstack([data.trend, own * ramp[:, None]]))
 
 
-def rungs(m5: Fit, m2: Fit, ramp: Floats) -> dict[str, Fit]:
+def rungs(m5: Fit, divided: Sites, form: Form, near: Covariance, ramp: Floats) -> dict[str, Fit]:
+    """`divided`, `form` and `near` are M2's sites, form and covariance."""
+    m2 = fit_likelihood(replace(m5.data, sites=divided), form, near=[near])
     fits, reduced = {"M2": m2, "M5": m5}, m5.data.trend.shape[1]
     for name, base, columns in (("M3", m2, reduced), ("M1", m2, None), ("M6", m5, reduced), ("M4", m5, None)):
         with step(f"Fitting {name}"):
             data = with_ramp(base.data, ramp)
-            tries = (fit_likelihood(data, base.form, True, columns, near) for near in ((), [base.covariance]))
+            tries = (fit_likelihood(data, base.form, True, columns, start) for start in ((), [base.covariance]))
             fits[name] = max(tries, key=lambda fit: fit.log_likelihood)
     return dict(sorted(fits.items()))
 
 
-def null_statistics(m5: Fit, m2: Fit, search: tuple[Floats, str, Floats] | None, draws: int, seed: int) -> Floats:
+def null_statistics(
+    m5: Fit, divided: Sites, form: Form, search: tuple[Floats, str, Floats] | None, draws: int, seed: int
+) -> Floats:
     """2(M2 − M5) for fields drawn under M5. `search` is the covariate, the edge's side and the possible thresholds."""
-    tasks = [(m5, m2, search, stream) for stream in streams(seed, "ladder", draws)]
+    tasks = [(m5, divided, form, search, stream) for stream in streams(seed, "ladder", draws)]
     return np.array(list(run_tasks(_null_statistic, tasks, "Testing the regions by simulation")))
 
 
-def _null_statistic(m5: Fit, m2: Fit, search: tuple[Floats, str, Floats] | None, stream: np.random.SeedSequence) -> float:
+def _null_statistic(
+    m5: Fit, divided: Sites, form: Form, search: tuple[Floats, str, Floats] | None, stream: np.random.SeedSequence
+) -> float:
     order, field = m5.data.order(), np.empty(len(m5.data))
     noise = np.random.default_rng(stream).standard_normal(len(order))
     field[order] = np.linalg.cholesky(m5.covariance.among(m5.data.sites[order])) @ noise
     stationary = fit_likelihood(m5.data.with_values(field), m5.form, near=[m5.covariance])
     if search is None:
-        regional = fit_likelihood(m2.data.with_values(field), m2.form, near=[stationary.covariance])
+        regional = fit_likelihood(replace(stationary.data, sites=divided), form, near=[stationary.covariance])
     else:
-        regional = search_threshold(stationary.data, m2.form, *search, stationary).fit
+        regional = search_threshold(stationary.data, form, *search, stationary).fit
     return max(2 * (regional.log_likelihood - stationary.log_likelihood), 0.0)
 
 

@@ -12,9 +12,10 @@ from core.model import starts
 from core.model.covariance import Covariance
 from core.model.fit import Fit
 from core.model.likelihood import Likelihood
-from core.model.observations import Gls, Observations
+from core.model.observations import Observations
 from core.model.parameters import Form, Space, Values, values_of
 from core.model.stability import invertible
+from core.model.vecchia import gls_of
 from core.progress import report
 
 _SETTLED = 1e-5
@@ -75,7 +76,9 @@ def _fit_classes(classes: _Classes, space: Space, near: Covariance | None) -> Fl
             report("Fitting the variogram")
             before = classes.model(space.covariance(position))
             position = optimize.least_squares(
-                lambda x, held=before: np.sqrt(classes.pairs) * (classes.gamma - classes.model(space.covariance(x))) / held,
+                lambda x, held=before: (
+                    np.sqrt(classes.pairs) * (classes.gamma - classes.model(space.covariance(x))) / held
+                ),
                 position,
                 bounds=np.transpose(space.bounds),
                 method="dogbox",
@@ -129,13 +132,15 @@ def fit_variogram(
         classes = _Classes(data.sites.xy[variogram_rows], residuals[variogram_rows], lags, form.anisotropic, seed)
         position = _fit_classes(classes, space, covariance or next(iter(near), None))
         previous, covariance = covariance, replace(space.covariance(position), scales=scales)
-        usable = invertible(covariance, data.sites)
+        usable = invertible(covariance, data)
         trace.append(Round(covariance, coefficients.mean(axis=1), classes.error(covariance)))
-        gls = Gls(usable.among(part.sites), part.trend, part.values)
+        gls = gls_of(usable, part)
         before, coefficients = coefficients, np.linalg.solve(gls.triangle, gls.basis.T @ gls.white_values)
         if previous is not None:
             moved = np.abs(data.trend @ (coefficients - before)).max() / residuals.std()
-            if converged := bool(max(moved, np.abs(classes.model(covariance) / classes.model(previous) - 1).max()) < 10 * _SETTLED):
+            if converged := bool(
+                max(moved, np.abs(classes.model(covariance) / classes.model(previous) - 1).max()) < 10 * _SETTLED
+            ):
                 break
     assert covariance is not None
     return VariogramFit(

@@ -14,6 +14,7 @@ from core.arrays import Floats
 from core.model.covariance import Covariance, by_survey, revisits
 from core.model.families import FAMILIES
 from core.model.observations import Gls, Observations
+from core.model.vecchia import SparseGls, predecessors
 
 
 @dataclass(frozen=True)
@@ -44,25 +45,32 @@ class Likelihood:
 
     def __init__(self, data: Observations, restricted: bool = True, mean_columns: int | None = None) -> None:
         self.data, self.restricted, self.mean_columns = data, restricted, mean_columns
-        self._distances = cdist(data.sites.xy, data.sites.xy)
+        self._blocks = predecessors(data) if data.approximate else None
+        self._distances = np.empty(0) if data.approximate else cdist(data.sites.xy, data.sites.xy)
         self._revisits = revisits(data.sites)
         self._last: tuple[object, list[Floats], Floats] = (None, [], self._distances)
 
     def __call__(self, covariance: Covariance, profile: bool = False, gradient: bool = False) -> Evaluation:
-        """With `profile`, at the best multiple of the covariance. Raises `LinAlgError` where V is singular."""
+        """With `profile`, at the best multiple of the covariance. Raises `LinAlgError` where V is singular.
+
+        The approximate likelihood gives no gradient.
+        """
         sites = self.data.sites
-        correlations, distances = self._correlations(covariance)
-        matrix = covariance.add_nugget(covariance.combine(correlations, sites, sites), sites, self._revisits)
-        kept = matrix.copy() if gradient and covariance.scales is not None else None
-        gls = Gls(matrix, self.data.trend, self.data.values)
+        if self._blocks is not None:
+            gls: Gls = SparseGls(covariance, self.data, self._blocks)
+        else:
+            correlations, distances = self._correlations(covariance)
+            matrix = covariance.add_nugget(covariance.combine(correlations, sites, sites), sites, self._revisits)
+            kept = matrix.copy() if gradient and covariance.scales is not None else None
+            gls = Gls(matrix, self.data.trend, self.data.values)
         residuals = gls.white_residuals(self.mean_columns)
         squares = float(np.sum(residuals**2)) / residuals.shape[1]
         degrees = len(sites) - self.restricted * self.data.trend.shape[1]
         factor = max(squares / degrees, 1e-300) if profile else 1.0
-        total = degrees * np.log(2 * np.pi * factor) + 2 * np.log(gls.factor.diagonal()).sum() + squares / factor
+        total = degrees * np.log(2 * np.pi * factor) + gls.log_determinant + squares / factor
         if self.restricted:
             total += 2 * np.log(np.abs(gls.triangle.diagonal())).sum()
-        if not gradient:
+        if not gradient or self._blocks is not None:
             return Evaluation(float(-total / 2), factor)
         columns = residuals / np.sqrt(factor * residuals.shape[1])
         columns = gls.back(np.hstack([columns, gls.basis]) if self.restricted else columns)

@@ -12,11 +12,12 @@ from core.model import starts
 from core.model.covariance import Covariance
 from core.model.fit import Fit
 from core.model.likelihood import Likelihood
-from core.model.observations import Observations
+from core.model.observations import Observations, estimable
 from core.model.parameters import Form, Space, Values, covariance_from, values_of
 from core.progress import report
 
 _SINGULAR = 1e12
+_PILOT_SAMPLES = 700
 
 
 def fit_likelihood(
@@ -32,9 +33,9 @@ def fit_likelihood(
 
 
 class Search:
-    def __init__(self, likelihood: Likelihood, form: Form, space: Space | None = None) -> None:
+    def __init__(self, likelihood: Likelihood, form: Form) -> None:
         self.likelihood, self.form = likelihood, form
-        self.space = space or Space(form, likelihood.data)
+        self.space = Space(form, likelihood.data)
         if self.space.variances.min() <= 1e-20 * np.mean(likelihood.data.values**2):
             raise InputError("The trend reproduces every value exactly. Remove the term that repeats the value.")
 
@@ -43,6 +44,8 @@ class Search:
         form, space = self.form, self.space
         if not space.axes or not form.families:
             return [starts.candidate(space, space.spacing.typical, 0.99)]
+        if self.likelihood.data.approximate:
+            return [values_of(fit_likelihood(estimable(self.likelihood.data.patches(_PILOT_SAMPLES)), form).covariance)]
         if form.anisotropic and ("angle", 0) not in form.fixed:
             return starts.with_anisotropy(space, self._simpler(anisotropic=False), self.score)
         if len(form.families) == 2:
@@ -83,11 +86,13 @@ class Search:
                 return _SINGULAR, np.zeros(len(x))
             if -found.log_likelihood < best[0]:
                 best[:] = -found.log_likelihood, x.copy(), found.factor
-            slope = space.gradient(x, found.gradient) if found.gradient else x
+            slope = space.gradient(x, found.gradient) if found.gradient else self._differences(x, found.log_likelihood)
             # In a box the first step is the whole gradient; dividing by √n keeps it near the start.
             return -found.log_likelihood / size, -slope / size
 
         size = np.sqrt(len(self.likelihood.data))
+        if self.likelihood.data.approximate:
+            tolerance, size = max(tolerance, size / 100), size**2 / 20
         if space.axes:
             options = {"gtol": tolerance / size, "ftol": 1e-12, "maxiter": 300, "maxcor": 20}
             result = optimize.minimize(
@@ -101,11 +106,20 @@ class Search:
         limits, restricted = space.at_limit(position), self.likelihood.restricted
         return Fit(self.likelihood.data, self.form, covariance, -height, space.count, restricted, limits, converged)
 
+    def _differences(self, position: Floats, height: float) -> Floats:
+        steps = np.where(position < [high - 1e-5 for _, high in self.space.bounds], 1e-6, -1e-6)
+        moved = (self.likelihood(self.space.covariance(x), self.space.profiled) for x in position + np.diag(steps))
+        return (np.array([found.log_likelihood for found in moved]) - height) / steps
+
     def _pure_nugget(self, fit: Fit) -> Fit | None:
         """Where no structure beats a pure nugget, its range is arbitrary: report a partial sill of 0 instead."""
         if not self.space.profiled or self.form.regions or {"nugget", "nugget_share"} & {k[0] for k in self.form.fixed}:
             return None
-        values = values_of(fit.covariance) | {("nugget", 0): 1.0, ("partial_sill", 0): 0.0, ("second_partial_sill", 0): 0.0}
+        values = values_of(fit.covariance) | {
+            ("nugget", 0): 1.0,
+            ("partial_sill", 0): 0.0,
+            ("second_partial_sill", 0): 0.0,
+        }
         if ("range", 0) not in self.form.fixed:
             values["range", 0] = self.space.spacing.typical
         flat = self.likelihood(Covariance(np.ones((1, 1))), profile=True)

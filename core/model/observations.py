@@ -4,9 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import blas, lapack
+from scipy.spatial import KDTree
 
 from core.arrays import Flags, Floats, Ints
 from core.survey.sites import Sites
+
+MOST_EXACT = 3000
+"""Samples up to which the whole covariance matrix is used."""
 
 
 @dataclass(frozen=True)
@@ -18,12 +22,23 @@ class Observations:
     """(n, m) on the model's scale: one column, or one for each imputation of the non-detects."""
     trend: Floats
     """M, (n, p)."""
+    approximate: bool = False
+    """Use near neighbours in place of the whole covariance matrix."""
 
     def __len__(self) -> int:
         return len(self.sites)
 
     def __getitem__(self, rows: Ints | Flags) -> "Observations":
-        return Observations(self.sites[rows], self.values[rows], self.trend[rows])
+        return Observations(self.sites[rows], self.values[rows], self.trend[rows], self.approximate)
+
+    def patches(self, most: int, seed: int = 0) -> "Observations":
+        """At most `most` samples for exact methods: half in tight groups and half scattered, to keep all distances."""
+        order = self.order()
+        if len(order) > most:
+            xy, random = self.sites.xy[order], np.random.default_rng(seed)
+            scattered = random.permutation(len(order))[: most // 2]
+            order = order[np.union1d(scattered, KDTree(xy).query(xy[scattered[: most // 50]], k=25)[1])]
+        return replace(self[order], approximate=False)
 
     def with_values(self, values: Floats) -> "Observations":
         return replace(self, values=values.reshape(len(self), -1))
@@ -37,6 +52,12 @@ class Observations:
         return np.lexsort((self.values[:, 0], self.sites.xy[:, 0], self.sites.xy[:, 1], self.sites.survey))
 
 
+def estimable(data: Observations) -> Observations:
+    """A subset may lack a class: keep the trend columns that it can still tell apart."""
+    triangle = np.linalg.qr(data.trend / np.maximum(np.linalg.norm(data.trend, axis=0), 1e-300), mode="r")
+    return replace(data, trend=data.trend[:, np.abs(triangle.diagonal()) > 1e-8])
+
+
 class Gls:
     """With V = LLᵀ and L⁻¹M = QR: MᵀV⁻¹M = RᵀR, and the whitened residual is (I − QQᵀ)L⁻¹z.
 
@@ -47,6 +68,10 @@ class Gls:
         self.factor, failed = lapack.dpotrf(matrix.T, lower=1, clean=1, overwrite_a=1)
         if failed:
             raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
+        self.log_determinant = 2 * float(np.log(self.factor.diagonal()).sum())
+        self._project(trend, values)
+
+    def _project(self, trend: Floats, values: Floats) -> None:
         white = self.whiten(np.hstack([trend, values]))
         self.basis, self.triangle = np.linalg.qr(white[:, : trend.shape[1]])
         self.white_values = white[:, trend.shape[1] :]

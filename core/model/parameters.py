@@ -11,7 +11,7 @@ from core.model.covariance import Anisotropy, Covariance, Structure
 from core.model.families import FAMILIES
 from core.model.likelihood import Gradient
 from core.model.observations import Observations
-from core.survey.sites import Spacing, place_numbers, spacing
+from core.survey.sites import place_numbers, spacing
 
 Key = tuple[str, int]
 """A parameter's name, and its survey (0 where it belongs to all)."""
@@ -74,9 +74,9 @@ class Space:
     is relative to the sum of the partial sills.
     """
 
-    def __init__(self, form: Form, data: Observations, profile: bool = True, gaps: Spacing | None = None) -> None:
+    def __init__(self, form: Form, data: Observations, profile: bool = True) -> None:
         sites = data.sites
-        self.form, self.spacing = form, gaps or spacing(sites.xy)
+        self.form, self.spacing, self._approximate = form, spacing(sites.xy), data.approximate
         self.surveys = int(sites.survey.max()) + 1
         squares = np.mean(data.ols_residuals() ** 2, axis=1)
         self.variances = np.bincount(sites.survey, squares) / np.bincount(sites.survey)
@@ -84,7 +84,11 @@ class Space:
         self.has_replicates = len(np.unique(place * self.surveys + sites.survey)) < len(sites)
         self.has_revisits = len(np.unique(place * self.surveys + sites.survey)) > place.max() + 1
         self.profiled = bool(
-            profile and self.surveys == 1 and form.families and form.scale_free and ("partial_sill", 0) not in form.fixed
+            profile
+            and self.surveys == 1
+            and form.families
+            and form.scale_free
+            and ("partial_sill", 0) not in form.fixed
         )
         self.held: Values = dict(form.fixed)
         if self.profiled:
@@ -107,7 +111,7 @@ class Space:
 
     def _all_axes(self) -> list[Axis]:
         form, paired = self.form, self.surveys > 1
-        delicate = paired or self.has_replicates or not form.families
+        delicate = self._approximate or paired or self.has_replicates or not form.families
         least = LEAST_NUGGET * (delicate or any(FAMILIES[family].smooth for family in form.families))
         axes = []
 
@@ -213,7 +217,10 @@ def matrix_values(name: str, matrix: Floats) -> Values:
 def values_of(covariance: Covariance) -> Values:
     """The inverse of `covariance_from`; parts that the covariance lacks get their neutral values."""
     anisotropy = covariance.anisotropy or Anisotropy(0.0, 1.0)
-    values = matrix_values("nugget", covariance.nugget) | {("angle", 0): anisotropy.angle, ("ratio", 0): anisotropy.ratio}
+    values = matrix_values("nugget", covariance.nugget) | {
+        ("angle", 0): anisotropy.angle,
+        ("ratio", 0): anisotropy.ratio,
+    }
     for prefix, structure in zip(PREFIXES, covariance.structures, strict=False):
         values |= matrix_values(f"{prefix}partial_sill", structure.sill) | {(f"{prefix}range", 0): structure.range}
         if shape := FAMILIES[structure.family].shape:

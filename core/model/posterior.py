@@ -93,7 +93,9 @@ def posterior(fit: Fit, prior: str) -> Posterior:
         distances, shapes = (np.exp(np.linspace(*box, 2 * n + 1)[1::2]) for box, n in zip(boxes, counts, strict=True))
         shapes = shapes if free_shape else np.array([structure.shape])
         tasks = [(data, template, distances, value, shares) for value in shapes]
-        heights, sills = (np.stack(part, axis=1) for part in zip(*run_tasks(_nodes, tasks, "Weighing covariances"), strict=True))
+        heights, sills = (
+            np.stack(part, axis=1) for part in zip(*run_tasks(_nodes, tasks, "Weighing covariances"), strict=True)
+        )
         scaled = distances / (1.0 if prior == "qian" else largest)
         density = np.outer(scaled / (1 + scaled) ** 2, shapes / (1 + shapes) ** 2 if free_shape else [1.0])
         heights += np.log(density[:, :, None] * shares * (1 - shares))[..., None]
@@ -102,12 +104,17 @@ def posterior(fit: Fit, prior: str) -> Posterior:
         if found.converged and attempt:
             break
         narrowed = [_narrowed(box, found.surface.sum(axis=1 - axis)) for axis, box in enumerate(boxes)]
-        counts = [round(n * (1.5 if np.ptp(new) > 0.6 * np.ptp(old) else 1.2)) for n, old, new in zip(counts, boxes, narrowed, strict=True)]
+        counts = [
+            round(n * (1.5 if np.ptp(new) > 0.6 * np.ptp(old) else 1.2))
+            for n, old, new in zip(counts, boxes, narrowed, strict=True)
+        ]
         boxes = narrowed
     return found
 
 
-def _nodes(data: Observations, template: Covariance, distances: Floats, shape: float, shares: Floats) -> tuple[Floats, Floats]:
+def _nodes(
+    data: Observations, template: Covariance, distances: Floats, shape: float, shares: Floats
+) -> tuple[Floats, Floats]:
     """(distances, shares, imputations) log-likelihoods, and (distances, shares) sills."""
     scale = template.scale(data.sites)[:, None]
     contrasts = np.linalg.qr(data.trend / scale, mode="complete")[0][:, data.trend.shape[1] :]

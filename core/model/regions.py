@@ -81,7 +81,9 @@ def possible_thresholds(values: Floats, survey: Ints, name: str) -> Floats:
     return middles[:: len(middles) // _MOST_THRESHOLDS + 1]
 
 
-def search_threshold(data: Observations, form: Form, values: Floats, edge: str, thresholds: Floats, start: Fit) -> ThresholdSearch:
+def search_threshold(
+    data: Observations, form: Form, values: Floats, edge: str, thresholds: Floats, start: Fit
+) -> ThresholdSearch:
     """`start` is any fit of these data, usually the stationary one."""
     bound, scales = scan_thresholds(start, values, edge, thresholds, form)
     sources = [start.covariance] * len(thresholds)
@@ -97,12 +99,16 @@ def search_threshold(data: Observations, form: Form, values: Floats, edge: str, 
         index = int(hope.argmax())
         with step("Searching for the region threshold"):
             near = _rescaled(sources[index], scales[index])
-            fits[index] = fit = fit_likelihood(in_regions(data, values, edge, thresholds[index]), form, start.restricted, near=[near])
+            fits[index] = fit = fit_likelihood(
+                in_regions(data, values, edge, thresholds[index]), form, start.restricted, near=[near]
+            )
         heights, found = scan_thresholds(fit, values, edge, thresholds, form)
         for better in np.flatnonzero(heights > bound):
             bound[better], scales[better], sources[better] = heights[better], found[better], fit.covariance
     best = max(fits, key=lambda index: fits[index].log_likelihood)
-    return ThresholdSearch(float(thresholds[best]), replace(fits[best], parameters=fits[best].parameters + 1), thresholds, bound)
+    return ThresholdSearch(
+        float(thresholds[best]), replace(fits[best], parameters=fits[best].parameters + 1), thresholds, bound
+    )
 
 
 def _rescaled(covariance: Covariance, scales: Floats) -> Covariance:

@@ -10,7 +10,7 @@ from core.model.covariance import Covariance
 from core.model.families import FAMILIES
 from core.model.fit import Fit
 from core.model.likelihood import Likelihood
-from core.model.observations import Gls, Observations
+from core.model.observations import Gls, Observations, estimable
 from core.survey.sites import Sites
 
 F = TypeVar("F", bound=Fit)
@@ -23,10 +23,15 @@ def _raised(covariance: Covariance) -> Iterator[Covariance]:
     yield covariance
     for share in _SHARES:
         least = share * covariance.sill.diagonal()
-        yield replace(covariance, nugget=covariance.nugget + np.diag(np.maximum(least - covariance.nugget.diagonal(), 0)))
+        yield replace(
+            covariance, nugget=covariance.nugget + np.diag(np.maximum(least - covariance.nugget.diagonal(), 0))
+        )
 
 
-def _well_conditioned(covariance: Covariance, sites: Sites) -> bool:
+def _well_conditioned(covariance: Covariance, data: Observations) -> bool:
+    sites = data.sites
+    if data.approximate:
+        return bool(covariance.nugget[0, 0] >= 0.99e-6 * covariance.sill[0, 0])
     try:
         pivots = np.linalg.cholesky(covariance.among(sites)).diagonal()
     except np.linalg.LinAlgError:
@@ -34,12 +39,13 @@ def _well_conditioned(covariance: Covariance, sites: Sites) -> bool:
     return bool((pivots**2 > 1e-10 * covariance.paired(sites, sites)).all())
 
 
-def invertible(covariance: Covariance, sites: Sites) -> Covariance:
-    return next((raised for raised in _raised(covariance) if _well_conditioned(raised, sites)), covariance)
+def invertible(covariance: Covariance, data: Observations) -> Covariance:
+    return next((raised for raised in _raised(covariance) if _well_conditioned(raised, data)), covariance)
 
 
 def _overshoots(covariance: Covariance, data: Observations) -> bool:
     """A very smooth surface forced through noisy samples swings far beyond them in between."""
+    data = estimable(data.patches(1000))
     xy = data.sites.xy
     axes = (np.linspace(low, high, 30) for low, high in zip(xy.min(axis=0), xy.max(axis=0), strict=True))
     probes = Sites.at(np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)]))
@@ -59,7 +65,7 @@ def stabilised(fit: F) -> F:
     # A nugget that the likelihood chose fits the data, however small it is.
     chosen = type(fit) is Fit and ("nugget", 0) not in fit.form.fixed
     for covariance in _raised(original):
-        if _well_conditioned(covariance, fit.data.sites) and (chosen or not smooth or not _overshoots(covariance, fit.data)):
+        if _well_conditioned(covariance, fit.data) and (chosen or not smooth or not _overshoots(covariance, fit.data)):
             break
     if covariance is original:
         return fit

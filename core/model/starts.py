@@ -39,7 +39,10 @@ def range_grid(space: Space, step: float) -> Floats:
         return np.array([space.form.fixed["range", 0]])
     low, high = space.range_limits
     compact = FAMILIES[space.form.families[0]].compact
-    first, last = max(low, space.spacing.typical * (0.7 if compact else 0.3)), space.spacing.largest * (1 + compact) / 1.5
+    first, last = (
+        max(low, space.spacing.typical * (0.7 if compact else 0.3)),
+        space.spacing.largest * (1 + compact) / 1.5,
+    )
     inner = np.geomspace(first, last, max(int(np.log(last / first) / step), 2) + 1)
     below = [np.sqrt(low * first)] if first > 8 * low else []
     return np.array([*below, *inner, *([2.5 * last] if compact else []), high])

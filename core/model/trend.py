@@ -14,7 +14,12 @@ from core.io.names import fold, levels
 Values = Mapping[str, Objects]
 INTERCEPT = "intercept"
 _FORMS = {"log": r"log ?\((.+)\)", "sqrt": r"sqrt ?\((.+)\)", "square": r"(.+?) ?\^ ?2"}
-_FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {"": np.asarray, "log": np.log, "sqrt": np.sqrt, "square": np.square}
+_FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {
+    "": np.asarray,
+    "log": np.log,
+    "sqrt": np.sqrt,
+    "square": np.square,
+}
 
 
 @dataclass(frozen=True)
@@ -101,7 +106,9 @@ def make_trend(terms: tuple[Term, ...], values: Values, rows: int, setting: str)
                     raise refuse(term, f"needs numbers, and '{factor.column}' holds classes. Use it as it is.")
                 if not 2 <= len(classes[factor.column]) <= rows / 2:
                     raise refuse(term, f"has {len(classes[factor.column])} classes in {rows} samples. Remove it.")
-            elif factor.function in ("log", "sqrt") and (column.min() < 0 or (factor.function == "log" and not column.all())):
+            elif factor.function in ("log", "sqrt") and (
+                column.min() < 0 or (factor.function == "log" and not column.all())
+            ):
                 remedy = "Use sqrt instead." if column.min() == 0 else "Use the column as it is."
                 raise refuse(term, f"is not defined where '{factor.column}' is {column.min():g}. {remedy}")
     matrix, names, owners = _raw_matrix(terms, classes, values, rows)

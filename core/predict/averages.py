@@ -37,7 +37,11 @@ def weighted_sums(kriging: Kriging, targets: Targets, terms: Sequence[tuple[Plac
     """
     covariance, samples = kriging.covariance, kriging.data.sites
     count = len(terms[0][1])
-    cross, trend, prior = np.zeros((count, len(samples))), np.zeros((count, kriging.data.trend.shape[1])), np.zeros(count)
+    cross, trend, prior = (
+        np.zeros((count, len(samples))),
+        np.zeros((count, kriging.data.trend.shape[1])),
+        np.zeros(count),
+    )
     for places, weights in terms:
         trend += weights @ np.nan_to_num(places.trend)
         cross += _spread_over(covariance, targets, places, weights, kriging)
@@ -68,4 +72,6 @@ def _correlate(structure: Structure, covariance: Covariance, targets: Targets, r
     dx, dy = np.meshgrid(*(np.arange(1 - size, size) * grid.cell for size in grid.shape[::-1]))
     lags = covariance.stretch(np.column_stack([dx.ravel(), dy.ravel()]))
     kernel = structure.correlation(np.hypot(*lags.T)).reshape(dx.shape)
-    return np.array([signal.fftconvolve(kernel, np.nan_to_num(grid.image(row)), "valid").ravel()[grid.index] for row in rows])
+    return np.array(
+        [signal.fftconvolve(kernel, np.nan_to_num(grid.image(row)), "valid").ravel()[grid.index] for row in rows]
+    )

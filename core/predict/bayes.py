@@ -64,7 +64,9 @@ def predict_mixture(covariances: Sequence[Covariance], data: Observations, place
     some = known[:: len(known) // 500 + 1]
     levels = np.quantile(total.mean[some], [0.1, 0.3, 0.5, 0.7, 0.9])[:, None, None]
     shares = special.stdtr(degrees, (means[:, some] - levels) / scales[:, some]).mean(axis=2)
-    return replace(total, scores=scores), float(np.abs(shares[:, ::2].mean(axis=1) - shares[:, 1::2].mean(axis=1)).max() / 2)
+    return replace(total, scores=scores), float(
+        np.abs(shares[:, ::2].mean(axis=1) - shares[:, 1::2].mean(axis=1)).max() / 2
+    )
 
 
 def at_place(covariances: Sequence[Covariance], data: Observations, place: Places, bayesian: bool) -> Mixture:

@@ -64,10 +64,14 @@ def _secant(transform: Transform, before: Floats, after: Floats) -> Floats:
     low, high = np.minimum(before, after) - 1e-6, np.maximum(before, after) + 1e-6
     if transform.name == "none":
         return np.ones(len(before))
-    return np.maximum((transform.inverse(high, limited=False) - transform.inverse(low, limited=False)) / (high - low), 1e-12)
+    return np.maximum(
+        (transform.inverse(high, limited=False) - transform.inverse(low, limited=False)) / (high - low), 1e-12
+    )
 
 
-def map_change(kriging: Kriging, places: tuple[Places, Places], means: tuple[Floats, Floats], transform: Transform) -> ChangeMap:
+def map_change(
+    kriging: Kriging, places: tuple[Places, Places], means: tuple[Floats, Floats], transform: Transform
+) -> ChangeMap:
     return ChangeMap(*kriging.difference(*places), is_ratio(transform), _secant(transform, *means))
 
 
@@ -86,7 +90,10 @@ def mean_changes(
 
 
 def class_amounts(classes: Floats, weights: Floats) -> dict[str, float]:
-    return {name: float(weights[classes == code].sum()) for name, code in (("rose", ROSE), ("fell", FELL), ("cannot_tell", UNSURE))}
+    return {
+        name: float(weights[classes == code].sum())
+        for name, code in (("rose", ROSE), ("fell", FELL), ("cannot_tell", UNSURE))
+    }
 
 
 def transect(targets: Targets, line: Floats, points: int = 150) -> tuple[Floats, Ints]:

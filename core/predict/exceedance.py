@@ -53,7 +53,9 @@ def quantile(prediction: Prediction, normal_score: float) -> Floats:
     if prediction.scores is not None:
         left = np.clip(np.sum(prediction.scores < normal_score, axis=0) - 1, 0, len(SCORE_POINTS) - 2)
         low, high = (prediction.scores[left + step, np.arange(len(left))] for step in (0, 1))
-        point = SCORE_POINTS[left] + (SCORE_POINTS[1] - SCORE_POINTS[0]) * (normal_score - low) / np.maximum(high - low, 0.01)
+        point = SCORE_POINTS[left] + (SCORE_POINTS[1] - SCORE_POINTS[0]) * (normal_score - low) / np.maximum(
+            high - low, 0.01
+        )
     return prediction.mean + point * np.sqrt(prediction.variance)
 
 
@@ -69,7 +71,7 @@ def drawn_thresholds(threshold: float, sd: float, count: int) -> Floats:
     return threshold + sd * special.ndtri((ranks + 0.5) / count)
 
 
-def beyond(field: Floats, cut: float, side: str) -> Flags:
+def beyond(field: Floats, cut: float | Floats, side: str) -> Flags:
     """False where there is no prediction."""
     return field > cut if side == "over" else field <= cut
 
@@ -80,22 +82,24 @@ def amounts_beyond(fields: Floats, cuts: Floats, side: str, weights: Floats) -> 
 
 
 def amounts_by_level(fields: Floats, cuts: Floats, side: str, weights: Floats) -> Floats:
-    """(fields, cuts), for rising cuts."""
+    """(fields, levels), from a row of rising cuts for each field."""
     known = np.isfinite(fields[0])
-    weights, under = weights[known], np.empty((len(fields), len(cuts)))
+    weights, under = weights[known], np.empty(cuts.shape)
     usual = np.median(weights)
     odd = np.flatnonzero(weights != usual)
-    for number, field in enumerate(fields):
+    for number, (field, own) in enumerate(zip(fields, cuts, strict=True)):
         report("Measuring the area at every threshold", number / len(fields))
         # Most cells weigh the same, and a plain sort counts those much faster than a search for each.
         values = field[known]
-        under[number] = usual * np.searchsorted(np.sort(values), cuts, side="right")
-        bins = np.searchsorted(cuts, values[odd])
-        under[number] += np.cumsum(np.bincount(bins, weights[odd] - usual, len(cuts) + 1))[:-1]
+        under[number] = usual * np.searchsorted(np.sort(values), own, side="right")
+        bins = np.searchsorted(own, values[odd])
+        under[number] += np.cumsum(np.bincount(bins, weights[odd] - usual, len(own) + 1))[:-1]
     return np.maximum(weights.sum() - under, 0) if side == "over" else under
 
 
-def concentration_inside(fields: Floats, cuts: Floats, side: str, weights: Floats, transform: Transform) -> tuple[Estimate, Estimate]:
+def concentration_inside(
+    fields: Floats, cuts: Floats, side: str, weights: Floats, transform: Transform
+) -> tuple[Estimate, Estimate]:
     """The mean and the standard deviation, in the data's unit, within the part that is beyond the threshold."""
     found = np.full((len(fields), 2), np.nan)
     for row, field, cut in zip(found, fields, cuts, strict=False):
@@ -132,4 +136,6 @@ def threshold_levels(low: float, high: float, count: int = 160) -> Floats:
     rough = max(high - low, 1e-9 * abs(high), 1e-300) / count
     power = 10.0 ** np.floor(np.log10(rough))
     step = power * min(factor for factor in (1, 2, 5, 10) if factor * power >= 0.8 * rough)
-    return np.array([float(f"{k * step:.12g}") for k in range(int(np.floor(low / step)), int(np.ceil(high / step)) + 1)])
+    return np.array(
+        [float(f"{k * step:.12g}") for k in range(int(np.floor(low / step)), int(np.ceil(high / step)) + 1)]
+    )

@@ -46,7 +46,13 @@ def unit_fields(
 
 
 def _sums_of_waves(
-    structure: Structure, covariance: Covariance, xy: Floats, targets: int, grid: Grid | None, count: int, random: np.random.Generator
+    structure: Structure,
+    covariance: Covariance,
+    xy: Floats,
+    targets: int,
+    grid: Grid | None,
+    count: int,
+    random: np.random.Generator,
 ) -> Iterator[Floats]:
     """Σ aₖ cos(ωₖ·x + φₖ), with random phases and one frequency from each of many narrow bands of the spectrum.
 

@@ -14,6 +14,7 @@ from scipy.linalg import blas, lapack
 from core.arrays import Flags, Floats, Ints
 from core.model.covariance import Covariance
 from core.model.observations import Gls, Observations
+from core.model.vecchia import gls_of
 from core.progress import report
 from core.survey.sites import Sites
 
@@ -90,7 +91,7 @@ class Kriging:
 
     def __init__(self, covariance: Covariance, data: Observations, trend_rows: Ints | None = None) -> None:
         self.covariance, self.data = covariance, data
-        self.gls = gls = Gls(covariance.among(data.sites), data.trend, data.values)
+        self.gls = gls = gls_of(covariance, data)
         self.inverse_triangle = np.linalg.inv(gls.triangle)
         self._estimator = gls.basis.T
         """(p, n): from whitened values to Rβ̂."""
@@ -146,6 +147,13 @@ class Kriging:
             cross = covariance.between(b, samples) - covariance.between(a, samples)
             mean[rows], variance[rows] = self.functional(cross, after.trend[rows] - before.trend[rows], prior)
         return mean, variance
+
+    def leave_one_out(self) -> tuple[Floats, Floats]:
+        """Errors (Pz)ᵢ / Pᵢᵢ and their variances 1 / Pᵢᵢ; NaN where the others cannot estimate a sample's trend."""
+        gls, sites = self.gls, self.data.sites
+        diagonal = column_dot(self._inverse_factor, self._inverse_factor) - np.sum(gls.back(gls.basis) ** 2, axis=1)
+        diagonal[diagonal * self.covariance.paired(sites, sites) < 1e-8] = np.nan
+        return gls.back(gls.white_residuals()[:, :1])[:, 0] / diagonal, 1 / diagonal
 
     def project(self, cross: Floats, trend: Floats) -> tuple[Floats, Floats]:
         """A and U from the (targets, n) covariances with the samples, which are overwritten."""

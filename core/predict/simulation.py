@@ -10,7 +10,8 @@ from core.model.covariance import Covariance, revisits
 from core.model.observations import Observations
 from core.parallel import run_tasks, streams
 from core.predict.fields import is_dense, unit_fields
-from core.predict.kriging import Kriging, Places
+from core.predict.kriging import Places
+from core.predict.neighbours import kriging_of
 from core.survey.sites import Sites
 from core.survey.targets import Grid
 
@@ -76,7 +77,7 @@ def _batch(
     trend_rows: Ints | None,
     stream: np.random.SeedSequence,
 ) -> tuple[Floats, Floats]:
-    random, kriging = np.random.default_rng(stream), Kriging(covariance, data, trend_rows)
+    random, kriging = np.random.default_rng(stream), kriging_of(covariance, data, trend_rows)
     count, targets, samples = len(numbers), len(places[0]), data.sites
     fields = np.zeros((len(places), count, targets), dtype=np.float32)
     at_samples = _sample_nuggets(covariance, samples, count, random)
@@ -86,7 +87,9 @@ def _batch(
                 unit = unit_fields(structure, covariance, places[0].sites.xy, grid, samples.xy, count, random)
                 at_samples += unit[:, targets:] * loading[samples.survey] * covariance.scale(samples)
                 for field, own in zip(fields, places, strict=True):
-                    field += unit[:, :targets] * (loading[own.sites.survey] * covariance.scale(own.sites)).astype(np.float32)
+                    field += unit[:, :targets] * (loading[own.sites.survey] * covariance.scale(own.sites)).astype(
+                        np.float32
+                    )
     imputation, spread = numbers % data.values.shape[1], np.ones((count, 1))
     if uncertain_sill:
         squares = np.sum(kriging.gls.white_residuals() ** 2, axis=0)[imputation]
@@ -116,5 +119,7 @@ def _sample_nuggets(covariance: Covariance, samples: Sites, count: int, random: 
     twice = np.unique(revisits(samples).first)
     if len(twice):
         matrix = nugget.among(samples[twice])
-        nuggets[:, twice] = noise[:, twice] @ np.linalg.cholesky(matrix + 1e-12 * covariance.sill.max() * np.eye(len(twice))).T
+        nuggets[:, twice] = (
+            noise[:, twice] @ np.linalg.cholesky(matrix + 1e-12 * covariance.sill.max() * np.eye(len(twice))).T
+        )
     return nuggets

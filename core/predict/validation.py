@@ -79,14 +79,8 @@ class Validation:
     """95% limits, from fields simulated under the fitted model."""
 
 
-def _diagonal(kriging: Kriging) -> Floats:
-    diagonal, sites = kriging.precision.diagonal(), kriging.data.sites
-    return np.where(diagonal * kriging.covariance.paired(sites, sites) > 1e-8, diagonal, np.nan)
-
-
 def leave_one_out(kriging: Kriging) -> Errors:
-    gls, diagonal = kriging.gls, _diagonal(kriging)
-    return Errors(kriging.data.values[:, 0], gls.back(gls.white_residuals()[:, :1])[:, 0] / diagonal, 1 / diagonal)
+    return Errors(kriging.data.values[:, 0], *kriging.leave_one_out())
 
 
 def spatial_blocks(xy: Floats, halvings: int) -> list[Ints]:
@@ -111,13 +105,22 @@ def leave_blocks_out(kriging: Kriging, blocks: list[Ints]) -> Errors | None:
 
 
 def validate(kriging: Kriging, seed: int, draws: int = 999) -> Validation:
-    data, diagonal = kriging.data, _diagonal(kriging)
+    data, errors = kriging.data, leave_one_out(kriging)
+    if data.approximate:
+        # So many errors are all but independent, and their mean and median all but normal.
+        spread, median = 1.96 / np.sqrt(len(data)), stats.chi2.median(1)
+        around = spread / (2 * stats.chi2.pdf(median, 1))
+        return Validation(errors, None, (1 - 1.5 * spread, 1 + 1.5 * spread), (median - around, median + around))
     # Simulating in a fixed order of the samples keeps the limits free of the order of the rows.
-    order, known = data.order(), np.isfinite(diagonal)
+    order, known = data.order(), np.isfinite(errors.variance)
     fields = np.empty((len(data), draws))
     noise = np.random.default_rng(seed).standard_normal((len(data), draws))
     fields[order] = np.linalg.cholesky(kriging.covariance.among(data.sites[order])) @ noise
-    squares = (kriging.precision[known] @ fields) ** 2 / diagonal[known, None]
-    mean, median = (np.quantile(figure, [0.025, 0.975]) for figure in (squares.mean(axis=0), np.median(squares, axis=0)))
-    blocks = leave_blocks_out(kriging, spatial_blocks(data.sites.xy, 4 if len(data) >= 100 else 3 if len(data) >= 24 else 2))
-    return Validation(leave_one_out(kriging), blocks, (mean[0], mean[1]), (median[0], median[1]))
+    squares = (kriging.precision[known] @ fields) ** 2 * errors.variance[known, None]
+    mean, median = (
+        np.quantile(figure, [0.025, 0.975]) for figure in (squares.mean(axis=0), np.median(squares, axis=0))
+    )
+    blocks = leave_blocks_out(
+        kriging, spatial_blocks(data.sites.xy, 4 if len(data) >= 100 else 3 if len(data) >= 24 else 2)
+    )
+    return Validation(errors, blocks, (mean[0], mean[1]), (median[0], median[1]))

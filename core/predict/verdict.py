@@ -43,17 +43,26 @@ def _of_errors(validation: Validation) -> Iterator[Finding]:
         yield 0, f"The stated uncertainty matches the errors on average: {held}."
     worst, count = float(np.abs(errors.known).max()), len(errors.known)
     if 2 * count * stats.norm.sf(worst) < 0.005:
-        yield 1, (
-            f"One sample misses its prediction by {worst:.1f} standard errors, more than chance allows. Check it on "
-            "the Explore tab; if it is right, extremes are likelier than the intervals say."
+        yield (
+            1,
+            (
+                f"One sample misses its prediction by {worst:.1f} standard errors, more than chance allows. Check it on "
+                "the Explore tab; if it is right, extremes are likelier than the intervals say."
+            ),
         )
     elif errors.sspe_median < validation.sspe_median_limits[0] and errors.sspe_mean >= low:
-        yield 1, (
-            "Most errors are smaller than stated and a few are larger, so the variance may differ between places. "
-            "A transform or regions may help."
+        yield (
+            1,
+            (
+                "Most errors are smaller than stated and a few are larger, so the variance may differ between places. "
+                "A transform or regions may help."
+            ),
         )
     if errors.skill < 0.05:
-        yield 1, "The map predicts left-out samples hardly better than their mean does: trust the average, not the pattern."
+        yield (
+            1,
+            "The map predicts left-out samples hardly better than their mean does: trust the average, not the pattern.",
+        )
     else:
         yield 0, f"The map explains {errors.skill:.0%} of the variance of left-out samples."
     if validation.blocks is not None and validation.blocks.sspe_mean > max(2.0, 1.5 * high):

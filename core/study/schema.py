@@ -3,13 +3,13 @@
 import dataclasses
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from types import MappingProxyType, NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from core.errors import InputError, suggestion
-from core.settings import Within
+from core.settings import FileName, Within
 
 
 @cache
@@ -55,6 +55,19 @@ def plain(value: Any) -> Any:
     if isinstance(value, tuple | list):
         return [plain(item) for item in value]
     return value
+
+
+def with_files(value: Any, rename: Callable[[str], str]) -> Any:
+    """A study or section with `rename` applied to every key that names a file."""
+    if isinstance(value, Mapping):
+        return MappingProxyType({key: with_files(item, rename) for key, item in value.items()})
+    if not dataclasses.is_dataclass(value) or isinstance(value, type):
+        return value
+    changes = {}
+    for key, kind in keys_of(type(value)).items():
+        item = getattr(value, key)
+        changes[key] = rename(item) if item and FileName in (kind, *get_args(kind)) else with_files(item, rename)
+    return dataclasses.replace(value, **changes)
 
 
 def _default(item: dataclasses.Field[Any]) -> Any:

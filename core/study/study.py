@@ -1,6 +1,5 @@
 """The study: an immutable description of data and choices, and its TOML file."""
 
-import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -77,9 +76,7 @@ def study_from(table: Mapping[str, Any], folder: Path) -> Study:
     return study
 
 
-def load_study(path: str | os.PathLike[str]) -> Study:
-    """Read a study file. Raises `InputError` if it cannot be used."""
-    source = Source.at(Path(path), "study file")
+def read_study_file(source: Source) -> Study:
     try:
         table = tomllib.loads(decode(source, None).text)
     except tomllib.TOMLDecodeError as error:

@@ -112,7 +112,14 @@ def _row_units(table: Table, header: str, data: Data, in_cells: Objects) -> Obje
 
 
 def _convert(
-    value: Floats, units: Objects, rows: Flags, wanted: str | None, table: Table, header: str, notes: list[str], stated: Flags
+    value: Floats,
+    units: Objects,
+    rows: Flags,
+    wanted: str | None,
+    table: Table,
+    header: str,
+    notes: list[str],
+    stated: Flags,
 ) -> str:
     """Bring `value` to one unit, in place, and return it."""
     counts = Counter(unit for unit in units[rows] if unit)

@@ -40,7 +40,9 @@ def read_periods(table: Table, header: str, rows: Flags, by: Period | None, orde
     if by is None and all(date[2] == 0 < date[1] for reading in readings for date in reading.values()):
         period = "month"
     orders = [order] if order else _possible_orders(readings, cells, where)
-    grouped = {key: [_label(reading.get("") or reading.get(key), period, where) for reading in readings] for key in orders}
+    grouped = {
+        key: [_label(reading.get("") or reading.get(key), period, where) for reading in readings] for key in orders
+    }
     first = grouped[orders[0]]
     for other in orders[1:]:
         if (differing := next((i for i, label in enumerate(grouped[other]) if label != first[i]), None)) is not None:

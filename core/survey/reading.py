@@ -85,7 +85,9 @@ def _filter(table: Table, data: Data) -> tuple[Ints, list[SetAside]]:
         for value in wanted:
             if fold(value) not in present:
                 known = levels(labels(table.columns[header]))
-                raise InputError(f"{table.name} has no '{value}' in '{header}' (data.where). {suggestion(value, known)}")
+                raise InputError(
+                    f"{table.name} has no '{value}' in '{header}' (data.where). {suggestion(value, known)}"
+                )
         kept = np.isin(present, [fold(value) for value in wanted])[codes]
         sieve.reject(~kept, f"filtered out: {header} is not {listing(wanted, 4)}")
     if not sieve.usable.any():

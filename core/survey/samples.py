@@ -11,6 +11,7 @@ from core.errors import InputError, Offer, counted, listing, suggestion
 from core.io.names import find, fold
 from core.io.table import Table
 from core.settings import Exclusion
+from core.survey.sites import random_subset
 
 LEAST_SAMPLES = 8
 
@@ -81,7 +82,8 @@ class Samples:
             return self
         more = tuple(SetAside(int(self.lines[row]), reason(row)) for row in np.flatnonzero(rows).tolist())
         kept = self.take(~rows)
-        surveys = tuple(label for label in self.surveys if label in set(kept.survey))
+        present = set(kept.survey)
+        surveys = tuple(label for label in self.surveys if label in present)
         return replace(kept, set_aside=tuple(sorted(self.set_aside + more)), surveys=surveys)
 
     def noting(self, *notes: str) -> "Samples":
@@ -119,6 +121,27 @@ def leave_out(samples: Samples, exclusions: tuple[Exclusion, ...]) -> Samples:
             notes.append(f"data.exclude names line {exclusion.line}, which holds no sample. Check the number.")
         reasons[rows] = f"left out by you: {exclusion.reason}"
     return samples.without(reasons.astype(bool), lambda row: reasons[row]).noting(*notes)
+
+
+def thinned(samples: Samples, most: int | None, seed: int) -> Samples:
+    """At most `most` random samples of each survey."""
+    dropped = np.full(len(samples), most is not None)
+    for label in (samples.surveys or (None,)) if most else ():
+        rows = np.flatnonzero(samples.survey == label)
+        dropped[rows[random_subset(samples.xy[rows], most or 0, seed)]] = False
+    notes = [f"data.thin keeps a random {most:,} samples of each survey."] if dropped.any() else []
+    return samples.without(dropped, lambda _: "thinned by data.thin").noting(*notes)
+
+
+def require_at_most(count: int, most: int, method: str, surveys: int = 1, offers: tuple[Offer, ...] = ()) -> None:
+    """Refuse, before it starts, a method that would not finish or not fit in memory."""
+    if count > most:
+        instead = "".join(f", or: {offer.label.lower()}" for offer in offers)
+        raise InputError(
+            f"{method} works with up to {most:,} samples, and there are {count:,}. "
+            f"Set data.thin = {most // surveys} to use a random part{instead}.",
+            [*offers, Offer(f"Use a random {most // surveys:,} of each survey", {"data.thin": most // surveys})],
+        )
 
 
 def require_enough(samples: Samples, label: str | None, also_aside: tuple[SetAside, ...] = ()) -> None:

@@ -10,7 +10,9 @@ def scattered(area: shapely.Geometry, count: int, random: np.random.Generator) -
     """Simple random sites, drawn from a triangulation so that a thin area costs no more than a square one."""
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(area))
     sizes = shapely.area(triangles)
-    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[random.choice(len(sizes), count, p=sizes / sizes.sum())]
+    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[
+        random.choice(len(sizes), count, p=sizes / sizes.sum())
+    ]
     return np.einsum("ij,ijk->ik", random.dirichlet(np.ones(3), count), corners[:, :3])
 
 

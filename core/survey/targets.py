@@ -1,13 +1,13 @@
 """Where predictions are made: the cells of a grid in the boundary, or points from a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
-from rasterio.features import rasterize
+from rasterio.features import rasterize, shapes
 from rasterio.transform import Affine
 
-from core.arrays import Floats, Ints
+from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, Offer, counted, listing
 from core.io import roles
 from core.io.numbers import Spelling
@@ -73,6 +73,22 @@ class Targets:
     @property
     def is_area(self) -> bool:
         return self.boundary is not None
+
+    def take(self, rows: Ints) -> "Targets":
+        grid = self.grid and replace(self.grid, index=self.grid.index[rows])
+        return replace(
+            self, xy=self.xy[rows], weights=self.weights[rows], grid=grid, table=self.table and self.table.take(rows)
+        )
+
+    def outline(self, chosen: Flags) -> shapely.Geometry:
+        """The chosen cells as polygons, cut to the boundary."""
+        grid = self.grid
+        assert grid is not None
+        image = np.nan_to_num(grid.image(chosen.astype(np.float32))).astype(np.uint8)
+        found = shapes(image, image > 0, transform=Affine(grid.cell, 0, grid.west, 0, grid.cell, grid.south))
+        cells = shapely.make_valid(shapely.MultiPolygon([shapely.geometry.shape(part) for part, _ in found]))
+        parts = shapely.get_parts(shapely.get_parts(cells.intersection(self.boundary)))
+        return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
 
     def weights_in(self, shape: shapely.Geometry) -> Floats:
         """The weights of the part that lies inside `shape`."""

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from core.arrays import Floats
 from core.explore.variogram import Variograms, choose_lags, variograms
 from core.model import inference
 from core.model.dependence import Power, power
@@ -14,7 +15,7 @@ from core.predict.validation import Validation, leave_one_out, validate
 from core.predict.verdict import Verdict, judge
 from core.progress import step
 from core.study.stages import maps, model, survey, variables
-from core.study.stages.model import Fitted
+from core.study.stages.fitting import Fitted
 from core.study.stages.run import Run
 
 
@@ -31,7 +32,7 @@ def verdict(run: Run) -> Verdict:
     return judge(fitted.fit, validation(run), extrapolated, float(fitted.inputs.samples.non_detect.mean()))
 
 
-def residuals(fitted: Fitted) -> np.ndarray:
+def residuals(fitted: Fitted) -> Floats:
     """From the fitted trend, divided by each site's scale; of one imputation where there are non-detects."""
     data = fitted.fit.data
     return (data.values[:, 0] - data.trend @ fitted.kriging.coefficients()[0]) / fitted.fit.covariance.scale(data.sites)
@@ -52,7 +53,9 @@ def coefficients(fitted: Fitted, which: int = 0) -> dict[str, inference.Coeffici
 
 def ordinary_least_squares(fitted: Fitted) -> tuple[dict[str, inference.Coefficient], float]:
     fit = fitted.fit
-    return inference.ordinary_least_squares(fit.data if fit.trend_rows is None else fit.data[fit.trend_rows], fitted.inputs.trend)
+    return inference.ordinary_least_squares(
+        fit.data if fit.trend_rows is None else fit.data[fit.trend_rows], fitted.inputs.trend
+    )
 
 
 def _likelihood_fit(run: Run) -> Fit:
@@ -70,7 +73,7 @@ def term_tests(run: Run) -> dict[str, inference.RatioTest]:
     return run.cache(inference.term_tests, _likelihood_fit(run), model.model_inputs(run).trend)
 
 
-def test_power(run: Run) -> Power:
+def power_of_test(run: Run) -> Power:
     return run.cache(power, model.model_inputs(run).samples.xy, survey.boundary(run).shape, run.seed)
 
 
@@ -80,10 +83,12 @@ def comparison(run: Run) -> Comparison:
     rivals = {family_title(name): plain | {"model.family": name} for name in (*FAMILIES, "nugget")}
     rivals["Exponential, anisotropic"] = plain | {"model.anisotropy": True}
     rivals["Two exponentials"] = plain | {"model.second": "exponential"}
+    if run.model.method == "bayes":
+        rivals = {title: changes | {"model.method": "reml"} for title, changes in rivals.items()}
     if run.model.method in model.BY_VARIOGRAM:  # errors over other lag classes would not compare
         del rivals["Exponential, anisotropic"]
     if run.model.trend:
-        rivals["Exponential, no trend"] = plain | {"model.trend": None}
+        rivals["Exponential, no trend"] = rivals["Exponential"] | {"model.trend": None}
     entries = []
     for number, (title, changes) in enumerate(rivals.items()):
         with step(f"Fitting the rivals: {title}", number / len(rivals)):

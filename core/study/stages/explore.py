@@ -48,20 +48,28 @@ def variable(run: Run) -> Variable:
         samples, below = given.samples, int(given.samples.non_detect.sum())
         notes = (f"In the variograms, half the limit stands for {counted(below, 'non-detect')}.",) if below else ()
         title = given.transform.describe(samples.name)
-        return Variable(samples, label, samples.name, samples.unit, half_limits(samples), given.data.values[:, 0], title, notes)
+        return Variable(
+            samples, label, samples.name, samples.unit, half_limits(samples), given.data.values[:, 0], title, notes
+        )
     name, everything = variables.named(run, settings.variable, "explore.variable"), survey.samples(run)
     column = variables.at_samples(run, name)
     wanted = (everything.survey == label) | (label is None)
     rows = wanted & column.known
     if column.is_class or rows.sum() < LEAST_SAMPLES or np.ptp(column.values[rows]) == 0:
-        raise InputError(f"explore.variable: '{name}' needs at least {LEAST_SAMPLES} numbers that differ in this survey.")
+        raise InputError(
+            f"explore.variable: '{name}' needs at least {LEAST_SAMPLES} numbers that differ in this survey."
+        )
     samples, raw = run.cache(Samples.take, everything, rows), column.values[rows]
     try:
         transform = make_transform(settings.transform, 0.0, None, raw, samples.lines, name)
     except InputError:
-        raise InputError(f"explore.transform: {settings.transform} is not defined for every '{name}'. Choose another.") from None
+        raise InputError(
+            f"explore.transform: {settings.transform} is not defined for every '{name}'. Choose another."
+        ) from None
     lacking = int(np.sum(wanted & ~column.known))
-    notes = column.notes + ((f"{counted(lacking, 'sample')} without a value of '{name}' not shown.",) if lacking else ())
+    notes = column.notes + (
+        (f"{counted(lacking, 'sample')} without a value of '{name}' not shown.",) if lacking else ()
+    )
     unit = everything.table.units.get(name, "")
     return Variable(samples, label, name, unit, raw, transform.forward(raw), transform.describe(name), notes)
 
@@ -77,7 +85,9 @@ def curves(run: Run) -> Variograms:
 
 def notes(run: Run) -> tuple[str, ...]:
     shown, found = variable(run), curves(run)
-    thinned = (f"The variograms use a random {MOST_SAMPLES:,} of the samples.",) if found.samples < len(shown.values) else ()
+    thinned = (
+        (f"The variograms use a random {MOST_SAMPLES:,} of the samples.",) if found.samples < len(shown.values) else ()
+    )
     sparse = () if found.peak is not None else ("No direction has enough pairs for a sill index. Widen the lag.",)
     return shown.notes + thinned + sparse
 
@@ -111,7 +121,13 @@ def _screened(run: Run) -> tuple[Floats, Floats, Values, Lags, int]:
     """Screening is always of the measured value, on the samples that have every candidate."""
     names = tuple(variables.named(run, name, "explore.candidates") for name in run.explore.candidates)
     given = inputs(run, (_survey(run),), (), "explore.candidates", names)
-    return given.samples.xy, given.data.values[:, 0], given.covariates, choose_lags(run.explore, given.samples.xy), run.seed
+    return (
+        given.samples.xy,
+        given.data.values[:, 0],
+        given.covariates,
+        choose_lags(run.explore, given.samples.xy),
+        run.seed,
+    )
 
 
 def screening_notes(run: Run) -> tuple[str, ...]:

@@ -51,7 +51,9 @@ def inputs(
     """`also` names further covariates that every sample must have."""
     terms, data = variables.terms(run, trend, setting), run.study.data
     columns = {name: variables.at_samples(run, name) for name in (*columns_of(terms), *also)}
-    return run.cache(_prepare, survey.samples(run), surveys, (data.transform, data.shift, data.power), terms, columns, setting)
+    return run.cache(
+        _prepare, survey.samples(run), surveys, (data.transform, data.shift, data.power), terms, columns, setting
+    )
 
 
 def _prepare(

@@ -4,24 +4,29 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from core.arrays import Floats
-from core.errors import counted, listing
+from core.errors import InputError, counted, listing
 from core.io.names import levels
 from core.model.trend import Values, class_numbers
-from core.predict.exceedance import probability
+from core.predict.bayes import predict_mixture
+from core.predict.exceedance import probability, quantile
 from core.predict.extrapolation import Extrapolation, extrapolation
-from core.predict.kriging import Prediction
+from core.predict.kriging import Places, Prediction
 from core.study.stages import model, survey, variables
-from core.study.stages.model import Fitted
+from core.study.stages.fitting import Fitted
 from core.study.stages.run import Run
 from core.survey.targets import Targets
 from core.survey.transforms import Transform
+
+_MOST_BAYES_TARGETS = 300_000
 
 
 @dataclass(frozen=True, eq=False)
 class Map:
     targets: Targets
+    places: Places
     transform: Transform
     prediction: Prediction
     extrapolation: Extrapolation
@@ -29,7 +34,7 @@ class Map:
 
     @cached_property
     def median(self) -> Floats:
-        return self.transform.inverse(self.prediction.mean)
+        return self.quantile(0.0)
 
     @cached_property
     def mean(self) -> Floats:
@@ -38,11 +43,11 @@ class Map:
         return self.transform.mean(found.mean, found.variance, found.predictor_variance, found.sill)
 
     def quantile(self, score: float) -> Floats:
-        """In the data's unit, `score` standard errors from the prediction."""
-        return self.transform.inverse(self.prediction.mean + score * np.sqrt(self.prediction.variance))
+        """In the data's unit, at a normal score: 1.645 gives the 95% quantile."""
+        return self.transform.inverse(quantile(self.prediction, score))
 
     def probability(self, threshold: float, side: str) -> Floats:
-        return probability(self.prediction.mean, self.prediction.variance, float(self.transform.cut(threshold)), side)
+        return probability(self.prediction, float(self.transform.cut(threshold)), side)
 
     @property
     def weights(self) -> Floats:
@@ -78,7 +83,15 @@ def predicted_if_mappable(run: Run) -> tuple[Map | None, tuple[str, ...]]:
 
 def _predict(fitted: Fitted, targets: Targets, covariates: Values, notes: tuple[str, ...], which: int) -> Map:
     given = fitted.inputs
-    prediction = fitted.kriging.predict(*fitted.locate(targets.xy, covariates, which))
+    places = fitted.locate(targets.xy, covariates, which)
+    if fitted.posterior is None or not len(places.known):
+        prediction = fitted.kriging.predict(places)
+    elif len(targets) > _MOST_BAYES_TARGETS:
+        raise InputError(f"Bayesian kriging maps up to {_MOST_BAYES_TARGETS:,} cells. Raise area.cell, or use REML.")
+    else:
+        prediction, error = predict_mixture(fitted.covariances, fitted.fit.data, places)
+        if error > 0.005:
+            notes += (f"The Bayesian integration has not converged: shares may be off by {error:.1%} of the area.",)
     own = given.data.sites.survey == which
     sampled = {name: values[own] for name, values in given.covariates.items()}
     notes = targets.notes + notes
@@ -86,7 +99,9 @@ def _predict(fitted: Fitted, targets: Targets, covariates: Values, notes: tuple[
         why = listing(_why_blank(sampled, covariates)) or "a term is not defined there"
         if blank.all():
             raise variables.Unmappable(f"No target can be predicted: {why}. Check the covariates at the targets.")
-        size = f"{targets.weights[blank].sum() / 1e6:.3g} km²" if targets.is_area else counted(int(blank.sum()), "point")
+        size = (
+            f"{targets.weights[blank].sum() / 1e6:.3g} km²" if targets.is_area else counted(int(blank.sum()), "point")
+        )
         notes += (f"No prediction for {size} ({targets.weights @ blank / targets.weights.sum():.1%}): {why}.",)
     unlimited, (low, high) = given.transform.inverse(prediction.mean, limited=False), given.transform.limits
     if (held := (unlimited < low) | (unlimited > high)).any():
@@ -95,7 +110,7 @@ def _predict(fitted: Fitted, targets: Targets, covariates: Values, notes: tuple[
             "shown. Another transform may suit these data better.",
         )
     beyond = extrapolation(given.samples.xy[own], targets.xy, sampled, covariates)
-    return Map(targets, given.transform, prediction, beyond, notes)
+    return Map(targets, places, given.transform, prediction, beyond, notes)
 
 
 def _why_blank(sampled: Values, covariates: Values) -> list[str]:
@@ -107,3 +122,15 @@ def _why_blank(sampled: Values, covariates: Values) -> list[str]:
         if values.dtype == object and (new := np.isnan(class_numbers(values, levels(sampled[name]))) & ~missing).any():
             reasons.append(f"class {listing(levels(values[new]), 4)} of '{name}' was never sampled")
     return reasons
+
+
+def located(run: Run, fitted: Fitted, xy: Floats, which: int = 0) -> Places:
+    """Any points as places of a model. A covariate known only at the targets comes from the nearest one."""
+    covariates = {}
+    for name in fitted.inputs.covariates:
+        if name in variables.computed(run) and len(xy):
+            covariates[name] = variables.at_points(run, name, xy).values
+        else:
+            nearest = run.cache(KDTree, survey.targets(run).xy).query(xy)[1]
+            covariates[name] = variables.at_targets(run, name).values[nearest]
+    return fitted.locate(xy, covariates, which)

@@ -1,78 +1,41 @@
 """The model of one survey, fitted as the study says."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Ints
 from core.errors import InputError, Offer, counted, listing
-from core.explore.variogram import Lags, choose_lags
+from core.explore.variogram import choose_lags
 from core.io.names import fold, levels, tidy
-from core.model.censored import Censoring, fit_censored
-from core.model.covariance import Covariance
 from core.model.dependence import Dependence, dependence_test
 from core.model.families import FAMILIES
-from core.model.fit import Fit, explain_limits
-from core.model.least_squares import fit_variogram
-from core.model.maximise import fit_likelihood
-from core.model.observations import Observations
+from core.model.fit import Fit
+from core.model.likelihood import Likelihood
+from core.model.observations import MOST_EXACT, Observations
 from core.model.parameters import Form
-from core.model.stability import stabilised
-from core.model.trend import Values, class_numbers
-from core.predict.kriging import Kriging
+from core.model.posterior import Posterior, posterior
+from core.model.regions import Regions
+from core.model.vecchia import CONDITIONING
+from core.predict.neighbours import NEIGHBOURS
 from core.settings import Model
 from core.study.schema import plain
 from core.study.stages import survey, variables
+from core.study.stages.fitting import Classes, Fitted, Method, censoring_of, finish, fit_model, fit_regions
 from core.study.stages.inputs import Inputs, inputs
 from core.study.stages.run import Run
-from core.survey.sites import Sites, spacing
+from core.survey.samples import require_at_most
+from core.survey.sites import Sites, place_numbers
 
+_MOST_BAYES = 1000
 BY_VARIOGRAM = ("wls", "iterative-gls")
-
-
-@dataclass(frozen=True)
-class Method:
-    """All that a fit reads beside the observations and the form."""
-
-    name: str = "reml"
-    lags: Lags | None = None
-    subsets: tuple[Ints, Ints] | None = None
-    scale_by_region: bool = False
-    censoring: Censoring | None = None
-    seed: int = 0
-
-
-@dataclass(frozen=True)
-class Classes:
-    """The classes of a covariate, each with its own scale."""
-
-    name: str
-    labels: tuple[str, ...]
-
-    def numbers(self, covariates: Values) -> Floats:
-        return class_numbers(covariates[self.name], self.labels)
-
-
-@dataclass(frozen=True)
-class Fitted:
-    inputs: Inputs
-    fit: Fit
-    kriging: Kriging
-    scaled_by: Classes | None
-    notes: tuple[str, ...]
-
-    def locate(self, xy: Floats, covariates: Values, which: int = 0) -> tuple[Sites, Floats]:
-        """Places as sites of survey number `which`, and their trend rows, NaN where there can be no prediction."""
-        trend = self.inputs.trend_at(covariates, len(xy), which)
-        region = np.zeros(len(xy)) if self.scaled_by is None else self.scaled_by.numbers(covariates)
-        trend[np.isnan(region)] = np.nan
-        return Sites.at(xy, which, np.nan_to_num(region).astype(np.intp)), trend
 
 
 def model_inputs(run: Run) -> Inputs:
     settings = run.model
     label = survey.samples(run).survey_named(settings.survey, "model.survey")
-    also = (variables.named(run, settings.scale_by, "model.scale_by"),) if settings.scale_by else ()
+    wanted = {"model.scale_by": settings.scale_by, "model.regions.by": settings.regions and settings.regions.by}
+    also = tuple(variables.named(run, name, setting) for setting, name in wanted.items() if name)
     return inputs(run, (label,), settings.trend, "model.trend", also)
 
 
@@ -80,8 +43,18 @@ def fitted(run: Run) -> Fitted:
     """The model that the maps use: the one asked for, unless the study's test leaves the pure nugget standing."""
     settings = run.model
     tested = run.study.dependence is not None and not run.dependence.keep_spatial
-    if tested and settings.family != "nugget" and not plain(settings.fixed) and not (test := dependence(run)).significant:
-        flat = as_asked(run.edit({"model.family": "nugget", "model.second": None, "model.anisotropy": None}))
+    if (
+        tested
+        and settings.family != "nugget"
+        and not plain(settings.fixed)
+        and not (test := dependence(run)).significant
+    ):
+        flat = as_asked(
+            run.edit(
+                {"model.family": "nugget", "model.second": None, "model.anisotropy": None}
+                | ({"model.method": "reml"} if settings.method == "bayes" else {})
+            )
+        )
         note = (
             f"The test finds no spatial dependence (p = {test.p_value:.2f}), so kriging adds nothing here. The map "
             f"shows the trend alone{'' if settings.trend else ', and with no trend terms it is flat'}."
@@ -92,46 +65,85 @@ def fitted(run: Run) -> Fitted:
 
 def as_asked(run: Run) -> Fitted:
     settings, given = run.model, model_inputs(run)
-    data, classes, notes = given.data, None, list(given.notes)
-    if settings.method not in BY_VARIOGRAM and (settings.scale_by or settings.subsets):
-        key = "model.scale_by" if settings.scale_by else "model.subsets"
-        raise InputError(f'{key} needs model.method = "iterative-gls" or "wls".', [Offer(f"Remove {key}", {key: None})])
-    if settings.scale_by:
-        classes = _classes(variables.named(run, settings.scale_by, "model.scale_by"), given)
-        data = replace(data, sites=Sites.at(data.sites.xy, 0, classes.numbers(given.covariates).astype(np.intp)))
-    lags = choose_lags(run.explore, data.sites.xy) if settings.method in BY_VARIOGRAM else None
+    form, notes = form_of(settings), list(given.notes)
+    data = replace(
+        given.data, approximate=len(given.data) > MOST_EXACT if settings.approximate is None else settings.approximate
+    )
     censoring = censoring_of(given, settings.non_detects, notes)
-    seed = run.seed if censoring or lags else 0
-    method = Method(settings.method, lags, _subsets(run, given), classes is not None, censoring, seed)
-    return finish(run, given, run.cache(fit_model, data, form_of(settings), method), classes, notes)
+    _check_combination(settings, data, censoring is not None)
+    if data.approximate:
+        notes.append(
+            f"With {len(data):,} samples the fit uses Vecchia's approximation ({CONDITIONING} neighbours), and each "
+            f"prediction its {NEIGHBOURS} nearest samples."
+        )
+    scaled_by: Classes | Regions | None = None
+    if settings.scale_by:
+        scaled_by = _classes(variables.named(run, settings.scale_by, "model.scale_by"), given)
+        data = replace(data, sites=Sites.at(data.sites.xy, 0, scaled_by.numbers(given.covariates).astype(np.intp)))
+    lags = choose_lags(run.explore, data.sites.xy) if settings.method in BY_VARIOGRAM else None
+    name = "reml" if settings.method == "bayes" else settings.method
+    method = Method(
+        name, lags, _subsets(run, given), scaled_by is not None, censoring, run.seed if censoring or lags else 0
+    )
+    if settings.regions:
+        regional = fit_regions(run, given, data, form, method, settings.regions, "model.regions")
+        fit, scaled_by = regional.fit, regional.regions
+    else:
+        fit = run.cache(fit_model, data, form, method)
+    if settings.method != "bayes":
+        return finish(run, given, fit, scaled_by, notes)
+    found = run.cache(posterior, fit, settings.prior)
+    if not found.converged:
+        notes.append(f"The posterior's grid has not converged (error {found.grid_error:.2f} standard deviations).")
+    if settings.anisotropy or settings.regions:
+        notes.append("The anisotropy and the regions are held at their REML estimates in the Bayesian model.")
+    return replace(finish(run, given, run.cache(_at_mode, fit, found), scaled_by, notes), posterior=found)
 
 
-def finish(run: Run, given: Inputs, fit: Fit, scaled_by: Classes | None, notes: list[str]) -> Fitted:
-    notes = [*notes, *fit.notes, *explain_limits(fit, run.cache(spacing, fit.data.sites.xy).largest)]
-    if not fit.converged:
-        notes.append("The fit did not settle. Try another family or method.")
-    return Fitted(given, fit, run.cache(Kriging, fit.covariance, fit.data, fit.trend_rows), scaled_by, tuple(notes))
+def _at_mode(fit: Fit, found: Posterior) -> Fit:
+    covariance = found.covariance(found.mode)
+    return replace(
+        fit, covariance=covariance, log_likelihood=Likelihood(fit.data)(covariance).log_likelihood, at_limit=()
+    )
 
 
-def censoring_of(given: Inputs, choice: str, notes: list[str]) -> Censoring | None:
-    if given.censoring is None:
-        return None
-    count = counted(len(given.censoring.rows), "non-detect")
-    how = "imputed below the limit from the model itself" if choice == "impute" else "replaced by half the limit"
-    notes.append(f"{count} {how}.")
-    return given.censoring if choice == "impute" else None
+def _check_combination(settings: Model, data: Observations, censored: bool) -> None:
+    def refuse(key: str, why: str) -> InputError:
+        return InputError(f"{key} {why}", [Offer(f"Remove {key}", {key: None})])
 
-
-def fit_model(data: Observations, form: Form, method: Method) -> Fit:
-    def fitter(data: Observations, near: tuple[Covariance, ...]) -> Fit:
-        if method.lags is None:
-            return fit_likelihood(data, form, method.name != "ml", near=near)
-        iterate = method.name == "iterative-gls"
-        return fit_variogram(data, form, method.lags, iterate, method.subsets, method.scale_by_region, method.seed, near)
-
-    if method.censoring is not None:
-        return fit_censored(fitter, data, method.censoring, method.seed)
-    return stabilised(fitter(data, ()))
+    by_variogram = settings.method in BY_VARIOGRAM
+    if not by_variogram and (settings.scale_by or settings.subsets):
+        raise refuse(
+            "model.scale_by" if settings.scale_by else "model.subsets", 'needs model.method = "iterative-gls" or "wls".'
+        )
+    if by_variogram and settings.regions:
+        raise refuse("model.regions", 'needs a likelihood: set model.method to "reml", "ml" or "bayes".')
+    if not data.approximate:
+        require_at_most(
+            len(data), 2 * MOST_EXACT, "The exact method", offers=(Offer("Approximate", {"model.approximate": None}),)
+        )
+    elif settings.subsets or settings.method == "bayes" or (settings.regions and settings.regions.threshold is None):
+        require_at_most(len(data), _MOST_BAYES if settings.method == "bayes" else MOST_EXACT, "This method")
+        raise refuse("model.approximate", "does not go with subsets, a fitted region threshold or Bayesian kriging.")
+    elif censored:
+        half = Offer("Use half the limit", {"model.non_detects": "half"})
+        require_at_most(len(data), MOST_EXACT, "Imputing non-detects", offers=(half,))
+        raise refuse("model.approximate", "does not go with imputed non-detects.")
+    if settings.method == "bayes":
+        require_at_most(len(data), _MOST_BAYES, "Bayesian kriging", offers=(Offer("Use REML", {"model.method": None}),))
+        fixed = settings.fixed
+        if settings.family == "nugget" or settings.second:
+            raise refuse(
+                "model.second" if settings.second else "model.family",
+                "does not go with Bayesian kriging, which needs one spatial structure.",
+            )
+        if fixed.nugget or fixed.partial_sill is not None or fixed.range:
+            raise refuse("model.fixed", "can hold only the shape, the anisotropy or a nugget of 0 in Bayesian kriging.")
+        if (settings.prior == "qian" or fixed.nugget == 0) and place_numbers(data.sites.xy).max() + 1 < len(data):
+            raise refuse(
+                "model.prior" if settings.prior == "qian" else "model.fixed",
+                "allows no nugget, and replicates need one.",
+            )
 
 
 def form_of(settings: Model) -> Form:
@@ -151,14 +163,16 @@ def form_of(settings: Model) -> Form:
     variances = [name for name in known if name.endswith(("nugget", "partial_sill"))]
     if all(fixed.get(name) == 0 for name in variances):
         raise InputError("model.fixed leaves the model no variance at all. Make the nugget or a partial sill positive.")
-    return Form(families, settings.anisotropy and bool(families), fixed={(name, 0): value for name, value in fixed.items()})
+    return Form(
+        families, settings.anisotropy and bool(families), fixed={(name, 0): value for name, value in fixed.items()}
+    )
 
 
 def dependence(run: Run) -> Dependence:
     """Non-detects are imputed under the null model, since imputing with a spatial one would plant dependence."""
     given = model_inputs(run)
     data = given.data
-    if given.censoring is not None and run.model.non_detects == "impute":
+    if given.censoring is not None and run.model.non_detects == "impute" and len(data) <= MOST_EXACT:
         data = run.cache(fit_model, data, Form(()), Method(censoring=given.censoring, seed=run.seed)).data
     return run.cache(dependence_test, data, run.dependence.simulations, run.seed)
 
@@ -183,7 +197,9 @@ def _subsets(run: Run, given: Inputs) -> tuple[Ints, Ints] | None:
     if wanted.by:
         table = given.samples.table
         cells = [fold(tidy(cell)) for cell in table.columns[table.header(wanted.by, "model.subsets.by")]]
-        halves = [np.flatnonzero(np.isin(cells, [fold(label) for label in side])) for side in (wanted.trend, wanted.variogram)]
+        halves = [
+            np.flatnonzero(np.isin(cells, [fold(label) for label in side])) for side in (wanted.trend, wanted.variogram)
+        ]
     else:
         order = np.random.default_rng(run.seed).permutation(data.order())
         size = int(np.ceil(len(order) * (1 + wanted.overlap) / 2))

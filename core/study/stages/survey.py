@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from core.arrays import Floats
 from core.errors import InputError
 from core.io.layers import Layer, read_layer
 from core.io.table import Table, read_table
@@ -10,7 +11,7 @@ from core.study.stages.run import Run
 from core.survey import area, reading
 from core.survey.frame import Frame
 from core.survey.placing import place_samples
-from core.survey.samples import Samples, leave_out
+from core.survey.samples import Samples, leave_out, thinned
 from core.survey.targets import Targets, grid_targets, point_targets
 
 
@@ -37,9 +38,12 @@ def layer(run: Run, file: str, setting: str, prefer: str = "") -> Layer:
 
 def _placed(run: Run) -> tuple[Samples, Frame]:
     data = run.study.data
-    unread = replace(data, transform="none", shift=0.0, power=None, categories=(), exclude=())
+    unread = replace(data, transform="none", shift=0.0, power=None, categories=(), exclude=(), thin=None)
     found = run.cache(reading.read_samples, table(run), coordinates_table(run), unread)
-    return run.cache(place_samples, run.cache(leave_out, found, data.exclude), data.crs, run.area.crs, data.exclude)
+    found = run.cache(leave_out, found, data.exclude)
+    if data.thin:
+        found = run.cache(thinned, found, data.thin, run.seed)
+    return run.cache(place_samples, found, data.crs, run.area.crs, data.exclude)
 
 
 def samples(run: Run) -> Samples:
@@ -75,11 +79,27 @@ def zones(run: Run) -> area.ZoneShapes | None:
     return run.cache(area.zones_from_layer, shapes, wanted.name, frame(run), extent)
 
 
+def coarser(run: Run, cells: int) -> Run:
+    """The run on a grid of about `cells` cells, if its own has many more. Areas do not depend on the cell size."""
+    own = targets(run)
+    if not own.is_area or len(own) <= 1.6 * cells:
+        return run
+    return run.edit({"area.cell": float(f"{(own.weights.sum() / cells) ** 0.5:.2g}")})
+
+
+def zone_weights(run: Run, over: Targets) -> dict[str, Floats]:
+    found = zones(run)
+    return {name: run.cache(Targets.weights_in, over, shape) for name, shape in (found.shapes if found else {}).items()}
+
+
 def targets(run: Run) -> Targets:
     if not run.area.targets:
         report("Laying out the grid")
         return run.cache(grid_targets, boundary(run).shape, run.area.cell)
     if run.area.cell:
         raise InputError("The study has both area.targets and area.cell, and points have no cells. Remove one.")
-    points = other_table(run, run.area.targets, "area.targets")
-    return run.cache(point_targets, points, samples(run).axes, frame(run), run.spelling)
+    return points(run, run.area.targets, "area.targets")
+
+
+def points(run: Run, file: str, setting: str) -> Targets:
+    return run.cache(point_targets, other_table(run, file, setting), samples(run).axes, frame(run), run.spelling)

@@ -8,10 +8,11 @@ from core.io.layers import Layer
 from core.io.names import find, labels
 from core.io.rasters import sample_raster
 from core.model.maximise import fit_likelihood
-from core.model.observations import Observations
+from core.model.observations import MOST_EXACT, Observations
 from core.model.parameters import Form
 from core.model.trend import Term, parse_term
 from core.predict.kriging import Kriging, Places
+from core.predict.neighbours import kriging_of
 from core.study.stages import survey
 from core.study.stages.run import Run
 from core.survey.area import extent_of, zone_of
@@ -117,7 +118,9 @@ def at_points(run: Run, name: str, xy: Floats) -> Column:
     values = sampled.values[sampled.known]
     if len(values) < LEAST_SAMPLES or np.ptp(values) == 0:
         raise InputError(f"{setting}: '{header}' needs at least {LEAST_SAMPLES} numbers that differ. Choose another.")
-    data = Observations(Sites.at(samples.xy[sampled.known]), values[:, None], np.ones((len(values), 1)))
+    data = Observations(
+        Sites.at(samples.xy[sampled.known]), values[:, None], np.ones((len(values), 1)), len(values) > MOST_EXACT
+    )
     return Column(run.cache(_kriged, run.cache(_kriging, data), xy), sampled.notes)
 
 
@@ -130,10 +133,12 @@ def _distance(layer: Layer, frame: Frame, extent: Floats, xy: Floats) -> Column:
 
 
 def _kriging(data: Observations) -> Kriging:
-    return Kriging(fit_likelihood(data, Form()).covariance, data)
+    return kriging_of(fit_likelihood(data, Form()).covariance, data)
 
 
 def _kriged(kriging: Kriging, xy: Floats) -> Floats:
     """Held to the sampled range, so that a cover stays between 0 and 100."""
     values = kriging.data.values
-    return np.clip(kriging.interpolate(Places(Sites.at(xy), np.ones((len(xy), 1))), values)[0], values.min(), values.max())
+    return np.clip(
+        kriging.interpolate(Places(Sites.at(xy), np.ones((len(xy), 1))), values)[0], values.min(), values.max()
+    )

@@ -1,0 +1,82 @@
+"""A study saved with its data as one file: a zip archive of study.toml and the files that it names."""
+
+import atexit
+import os
+import re
+import shutil
+import tempfile
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+from core.errors import InputError
+from core.io.archives import ZIP_SIGNATURE, open_archive
+from core.io.layers import SHAPEFILE_PARTS
+from core.io.source import Source
+from core.study.schema import with_files
+from core.study.study import Study, read_study_file
+
+SUFFIX = ".sawgrass"
+_STUDY = "study.toml"
+_MEMBER = re.compile(r"files/\d+/(?![. ])[^/\\:|\x00-\x1f]+")
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read a study file or a saved study. Raises `InputError` if it cannot be used."""
+    source = Source.at(Path(path), "study")
+    if source.read(4) != ZIP_SIGNATURE:
+        return read_study_file(source)
+    folder = tempfile.mkdtemp(prefix="sawgrass-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return unpack(source, Path(folder))
+
+
+def save_study(study: Study, path: str | os.PathLike[str]) -> None:
+    """Write the study and every file that it names. An earlier file at `path` is replaced only by a whole one."""
+    path, members = Path(path), {}
+
+    def packed(name: str) -> str:
+        file, bar, layer = name.partition("|")
+        source = Source.at(study.folder / file.replace("\\", "/"), "a file of the study")
+        return members.setdefault(source.path, f"files/{len(members)}/{safe_name(source.name)}") + bar + layer
+
+    text = with_files(study, packed).to_toml()
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
+            with zipfile.ZipFile(Path(folder) / "study", "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+                archive.writestr(_STUDY, text)
+                for file, member in members.items():
+                    archive.write(file, member)
+                    for suffix in SHAPEFILE_PARTS[1:] if file.suffix.lower() == ".shp" else ():
+                        if part := next(
+                            (p for p in (file.with_suffix(s) for s in (suffix, suffix.upper())) if p.exists()), None
+                        ):
+                            archive.write(part, member[:-4] + suffix)
+            (Path(folder) / "study").replace(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}. Choose another place.") from None
+
+
+def unpack(source: Source, folder: Path) -> Study:
+    """Open a saved study into an empty folder. It can name no file but those that it holds."""
+    with open_archive(source) as archive:
+        names = {name for name in archive.namelist() if _MEMBER.fullmatch(name)}
+        if _STUDY not in archive.namelist():
+            raise InputError(f"{source.name} is not a saved study: it has no {_STUDY}.")
+        for name in (_STUDY, *names):
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            with archive.open(name) as packed, (folder / name).open("wb") as file:
+                shutil.copyfileobj(packed, file)
+
+    def inside(name: str) -> str:
+        if name.partition("|")[0] not in names:
+            raise InputError(f"{source.name} refers to '{name}', which it does not hold. Save the study again.")
+        return name
+
+    return replace(with_files(read_study_file(Source.at(folder / _STUDY, "study")), inside), folder=folder)
+
+
+def safe_name(name: str) -> str:
+    """A user's file name, reduced to what is only a name on every system."""
+    name = re.sub(r'[<>:"|?*!\x00-\x1f]', "_", re.split(r"[/\\]", name)[-1]).strip(". ")[-100:].lstrip(". ")
+    return f"_{name}" if re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|", name, re.IGNORECASE) else name

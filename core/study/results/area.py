@@ -1,0 +1,67 @@
+"""The `exceedance` results."""
+
+from typing import Any
+
+import numpy as np
+
+from core.study.results.outputs import Outputs, amount_key, estimate_keys, extent_keys, rows_to_table
+from core.study.stages import area, history, maps, methods, model
+from core.study.stages.run import Run
+from core.survey.targets import Targets
+
+
+def add_exceedance(run: Run, out: Outputs) -> None:
+    settings, targets, drawn = run.exceedance, maps.predicted(run).targets, area.simulated(run)
+    if not settings.thresholds:
+        out.warn([f"exceedance.thresholds is not set, so {area.thresholds(run)[0]:g} was used as an example."])
+    out.warn(drawn.notes if drawn else ())
+    out.summary["exceedance"], rows, outlines = [], [], []
+    for threshold in area.thresholds(run):
+        found = area.exceeded(run, threshold)
+        keys = (
+            {"threshold": threshold, "side": settings.side}
+            | _keys(found, targets)
+            | {"confidence": settings.confidence}
+        )
+        if drawn:
+            keys |= {
+                "simulations": settings.simulations,
+                "simulation_method": drawn.fields.method,
+                "threshold_sd": settings.threshold_sd,
+            }
+            keys["includes_covariance_uncertainty"] = model.fitted(run).posterior is not None
+        if settings.compare:
+            keys["methods"] = {
+                name: extent_keys(item.extent(threshold, settings.side), targets)
+                for name, item in methods.answers(run).items()
+            }
+        if settings.through_time:
+            past = history.extents(run, threshold)
+            keys["through_time"] = {label: extent_keys(extent, targets) for label, extent in past.surveys.items()}
+            out.warn(past.notes)
+        out.summary["exceedance"].append(keys)
+        parts = {"Whole area": extent_keys(found.extent, targets), **keys["zones"]}
+        rows += [{"threshold": threshold, "zone": name} | part for name, part in parts.items()]
+        for level in dict.fromkeys((1 - settings.confidence, 0.5, settings.confidence)) if targets.is_area else ():
+            outlines.append((targets.outline(found.probability >= level), threshold, round(level, 6)))
+    out.tables["exceedance"] = rows_to_table(rows)
+    if outlines := [item for item in outlines if not item[0].is_empty]:
+        shapes, thresholds, levels = map(np.array, zip(*outlines, strict=True))
+        out.layers["exceedance"] = shapes, {"threshold": thresholds, "least_probability": levels}
+
+
+def _keys(found: area.Exceeded, targets: Targets) -> dict[str, Any]:
+    key, factor = amount_key(targets)
+    keys = extent_keys(found.extent, targets)
+    keys["classes"] = {name: {key: amount * factor} for name, amount in found.classes.items()}
+    keys["zones"] = {
+        name: extent_keys(zone.extent, targets)
+        | (estimate_keys("mean", zone.concentration) if zone.concentration else {})
+        for name, zone in found.zones.items()
+    }
+    if found.inside:
+        keys["inside"] = estimate_keys("mean", found.inside[0]) | estimate_keys("sd", found.inside[1])
+    if patches := found.patches:
+        keys["patches"] = {"least_km2": patches.least / 1e6} | estimate_keys("count", patches.count)
+        keys["patches"] |= estimate_keys("largest_km2", patches.largest, 1e-6)
+    return keys

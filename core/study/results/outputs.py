@@ -1,0 +1,81 @@
+"""What the sections of a study add to its results."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Floats, Objects
+from core.predict.averages import Estimate
+from core.predict.exceedance import Extent
+from core.survey.frame import Frame
+from core.survey.targets import Grid, Targets
+
+Table = Mapping[str, Objects]
+
+
+@dataclass
+class Outputs:
+    frame: Frame
+    summary: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    tables: dict[str, Table] = field(default_factory=dict)
+    rasters: dict[str, tuple[Grid, Mapping[str, Floats]]] = field(default_factory=dict)
+    layers: dict[str, tuple[Objects, Table]] = field(default_factory=dict)
+    """Shapes in metres, and their attributes."""
+    field_sites: dict[str, Table] = field(default_factory=dict)
+    """Tables of named sites that are also written for GPS receivers."""
+
+    def warn(self, notes: Iterable[str]) -> None:
+        self.warnings += [str(note) for note in dict.fromkeys(notes) if note not in self.warnings]
+
+    def coordinates(self, xy: Floats, with_degrees: bool = False) -> dict[str, Objects]:
+        columns = dict(zip("xy", self.frame.to_working(xy).T, strict=True))
+        if with_degrees and (degrees := self.frame.to_degrees(xy)) is not None:
+            columns |= {"longitude": degrees[:, 0], "latitude": degrees[:, 1]}
+        return columns
+
+    def add_map(self, name: str, targets: Targets, columns: Mapping[str, Floats]) -> None:
+        """A table in the order of the targets, and a raster where they form a grid."""
+        size = {"area_m2": targets.weights} if targets.is_area else {}
+        self.tables[name] = self.coordinates(targets.xy) | dict(columns) | size
+        if targets.grid is not None:
+            self.rasters[name] = targets.grid, columns
+
+
+def rows_to_table(rows: list[dict[str, Any]]) -> Table:
+    """An interval becomes two columns."""
+    flat = [
+        {
+            name: item
+            for key, value in row.items()
+            for name, item in (
+                zip((f"{key}_low", f"{key}_high"), value, strict=True) if isinstance(value, tuple) else [(key, value)]
+            )
+        }
+        for row in rows
+    ]
+    return {
+        name: np.array([row.get(name) for row in flat], dtype=object)
+        for name in dict.fromkeys(k for row in flat for k in row)
+    }
+
+
+def amount_key(targets: Targets) -> tuple[str, float]:
+    """The result key for an amount of the targets, and the factor from their weights to it."""
+    return ("area_km2", 1e-6) if targets.is_area else ("count", 1.0)
+
+
+def extent_keys(extent: Extent, targets: Targets) -> dict[str, Any]:
+    key, factor = amount_key(targets)
+    keys = {"share": extent.share, key: extent.amount * factor, f"total_{key}": extent.total * factor}
+    if extent.interval is None:
+        return keys
+    low, high = extent.interval
+    total = extent.total or np.nan
+    return keys | {"share_interval": (low / total, high / total), f"{key}_interval": (low * factor, high * factor)}
+
+
+def estimate_keys(name: str, estimate: Estimate, factor: float = 1.0) -> dict[str, Any]:
+    return {name: estimate.value * factor, f"{name}_interval": tuple(end * factor for end in estimate.interval)}

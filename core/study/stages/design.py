@@ -1,0 +1,276 @@
+"""The next survey: its goal, where sites may go, the sites, and how they compare with the usual layouts."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from core.arrays import Flags, Floats, Ints
+from core.design import goals, planning
+from core.design.goals import Goal
+from core.errors import InputError, Offer, counted
+from core.model.observations import Observations
+from core.model.regions import Regions
+from core.predict.averages import weighted_sums
+from core.predict.change import is_ratio
+from core.predict.kriging import Kriging, Places
+from core.progress import step
+from core.study.stages import area, change, maps, model, survey
+from core.study.stages.fitting import Fitted
+from core.study.stages.run import Run
+from core.survey import schemes
+from core.survey.area import extent_of, polygons
+from core.survey.frame import place_layer
+from core.survey.samples import Samples, require_at_most
+from core.survey.sites import random_subset
+from core.survey.targets import Targets
+from core.survey.transforms import Transform
+
+_TARGET_CELLS, _MOST_TARGETS, _CANDIDATE_CELLS, _MOST_CANDIDATES = 2500, 5000, 5000, 8000
+_MOST_EXISTING = 1500
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The goal under the fitted model."""
+
+    fitted: Fitted
+    goal: Goal
+    targets: Targets
+    """Of the criterion."""
+    latest: Places
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Design:
+    setting: Setting
+    xy: Floats
+    roles: tuple[str, ...]
+    places: Places
+    assessment: planning.Assessment
+    optimised: bool
+
+
+@dataclass(frozen=True)
+class Worth:
+    baselines: Mapping[str, float]
+    equivalent_random_sites: int | None
+    """None where even eight times as many random sites fall short."""
+    curve: planning.Curve
+    sites_needed: int | None
+    detectable_change: float
+    """In the area's mean, on the model's scale."""
+
+
+def _as_one_survey(fitted: Fitted, places: Places) -> Places:
+    """Places of the model's latest survey, with that survey's columns of the trend alone."""
+    sizes = [len(trend.names) for trend in fitted.inputs.trends]
+    own = [*range(sum(sizes[:-1]), sum(sizes)), *([-1] if fitted.ramp else [])]
+    return Places(replace(places.sites, survey=0 * places.sites.survey), places.trend[:, own])
+
+
+def located(run: Run, fitted: Fitted, xy: Floats) -> Places:
+    return _as_one_survey(fitted, maps.located(run, fitted, xy, len(fitted.inputs.surveys) - 1))
+
+
+def setting(run: Run) -> Setting:
+    wanted, notes = run.design, []
+    fitted = change.rung(run, change.chosen(run)) if wanted.goal in ("change", "static") else model.fitted(run)
+    if wanted.region_threshold is not None:
+        if not isinstance(fitted.scaled_by, Regions):
+            raise InputError(
+                "design.region_threshold needs a model with regions.",
+                [Offer("Remove it", {"design.region_threshold": None})],
+            )
+        fitted = replace(fitted, scaled_by=replace(fitted.scaled_by, threshold=wanted.region_threshold))
+    which, given = len(fitted.inputs.surveys) - 1, fitted.inputs
+    own = given.data.sites.survey == which
+    sampled = fitted.locate(
+        given.samples.xy[own], {name: values[own] for name, values in given.covariates.items()}, which
+    )
+    latest = _as_one_survey(fitted, sampled)
+
+    coarse = survey.coarser(run, _TARGET_CELLS)
+    targets = survey.targets(coarse)
+    maps.covariates_at_targets(coarse, fitted)
+    places, weights = located(run, fitted, targets.xy), targets.weights
+    if wanted.goal == "threshold":
+        chance = maps.predicted(coarse).probability(area.thresholds(run)[0], "over")
+        weights = weights * (np.minimum(chance, 1 - chance) + 1e-12)
+    rows = places.known
+    if len(rows) > _MOST_TARGETS:
+        rows = np.sort(rows[random_subset(targets.xy[rows], _MOST_TARGETS, run.seed)])
+        notes.append(f"The criterion is averaged over a random {_MOST_TARGETS:,} of the targets.")
+    covariance = {"change": goals.repeated, "static": goals.of_differences}.get(wanted.goal, goals.latest_survey)(
+        fitted.fit.covariance
+    )
+    existing = latest if wanted.goal in ("infill", "threshold", "change") else latest[:0]
+    require_at_most(
+        len(existing),
+        _MOST_EXISTING,
+        f"The goal '{wanted.goal}'",
+        offers=(Offer("Plan for a new map", {"design.goal": "status"}),),
+    )
+    if covariance.partial_sill.max() <= 1e-3 * covariance.sill.max():
+        notes.append("What this goal predicts has no spatial pattern under the model, so the places matter little.")
+    goal = Goal(covariance, existing, places[rows], weights[rows], wanted.goal == "change", wanted.criterion == "sd")
+    return Setting(fitted, goal, run.cache(Targets.take, targets, rows), latest, tuple(notes))
+
+
+def _points(run: Run, fitted: Fitted, file: str | None, key: str, xy: Floats | None = None) -> Places:
+    if xy is None:
+        xy = survey.points(run, file, key).xy if file else np.empty((0, 2))
+    places = located(run, fitted, xy)
+    if len(places.known) < len(places):
+        first = np.setdiff1d(np.arange(len(places)), places.known)[0] + 1
+        raise InputError(f"{key}: site number {first} lies where the model has no covariates. Move or remove it.")
+    return places
+
+
+def no_go(run: Run) -> shapely.Geometry | None:
+    if not run.design.no_go:
+        return None
+    layer = survey.layer(run, run.design.no_go, "design.no_go", "Polygon")
+    return polygons(place_layer(layer, survey.frame(run), extent_of(survey.samples(run).xy))[0], layer.name)
+
+
+def _allowed(run: Run, xy: Floats) -> Flags:
+    """Target points need not lie in the hull that stands in for a boundary."""
+    boundary, forbidden = survey.boundary(run), no_go(run)
+    inside = np.ones(len(xy), dtype=bool)
+    if not (boundary.is_hull and (run.area.targets or run.design.reachable)):
+        inside = shapely.intersects_xy(boundary.shape, *xy.T)
+    return inside if forbidden is None else inside & ~shapely.intersects_xy(forbidden, *xy.T)
+
+
+def _candidates(run: Run, found: Setting, kept: Places) -> Places:
+    if run.design.reachable:
+        xy = survey.points(run, run.design.reachable, "design.reachable").xy
+    else:
+        xy = survey.targets(survey.coarser(run, _CANDIDATE_CELLS)).xy
+        if len(xy) > _MOST_CANDIDATES:
+            xy = xy[random_subset(xy, _MOST_CANDIDATES, run.seed)]
+        if found.goal.paired:  # a second visit to a site shares its nugget
+            xy = np.vstack([xy, found.latest.sites.xy])
+    xy = np.unique(xy[_allowed(run, xy)], axis=0)
+    xy = xy[~np.isin(xy @ [1, 1j], kept.sites.xy @ [1, 1j])]
+    if len(xy) > 2 * _MOST_CANDIDATES:
+        raise InputError(f"design.reachable may list up to {2 * _MOST_CANDIDATES:,} places. Thin the list.")
+    places = located(run, found.fitted, xy)
+    if not len(places.known):
+        raise InputError("No place is left for a site. Check design.no_go, design.reachable and the boundary.")
+    return places[places.known]
+
+
+def design(run: Run, watch: Callable[[Floats, float], None] | None = None) -> Design:
+    """The sites that the study gives, or else the best that can be found. `watch` sees them move."""
+    wanted, found = run.design, setting(run)
+    if wanted.placed or wanted.evaluate:
+        xy = survey.frame(run).to_metres(np.array(wanted.placed)) if wanted.placed else None
+        places = _points(
+            run, found.fitted, wanted.evaluate, "design.placed" if wanted.placed else "design.evaluate", xy
+        )
+        roles = ["given"] * len(places)
+        if outside := int(np.sum(~_allowed(run, places.sites.xy))):
+            found = replace(found, notes=(*found.notes, f"{counted(outside, 'site')} outside the allowed area."))
+    else:
+        kept = _points(run, found.fitted, wanted.keep, "design.keep")
+        if len(kept) > wanted.sites:
+            raise InputError(f"design.keep has {len(kept)} sites, more than design.sites ({wanted.sites}). Raise that.")
+        candidates, partners = (
+            _candidates(run, found, kept),
+            min(round(wanted.close_pairs * wanted.sites), wanted.sites - len(kept)),
+        )
+
+        def show(chosen: Ints, value: float) -> None:
+            if watch is not None:
+                watch((kept + candidates[chosen]).sites.xy, value)
+
+        with planning.watched(show):
+            count = wanted.sites - len(kept) - partners
+            places = (
+                kept
+                + candidates[
+                    run.cache(planning.plan, found.goal, kept, candidates, count, wanted.least_spacing, run.seed)
+                ]
+            )
+        roles = ["kept"] * len(kept) + ["new"] * count + ["close pair"] * partners
+        if partners:
+            places += _partners(run, found, places, candidates, partners)
+    assessment = run.cache(planning.assess, found.goal, places)
+    if assessment is None:
+        raise InputError(
+            f"These {len(places)} sites cannot estimate the trend. Add sites, in every class of its terms."
+        )
+    return Design(found, places.sites.xy, tuple(roles), places, assessment, "given" not in roles)
+
+
+def _partners(run: Run, found: Setting, sites: Places, candidates: Places, count: int) -> Places:
+    """A tenth of the usual spacing from a site, or the least spacing; from a list of places, the nearest ones."""
+    random, xy, least = np.random.default_rng(run.seed), sites.sites.xy, run.design.least_spacing
+    if not run.design.reachable and not run.area.targets:
+        gap = max(0.1 * np.sqrt(survey.boundary(run).shape.area / len(xy)), least * (1 + 1e-9))
+        angle = random.uniform(0, 2 * np.pi, (8, len(xy)))
+        around = (xy + gap * np.stack([np.cos(angle), np.sin(angle)], axis=-1)).reshape(-1, 2)
+        candidates = located(run, found.fitted, around[_allowed(run, around)])
+        candidates = candidates[candidates.known]
+    return candidates[planning.partners(xy, candidates.sites.xy, count, least, random)]
+
+
+def worth(run: Run, made: Design) -> Worth:
+    found, count, wanted = made.setting, len(made.xy), run.design
+    kept = _points(run, found.fitted, wanted.keep, "design.keep")
+    candidates, shape = _candidates(run, found, kept), survey.boundary(run).shape
+    if (forbidden := no_go(run)) is not None:
+        shape = shape.difference(forbidden)
+    random = np.random.default_rng(run.seed)
+    grids = [located(run, found.fitted, schemes.regular(shape, count, random)) for _ in range(5)]
+    with step("Comparing with other layouts"):
+        baselines = {"grid": run.cache(planning.mean_criterion, found.goal, [grid[grid.known] for grid in grids])}
+        baselines["random"] = run.cache(planning.random_criterion, found.goal, candidates, count, run.seed)
+        if len(found.latest) <= _MOST_EXISTING:
+            baselines["last_survey"] = run.cache(planning.mean_criterion, found.goal, [found.latest])
+        equivalent = run.cache(
+            planning.equivalent_random_sites, found.goal, candidates, count, made.assessment.criterion, run.seed
+        )
+    curve = run.cache(
+        planning.precision_curve, found.goal, kept, candidates, max(2 * count, 20), wanted.target_error, run.seed
+    )
+    enough = curve.sites[curve.error <= (wanted.target_error or -1)]
+    detectable = run.cache(_detectable, found, made.places, wanted.goal == "static")
+    return Worth(baselines, equivalent, curve, int(enough[0]) if len(enough) else None, detectable)
+
+
+def _detectable(found: Setting, sites: Places, static: bool) -> float:
+    """Since the latest survey; for a static design, between two future ones."""
+    before = sites if static else found.latest[random_subset(found.latest.sites.xy, _MOST_EXISTING, 0)]
+    goal = Goal(
+        goals.repeated(found.fitted.fit.covariance), before, found.goal.targets, found.targets.weights, paired=True
+    )
+    both, weights = goal.as_old(before) + goal.as_new(sites), goal.weights[None] / goal.weights.sum()
+    if np.linalg.matrix_rank(both.trend / (np.abs(both.trend).max(axis=0) + 1e-300)) < both.trend.shape[1]:
+        return np.nan
+    kriging = Kriging(goal.covariance, Observations(both.sites, np.zeros((len(both), 1)), both.trend))
+    terms = [(goal.as_old(goal.targets), -weights), (goal.as_new(goal.targets), weights)]
+    return planning.DETECTION_FACTOR * float(np.sqrt(weighted_sums(kriging, found.targets, terms)[1][0]))
+
+
+def losses(run: Run) -> tuple[Samples, Floats] | None:
+    """The latest survey's samples, and how much the goal would suffer without each; None if they are too many."""
+    found = setting(run)
+    if len(found.latest) > _MOST_EXISTING:
+        return None
+    goal, given = (
+        found.goal if found.goal.paired else replace(found.goal, existing=found.latest[:0]),
+        found.fitted.inputs,
+    )
+    return given.samples.take(given.data.sites.survey == len(given.surveys) - 1), run.cache(
+        planning.losses, goal, found.latest
+    )
+
+
+def as_percent(transform: Transform, difference: float) -> float | None:
+    """A difference on the model's scale as a percentage, where it is a ratio."""
+    return float(100 * np.expm1(min(difference * transform.log_base, 50))) if is_ratio(transform) else None

@@ -41,10 +41,13 @@ def skewness(values: Floats) -> float:
     return float(np.mean(centred**3) / (np.mean(centred**2) ** 1.5 or np.nan))
 
 
+def normal_scores(values: Floats) -> Floats:
+    return special.ndtri((stats.rankdata(values, method="ordinal") - 0.5) / len(values))
+
+
 def distribution(values: Floats) -> Distribution:
     bins = int(np.clip(1.5 * np.sqrt(len(values)), 6, 40))
-    ranks = (stats.rankdata(values, method="ordinal") - 0.5) / len(values)
-    expected = values.mean() + values.std(ddof=1) * special.ndtri(ranks)
+    expected = values.mean() + values.std(ddof=1) * normal_scores(values)
     return Distribution(skewness(values), np.histogram_bin_edges(values, bins), expected)
 
 

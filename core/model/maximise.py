@@ -95,10 +95,13 @@ class Search:
             tolerance, size = max(tolerance, size / 100), size**2 / 20
         if space.axes:
             options = {"gtol": tolerance / size, "ftol": 1e-12, "maxiter": 300, "maxcor": 20}
-            result = optimize.minimize(
-                objective, position, jac=True, method="L-BFGS-B", bounds=space.bounds, options=options
-            )
-            converged = result.status != 1
+            for _ in range(5):
+                before = best[0]
+                result = optimize.minimize(objective, best[1], jac=True, method="L-BFGS-B", bounds=space.bounds, options=options)
+                converged = result.status != 1
+                # Against a bound its memory of the curvature can stall it short of the peak; a fresh start goes on.
+                if "GRADIENT" in result.message or before - best[0] < tolerance / 100:
+                    break
         else:
             objective(position)
         height, position, factor = best

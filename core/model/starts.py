@@ -44,8 +44,8 @@ def range_grid(space: Space, step: float) -> Floats:
         space.spacing.largest * (1 + compact) / 1.5,
     )
     inner = np.geomspace(first, last, max(int(np.log(last / first) / step), 2) + 1)
-    below = [np.sqrt(low * first)] if first > 8 * low else []
-    return np.array([*below, *inner, *([2.5 * last] if compact else []), high])
+    below = np.geomspace(low, first, min(int(np.log(first / low) / max(3 * step, 0.6)), 8) + 1)[1:-1]
+    return np.array([*below, *inner, *([2.5 * last] if step < 0.7 else []), high])
 
 
 def scan(space: Space, score: Score, thorough: bool) -> list[Values]:

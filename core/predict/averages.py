@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal, special
+from scipy import fft, special
 from scipy.spatial.distance import cdist
 
 from core.arrays import Floats
@@ -72,6 +72,7 @@ def _correlate(structure: Structure, covariance: Covariance, targets: Targets, r
     dx, dy = np.meshgrid(*(np.arange(1 - size, size) * grid.cell for size in grid.shape[::-1]))
     lags = covariance.stretch(np.column_stack([dx.ravel(), dy.ravel()]))
     kernel = structure.correlation(np.hypot(*lags.T)).reshape(dx.shape)
-    return np.array(
-        [signal.fftconvolve(kernel, np.nan_to_num(grid.image(row)), "valid").ravel()[grid.index] for row in rows]
-    )
+    size, (height, width) = [fft.next_fast_len(side, real=True) for side in kernel.shape], grid.shape
+    spectrum = fft.rfft2(kernel, size)
+    smoothed = (fft.irfft2(spectrum * fft.rfft2(np.nan_to_num(grid.image(row)), size), size) for row in rows)
+    return np.array([image[height - 1 :, width - 1 :][:height, :width].ravel()[grid.index] for image in smoothed])

@@ -14,6 +14,7 @@ from core.progress import report
 
 P = ParamSpec("P")
 T = TypeVar("T")
+WAITING = "Waiting for an earlier calculation"
 
 
 @dataclasses.dataclass
@@ -22,6 +23,8 @@ class _Entry:
     lock: threading.Lock = dataclasses.field(default_factory=threading.Lock)
     result: list[Any] = dataclasses.field(default_factory=list)
     size: int = 0
+    waiting: int = 0
+    worker: int | None = None
 
 
 class Cache:
@@ -42,10 +45,16 @@ class Cache:
         with self._lock:
             entry = self._entries.setdefault(key, _Entry((args, kwargs)))
             self._entries.move_to_end(key)
-        while not entry.lock.acquire(timeout=0.1):
-            report("Waiting for an earlier calculation")
+            entry.waiting += 1
+        try:
+            while not entry.lock.acquire(timeout=0.1):
+                report(WAITING)
+        finally:
+            with self._lock:
+                entry.waiting -= 1
         try:
             if not entry.result:
+                entry.worker = threading.get_ident()
                 entry.result.append(function(*args, **kwargs))
                 given: set[int] = set()
                 _bytes_in(entry.arguments, given)
@@ -53,7 +62,13 @@ class Cache:
                 self._trim()
             return entry.result[0]
         finally:
+            entry.worker = None
             entry.lock.release()
+
+    def is_awaited(self) -> bool:
+        """Whether another thread waits for something that this one is computing."""
+        with self._lock:
+            return any(entry.waiting and entry.worker == threading.get_ident() for entry in self._entries.values())
 
     def clear(self) -> None:
         with self._lock:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from core.arrays import Floats, Objects
-from core.errors import InputError, counted, suggestion
+from core.errors import InputError, Offer, counted, suggestion
 from core.io import roles
 from core.io.layers import Layer
 from core.io.names import find, labels, levels
@@ -85,7 +85,8 @@ def outside_boundary(samples: Samples, boundary: Boundary, frame: Frame) -> tupl
         if gap > np.hypot(*np.ptp(samples.xy, axis=0)):
             raise InputError(
                 f"The boundary is {gap / 1000:,.3g} km from the nearest sample of {samples.table.name}. "
-                "Check area.boundary, data.crs and the signs of the coordinates."
+                "Check area.boundary, data.crs and the signs of the coordinates.",
+                [Offer("Do without the boundary", {"area.boundary": None, "area.outline": None})],
             )
     return count, (f"{counted(count, 'sample')} outside the boundary, used all the same.",) if count else ()
 

@@ -1,0 +1,19 @@
+"""The example studies that come with the program."""
+
+from pathlib import Path
+
+from core.study.bundle import load_study
+from core.study.study import Study
+
+EXAMPLES = {"wetland": "Wetland phosphorus (simulated)", "meuse": "Meuse floodplain metals", "pm10": "PM10 in Germany"}
+DEFAULT = "wetland"
+
+
+def example_path(name: str) -> Path:
+    root = Path(__file__).resolve().parent.parent
+    installed = root / "sawgrass_examples"
+    return (installed if installed.is_dir() else root / "data") / name / "study.toml"
+
+
+def example(name: str) -> Study:
+    return load_study(example_path(name))

@@ -1,0 +1,80 @@
+"""Numbers as a reader wants them."""
+
+import math
+from dataclasses import dataclass
+
+from core.predict.averages import Estimate
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """Rounded to significant digits, with thousands separated and a true minus sign."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    rounded = float(f"{value:.{digits}g}")
+    if rounded and not 1e-5 <= abs(rounded) < 1e12:
+        return f"{rounded:.{digits}g}".replace("-", "−")
+    text = f"{rounded + 0.0:,.{max(digits - 1 - math.floor(math.log10(abs(rounded) or 1)), 0)}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
+
+
+def fixed(value: float | None, decimals: int = 2) -> str:
+    return "–" if value is None or not math.isfinite(value) else f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+
+
+def with_unit(value: float | None, unit: str, digits: int = 3) -> str:
+    return f"{number(value, digits)}{'' if unit in ('', '%') else ' '}{unit}"
+
+
+def percent(share: float) -> str:
+    """Never 0% or 100% for something that is neither."""
+    if not math.isfinite(share):
+        return "–"
+    if 0.00005 < share < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 < share < 0.99995 else f"{share:.0%}"
+
+
+def metres(value: float | None) -> str:
+    return with_unit(value / 1000, "km") if value is not None and value >= 2000 else with_unit(value, "m")
+
+
+def p_value(value: float) -> str:
+    return "< 0.001" if value < 0.001 else number(value, 2)
+
+
+def p_equals(value: float) -> str:
+    return f"p {'' if value < 0.001 else '= '}{p_value(value)}"
+
+
+def span(interval: tuple[float, float] | None, digits: int = 3) -> str:
+    return "–" if interval is None else f"{number(interval[0], digits)} to {number(interval[1], digits)}"
+
+
+def estimate(found: Estimate, unit: str = "", digits: int = 3) -> str:
+    if not math.isfinite(found.value):
+        return "–"
+    return f"{with_unit(found.value, unit, digits)} ({span(found.interval, digits)})"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How amounts of one set of targets are written: km², hectares or m² for an area, or a count of points."""
+
+    unit: str
+    factor: float
+    decimals: int
+
+    @classmethod
+    def of(cls, total: float, is_area: bool) -> "Measure":
+        if not is_area:
+            return cls("points", 1.0, 0)
+        unit, factor = ("km²", 1e-6) if total >= 2e6 else ("ha", 1e-4) if total >= 2e4 else ("m²", 1.0)
+        return cls(unit, factor, max(2 - math.floor(math.log10(total * factor)), 0) + 1)
+
+    def bare(self, amount: float) -> str:
+        scaled = amount * self.factor
+        return number(round(scaled, self.decimals), 3 if scaled >= 100 or self.decimals > 1 else 2)
+
+    def __call__(self, amount: float, interval: tuple[float, float] | None = None) -> str:
+        ends = f" ({self.bare(interval[0])} to {self.bare(interval[1])})" if interval else ""
+        return f"{self.bare(amount)} {'point' if self.unit == 'points' and round(amount) == 1 else self.unit}{ends}"

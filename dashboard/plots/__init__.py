@@ -1,0 +1,1 @@
+"""Figures from results, shared by the tabs and the report. No Panel here."""

@@ -1,0 +1,33 @@
+// Follows the threshold slider: the same arithmetic as core.predict.exceedance.probability.
+const {mean, sd} = cells.data
+const settings = levels.tags[0]
+const step = Math.round(slider.value)
+if (settings == null || step >= levels.data.cut.length) return
+const cut = levels.data.cut[step]
+const scores = (settings.points ?? []).map((_, k) => cells.data[`score${k}`])
+if (scores.includes(undefined)) return
+
+const chance = new Float32Array(mean.length)
+for (let i = 0; i < mean.length; i++) {
+  let z = Math.max(-1e6, Math.min((cut - mean[i]) / sd[i], 1e6))
+  if (scores.length && !isNaN(z)) {
+    const position = (z - settings.points[0]) / (settings.points[1] - settings.points[0])
+    const left = Math.max(0, Math.min(Math.floor(position), scores.length - 2))
+    const [low, high] = [scores[left][i] / 1000, scores[left + 1][i] / 1000]
+    z = low + (position - left) * Math.max(high - low, 0.01)
+  }
+  chance[i] = normal(settings.over ? -z : z)
+}
+paint(probability, chance)
+contour(probability[0], chance, [[0.1, 0.5], [0.5, 1.4], [0.9, 0.5]], contours)
+sentence.setv({text: levels.data.sentence[step]}, {sync: false})
+slider.setv({title: levels.data.title[step]}, {sync: false})
+
+if (classes != null) {
+  paint(classes, chance.map((p) => (isNaN(p) ? NaN : p >= settings.confidence ? 1 : p <= 1 - settings.confidence ? -1 : 0)))
+  marker.setv({location: levels.data.level[step]}, {sync: false})
+  const counts = Array.from(levels.data.counts[step])
+  const [low, width] = [levels.data.first_edge[step], levels.data.bin_width[step]]
+  const left = counts.map((_, k) => low + k * width)
+  bars.setv({data: {left, right: left.map((edge) => edge + width), count: counts}}, {sync: false})
+}

@@ -1,0 +1,62 @@
+"""Colours and the look that all figures share. The palettes are safe for colour-blind readers."""
+
+from functools import cache
+from importlib import resources
+from typing import Any
+
+import numpy as np
+from bokeh import palettes
+from bokeh.plotting import figure
+
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#888888"
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
+AMOUNT = palettes.Viridis256
+SPREAD = palettes.interp_palette(("#fff7ec", "#fdbb84", "#b8508f", "#3b0f70"), 256)
+CHANCE = palettes.interp_palette(("#f4f8f6", "#fed976", "#fd8d3c", "#bd0026"), 256)
+DIVERGING = palettes.interp_palette(("#2166ac", "#92c5de", "#f5f5f5", "#f4a582", "#b2182b"), 255)
+THREE_CLASSES = ("#4393c3", "#d9d9d9", "#d6604d")
+_WHEEL = ("#e6550d", "#c9a400", "#5aa02c", "#00a08a", "#1f8fe0", "#5a5fe0", "#b04fd0", "#e0407f", "#e6550d")
+
+
+def direction_colour(angle: float) -> str:
+    """Cyclic, since 180° is 0°."""
+    return palettes.interp_palette(_WHEEL, 181)[round(angle) % 180]
+
+
+def plain(label: str) -> str:
+    """Bokeh would typeset text between TeX delimiters; a zero-width space breaks them up."""
+    return label.replace("$", "$\u200b").replace("\\", "\\\u200b")
+
+
+def labelled(name: str, unit: str) -> str:
+    return plain(f"{name} ({unit})" if unit and unit not in name else name)
+
+
+def distance_unit(reach: float) -> tuple[str, float]:
+    return ("km", 1000.0) if reach >= 5000 else ("m", 1.0)
+
+
+def finish(plot: Any) -> Any:
+    plot.toolbar.logo, plot.toolbar.autohide = None, True
+    plot.background_fill_alpha = plot.border_fill_alpha = 0
+    plot.outline_line_color, plot.outline_line_alpha = GREY, 0.3
+    plot.grid.grid_line_color, plot.grid.grid_line_alpha = GREY, 0.15
+    plot.axis.axis_label_text_font_style, plot.axis.minor_tick_line_color = "normal", None
+    if plot.title is not None:
+        plot.title.text_font_size = "13px"
+    return plot
+
+
+def chart(title: str, x: str = "", y: str = "", height: int = 300, tools: str = "box_zoom,reset,save", **more: Any) -> Any:
+    options = {"sizing_mode": "stretch_width", "toolbar_location": "above", "toolbar_inner": True, "min_width": 200} | more
+    return finish(figure(title=title, x_axis_label=x or " ", y_axis_label=y or " ", height=height, tools=tools, **options))
+
+
+def single(values: Any) -> np.ndarray:
+    """Half the bytes for the browser."""
+    return np.clip(values, -3e38, 3e38).astype(np.float32)
+
+
+@cache
+def script(*names: str) -> str:
+    return "\n".join((resources.files(__package__) / "js" / f"{name}.js").read_text("utf-8") for name in names)

@@ -1,0 +1,51 @@
+"""Leave-one-out errors on a map and in three charts, with one selection."""
+
+import numpy as np
+from bokeh import models
+
+from core.explore.distribution import normal_scores
+from core.predict.validation import COVERAGE_LEVELS, Validation
+from core.study.stages.fitting import Fitted
+from dashboard.plots import style
+from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
+from dashboard.plots.maps import Backdrop, Colours, MapPlot, Viewport, drawn_rows
+
+
+class ValidationPlots:
+    def __init__(self, viewport: Viewport) -> None:
+        self.map = MapPlot(viewport, "error map", 340, "tap,box_select,")
+        self.map.hover.tooltips = [*SAMPLE_TOOLTIPS, ("standardised error", "@value{0.00}")]
+        self.map.points.data = {name: [] for name in ("x", "y", "value", "observed", "predicted", "normal")}
+        for tool in self.map.figure.select(models.SelectTool):
+            tool.renderers = [self.map.dots]
+        tools = "box_select,tap,save"
+        self.scatter = style.chart("Observed against predicted", height=340, tools=tools, name="observed against predicted")
+        self.qq = style.chart("Q–Q plot of the errors", "Expected if normal", "Standardised error", 280, tools)
+        self.coverage = style.chart("Stated against achieved coverage", "Stated (%)", "Achieved (%)", 280, "save", x_range=(0, 100), y_range=(0, 100))
+        for chart, x, y in ((self.scatter, "predicted", "observed"), (self.qq, "normal", "value")):
+            chart.scatter(x, y, source=self.map.points, size=6, color=style.BLUE, alpha=0.65, selection_color=style.ORANGE)
+            chart.toolbar.active_drag = chart.select_one(models.BoxSelectTool)
+        self._coverage = models.ColumnDataSource({"xs": [], "ys": [], "colour": [], "label": []})
+        self.coverage.multi_line(source=self._coverage, color="colour", line_width=2, legend_field="label")
+        self.coverage.legend.update(location="top_left", background_fill_alpha=0, border_line_alpha=0)
+        for chart in (self.scatter, self.qq, self.coverage):
+            chart.add_layout(models.Slope(gradient=1, y_intercept=0, line_color=style.GREY, line_dash="dashed"))
+
+    def show(self, fitted: Fitted, found: Validation, backdrop: Backdrop) -> None:
+        samples, errors = fitted.inputs.samples, found.errors
+        known = np.flatnonzero(np.isfinite(errors.error))
+        drawn = drawn_rows(len(known))
+        rows, scale = known[drawn], fitted.inputs.transform.describe(samples.name)
+        self.map.frame("Errors with each sample left out", backdrop)
+        self.map.colour(Colours("Observed less predicted, in standard errors", style.DIVERGING, -3, 3))
+        more = {"observed": errors.observed[rows], "predicted": (errors.observed - errors.error)[rows], "normal": normal_scores(errors.known)[drawn]}
+        self.map.points.selected.indices = []
+        self.map.sites(samples.xy[rows], errors.standardised[rows], sample_columns(samples, samples.value, rows) | more)
+        self.scatter.xaxis.axis_label, self.scatter.yaxis.axis_label = (style.plain(f"{word} {scale}") for word in ("Predicted", "Observed"))
+        curves = {"Each sample left out": errors} | ({"Blocks left out": found.blocks} if found.blocks else {})
+        self._coverage.data = {
+            "xs": [100 * COVERAGE_LEVELS] * len(curves),
+            "ys": [100 * item.coverage() for item in curves.values()],
+            "colour": list(style.SERIES[: len(curves)]),
+            "label": list(curves),
+        }

@@ -78,12 +78,16 @@ class Job:
         def listen(doing: str, fraction: float | None) -> None:
             nonlocal due
             now = time.monotonic()
-            if request.stopped or (request.dropped_at and now > request.dropped_at + _GRACE and not self._cache.is_awaited()):
+            if request.stopped or (
+                request.dropped_at and now > request.dropped_at + _GRACE and not self._cache.is_awaited()
+            ):
                 raise Cancelled
             if now >= due:
                 due = now + _TICK
                 flush()
-                if request.dropped_at is None and (doing != WAITING or sum(other.running for other in self._requests) == 1):
+                if request.dropped_at is None and (
+                    doing != WAITING or sum(other.running for other in self._requests) == 1
+                ):
                     send(lambda: receiver.progress(doing, fraction))
                 elif request.dropped_at is not None and self._cache.is_awaited():
                     self._post(lambda: receiver.progress(doing, fraction))

@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 STYLE = """
 .sg-answer {font-size: 1.35rem; line-height: 1.35; font-weight: 500; margin: 0}
+.sg-title {font-size: 1.7rem; font-weight: 500; margin: 0; overflow-wrap: anywhere}
 .sg-text {font-size: 0.92rem; line-height: 1.45; margin: 0.25rem 0 0}
 .sg-help {font-size: 0.82rem; line-height: 1.4; opacity: 0.78; margin: 0.25rem 0 0}
 .sg-heading {font-size: 0.78rem; font-weight: 600; letter-spacing: 0.05em; text-transform: uppercase; opacity: 0.75; margin: 0.6rem 0 0.2rem}
@@ -25,8 +26,16 @@ _BADGES = {"sound": "#00775a", "usable with care": "#946200", "not supported": "
 
 
 def answer(words: str, badge: str = "") -> Markup:
-    mark = Markup('<span class="sg-badge" style="background: {}">{}</span>').format(_BADGES[badge], badge.capitalize()) if badge else ""
+    mark = (
+        Markup('<span class="sg-badge" style="background: {}">{}</span>').format(_BADGES[badge], badge.capitalize())
+        if badge
+        else ""
+    )
     return Markup('<p class="sg-answer">{}{}</p>').format(mark, words)
+
+
+def title(words: str) -> Markup:
+    return Markup('<h2 class="sg-title">{}</h2>').format(words)
 
 
 def text(words: str) -> Markup:

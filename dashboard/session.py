@@ -20,11 +20,12 @@ class Session(param.Parameterized):
     study: Study = param.Parameter()
     catalogue: Catalogue = param.Parameter(Catalogue())
     tab: str = param.String()
+    presenting: bool = param.Boolean()
     message: str = param.String(doc="A problem that belongs to no one view.")
 
     def __init__(self, work: Work, store: Store, post: Post) -> None:
         super().__init__(study=work.history[work.position], tab=work.tab)
-        self.store, self.cache, self._post, self._work = store, Cache(), post, work
+        self.store, self.cache, self.post, self._work = store, Cache(), post, work
         self._jobs: list[Job] = []
         self.param.watch(lambda _: self._keep(self._work), "tab")
 
@@ -33,7 +34,7 @@ class Session(param.Parameterized):
         return Run(self.study, self.cache)
 
     def job(self) -> Job:
-        self._jobs.append(Job(self._post, self.cache))
+        self._jobs.append(Job(self.post, self.cache))
         return self._jobs[-1]
 
     def edit(self, changes: Mapping[str, object]) -> None:

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import secrets
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,7 +54,7 @@ class Store:
 
     def open_saved_study(self, source: Source) -> Study:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return unpack(source, self.folder / "studies" / secrets.token_hex(8))
+        return unpack(source, self.folder / "studies" / digest(source.read()))
 
     def holds(self, file: str) -> bool:
         return Path(file).is_relative_to(self.folder)

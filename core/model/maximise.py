@@ -97,7 +97,9 @@ class Search:
             options = {"gtol": tolerance / size, "ftol": 1e-12, "maxiter": 300, "maxcor": 20}
             for _ in range(5):
                 before = best[0]
-                result = optimize.minimize(objective, best[1], jac=True, method="L-BFGS-B", bounds=space.bounds, options=options)
+                result = optimize.minimize(
+                    objective, best[1], jac=True, method="L-BFGS-B", bounds=space.bounds, options=options
+                )
                 converged = result.status != 1
                 # Against a bound its memory of the curvature can stall it short of the peak; a fresh start goes on.
                 if "GRADIENT" in result.message or before - best[0] < tolerance / 100:

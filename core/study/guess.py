@@ -1,9 +1,11 @@
 """A first study for a file that has just been loaded, and what its columns could be used for."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from core.errors import InputError
 from core.explore.distribution import suggest_transform
@@ -18,7 +20,9 @@ from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
 from core.study.study import FORMAT, Study, study_from
 
-_NOT_MEASURED = r"row|column 1|f?id|.*[ _]id|no\.?|nr\.?|number|index|days?|month|(sample )?depth.*|elev.*|alt.*|z|n[ _].*"
+_NOT_MEASURED = (
+    r"row|column 1|f?id|.*[ _]id|no\.?|nr\.?|number|index|days?|month|(sample )?depth.*|elev.*|alt.*|z|n[ _].*"
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Catalogue:
     numeric_covariates: tuple[str, ...] = ()
     class_covariates: tuple[str, ...] = ()
     mappable: tuple[str, ...] = ()
+    filters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -44,29 +49,37 @@ def _numeric(table: Table) -> tuple[str, ...]:
     return tuple(header for header, cells in table.columns.items() if is_numeric(cells[:5000]))
 
 
-def _classes(table: Table) -> tuple[str, ...]:
-    return tuple(header for header, cells in table.columns.items() if 2 <= len(levels(labels(cells[:5000]))) <= 25)
-
-
-def values_in(table: Table, header: str) -> tuple[str, ...]:
-    return levels(labels(table.columns[header]))[:500] if header in table.columns else ()
+def _levels(table: Table) -> dict[str, tuple[str, ...]]:
+    """The labels of each column that has few enough to choose among."""
+    few = {header: cells for header, cells in table.columns.items() if len(set(cells[:5000])) <= 300}
+    found = {header: levels(labels(cells)) for header, cells in list(few.items())[:100]}
+    analyte = roles.columns_for("analyte", list(found))
+    return {header: found[header] for header in (*analyte, *found) if 2 <= len(found[header]) <= 300}
 
 
 def catalogue(run: Run) -> Catalogue:
-    found: dict[str, tuple[str, ...]] = {}
+    found: dict[str, Any] = {}
     with suppress(InputError):
         table = survey.table(run)
         found |= {"columns": tuple(table.columns), "numeric": run.cache(_numeric, table), "sheets": table.sheets}
+        found["filters"] = run.cache(_levels, table)
         found["place_columns"] = tuple((survey.coordinates_table(run) or table).columns)
         samples, data = survey.samples(run), run.study.data
         found |= {"surveys": samples.surveys, "sites": levels(samples.site[:3000])}
         roles_taken = {samples.table.find(name or "") for name in (data.value, data.site, data.survey, *samples.axes)}
-        numeric, classes = run.cache(_numeric, samples.table), run.cache(_classes, samples.table)
+        numeric, classes = (
+            run.cache(_numeric, samples.table),
+            [name for name, known in run.cache(_levels, samples.table).items() if len(known) <= 25],
+        )
         declared, computed = {variables.lookup(run, name) for name in data.categories}, variables.computed(run)
         usable = [name for name in variables.names(run) if name in computed or name not in roles_taken]
-        numbers = [name for name in usable if (name in numeric or name in computed) and name not in {*declared, variables.ZONE}]
+        numbers = [
+            name for name in usable if (name in numeric or name in computed) and name not in {*declared, variables.ZONE}
+        ]
         found["numeric_covariates"] = tuple(numbers)
-        found["class_covariates"] = tuple(name for name in usable if name not in numbers and (name in classes or name in computed))
+        found["class_covariates"] = tuple(
+            name for name in usable if name not in numbers and (name in classes or name in computed)
+        )
         found["mappable"] = tuple(name for name in usable if variables.is_mappable(run, name))
     return Catalogue(**found)
 
@@ -74,17 +87,22 @@ def catalogue(run: Run) -> Catalogue:
 def first_study(path: Path, cache: Cache) -> Study:
     """Never fails on the file's content: what cannot be guessed is asked when the study is run."""
     sections = {"model": {}, "dependence": {}, "exceedance": {}}
-    study = study_from({"format": FORMAT, "title": path.stem, "data": {"file": str(path), "value": ""}, **sections}, path.parent)
-    return with_guesses(Run(study, cache))
-
-
-def with_guesses(run: Run) -> Study:
-    """The study with its value, survey, site and transform guessed afresh from its table."""
+    study = study_from(
+        {"format": FORMAT, "title": path.stem, "data": {"file": str(path), "value": ""}, **sections}, path.parent
+    )
+    run = Run(study, cache)
     with suppress(InputError):
         table = survey.table(run)
         headers, numeric = list(table.columns), run.cache(_numeric, table)
-        site, times = roles.columns_for("site", headers), roles.columns_for("survey", headers) + roles.columns_for("date", headers)
-        axes = {*(table.geometry or ()), *(roles.coordinate_columns(headers) or ()), *(roles.coordinate_columns(headers, False) or ())}
+        site, times = (
+            roles.columns_for("site", headers),
+            roles.columns_for("survey", headers) + roles.columns_for("date", headers),
+        )
+        axes = {
+            *(table.geometry or ()),
+            *(roles.coordinate_columns(headers) or ()),
+            *(roles.coordinate_columns(headers, False) or ()),
+        }
         others = [name for name in numeric if name not in {*axes, *site, *times, *roles.columns_for("limit", headers)}]
 
         def likeness(name: str) -> tuple[bool, bool, bool]:
@@ -93,7 +111,7 @@ def with_guesses(run: Run) -> Study:
 
         value = next(iter(roles.columns_for("result", headers) + sorted(others, key=likeness, reverse=True) + headers))
         guesses = {"value": value, "site": next(iter(site), None), "survey": next(iter(times), None)}
-        run = run.edit({f"data.{key}": None for key in ("x", "y", "where", "exclude")} | {f"data.{key}": name for key, name in guesses.items()})
+        run = run.edit({f"data.{key}": name for key, name in guesses.items()})
         samples = survey.samples(run)
         if samples.surveys and sum(samples.survey == samples.surveys[-1]) < 8:
             run = run.edit({"data.survey": None})

@@ -84,7 +84,9 @@ def model_scale(fitted: Fitted, difference: float) -> str:
     transform, samples = fitted.inputs.transform, fitted.inputs.samples
     if (ratio := as_percent(transform, difference)) is not None:
         return with_unit(ratio, "%", 2)
-    return with_unit(difference, samples.unit if transform.name == "none" else f"in {transform.describe(samples.name)}", 2)
+    return with_unit(
+        difference, samples.unit if transform.name == "none" else f"in {transform.describe(samples.name)}", 2
+    )
 
 
 def design_sentence(made: Design, worth: Worth | None, goal: str) -> str:
@@ -102,7 +104,11 @@ def detection_sentence(made: Design, worth: Worth, goal: str) -> str:
     if not math.isfinite(worth.detectable_change):
         return ""
     since = "between two such surveys" if goal == "static" else "since the latest survey"
-    alone = " This takes the two surveys as independent, which is cautious." if len(made.setting.fitted.inputs.surveys) < 2 else ""
+    alone = (
+        " This takes the two surveys as independent, which is cautious."
+        if len(made.setting.fitted.inputs.surveys) < 2
+        else ""
+    )
     size = model_scale(made.setting.fitted, worth.detectable_change)
     return f"An average change of {size} {since} would be detected four times out of five.{alone}"
 

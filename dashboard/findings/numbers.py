@@ -18,7 +18,11 @@ def number(value: float | None, digits: int = 3) -> str:
 
 
 def fixed(value: float | None, decimals: int = 2) -> str:
-    return "–" if value is None or not math.isfinite(value) else f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+    return (
+        "–"
+        if value is None or not math.isfinite(value)
+        else f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+    )
 
 
 def with_unit(value: float | None, unit: str, digits: int = 3) -> str:

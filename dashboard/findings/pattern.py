@@ -5,8 +5,9 @@ from core.explore.signs import Signs
 from core.explore.variogram import compass
 from core.model.dependence import Dependence
 from core.model.families import FAMILIES, family_title
-from core.model.fit import Fit
 from core.model.ladder import TITLES, Ladder
+from core.model.regions import Regions
+from core.study.stages.fitting import Fitted
 from dashboard.findings.numbers import fixed, metres, number, p_equals, percent
 
 TRANSFORMS = {
@@ -60,18 +61,36 @@ def dependence_sentence(found: Dependence) -> str:
     return f"No spatial dependence is found ({p_equals(found.p_value)}), so kriging adds nothing to the trend here."
 
 
-def parameter_rows(fit: Fit) -> list[tuple[str, str]]:
+def parameter_rows(fitted: Fitted) -> list[tuple[str, str]]:
     """For one survey."""
-    covariance = fit.covariance
-    rows = [("Family", " + ".join(map(family_title, fit.form.families or ["nugget"]))), ("Nugget", number(covariance.nugget.item()))]
+    fit, covariance, regions = fitted.fit, fitted.fit.covariance, fitted.scaled_by
+    rows = [
+        ("Family", " + ".join(map(family_title, fit.form.families or ["nugget"]))),
+        ("Nugget", number(covariance.nugget.item())),
+    ]
     for prefix, structure in zip(("", "Second "), covariance.structures, strict=False):
-        own = [("partial sill", number(structure.sill.item())), ("range", metres(structure.range)), ("practical range", metres(structure.practical_range))]
+        own = [
+            ("partial sill", number(structure.sill.item())),
+            ("range", metres(structure.range)),
+            ("practical range", metres(structure.practical_range)),
+        ]
         if shape := FAMILIES[structure.family].shape:
             own.append((shape.name, number(structure.shape)))
         rows += [((prefix + name).capitalize(), value) for name, value in own]
-    rows += [("Sill", number(covariance.sill.item())), ("Nugget share", percent(covariance.nugget.item() / covariance.sill.item()))]
+    rows += [
+        ("Sill", number(covariance.sill.item())),
+        ("Nugget share", percent(covariance.nugget.item() / covariance.sill.item())),
+    ]
     if covariance.anisotropy:
-        rows += [("Long axis", direction(round(covariance.anisotropy.angle))), ("Short / long range", number(covariance.anisotropy.ratio, 2))]
+        rows += [
+            ("Long axis", direction(round(covariance.anisotropy.angle))),
+            ("Short / long range", number(covariance.anisotropy.ratio, 2)),
+        ]
+    if isinstance(regions, Regions) and covariance.scales is not None:
+        rows += [
+            (f"Edge: {regions.name} {regions.edge}", number(regions.threshold, 4)),
+            ("Interior scale", number(covariance.scales[0, 1])),
+        ]
     return [*rows, ("Log-likelihood", fixed(fit.log_likelihood)), ("Samples", f"{len(fit.data):,}")]
 
 

@@ -17,6 +17,8 @@ def backdrop(run: Run) -> Backdrop:
     for name, recipe in run.study.covariates.items():
         if recipe.distance_to:
             layer = survey.layer(run, recipe.distance_to, f"covariates.{name}")
-            features += [shape for shape in run.cache(place_layer, layer, survey.frame(run), extent)[0] if shape is not None]
+            features += [
+                shape for shape in run.cache(place_layer, layer, survey.frame(run), extent)[0] if shape is not None
+            ]
     corners = [xy, shapely.get_coordinates(boundary.envelope), *([survey.targets(run).xy] if run.area.targets else [])]
     return Backdrop(boundary, tuple(extent_of(np.vstack(corners)).tolist()), tuple(features))

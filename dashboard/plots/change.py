@@ -40,11 +40,26 @@ class ChangeClasses:
         self.sentence, self.map = sentence_box("change sentence"), MapPlot(viewport, "change classes", height)
         options = {"sizing_mode": "stretch_width", "bar_color": style.GREY}
         self.smallest = models.Slider(name="smallest change", start=0, end=1, value=0, format="0[.][0000]", **options)
-        self.confidence = models.Slider(name="change confidence", title="Confidence wanted (%)", start=50, end=99, value=90, step=1, **options)
+        self.confidence = models.Slider(
+            name="change confidence", title="Confidence wanted (%)", start=50, end=99, value=90, step=1, **options
+        )
         self._cells = models.ColumnDataSource({"change": [], "error": [], "weight": []})
-        arguments = {"cells": self._cells, "smallest": self.smallest, "confidence": self.confidence, "sentence": self.sentence}
-        redraw = models.CustomJS(args=arguments | {"classes": self.map.sources, "title": self.map.figure.title}, code=style.script("fields", "change"))
-        for source, attribute in ((self.smallest, "value"), (self.confidence, "value"), (self._cells, "data"), (self.map.figure, "inner_width")):
+        arguments = {
+            "cells": self._cells,
+            "smallest": self.smallest,
+            "confidence": self.confidence,
+            "sentence": self.sentence,
+        }
+        redraw = models.CustomJS(
+            args=arguments | {"classes": self.map.sources, "title": self.map.figure.title},
+            code=style.script("fields", "change"),
+        )
+        for source, attribute in (
+            (self.smallest, "value"),
+            (self.confidence, "value"),
+            (self._cells, "data"),
+            (self.map.figure, "inner_width"),
+        ):
             source.js_on_change(attribute, redraw)
         self.map.figure.title.text_font_size = "11.5px"
 
@@ -55,10 +70,26 @@ class ChangeClasses:
         self.map.field(canvas, found.classes(smallest, confidence), class_colours("fell", "cannot tell", "rose"))
         end = round_step(change_colours(changed).high)
         step = 10 ** np.floor(np.log10(end / 20))
-        self.smallest.update(title=style.labelled("Smallest change that matters", unit), end=max(end, smallest), step=step, value=smallest)
+        self.smallest.update(
+            title=style.labelled("Smallest change that matters", unit),
+            end=max(end, smallest),
+            step=step,
+            value=smallest,
+        )
         self.confidence.value = min(100 * confidence, 99)
         self.sentence.text = str(markup.answer(change_sentence(changed, smallest, confidence)))
         opening = str(escape(mean_change_sentence(changed.fitted.inputs.samples.name, changed.mean, unit)))
-        self._cells.tags = [{"ratio": bool(found.is_ratio), "opening": opening, "unit": measure.unit, "factor": measure.factor, "decimals": measure.decimals}]
-        laid_out = {"change": canvas.lay_out(found.linear).ravel(), "error": canvas.lay_out(found.standard_error).ravel()}
+        self._cells.tags = [
+            {
+                "ratio": bool(found.is_ratio),
+                "opening": opening,
+                "unit": measure.unit,
+                "factor": measure.factor,
+                "decimals": measure.decimals,
+            }
+        ]
+        laid_out = {
+            "change": canvas.lay_out(found.linear).ravel(),
+            "error": canvas.lay_out(found.standard_error).ravel(),
+        }
         self._cells.data = laid_out | {"weight": canvas.weights()}

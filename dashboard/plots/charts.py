@@ -18,7 +18,9 @@ hv.Store.set_current_backend("bokeh")
 Series = Mapping[str, tuple[Floats, Floats]]
 
 
-def _finished(layers: Sequence[Any], title: str, x: str, y: str, height: int = 280, legend: str = "top_right", **options: Any) -> Any:
+def _finished(
+    layers: Sequence[Any], title: str, x: str, y: str, height: int = 280, legend: str = "top_right", **options: Any
+) -> Any:
     def hook(plot: Any, _: Any) -> None:
         # Set here, because HoloViews would read braces in a user's text as format fields.
         figure = style.finish(plot.state)
@@ -47,9 +49,20 @@ def _rule(x: float | None = None, y: float | None = None, colour: str = style.GR
     return (hv.HLine(y) if x is None else hv.VLine(x)).opts(color=colour, line_width=1.5, line_dash="dashed")
 
 
-def lines(series: Series, title: str, x: str, y: str, mark_x: float | None = None, mark_y: float | None = None, dots: bool = False, **options: Any) -> Any:
+def lines(
+    series: Series,
+    title: str,
+    x: str,
+    y: str,
+    mark_x: float | None = None,
+    mark_y: float | None = None,
+    dots: bool = False,
+    **options: Any,
+) -> Any:
     rules = [] if mark_x is None else [_rule(x=mark_x, colour=style.RED)]
-    return _finished([*_curves(series, dots), *rules, *([] if mark_y is None else [_rule(y=mark_y)])], title, x, y, **options)
+    return _finished(
+        [*_curves(series, dots), *rules, *([] if mark_y is None else [_rule(y=mark_y)])], title, x, y, **options
+    )
 
 
 def points_and_lines(points: tuple[Floats, Floats], series: Series, title: str, x: str, y: str, **options: Any) -> Any:
@@ -64,33 +77,53 @@ def histogram(values: Floats, title: str, x: str, y: str) -> Any:
 def null_distribution(null: Floats, observed: float, with_chi_squared: bool) -> Any:
     end = max(float(null.max()), 8.0)
     density, edges = np.histogram(null, 40, (0, end), density=True)
-    layers = [hv.Histogram((edges, density), label="Simulated under the null").opts(color=style.BLUE, alpha=0.6, line_alpha=0)]
+    layers = [
+        hv.Histogram((edges, density), label="Simulated under the null").opts(color=style.BLUE, alpha=0.6, line_alpha=0)
+    ]
     if with_chi_squared:
         x = np.linspace(0, end, 100)
         layers.append(hv.Curve((x, stats.chi2.pdf(x, 2)), label="χ², which would mislead").opts(color=style.ORANGE))
     shown = min(observed, 1.3 * end)
     label = f"Observed: {observed:.1f}" + (" (off the scale)" if shown < observed else "")
-    layers.append(hv.Curve(([shown, shown], [0, 0.55 * density.max()]), label=label).opts(color=style.RED, line_width=3))
+    layers.append(
+        hv.Curve(([shown, shown], [0, 0.55 * density.max()]), label=label).opts(color=style.RED, line_width=3)
+    )
     return _finished(layers, "The statistic when there is nothing to find", "Twice the log-likelihood ratio", "Density")
 
 
 def profile(found: Profile, title: str, x: str, log: bool) -> Any:
     layers = [*_curves({"": (found.values, found.drop)}, dots=True), _rule(y=-DROP_90)]
-    return _finished(layers, title, x, "Log-likelihood less its maximum", 240, logx=log, ylim=(-5, 0.3), show_legend=False)
+    return _finished(
+        layers, title, x, "Log-likelihood less its maximum", 240, logx=log, ylim=(-5, 0.3), show_legend=False
+    )
 
 
 def posterior_surface(found: Posterior, shape_name: str | None) -> Any:
     x = np.log10(found.distances)
     i, j, _ = np.unravel_index(found.mode, found.weights.shape)
     if shape_name is None or len(found.shapes) == 1:
-        return lines({"": (x, found.surface[:, 0])}, "Posterior of the distance parameter", "log₁₀ θ₁ (m)", "Posterior mass", x[i], show_legend=False)
+        return lines(
+            {"": (x, found.surface[:, 0])},
+            "Posterior of the distance parameter",
+            "log₁₀ θ₁ (m)",
+            "Posterior mass",
+            x[i],
+            show_legend=False,
+        )
     y = np.log10(found.shapes)
-    surface = hv.Image((x, y, found.surface.T)).opts(cmap=list(style.SPREAD), colorbar=True, clabel="Posterior mass", colorbar_opts={"background_fill_alpha": 0, "width": 9})
+    surface = hv.Image((x, y, found.surface.T)).opts(
+        cmap=list(style.SPREAD),
+        colorbar=True,
+        clabel="Posterior mass",
+        colorbar_opts={"background_fill_alpha": 0, "width": 9},
+    )
     mode = hv.Points([(x[i], y[j])]).opts(marker="+", size=16, color=style.SKY, line_width=3)
     return _finished([surface, mode], "Posterior surface, with its mode", "log₁₀ θ₁ (m)", f"log₁₀ {shape_name}", 320)
 
 
-def bands(series: Mapping[str, tuple[Floats, Floats, Floats, Floats]], title: str, x: str, y: str, **options: Any) -> Any:
+def bands(
+    series: Mapping[str, tuple[Floats, Floats, Floats, Floats]], title: str, x: str, y: str, **options: Any
+) -> Any:
     """Each series is x, the value, and its lower and upper limits."""
     areas = [
         hv.Area((along, low, high), vdims=["y", "y2"]).opts(color=colour, alpha=0.18, line_alpha=0)
@@ -102,8 +135,19 @@ def bands(series: Mapping[str, tuple[Floats, Floats, Floats, Floats]], title: st
 def through_time(estimates: Mapping[str, Estimate], title: str, y: str) -> Any:
     years = all(label.isdecimal() for label in estimates)
     x = np.array([int(label) for label in estimates] if years else range(len(estimates)), dtype=float)
-    values, (low, high) = np.array([item.value for item in estimates.values()]), np.array([item.interval for item in estimates.values()]).T
+    values, (low, high) = (
+        np.array([item.value for item in estimates.values()]),
+        np.array([item.interval for item in estimates.values()]).T,
+    )
     bars = hv.Segments((x, low, x, high), ["x", "y", "x1", "y1"]).opts(color=style.BLUE, line_width=2)
     ticks = list(zip(x.tolist(), map(style.plain, estimates), strict=True))[:: len(x) // 12 + 1]
     margin = 0.05 * (np.ptp(x) or 10)
-    return _finished([bars, *_curves({"": (x, values)}, dots=True)], title, "Survey", y, xticks=ticks, xlim=(x.min() - margin, x.max() + margin), show_legend=False)
+    return _finished(
+        [bars, *_curves({"": (x, values)}, dots=True)],
+        title,
+        "Survey",
+        y,
+        xticks=ticks,
+        xlim=(x.min() - margin, x.max() + margin),
+        show_legend=False,
+    )

@@ -24,7 +24,10 @@ _TABLE_STYLE = """
 
 def sample_columns(samples: Samples, values: Floats, rows: Ints) -> dict[str, Any]:
     """What the tooltip of a sample shows."""
-    written = [("< " if below else "") + number(value, 6) for value, below in zip(values[rows], samples.non_detect[rows], strict=True)]
+    written = [
+        ("< " if below else "") + number(value, 6)
+        for value, below in zip(values[rows], samples.non_detect[rows], strict=True)
+    ]
     return {"line": samples.lines[rows], "site": [name or "" for name in samples.site[rows]], "written": written}
 
 
@@ -37,33 +40,53 @@ class LinkedSamples:
     def __init__(self, viewport: Viewport, on_select: Callable[[], None]) -> None:
         self.map = MapPlot(viewport, "sample map", 380, "tap,box_select,lasso_select,")
         plot, self.source = self.map.figure, self.map.points
-        self.source.data = {name: [] for name in ("x", "y", "value", "line", "site", "written", "score", "z", "normal", "flag")}
+        self.source.data = {
+            name: [] for name in ("x", "y", "value", "line", "site", "written", "score", "z", "normal", "flag")
+        }
         self.map.hover.tooltips = SAMPLE_TOOLTIPS
         self.map.dots.selection_glyph = self.map.dots.glyph.clone(line_color=style.RED, line_width=2)
         for tool in plot.select(models.SelectTool):
             tool.renderers = [self.map.dots]
         self._flagged = models.ColumnDataSource({"x": [], "y": []})
         self.pairs = models.ColumnDataSource({"x0": [], "y0": [], "x1": [], "y1": []}, name="pairs on the map")
-        self.sector = models.ColumnDataSource({"x": [], "y": [], "radius": [], "start": [], "end": [], "colour": []}, name="sector")
-        self._gradient = models.ColumnDataSource({"x_start": [], "y_start": [], "x_end": [], "y_end": []}, name="gradient")
+        self.sector = models.ColumnDataSource(
+            {"x": [], "y": [], "radius": [], "start": [], "end": [], "colour": []}, name="sector"
+        )
+        self._gradient = models.ColumnDataSource(
+            {"x_start": [], "y_start": [], "x_end": [], "y_end": []}, name="gradient"
+        )
         plot.wedge("x", "y", "radius", "start", "end", source=self.sector, color="colour", alpha=0.2)
         plot.segment("x0", "y0", "x1", "y1", source=self.pairs, color=style.RED, alpha=0.6)
-        plot.scatter(source=self._flagged, size=18, fill_alpha=0, line_color=style.RED, line_width=1.5, line_dash="dotted")
+        plot.scatter(
+            source=self._flagged, size=18, fill_alpha=0, line_color=style.RED, line_width=1.5, line_dash="dotted"
+        )
         head = models.VeeHead(size=14, fill_color=style.RED, line_color=style.RED)
         plot.add_layout(models.Arrow(source=self._gradient, end=head, line_color=style.RED, line_width=2.5))
 
-        self.histogram = style.chart("Histogram", y="Samples", tools="tap,xbox_select,save", name="histogram", height=270)
+        self.histogram = style.chart(
+            "Histogram", y="Samples", tools="tap,xbox_select,save", name="histogram", height=270
+        )
         self.bars = models.ColumnDataSource({"left": [], "right": [], "count": [], "chosen": []}, name="histogram bars")
-        bars = self.histogram.quad("left", "right", "count", 0, source=self.bars, color=style.BLUE, alpha=0.6, line_alpha=0)
+        bars = self.histogram.quad(
+            "left", "right", "count", 0, source=self.bars, color=style.BLUE, alpha=0.6, line_alpha=0
+        )
         chosen = self.histogram.quad("left", "right", "chosen", 0, source=self.bars, color=style.ORANGE)
         bars.nonselection_glyph = chosen.nonselection_glyph = None
         self.histogram.y_range.start = 0
 
         self.qq = style.chart("Normal Q–Q plot", "Expected if normal", tools="tap,box_select,save", height=270)
         self.qq.add_layout(models.Slope(gradient=1, y_intercept=0, line_color=style.GREY, line_dash="dashed"))
-        self.qq.scatter("normal", "z", source=self.source, size=5, color=style.BLUE, alpha=0.7, selection_color=style.ORANGE)
+        self.qq.scatter(
+            "normal", "z", source=self.source, size=5, color=style.BLUE, alpha=0.7, selection_color=style.ORANGE
+        )
 
-        self.cloud = style.chart("Variogram cloud", y="Half the squared difference", tools="box_select,tap,box_zoom,reset,save", name="cloud", height=270)
+        self.cloud = style.chart(
+            "Variogram cloud",
+            y="Half the squared difference",
+            tools="box_select,tap,box_zoom,reset,save",
+            name="cloud",
+            height=270,
+        )
         self.cloud_source = models.ColumnDataSource({"distance": [], "gamma": []}, name="cloud points")
         self.cloud.scatter("distance", "gamma", source=self.cloud_source, size=3, color=style.BLUE, alpha=0.3, line_alpha=0,
                            selection_color=style.ORANGE, selection_alpha=0.9, nonselection_alpha=0.1, nonselection_line_alpha=0)  # fmt: skip
@@ -73,12 +96,24 @@ class LinkedSamples:
         titles = {"line": "Line", "site": "Site", "written": "Value", "score": "Against neighbours", "flag": ""}
         columns = [models.TableColumn(field=field, title=title) for field, title in titles.items()]
         columns[3].formatter = models.NumberFormatter(format="+0.0")
-        self.table = models.DataTable(source=self.source, columns=columns, index_position=None, height=270, sizing_mode="stretch_width", stylesheets=[_TABLE_STYLE], name="sample table")
+        self.table = models.DataTable(
+            source=self.source,
+            columns=columns,
+            index_position=None,
+            height=270,
+            sizing_mode="stretch_width",
+            stylesheets=[_TABLE_STYLE],
+            name="sample table",
+        )
 
         self._rows: Ints = np.arange(0)
         self._shown: tuple[Variable, Cloud, Ints] | None = None
         self._busy, self._on_select = False, on_select
-        for source, handler in ((self.source, self._from_sites), (self.bars, self._from_bars), (self.cloud_source, self._from_cloud)):
+        for source, handler in (
+            (self.source, self._from_sites),
+            (self.bars, self._from_bars),
+            (self.cloud_source, self._from_cloud),
+        ):
             source.selected.on_change("indices", self._guarded(handler))
 
     @property
@@ -91,7 +126,11 @@ class LinkedSamples:
 
     def show(self, shown: Variable, outliers: Outliers, cloud: Cloud, backdrop: Backdrop) -> None:
         samples, shape, earlier = shown.samples, distribution(shown.values), self._shown
-        lines = earlier[0].samples.lines[self.selected] if earlier and earlier[0].samples.table.name == samples.table.name else []
+        lines = (
+            earlier[0].samples.lines[self.selected]
+            if earlier and earlier[0].samples.table.name == samples.table.name
+            else []
+        )
         rows = np.union1d(drawn_rows(len(samples)), outliers.rows[:500])
         self._rows = rows = rows[np.argsort(-np.abs(outliers.scores[rows]), kind="stable")]
         thinned = f" ({len(rows):,} of {len(samples):,} drawn)" if len(rows) < len(samples) else ""
@@ -102,7 +141,11 @@ class LinkedSamples:
         more = {"score": outliers.scores[rows], "z": shown.values[rows], "normal": shape.normal_scores[rows]}
         more |= {"flag": np.where(np.isin(rows, outliers.rows), "outlier?", "").tolist()}
         measured = shown.name == samples.name
-        described = sample_columns(samples, samples.value, rows) if measured else sample_columns(samples, shown.raw, rows) | {"written": [number(value, 6) for value in shown.raw[rows]]}
+        described = (
+            sample_columns(samples, samples.value, rows)
+            if measured
+            else sample_columns(samples, shown.raw, rows) | {"written": [number(value, 6) for value in shown.raw[rows]]}
+        )
         self._busy = True
         self.source.selected.indices = self.bars.selected.indices = self.cloud_source.selected.indices = []
         self.map.sites(samples.xy[rows], shown.raw[rows], described | more)
@@ -116,7 +159,10 @@ class LinkedSamples:
         self.cloud.xaxis.axis_label = f"Distance ({unit})"
         kept = f"a random {len(cloud.distance):,} of " if cloud.total > len(cloud.distance) else ""
         self.cloud.title.text = f"Variogram cloud: {kept}{cloud.total:,} pairs"
-        self.cloud_source.data = {"distance": style.single(cloud.distance / divisor), "gamma": style.single(cloud.semivariance)}
+        self.cloud_source.data = {
+            "distance": style.single(cloud.distance / divisor),
+            "gamma": style.single(cloud.semivariance),
+        }
         self._shown = shown, cloud, bins
         self.select(np.flatnonzero(np.isin(samples.lines, lines)))
         self._from_sites()
@@ -130,14 +176,25 @@ class LinkedSamples:
             return
         (x, y), middles = self._shown[0].samples.xy.mean(axis=0), np.radians([angle, angle + 180])
         ends = {"start": middles - np.radians(tolerance), "end": middles + np.radians(tolerance)}
-        self.sector.data = {"x": [x, x], "y": [y, y], "radius": [reach] * 2, "colour": [style.direction_colour(angle)] * 2, **ends}
+        self.sector.data = {
+            "x": [x, x],
+            "y": [y, y],
+            "radius": [reach] * 2,
+            "colour": [style.direction_colour(angle)] * 2,
+            **ends,
+        }
 
     def gradient(self, uphill: float | None, reach: float) -> None:
         if uphill is None or self._shown is None:
             self._gradient.data = {name: [] for name in self._gradient.data}
             return
-        middle, half = self._shown[0].samples.xy.mean(axis=0), reach / 3 * np.array([np.cos(np.radians(uphill)), np.sin(np.radians(uphill))])
-        self._gradient.data = {name: [value] for name, value in zip(self._gradient.data, (*(middle - half), *(middle + half)), strict=True)}
+        middle, half = (
+            self._shown[0].samples.xy.mean(axis=0),
+            reach / 3 * np.array([np.cos(np.radians(uphill)), np.sin(np.radians(uphill))]),
+        )
+        self._gradient.data = {
+            name: [value] for name, value in zip(self._gradient.data, (*(middle - half), *(middle + half)), strict=True)
+        }
 
     def _guarded(self, handler: Callable[[], None]) -> Callable[[str, Any, Any], None]:
         def callback(attr: str, old: Any, new: Any) -> None:
@@ -154,7 +211,13 @@ class LinkedSamples:
     def _mark(self, pairs: Ints, draw: bool) -> None:
         assert self._shown is not None
         shown, cloud, bins = self._shown
-        self.bars.patch({"chosen": [(slice(None), np.bincount(bins[self.selected], minlength=len(self.bars.data["count"])).tolist())]})
+        self.bars.patch(
+            {
+                "chosen": [
+                    (slice(None), np.bincount(bins[self.selected], minlength=len(self.bars.data["count"])).tolist())
+                ]
+            }
+        )
         self.cloud_source.selected.indices = pairs.tolist()
         first, second = (shown.samples.xy[end[pairs[: 600 * draw]]] for end in (cloud.first, cloud.second))
         self.pairs.data = {"x0": first[:, 0], "y0": first[:, 1], "x1": second[:, 0], "y1": second[:, 1]}

@@ -9,7 +9,7 @@ import shapely
 from bokeh import events, models
 from bokeh.plotting import figure
 
-from core.arrays import Floats, Ints
+from core.arrays import Flags, Floats, Ints
 from core.survey.sites import round_step
 from core.survey.targets import Targets
 from dashboard.findings.numbers import number
@@ -65,6 +65,15 @@ class Canvas:
             return style.single(values[self.rows])
         return np.ascontiguousarray(grid.image(style.single(values))[middle :: self.stride, middle :: self.stride])
 
+    def sparse(self, flags: Flags) -> Ints:
+        """Flagged targets on an open lattice, to hatch them."""
+        grid, rows = self.targets.grid, np.flatnonzero(flags)
+        if grid is None:
+            return rows[drawn_rows(len(rows), 2000)]
+        row, column = np.divmod(grid.index[rows], grid.shape[1])
+        gap = max(grid.shape) // 45 + 1
+        return rows[(row % gap == 0) & (column % gap == 0)]
+
     def weights(self) -> Floats:
         """Of what is drawn, with the same total."""
         drawn = np.nan_to_num(self.lay_out(self.targets.weights)).ravel()
@@ -83,11 +92,18 @@ class Viewport:
         if self._home is None or self._home.intersection(box).area < 0.4 * self._home.union(box).area:
             self._home, (west, south, east, north) = box, box.bounds
             width, height = 1.06 * (east - west), 1.06 * (north - south)
-            self.source.data = {"x": [(west + east) / 2], "y": [(south + north) / 2], "width": [width], "height": [height]}
+            self.source.data = {
+                "x": [(west + east) / 2],
+                "y": [(south + north) / 2],
+                "width": [width],
+                "height": [height],
+            }
 
     def attach(self, plot: Any) -> None:
         def callback(action: str) -> Any:
-            return models.CustomJS(args={"view": self.source, "plot": plot, "action": action}, code=style.script("viewport"))
+            return models.CustomJS(
+                args={"view": self.source, "plot": plot, "action": action}, code=style.script("viewport")
+            )
 
         fit = callback("fit")
         plot.js_on_change("inner_width", fit)
@@ -109,12 +125,16 @@ class Backdrop:
 def line_data(shapes: Iterable[shapely.Geometry], tolerance: float = 0.0) -> dict[str, list[Floats]]:
     parts = shapely.get_parts(shapely.get_parts(shapely.simplify(np.array(list(shapes), dtype=object), tolerance)))
     dimension = shapely.get_dimensions(parts)
-    lines = [shapely.get_coordinates(line) for line in (*parts[dimension == 1], *shapely.get_rings(parts[dimension == 2]))]
+    lines = [
+        shapely.get_coordinates(line) for line in (*parts[dimension == 1], *shapely.get_rings(parts[dimension == 2]))
+    ]
     return {"xs": [line[:, 0] for line in lines[:3000]], "ys": [line[:, 1] for line in lines[:3000]]}
 
 
 class MapPlot:
-    def __init__(self, viewport: Viewport, name: str, height: int = 420, tools: str = "", colour_bar: bool = True) -> None:
+    def __init__(
+        self, viewport: Viewport, name: str, height: int = 420, tools: str = "", colour_bar: bool = True
+    ) -> None:
         self.viewport = viewport
         self._backdrop: Backdrop | None = None
         self._colours: Colours | None = None
@@ -137,12 +157,37 @@ class MapPlot:
         plot.segment("x0", "y0", "x1", "y1", source=self.contours, line_width="width", color="#333333")
         plot.multi_line(source=self._features, color=style.GREY, line_width=1, line_alpha=0.7)
         plot.multi_line(source=self._outline, color="#777777", line_width=1.4)
-        self.dots = plot.scatter(source=self.points, size=9, line_color="#555555", line_width=0.5, fill_color={"field": "value", "transform": self.mapper})
+        self.dots = plot.scatter(
+            source=self.points,
+            size=9,
+            line_color="#555555",
+            line_width=0.5,
+            fill_color={"field": "value", "transform": self.mapper},
+        )
         plot.scatter(source=self._samples, size=3.5, fill_color="#222222", line_color="white", line_width=0.5)
-        short = models.CustomJSHover(code="return isNaN(value) ? 'outside the map' : String(Number(value.toPrecision(3)))")
-        self.hover = models.HoverTool(renderers=[self.dots], tooltips=[("value", "@value{custom}")], formatters={"@value": short}, visible=False)
-        plot.add_tools(self.hover, models.HoverTool(renderers=[self._field], tooltips=[("value", "@image{custom}")], formatters={"@image": short}, visible=False) )
-        self._bar = models.ColorBar(color_mapper=self.mapper, height=9, padding=4, background_fill_alpha=0, title_text_font_style="normal", title=" ")
+        short = models.CustomJSHover(
+            code="return isNaN(value) ? 'outside the map' : String(Number(value.toPrecision(3)))"
+        )
+        self.hover = models.HoverTool(
+            renderers=[self.dots], tooltips=[("value", "@value{custom}")], formatters={"@value": short}, visible=False
+        )
+        plot.add_tools(
+            self.hover,
+            models.HoverTool(
+                renderers=[self._field],
+                tooltips=[("value", "@image{custom}")],
+                formatters={"@image": short},
+                visible=False,
+            ),
+        )
+        self._bar = models.ColorBar(
+            color_mapper=self.mapper,
+            height=9,
+            padding=4,
+            background_fill_alpha=0,
+            title_text_font_style="normal",
+            title=" ",
+        )
         if colour_bar:
             plot.add_layout(self._bar, "below")
         plot.add_layout(
@@ -160,7 +205,10 @@ class MapPlot:
         self.figure.title.text = style.plain(title)
         if backdrop != self._backdrop:
             self._backdrop, tolerance = backdrop, (backdrop.bounds[2] - backdrop.bounds[0]) / 3000
-            self._outline.data, self._features.data = line_data([backdrop.boundary], tolerance), line_data(backdrop.features, tolerance)
+            self._outline.data, self._features.data = (
+                line_data([backdrop.boundary], tolerance),
+                line_data(backdrop.features, tolerance),
+            )
             self.viewport.cover(backdrop.bounds)
         shown = samples if samples is not None and len(samples) <= 1500 else np.empty((0, 2))
         self._samples.data = {"x": shown[:, 0], "y": shown[:, 1]}
@@ -177,7 +225,12 @@ class MapPlot:
                 glyph.fill_color = {"field": "value", "transform": self.mapper}
         ticks = [-1, 0, 1] if colours.classes else round_ticks(colours)
         names = colours.classes or tuple(number(tick, 6) for tick in ticks)
-        bar.update(color_mapper=self.mapper, title=style.plain(colours.label) or " ", ticker=models.FixedTicker(ticks=ticks))
+        bar.update(
+            visible=True,
+            color_mapper=self.mapper,
+            title=style.plain(colours.label) or " ",
+            ticker=models.FixedTicker(ticks=ticks),
+        )
         bar.major_label_overrides = dict(zip(ticks, names, strict=True))
 
     def field(self, canvas: Canvas, values: Floats, colours: Colours) -> None:
@@ -189,6 +242,10 @@ class MapPlot:
         height, width = (side * canvas.stride * grid.cell for side in drawn.shape)
         self.points.data = {"x": [], "y": [], "value": []}
         self.image.data = {"image": [drawn], "x": [grid.west], "y": [grid.south], "dw": [width], "dh": [height]}
+
+    def clear(self) -> None:
+        self.sites(np.empty((0, 2)), np.empty(0))
+        self._colours, self._bar.visible = None, False
 
     def sites(self, xy: Floats, values: Floats, more: Mapping[str, Any] | None = None) -> None:
         """Coloured points in place of an image."""
@@ -207,5 +264,8 @@ def round_ticks(colours: Colours) -> list[float]:
                 break
         return ticks
     step = round_step((high - low) / 4.5)
-    step = min((factor * 10 ** np.floor(np.log10(step)) for factor in (1, 2, 2.5, 5, 10)), key=lambda option: abs(np.log(option / step)))
+    step = min(
+        (factor * 10 ** np.floor(np.log10(step)) for factor in (1, 2, 2.5, 5, 10)),
+        key=lambda option: abs(np.log(option / step)),
+    )
     return [float(f"{k * step:.10g}") for k in range(int(np.ceil(low / step)), int(np.floor(high / step)) + 1)]

@@ -8,7 +8,15 @@ import numpy as np
 from bokeh import palettes
 from bokeh.plotting import figure
 
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#888888"
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#cc79a7",
+    "#56b4e9",
+    "#888888",
+)
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
 AMOUNT = palettes.Viridis256
 SPREAD = palettes.interp_palette(("#fff7ec", "#fdbb84", "#b8508f", "#3b0f70"), 256)
@@ -47,9 +55,18 @@ def finish(plot: Any) -> Any:
     return plot
 
 
-def chart(title: str, x: str = "", y: str = "", height: int = 300, tools: str = "box_zoom,reset,save", **more: Any) -> Any:
-    options = {"sizing_mode": "stretch_width", "toolbar_location": "above", "toolbar_inner": True, "min_width": 200} | more
-    return finish(figure(title=title, x_axis_label=x or " ", y_axis_label=y or " ", height=height, tools=tools, **options))
+def chart(
+    title: str, x: str = "", y: str = "", height: int = 300, tools: str = "box_zoom,reset,save", **more: Any
+) -> Any:
+    options = {
+        "sizing_mode": "stretch_width",
+        "toolbar_location": "above",
+        "toolbar_inner": True,
+        "min_width": 200,
+    } | more
+    return finish(
+        figure(title=title, x_axis_label=x or " ", y_axis_label=y or " ", height=height, tools=tools, **options)
+    )
 
 
 def single(values: Any) -> np.ndarray:

@@ -46,7 +46,9 @@ def area_view(run: Run, with_intervals: bool = True) -> AreaView:
 
 
 def sentence_box(name: str) -> Any:
-    return models.Div(name=name, disable_math=True, sizing_mode="stretch_width", stylesheets=[markup.STYLE], margin=(4, 0))
+    return models.Div(
+        name=name, disable_math=True, sizing_mode="stretch_width", stylesheets=[markup.STYLE], margin=(4, 0)
+    )
 
 
 class ThresholdPlots:
@@ -56,31 +58,59 @@ class ThresholdPlots:
         self.levels: Floats = np.empty(0)
         self._map: maps.Map | None = None
         self.sentence = sentence_box(f"{name} sentence")
-        self.slider = models.Slider(name=f"{name} slider", start=0, end=1, value=0, step=1, show_value=False, tooltips=False, sizing_mode="stretch_width", bar_color=style.GREY)
+        self.slider = models.Slider(
+            name=f"{name} slider",
+            start=0,
+            end=1,
+            value=0,
+            step=1,
+            show_value=False,
+            tooltips=False,
+            sizing_mode="stretch_width",
+            bar_color=style.GREY,
+        )
         self.probability = MapPlot(viewport, f"{name} probability", height)
         self._cells = models.ColumnDataSource({"mean": [], "sd": []})
         self._levels = models.ColumnDataSource({"level": [], "cut": [], "amount": [], "low": [], "high": []})
-        arguments = {"cells": self._cells, "levels": self._levels, "slider": self.slider, "sentence": self.sentence, "classes": None}
+        arguments = {
+            "cells": self._cells,
+            "levels": self._levels,
+            "slider": self.slider,
+            "sentence": self.sentence,
+            "classes": None,
+        }
         arguments |= {"probability": self.probability.sources, "contours": self.probability.contours}
         self.classes = MapPlot(viewport, f"{name} classes", height) if full else None
         if self.classes is not None:
-            self.curve, self.histogram = style.chart("Area against threshold", height=250), style.chart("Area in the simulated maps", y="Simulated maps", height=250)
+            self.curve, self.histogram = (
+                style.chart("Area against threshold", height=250),
+                style.chart("Area in the simulated maps", y="Simulated maps", height=250),
+            )
             self.curve.varea("level", "low", "high", source=self._levels, color=style.BLUE, alpha=0.2)
             self.curve.line("level", "amount", source=self._levels, color=style.BLUE, line_width=2)
-            marker, bars = models.Span(dimension="height", location=0, line_color=style.RED, line_width=2), models.ColumnDataSource({"left": [], "right": [], "count": []})
+            marker, bars = (
+                models.Span(dimension="height", location=0, line_color=style.RED, line_width=2),
+                models.ColumnDataSource({"left": [], "right": [], "count": []}),
+            )
             self.curve.add_layout(marker)
             self.histogram.quad("left", "right", "count", 0, source=bars, color=style.BLUE, alpha=0.7, line_alpha=0)
             self.histogram.y_range.start = self.curve.y_range.start = 0
             arguments |= {"classes": self.classes.sources, "marker": marker, "bars": bars}
         redraw = models.CustomJS(args=arguments, code=style.script("fields", "threshold"))
-        for source, attribute in ((self.slider, "value"), (self._levels, "data"), (self.probability.figure, "inner_width")):
+        for source, attribute in (
+            (self.slider, "value"),
+            (self._levels, "data"),
+            (self.probability.figure, "inner_width"),
+        ):
             source.js_on_change(attribute, redraw)
 
     def show(self, view: AreaView) -> None:
         mapped, samples, curve = view.map, view.fitted.inputs.samples, view.curve
         canvas, self.levels = Canvas(mapped.targets), curve.levels
         survey = f" in {label}" if (label := view.fitted.inputs.surveys[0]) else ""
-        self.probability.frame(f"Chance that {samples.name}{survey} is {view.side} the limit", view.backdrop, samples.xy)
+        self.probability.frame(
+            f"Chance that {samples.name}{survey} is {view.side} the limit", view.backdrop, samples.xy
+        )
         chance = Colours("Probability" + " (lines at 0.1, 0.5 and 0.9)" * bool(mapped.targets.grid), style.CHANCE, 0, 1)
         if mapped is not self._map:
             self._map, found, values = mapped, mapped.prediction, mapped.probability(view.threshold, view.side)
@@ -99,8 +129,13 @@ class ThresholdPlots:
             self.classes.colour(class_colours(f"likely {other}", "uncertain", f"likely {view.side}"))
             self.classes.frame(f"What can be said with {percent(view.confidence)} confidence", view.backdrop)
             self.curve.xaxis.axis_label = style.labelled("Threshold", samples.unit)
-            self.curve.yaxis.axis_label = self.histogram.xaxis.axis_label = f"{view.side.capitalize()} the limit ({measure.unit})"
-        sentences = [str(markup.answer(area_sentence(extent, mapped.targets.is_area, level, samples.unit, view.side))) for level, extent in zip(curve.levels, curve.extents, strict=True)]
+            self.curve.yaxis.axis_label = self.histogram.xaxis.axis_label = (
+                f"{view.side.capitalize()} the limit ({measure.unit})"
+            )
+        sentences = [
+            str(markup.answer(area_sentence(extent, mapped.targets.is_area, level, samples.unit, view.side)))
+            for level, extent in zip(curve.levels, curve.extents, strict=True)
+        ]
         titles = [style.plain(f"Limit: {with_unit(level, samples.unit, 8)}") for level in curve.levels]
         ends = np.array([extent.interval or (extent.amount,) * 2 for extent in curve.extents]) * measure.factor
         step = int(np.searchsorted(curve.levels, view.threshold))
@@ -116,7 +151,11 @@ class ThresholdPlots:
             "high": ends[:, 1],
             "sentence": sentences,
             "title": titles,
-            **_histograms(None if curve.draws is None or self.classes is None else curve.draws * measure.factor, len(titles), mapped.targets.is_area),
+            **_histograms(
+                None if curve.draws is None or self.classes is None else curve.draws * measure.factor,
+                len(titles),
+                mapped.targets.is_area,
+            ),
         }
 
 

@@ -19,11 +19,23 @@ class ValidationPlots:
         for tool in self.map.figure.select(models.SelectTool):
             tool.renderers = [self.map.dots]
         tools = "box_select,tap,save"
-        self.scatter = style.chart("Observed against predicted", height=340, tools=tools, name="observed against predicted")
+        self.scatter = style.chart(
+            "Observed against predicted", height=340, tools=tools, name="observed against predicted"
+        )
         self.qq = style.chart("Q–Q plot of the errors", "Expected if normal", "Standardised error", 280, tools)
-        self.coverage = style.chart("Stated against achieved coverage", "Stated (%)", "Achieved (%)", 280, "save", x_range=(0, 100), y_range=(0, 100))
+        self.coverage = style.chart(
+            "Stated against achieved coverage",
+            "Stated (%)",
+            "Achieved (%)",
+            280,
+            "save",
+            x_range=(0, 100),
+            y_range=(0, 100),
+        )
         for chart, x, y in ((self.scatter, "predicted", "observed"), (self.qq, "normal", "value")):
-            chart.scatter(x, y, source=self.map.points, size=6, color=style.BLUE, alpha=0.65, selection_color=style.ORANGE)
+            chart.scatter(
+                x, y, source=self.map.points, size=6, color=style.BLUE, alpha=0.65, selection_color=style.ORANGE
+            )
             chart.toolbar.active_drag = chart.select_one(models.BoxSelectTool)
         self._coverage = models.ColumnDataSource({"xs": [], "ys": [], "colour": [], "label": []})
         self.coverage.multi_line(source=self._coverage, color="colour", line_width=2, legend_field="label")
@@ -38,10 +50,16 @@ class ValidationPlots:
         rows, scale = known[drawn], fitted.inputs.transform.describe(samples.name)
         self.map.frame("Errors with each sample left out", backdrop)
         self.map.colour(Colours("Observed less predicted, in standard errors", style.DIVERGING, -3, 3))
-        more = {"observed": errors.observed[rows], "predicted": (errors.observed - errors.error)[rows], "normal": normal_scores(errors.known)[drawn]}
+        more = {
+            "observed": errors.observed[rows],
+            "predicted": (errors.observed - errors.error)[rows],
+            "normal": normal_scores(errors.known)[drawn],
+        }
         self.map.points.selected.indices = []
         self.map.sites(samples.xy[rows], errors.standardised[rows], sample_columns(samples, samples.value, rows) | more)
-        self.scatter.xaxis.axis_label, self.scatter.yaxis.axis_label = (style.plain(f"{word} {scale}") for word in ("Predicted", "Observed"))
+        self.scatter.xaxis.axis_label, self.scatter.yaxis.axis_label = (
+            style.plain(f"{word} {scale}") for word in ("Predicted", "Observed")
+        )
         curves = {"Each sample left out": errors} | ({"Blocks left out": found.blocks} if found.blocks else {})
         self._coverage.data = {
             "xs": [100 * COVERAGE_LEVELS] * len(curves),

@@ -24,8 +24,13 @@ class VariogramPlot:
     """Empirical curves over the sample-variance line. A point's size shows its pairs."""
 
     def __init__(self, name: str, title: str, height: int = 340) -> None:
-        self.figure = plot = style.chart(title, y="Semivariance", height=height, tools="tap,box_zoom,reset,save", name=name)
-        self._band, self._model = _source(None, "distance", "low", "high"), _source(f"{name} model", "xs", "ys", "colour")
+        self.figure = plot = style.chart(
+            title, y="Semivariance", height=height, tools="tap,box_zoom,reset,save", name=name
+        )
+        self._band, self._model = (
+            _source(None, "distance", "low", "high"),
+            _source(f"{name} model", "xs", "ys", "colour"),
+        )
         self.lines = _source(f"{name} lines", "xs", "ys", "colour", "alpha", "width")
         self.points, self._variance = _source(f"{name} points", *_POINT_COLUMNS), _source(None, "x", "y")
         plot.varea("distance", "low", "high", source=self._band, color=style.GREY, alpha=0.2)
@@ -34,30 +39,56 @@ class VariogramPlot:
         dots = plot.scatter("distance", "gamma", source=self.points, size="size", color="colour", alpha="alpha")
         dots.nonselection_glyph = None
         plot.multi_line(source=self._model, color="colour", line_width=2.5)
-        tooltips = [("direction", "@label"), ("distance", "@distance{0,0[.]00}"), ("semivariance", "@gamma"), ("pairs", "@pairs{0,0}")]
+        tooltips = [
+            ("direction", "@label"),
+            ("distance", "@distance{0,0[.]00}"),
+            ("semivariance", "@gamma"),
+            ("pairs", "@pairs{0,0}"),
+        ]
         plot.add_tools(models.HoverTool(renderers=[dots], tooltips=tooltips, visible=False))
         plot.select_one(models.TapTool).update(renderers=[dots], visible=False)
         plot.x_range.start = plot.y_range.start = 0
         self._reach = self._divisor = 1.0
 
-    def show(self, found: Variograms, of: str, directional: bool = True, picked: float | None = None, joined: bool = True) -> None:
+    def show(
+        self, found: Variograms, of: str, directional: bool = True, picked: float | None = None, joined: bool = True
+    ) -> None:
         self._reach, (unit, self._divisor) = found.lags.max_lag, style.distance_unit(found.lags.max_lag)
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = f"Distance ({unit})", style.plain(f"Semivariance of {of}")
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (
+            f"Distance ({unit})",
+            style.plain(f"Semivariance of {of}"),
+        )
         curves: list[Curve] = [*(found.directions if directional else ()), found.omni]
         points: dict[str, list[Any]] = {column: [] for column in _POINT_COLUMNS}
         lines: dict[str, list[Any]] = {column: [] for column in self.lines.data}
         most = max(int(curve.pairs.max()) for curve in curves) or 1
         for curve in curves:
             kept, overall = curve.pairs >= found.lags.min_pairs, curve.angle is None
-            colour = (style.GREY if directional else style.BLUE) if curve.angle is None else style.direction_colour(curve.angle)
+            colour = (
+                (style.GREY if directional else style.BLUE)
+                if curve.angle is None
+                else style.direction_colour(curve.angle)
+            )
             alpha = 0.9 if picked in (None, curve.angle) or overall else 0.12
             x, y = curve.distance[kept] / self._divisor, curve.semivariance[kept]
-            own = {"colour": colour, "alpha": alpha, "label": "all" if overall else direction(curve.angle), "angle": -1 if overall else curve.angle}
-            for column, values in {"distance": x, "gamma": y, "pairs": curve.pairs[kept], "size": 3 + 10 * np.sqrt(curve.pairs[kept] / most)}.items():
+            own = {
+                "colour": colour,
+                "alpha": alpha,
+                "label": "all" if overall else direction(curve.angle),
+                "angle": -1 if overall else curve.angle,
+            }
+            for column, values in {
+                "distance": x,
+                "gamma": y,
+                "pairs": curve.pairs[kept],
+                "size": 3 + 10 * np.sqrt(curve.pairs[kept] / most),
+            }.items():
                 points[column] += values.tolist()
             for column, value in own.items():
                 points[column] += [value] * len(x)
-            for column, item in zip(lines, (x, y, colour, alpha * joined, 3 if overall or picked == curve.angle else 1.3), strict=True):
+            for column, item in zip(
+                lines, (x, y, colour, alpha * joined, 3 if overall or picked == curve.angle else 1.3), strict=True
+            ):
                 lines[column].append(item)
         self.points.data, self.lines.data = points, lines
         self._variance.data = {"x": [0, self._reach / self._divisor], "y": [found.variance] * 2}
@@ -67,7 +98,11 @@ class VariogramPlot:
             self._band.data = {"distance": [], "low": [], "high": []}
             return
         kept = np.isfinite(band.distance)
-        self._band.data = {"distance": band.distance[kept] / self._divisor, "low": band.low[kept], "high": band.high[kept]}
+        self._band.data = {
+            "distance": band.distance[kept] / self._divisor,
+            "low": band.low[kept],
+            "high": band.high[kept],
+        }
 
     def model(self, covariance: Covariance) -> None:
         """With anisotropy: along the long axis and across it."""
@@ -84,17 +119,43 @@ class SillIndexPlot:
     """The first curve's points carry the directions' colours, and so serve as the variogram's legend."""
 
     def __init__(self, name: str, height: int = 340) -> None:
-        self.figure = plot = style.chart("Sill index by direction", "Direction (° from east)", "Highest semivariance / variance", height, "tap,save", name=name, x_range=(-8, 188))
-        self._lines, self.points = _source(None, "xs", "ys", "colour", "label", "width"), _source(f"{name} points", "angle", "index", "colour", "size", "label")
+        self.figure = plot = style.chart(
+            "Sill index by direction",
+            "Direction (° from east)",
+            "Highest semivariance / variance",
+            height,
+            "tap,save",
+            name=name,
+            x_range=(-8, 188),
+        )
+        self._lines, self.points = (
+            _source(None, "xs", "ys", "colour", "label", "width"),
+            _source(f"{name} points", "angle", "index", "colour", "size", "label"),
+        )
         plot.multi_line(source=self._lines, color="colour", line_width="width", legend_field="label")
         dots = plot.scatter("angle", "index", source=self.points, size="size", color="colour")
         dots.nonselection_glyph = None
         plot.add_layout(models.Span(location=1, line_color=style.GREY, line_dash="dashed"))
-        plot.add_tools(models.HoverTool(renderers=[dots], tooltips=[("direction", "@label"), ("sill index", "@index{0.00}")], visible=False))
+        plot.add_tools(
+            models.HoverTool(
+                renderers=[dots], tooltips=[("direction", "@label"), ("sill index", "@index{0.00}")], visible=False
+            )
+        )
         plot.select_one(models.TapTool).update(renderers=[dots], visible=False)
-        plot.xaxis.update(ticker=[0, 45, 90, 135, 180], major_label_overrides={angle: f"{angle}°\n{compass(angle)}" for angle in range(0, 181, 45)})
+        plot.xaxis.update(
+            ticker=[0, 45, 90, 135, 180],
+            major_label_overrides={angle: f"{angle}°\n{compass(angle)}" for angle in range(0, 181, 45)},
+        )
         plot.y_range.start = 0
-        plot.legend.update(location="bottom_center", ncols=3, background_fill_alpha=0, border_line_alpha=0, label_text_font_size="11px", padding=2, margin=2)
+        plot.legend.update(
+            location="bottom_center",
+            ncols=3,
+            background_fill_alpha=0,
+            border_line_alpha=0,
+            label_text_font_size="11px",
+            padding=2,
+            margin=2,
+        )
 
     def show(self, curves: Mapping[str, Variograms], picked: float | None = None) -> None:
         first = next(iter(curves.values()))
@@ -125,11 +186,28 @@ class VariogramMapPlot:
         self._source = _source("variogram map", "image", "corner", "side")
         self._mapper = models.LinearColorMapper(palette=style.AMOUNT, low=0, high=1, nan_color=(0, 0, 0, 0))
         plot.image("image", "corner", "corner", "side", "side", source=self._source, color_mapper=self._mapper)
-        plot.add_layout(models.ColorBar(color_mapper=self._mapper, width=9, title="Semivariance", title_text_font_style="normal", background_fill_alpha=0, padding=2), "right")
+        plot.add_layout(
+            models.ColorBar(
+                color_mapper=self._mapper,
+                width=9,
+                title="Semivariance",
+                title_text_font_style="normal",
+                background_fill_alpha=0,
+                padding=2,
+            ),
+            "right",
+        )
 
     def show(self, found: VariogramMap) -> None:
         unit, divisor = style.distance_unit(found.reach)
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = f"Separation east ({unit})", f"Separation north ({unit})"
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (
+            f"Separation east ({unit})",
+            f"Separation north ({unit})",
+        )
         known = found.semivariance[np.isfinite(found.semivariance)]
         self._mapper.high = float(np.quantile(known, 0.98)) if len(known) else 1.0
-        self._source.data = {"image": [found.semivariance], "corner": [-found.reach / divisor], "side": [2 * found.reach / divisor]}
+        self._source.data = {
+            "image": [found.semivariance],
+            "corner": [-found.reach / divisor],
+            "side": [2 * found.reach / divisor],
+        }

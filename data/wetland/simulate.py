@@ -41,7 +41,9 @@ def draw(seed: int) -> pd.DataFrame:
     interior, tables = area.buffer(-THRESHOLD), []
     for year, count in zip(YEARS, COUNTS, strict=True):
         in_edge = round(0.4 * count)
-        xy = np.vstack([scattered(area.difference(interior), in_edge, random), scattered(interior, count - in_edge, random)])
+        xy = np.vstack(
+            [scattered(area.difference(interior), in_edge, random), scattered(interior, count - in_edge, random)]
+        )
         xy = np.round(xy[np.argsort(-xy[:, 1])])
         names = [f"W{year % 100}-{number:03}" for number in range(1, count + 1)]
         tables.append(pd.DataFrame({"site": names, "year": year, "x": xy[:, 0].astype(int), "y": xy[:, 1].astype(int)}))
@@ -58,7 +60,11 @@ def draw(seed: int) -> pd.DataFrame:
 
 def _write_layer(path: Path, shapes: dict[str, Any]) -> None:
     features = [
-        {"type": "Feature", "properties": {"name": name}, "geometry": shapely.geometry.mapping(shapely.set_precision(shape, 1))}
+        {
+            "type": "Feature",
+            "properties": {"name": name},
+            "geometry": shapely.geometry.mapping(shapely.set_precision(shape, 1)),
+        }
         for name, shape in shapes.items()
     ]
     crs = {"type": "name", "properties": {"name": CRS}}
@@ -70,10 +76,16 @@ def write(folder: Path, seed: int = SEED) -> None:
     draw(seed).to_csv(folder / "samples.csv", index=False, float_format="%g", lineterminator="\n")
     _write_layer(folder / "boundary.geojson", {"Wetland": area})
     _write_layer(folder / "canal.geojson", {"Rim canal": shapely.LineString(area.exterior)})
-    inflows = {f"Inflow {number}": area.exterior.interpolate(place, normalized=True) for number, place in enumerate((0.55, 0.68, 0.85), 1)}
+    inflows = {
+        f"Inflow {number}": area.exterior.interpolate(place, normalized=True)
+        for number, place in enumerate((0.55, 0.68, 0.85), 1)
+    }
     _write_layer(folder / "inflows.geojson", inflows)
     boxes = {"North marsh": (-2, 15, 30, 30), "West marsh": (-2, -2, 13, 15), "East marsh": (13, -2, 30, 15)}
-    zones = {name: area.intersection(shapely.box(*(np.tile(ORIGIN, 2) + 1000 * np.array(box)))) for name, box in boxes.items()}
+    zones = {
+        name: area.intersection(shapely.box(*(np.tile(ORIGIN, 2) + 1000 * np.array(box))))
+        for name, box in boxes.items()
+    }
     _write_layer(folder / "zones.geojson", zones)
 
 

@@ -52,7 +52,9 @@ def add_exceedance(run: Run, out: Outputs) -> None:
 
 def _keys(found: area.Exceeded, targets: Targets) -> dict[str, Any]:
     key, factor = amount_key(targets)
-    keys = extent_keys(found.extent, targets)
+    keys = extent_keys(found.extent, targets) | (
+        estimate_keys("mean", found.concentration) if found.concentration else {}
+    )
     keys["classes"] = {name: {key: amount * factor} for name, amount in found.classes.items()}
     keys["zones"] = {
         name: extent_keys(zone.extent, targets)

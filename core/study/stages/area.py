@@ -48,6 +48,7 @@ class Exceeded:
     draws: Floats | None = None
     inside: tuple[Estimate, Estimate] | None = None
     patches: Patches | None = None
+    concentration: Estimate | None = None
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,7 @@ def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceede
     least = round_step(0.002 * weights[0].sum()) if settings.least_patch is None else settings.least_patch * 1e6
     inside, patches = run.cache(_shape, drawn, cuts, settings.side, mapped, least)
     extent = expected_extent(chance, mapped.weights, amounts[:, 0])
-    return Exceeded(threshold, chance, extent, zones, classes, amounts[:, 0], inside, patches)
+    return Exceeded(threshold, chance, extent, zones, classes, amounts[:, 0], inside, patches, means[0])
 
 
 def _amounts(fields: Fields, cuts: Floats, side: str, weights: Floats) -> Floats:

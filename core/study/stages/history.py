@@ -34,6 +34,10 @@ def _each_survey(run: Run, measure: Callable[[Run], T]) -> History[T]:
                 found[label] = measure(run.edit({"model.survey": label}))
         except InputError as error:
             notes.append(f"Survey {label} is left out of the plot through time: {error}")
+    if not found:
+        raise InputError(
+            notes[0] if notes else "A plot through time needs several surveys. Name their column as data.survey."
+        )
     return History(found, tuple(notes))
 
 

@@ -23,6 +23,10 @@ _MOST_PLACES = 2500
 _MOST_VISITS = 3000
 
 
+class NoRevisits(InputError):
+    """The same plots must have been visited in several surveys."""
+
+
 @dataclass(frozen=True)
 class Plan:
     plots: Plots
@@ -40,7 +44,7 @@ class Plan:
 
 def _plots(samples: Samples, scale: tuple[str, float, float | None]) -> tuple[Plots, tuple[str, ...]]:
     if len(samples.surveys) < 2:
-        raise InputError("Roving plots need the same plots in several years. Name the year's column as data.survey.")
+        raise NoRevisits("Roving plots need the same plots in several years. Name the year's column as data.survey.")
     notes, named = [], samples.site.astype(bool)
     sites = (
         samples.site if named.all() else np.array([f"plot {n + 1}" for n in place_numbers(samples.xy)], dtype=object)
@@ -66,7 +70,7 @@ def _plots(samples: Samples, scale: tuple[str, float, float | None]) -> tuple[Pl
         notes.append("For the roving plots, half the limit stands for each non-detect.")
     table = (np.bincount(cell, values, len(visits)) / np.where(visits, visits, np.nan)).reshape(len(years), -1)
     if np.sum(np.isfinite(table).sum(axis=0) > 1) < 5:
-        raise InputError("Roving plots need at least 5 plots that were visited more than once. Check data.site.")
+        raise NoRevisits("Roving plots need at least 5 plots that were visited more than once. Check data.site.")
     xy = np.column_stack([np.bincount(plot, axis) / np.bincount(plot) for axis in samples.xy.T])
     found = Plots(names, xy, table, years)
     if not np.nanmax(np.abs(found.centred)) > 1e-12 * np.abs(values).max():

@@ -1,0 +1,132 @@
+"""The four answers for a manager, gathered once for the Summary tab and the report."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from core.predict.averages import Z90
+from core.predict.verdict import Verdict
+from core.study.stages import change, checks, design, survey
+from core.study.stages.change import Changed
+from core.study.stages.design import Design, Worth
+from core.study.stages.run import Run
+from core.study.study import Study
+from dashboard import markup
+from dashboard.findings import answers
+from dashboard.plots import style
+from dashboard.plots.backdrop import backdrop
+from dashboard.plots.change import show_change
+from dashboard.plots.design import DesignMap
+from dashboard.plots.maps import Backdrop, Canvas, MapPlot, Viewport, colours_for
+from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view, sentence_box
+
+QUESTIONS = {
+    "area": "How much is past the limit?",
+    "change": "What changed?",
+    "design": "Where to sample next?",
+    "trust": "How far can it be trusted?",
+}
+
+
+@dataclass(frozen=True)
+class Briefing:
+    study: Study
+    backdrop: Backdrop
+    area: AreaView | None = None
+    verdict: Verdict | None = None
+    changed: Changed | None = None
+    design: Design | None = None
+    worth: Worth | None = None
+    surveys: int = 1
+
+
+def gather(run: Run, with_map: bool = True) -> Iterator[Briefing]:
+    """Ever fuller briefings, from the sections that the study has."""
+    study = run.study
+    found = Briefing(study, backdrop(run), surveys=len(survey.samples(run).surveys))
+    if with_map:
+        yield replace(found, area=area_view(run, with_intervals=False))
+        found = replace(
+            found, area=area_view(run, with_intervals=study.exceedance is not None), verdict=checks.verdict(run)
+        )
+    yield found
+    if study.change:
+        yield (found := replace(found, changed=change.changed(run)))
+    if study.design:
+        made = design.design(run)
+        yield replace(found, design=made, worth=design.worth(run, made))
+
+
+class Cards:
+    """A sentence and a map for each question."""
+
+    def __init__(self, viewport: Viewport, height: int) -> None:
+        self.threshold = ThresholdPlots(viewport, "summary", full=False, height=height)
+        self.maps = {"area": self.threshold.probability, "change": MapPlot(viewport, "summary change", height)}
+        self.design = DesignMap(viewport, "summary design", height)
+        self.maps |= {"design": self.design, "trust": MapPlot(viewport, "summary trust", height)}
+        self.words = {"area": self.threshold.sentence} | {
+            key: sentence_box(f"summary {key}") for key in ("change", "design", "trust")
+        }
+        self.details = {key: sentence_box(f"summary {key} details") for key in QUESTIONS}
+
+    def models(self, key: str) -> list[Any]:
+        return [
+            self.words[key],
+            *([self.threshold.slider] if key == "area" else []),
+            self.maps[key].figure,
+            self.details[key],
+        ]
+
+    def show(self, found: Briefing) -> list[str]:
+        """Returns the questions that have an answer."""
+        said: dict[str, tuple[Markup | None, Markup]] = {}
+        if view := found.area:
+            self.threshold.show(view)
+            sure = (
+                "The true figure is within the brackets nine times out of ten." if view.curve.draws is not None else ""
+            )
+            said["area"] = (
+                None,
+                markup.hint(
+                    sure
+                    + " It could be somewhat wider, since the pattern itself is estimated."
+                    * bool(sure and not view.fitted.posterior)
+                ),
+            )
+        if view and found.verdict:
+            said["trust"] = (
+                markup.answer(answers.trust_sentence(found.verdict), found.verdict.level),
+                markup.bullets(found.verdict.concerns),
+            )
+            self._trust_map(view, found.backdrop)
+        if (changed := found.changed) and (settings := found.study.change):
+            show_change(self.maps["change"], changed, found.backdrop)
+            sentence = answers.change_sentence(changed, settings.smallest, settings.confidence)
+            said["change"] = (
+                markup.answer(sentence),
+                markup.hint("Red rose and blue fell. The average is much surer than any single place."),
+            )
+        if (made := found.design) and found.study.design:
+            self.design.show(made, found.backdrop)
+            goal = found.study.design.goal
+            detection = answers.detection_sentence(made, found.worth, goal) if found.worth else ""
+            said["design"] = markup.answer(answers.design_sentence(made, found.worth, goal)), markup.hint(detection)
+        for key, (sentence_html, detail) in said.items():
+            self.details[key].text = str(detail)
+            if sentence_html is not None:
+                self.words[key].text = str(sentence_html)
+        return [key for key in QUESTIONS if key in said]
+
+    def _trust_map(self, view: AreaView, shown: Backdrop) -> None:
+        samples, plot = view.fitted.inputs.samples, self.maps["trust"]
+        width = np.subtract(view.map.quantile(Z90), view.map.quantile(-Z90)) / 2
+        plot.frame("How far off a single place could be", shown, samples.xy)
+        plot.field(
+            Canvas(view.map.targets),
+            width,
+            colours_for(style.labelled("Give or take", samples.unit), style.SPREAD, width),
+        )

@@ -1,0 +1,138 @@
+"""One visitor's page: the header, the sidebar and the tabs, each built when it is first opened."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import panel_material_ui as pmui
+
+from core.errors import InputError
+from core.study.guess import Catalogue, catalogue
+from dashboard import markup
+from dashboard.examples import EXAMPLES, example, example_path
+from dashboard.jobs import Receiver
+from dashboard.part import Tab
+from dashboard.plots.maps import Viewport
+from dashboard.session import Session
+from dashboard.tabs import area, change, data, design, explore, model, summary
+from dashboard.widgets import Text, button, column
+
+TABS = {
+    "Data": data.build,
+    "Explore": explore.build,
+    "Model": model.build,
+    "Area": area.build,
+    "Change": change.build,
+    "Design": design.build,
+    "Summary": summary.build,
+}
+_OWN = "Your own study"
+_THEME = {
+    "light": {"palette": {"primary": {"main": "#00694f"}}},
+    "dark": {"palette": {"primary": {"main": "#3fae8c"}}},
+}
+
+
+class _Cataloguer(Receiver):
+    """Keeps the controls' options in step with the study."""
+
+    def __init__(self, session: Session) -> None:
+        self._session, self._job = session, session.job()
+        session.follow(self._start, "study")
+
+    def _start(self) -> None:
+        run = self._session.run
+
+        def work() -> Iterator[Catalogue]:
+            yield catalogue(run)
+
+        self._job.start(work, self)
+
+    def receive(self, result: Catalogue) -> None:
+        if result != self._session.catalogue:
+            self._session.catalogue = result
+
+    def progress(self, doing: str, fraction: float | None) -> None:
+        """The tabs wait for the same file, and show the progress."""
+
+    def finish(self, error: InputError | None) -> None:
+        """The tabs show the error."""
+
+
+class Page:
+    def __init__(self, session: Session) -> None:
+        self.session, self._viewport = session, Viewport()
+        self._tabs: dict[str, Tab] = {}
+        self._slots = {name: (column(), column()) for name in TABS}
+        look = {
+            ".MuiTab-root": {"color": "#ffffffcc", "minWidth": 76},
+            ".MuiTab-root.Mui-selected": {"color": "white"},
+            ".MuiTabs-indicator": {"backgroundColor": "white"},
+        }
+        self._menu = pmui.TabMenu(items=list(TABS), active=0, sx=look, margin=(0, 20), align="center")
+        self._menu.param.watch(lambda event: session.param.update(tab=list(TABS)[event.new]), "active")
+        self._undo, self._redo = (
+            pmui.IconButton(
+                icon=name.lower(),
+                description=name,
+                sx={"color": "white"},
+                align="center",
+                margin=0,
+                css_classes=[name.lower()],
+                on_click=lambda _, steps=steps: session.step(steps),
+            )
+            for name, steps in (("Undo", -1), ("Redo", 1))
+        )
+        self._leave = button(
+            "Leave the presentation", lambda: session.param.update(presenting=False), variant="contained", visible=False
+        )
+        self._leave.js_on_click(code="if (document.fullscreenElement) document.exitFullscreen()")
+        self._picker = pmui.Select(label="Study", size="small", sizing_mode="stretch_width", margin=(12, 4, 8, 4))
+        self._message = Text(name="message")
+        self.view = pmui.Page(
+            title="Sawgrass",
+            header=[self._menu, self._undo, self._redo, self._leave],
+            sidebar=[column(self._picker, *(side for side, _ in self._slots.values()))],
+            main=[column(self._message, *(main for _, main in self._slots.values()), margin=(0, 12))],
+            sidebar_width=290,
+            sidebar_variant="persistent",
+            busy_indicator=None,
+            theme_config=_THEME,
+        )
+        _Cataloguer(session)
+        session.follow(self._show_study, "study")
+        session.follow(self._show_tab, "tab")
+        session.follow(lambda: self._message.set(markup.error(session.message)), "message")
+        session.follow(self._show_mode, "presenting")
+        self._picker.param.watch(self._picked, "value")
+
+    def _example(self) -> str:
+        study = self.session.study
+        return next(
+            (name for name in EXAMPLES if (study.folder / study.data.file).parent == example_path(name).parent), _OWN
+        )
+
+    def _show_study(self) -> None:
+        current = self._example()
+        options = {f"Example: {title}": name for name, title in EXAMPLES.items()}
+        self._picker.param.update(
+            options=({self.session.study.title or _OWN: _OWN} if current == _OWN else {}) | options, value=current
+        )
+        self._undo.disabled, self._redo.disabled = not self.session.can_step(-1), not self.session.can_step(1)
+
+    def _picked(self, event: Any) -> None:
+        if event.new in EXAMPLES and event.new != self._example():
+            self.session.open(example(event.new))
+
+    def _show_tab(self) -> None:
+        name = self.session.tab
+        if name not in self._tabs:
+            tab = self._tabs[name] = TABS[name](self.session, self._viewport)
+            self._slots[name][0].objects, self._slots[name][1].objects = [tab.sidebar], [tab.view]
+        self._menu.active = list(TABS).index(name)
+        for other, tab in self._tabs.items():
+            tab.activate(other == name)
+
+    def _show_mode(self) -> None:
+        presenting = self.session.presenting
+        self.view.sidebar_open = self._menu.visible = self._undo.visible = self._redo.visible = not presenting
+        self._leave.visible = presenting

@@ -1,0 +1,88 @@
+"""Maps of the next survey's sites, and of fixed and roving plots."""
+
+import numpy as np
+from bokeh import models
+
+from core.arrays import Floats
+from core.study.stages.design import Design
+from core.study.stages.roving import Plan
+from dashboard.plots import style
+from dashboard.plots.maps import Backdrop, Canvas, MapPlot, Viewport, colours_for
+
+_ROLE_COLOURS = {"new": style.GREEN, "given": style.GREEN, "kept": style.BLUE, "close pair": style.SKY}
+
+
+class DesignMap(MapPlot):
+    def __init__(self, viewport: Viewport, name: str, height: int) -> None:
+        super().__init__(viewport, name, height)
+        self.proposed = models.ColumnDataSource({"x": [], "y": [], "colour": []}, name=f"{name} sites")
+        self.markers = self.figure.scatter(
+            source=self.proposed,
+            size=10,
+            fill_color="colour",
+            line_color="white",
+            nonselection_alpha=1,
+            selection_line_color="black",
+        )
+
+    def move_sites(self, xy: Floats, roles: tuple[str, ...] = ()) -> None:
+        self.proposed.selected.indices = []
+        self.proposed.data = {
+            "x": xy[:, 0].tolist(),
+            "y": xy[:, 1].tolist(),
+            "colour": [_ROLE_COLOURS[role] for role in roles or ["new"] * len(xy)],
+        }
+
+    def show(self, made: Design, backdrop: Backdrop) -> None:
+        setting, given = made.setting, made.setting.fitted.inputs
+        self.frame(
+            f"{len(made.xy)} sites, and the uncertainty that they leave", backdrop, setting.goal.existing.sites.xy
+        )
+        error = np.sqrt(np.maximum(made.assessment.variance, 0))
+        self.field(
+            Canvas(setting.targets),
+            error,
+            colours_for(f"Standard error of {given.transform.describe(given.samples.name)}", style.SPREAD, error),
+        )
+        self.move_sites(made.xy, made.roles)
+
+
+class RovingMap(MapPlot):
+    def __init__(self, viewport: Viewport, height: int) -> None:
+        super().__init__(viewport, "roving plan", height, colour_bar=False)
+        self._places = models.ColumnDataSource({"x": [], "y": [], "colour": [], "size": [], "role": [], "name": []})
+        self._moves = models.ColumnDataSource(
+            {"x_start": [], "y_start": [], "x_end": [], "y_end": []}, name="rover moves"
+        )
+        dots = self.figure.scatter(source=self._places, color="colour", size="size", legend_field="role")
+        self.figure.add_layout(
+            models.Arrow(
+                source=self._moves,
+                end=models.VeeHead(size=8, fill_color=style.RED, line_color=style.RED),
+                line_color=style.RED,
+            )
+        )
+        self.figure.add_tools(models.HoverTool(renderers=[dots], tooltips=[("", "@name")], visible=False))
+        self.figure.legend.update(
+            location="top_left", background_fill_alpha=0, border_line_alpha=0, label_text_font_size="11px", spacing=0
+        )
+
+    def show(self, plan: Plan, ahead: int, backdrop: Backdrop) -> None:
+        year, role = plan.years[ahead], np.zeros(len(plan.xy), dtype=int)
+        role[year.fixed], role[year.left], role[year.reached] = 1, 2, 3
+        looks = np.array(
+            [
+                ("not visited", "#bbbbbb", 3),
+                ("stays", style.BLUE, 6),
+                ("released", style.ORANGE, 7),
+                ("rover", style.RED, 9),
+            ],
+            dtype=object,
+        )[role]
+        self.frame(f"{ahead + 1} year{'s' * (ahead > 0)} ahead", backdrop)
+        self._places.data = (
+            dict(zip("xy", plan.xy.T, strict=True))
+            | {"name": list(plan.names)}
+            | dict(zip(("role", "colour", "size"), looks.T.tolist(), strict=True))
+        )
+        self._moves.data = dict(zip(self._moves.data, (*plan.xy[year.left].T, *plan.xy[year.reached].T), strict=True))

@@ -1,0 +1,117 @@
+"""The report: one HTML file that needs no server and no network."""
+
+from collections import Counter
+from importlib import resources
+from pathlib import PurePath
+from typing import Any
+
+import jinja2
+from bokeh.embed import components
+from bokeh.resources import Resources
+from markupsafe import Markup
+
+from core.errors import listing
+from core.model.ladder import TITLES
+from core.study.schema import with_files
+from core.study.stages import area, change, checks, model
+from core.study.stages.run import Run
+from dashboard import markup
+from dashboard.briefing import QUESTIONS, Briefing, Cards
+from dashboard.findings import pattern, tables
+from dashboard.findings.numbers import number
+from dashboard.plots.maps import Viewport
+
+_LISTED_ROWS = 200
+_ASSUMPTIONS = (
+    "After the transform and the trend, the values are jointly normal, with a covariance that depends on separation "
+    "alone (within each region, if there are regions).",
+    "Sites were chosen without regard to the values there. Sampling aimed at hot spots biases areas and means upward.",
+    "A prediction is of a new sample like those taken, not of a cell's average. Maps of values show the median.",
+    "Intervals are central 90% intervals under the model, and do not cover the choice of model or a laboratory's bias.",
+)
+
+
+def report(run: Run, found: Briefing, summary: dict[str, Any]) -> str:
+    cards = Cards(Viewport(), 400)
+    shown = {key: cards.models(key) for key in cards.show(found) if key != "area" or run.study.exceedance}
+    for plot in cards.maps.values():  # a canvas is not laid out again for paper, so it is sized to fit on it
+        plot.figure.update(sizing_mode="fixed", width=660)
+    script, divs = components([item for items in shown.values() for item in items]) if shown else ("", [])
+    placed = iter(divs)
+    sections = [
+        {"question": QUESTIONS[key], "figures": [Markup(next(placed)) for _ in items], "more": _beside(key, run, found)}
+        for key, items in shown.items()
+    ]
+    template = jinja2.Environment(autoescape=True).from_string(
+        (resources.files(__package__) / "report.html").read_text("utf-8")
+    )
+    return template.render(
+        study=run.study,
+        summary=summary,
+        style=Markup(markup.STYLE),
+        library=Markup(
+            Resources("inline", components=["bokeh", "bokeh-widgets"], log_level="warn").render_js() if shown else ""
+        ),
+        script=Markup(script),
+        sections=sections,
+        appendix=_appendix(run, found, summary),
+        # Names alone: where the files lay on the author's computer is nobody's business.
+        settings=with_files(run.study, lambda file: PurePath(file.replace("\\", "/")).name).to_toml(),
+    )
+
+
+def _beside(key: str, run: Run, found: Briefing) -> Markup:
+    if key == "change" and found.changed:
+        return tables.change_table(found.changed)
+    if key != "area" or found.area is None:
+        return Markup()
+    each, view = [area.exceeded(run, threshold) for threshold in area.thresholds(run)], found.area
+    table = tables.zone_table(each, view.map.targets.is_area, view.fitted.inputs.samples.unit, view.side)
+    return markup.heading("At the study's own limit") + table
+
+
+def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, Markup]:
+    data, parts = summary["data"], {}
+    facts = [
+        ("File", data["file"]),
+        ("Value", f"{data['value']} {data['unit']}"),
+        ("Samples used", f"{data['used']:,}"),
+        ("Surveys", listing((f"{label} ({count})" for label, count in data["surveys"].items()), 40) or "one"),
+        ("Non-detects", data["non_detects"]),
+        ("Rows left out", len(data["set_aside"])),
+    ]
+    parts["Data"] = markup.table(("", ""), facts, left=2)
+    if data["set_aside"]:
+        reasons = Counter(row["reason"] for row in data["set_aside"]).most_common(_LISTED_ROWS)
+        lines: dict[str, list[int]] = {}
+        for row in data["set_aside"]:
+            lines.setdefault(row["reason"], []).append(row["line"])
+        parts["Rows left out"] = markup.table(
+            ("Reason", "Lines"), [(reason, listing(lines[reason], 20)) for reason, _ in reasons], left=2
+        )
+    if "model" in summary:
+        fitted = model.fitted(run)
+        about = f"Fitted to {summary['model']['scale']} by {summary['model']['method'].upper()}; trend: {listing(summary['model']['trend']) or 'a constant'}."
+        coefficients = tables.coefficient_table(checks.coefficients(fitted), checks.ordinary_least_squares(fitted)[0])
+        parts["The model"] = markup.text(about) + markup.table(("", ""), pattern.parameter_rows(fitted)) + coefficients
+        verdict = checks.verdict(run)
+        tested = [pattern.dependence_sentence(model.dependence(run))] if run.study.dependence else []
+        parts["Its checks"] = tables.validation_table(checks.validation(run)) + markup.bullets(
+            [*verdict.concerns, *verdict.strengths, *tested]
+        )
+    if found.changed:
+        chosen = (
+            pattern.ladder_sentence(change.ladder(run))
+            if run.change.ladder
+            else f"Model: {TITLES[change.chosen(run)]}."
+        )
+        checked = tables.validation_table(checks.validation(run, found.changed.fitted))
+        parts["The model of change"] = markup.text(chosen) + tables.pair_table(found.changed.fitted) + checked
+    if rovers := summary.get("roving"):
+        words = f"Moving {len(rovers['moves'])} of {rovers['plots']} plots lowers next year's mean variance by {number(100 * rovers['gain'], 2)}% (φ = {number(rovers['phi'], 2)})."
+        parts["Roving plots"] = markup.text(words) + markup.table(
+            ("From", "To"), [(move["from"], move["to"]) for move in rovers["moves"]], left=2
+        )
+    if summary["warnings"]:
+        parts["Warnings"] = markup.bullets(summary["warnings"])
+    return parts | {"Assumptions": markup.bullets(_ASSUMPTIONS)}

@@ -1,0 +1,252 @@
+"""The folds of the Area tab."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+from bokeh import events
+
+from core.arrays import Floats
+from core.errors import InputError
+from core.explore.variogram import Variograms
+from core.predict.averages import Estimate
+from core.predict.bayes import Mixture
+from core.predict.exceedance import Extent, beyond
+from core.study.stages import area, checks, history, maps, methods, model, survey
+from core.study.stages.history import History
+from core.study.stages.run import Run
+from core.survey.samples import Samples
+from dashboard import markup
+from dashboard.findings.numbers import Measure, fixed, number, percent, with_unit
+from dashboard.lazy import charts
+from dashboard.part import Part
+from dashboard.plots import style
+from dashboard.plots.backdrop import backdrop
+from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, colours_for
+from dashboard.widgets import Text, chart_pane, column, row
+
+
+@dataclass(frozen=True)
+class Limit:
+    value: float
+    side: str
+    samples: Samples
+    backdrop: Backdrop
+
+    def __str__(self) -> str:
+        return f"{self.side} {with_unit(self.value, self.samples.unit, 8)}"
+
+
+def _limit(run: Run) -> Limit:
+    return Limit(area.thresholds(run)[0], run.exceedance.side, model.model_inputs(run).samples, backdrop(run))
+
+
+class SimulatedMaps(Part[tuple[Limit, maps.Map, area.Simulated]]):
+    def build(self) -> list[Any]:
+        self.number = pmui.IntSlider(
+            label="Map number",
+            start=1,
+            end=2,
+            value=1,
+            size="small",
+            sizing_mode="stretch_width",
+            margin=(4, 20),
+            css_classes=["map-number"],
+        )
+        self.number.param.watch(lambda _: self._draw(), "value")
+        self.values, self.flags, self.words = (
+            MapPlot(self.viewport, "simulated values", 380),
+            MapPlot(self.viewport, "simulated flags", 380),
+            Text(name="simulated"),
+        )
+        return [self.words, self.number, row(self.values.figure, self.flags.figure)]
+
+    def compute(self, run: Run) -> Iterator[tuple[Limit, maps.Map, area.Simulated]]:
+        drawn = area.simulated(run)
+        if drawn is None:
+            raise InputError("There are no simulated maps, because exceedance.simulations is 0.")
+        yield _limit(run), maps.predicted(run), drawn
+
+    def show(self, result: tuple[Limit, maps.Map, area.Simulated]) -> None:
+        self.number.param.update(end=max(min(result[2].fields.values.shape[1], 50), 2), value=1)
+        self._draw()
+
+    def _draw(self) -> None:
+        if self.result is None:
+            return
+        limit, mapped, drawn = self.result
+        fields, canvas = drawn.fields.values[0], Canvas(drawn.targets)
+        field = fields[(self.number.value - 1) % len(fields)].astype(float)
+        flags = beyond(field, mapped.transform.cut(limit.value), limit.side)
+        amount = Measure.of(mapped.weights.sum(), drawn.targets.is_area)(drawn.targets.weights @ flags)
+        self.words.set(
+            markup.text(
+                f"Each of these maps fits the samples as well as any other. In number {self.number.value}, {amount} is {limit}."
+            )
+        )
+        self.values.frame(f"Simulated map {self.number.value}", limit.backdrop)
+        colours = colours_for(
+            style.labelled(limit.samples.name, limit.samples.unit),
+            style.AMOUNT,
+            limit.samples.value,
+            log=mapped.transform.is_log,
+        )
+        self.values.field(canvas, mapped.transform.inverse(field), colours)
+        self.flags.frame(f"Where it is {limit}", limit.backdrop)
+        self.flags.field(
+            canvas,
+            np.where(np.isnan(field), np.nan, 2.0 * flags - 1),
+            Colours("", style.THREE_CLASSES[1:], -2, 2, classes=("no", "", "yes")),
+        )
+
+
+@dataclass(frozen=True)
+class Compared:
+    limit: Limit
+    answers: dict[str, methods.Answer]
+    curves: Variograms
+    place: str = ""
+    observed: float | None = None
+    densities: dict[str, Mixture] | None = None
+
+
+class Methods(Part[Compared]):
+    def build(self) -> list[Any]:
+        self.table, self.at_place = Text(name="methods"), Text(name="densities")
+        self.maps = [MapPlot(self.viewport, f"method {number}", 300) for number in range(5)]
+        self.variograms, self.densities, self.surface = chart_pane(), chart_pane(), chart_pane()
+        self.clicked: Floats | None = None
+        for plot in self.maps:
+            plot.figure.on_event(events.Tap, self._tapped)
+        figures = [plot.figure for plot in self.maps]
+        return [
+            row(self.table, self.variograms),
+            row(*figures[:3]),
+            row(*figures[3:], self.surface),
+            row(column(self.at_place), self.densities),
+        ]
+
+    def _tapped(self, event: Any) -> None:
+        self.clicked = np.array([event.x, event.y])
+        self.refresh()
+
+    def compute(self, run: Run) -> Iterator[Compared]:
+        answers, limit, point = methods.answers(run), _limit(run), self.clicked
+        result = Compared(limit, answers, checks.residual_variograms(run, answers["Exponential"].fitted))
+        yield result
+        if point is None:
+            return
+        samples, bounds = limit.samples, limit.backdrop.bounds
+        distance = np.hypot(*(samples.xy - point).T)
+        if distance.min() < 0.015 * max(bounds[2] - bounds[0], bounds[3] - bounds[1]):
+            row = int(distance.argmin())
+            name = f"sample {samples.site[row] or f'on line {samples.lines[row]}'}, left out (measured: {'<' * bool(samples.non_detect[row])}{number(samples.value[row], 6)})"
+            yield replace(
+                result, place=name, observed=float(samples.value[row]), densities=methods.densities_at_sample(run, row)
+            )
+        else:
+            yield replace(result, place="the place clicked", densities=methods.densities_at_point(run, point))
+
+    def show(self, result: Compared) -> None:
+        limit, first = result.limit, result.answers["Bayesian"]
+        extents = {title: item.extent(limit.value, limit.side) for title, item in result.answers.items()}
+        measure, amounts = (
+            Measure.of(first.map.weights.sum(), first.map.targets.is_area),
+            [extent.amount for extent in extents.values()],
+        )
+        spread = f"The methods give from {measure.bare(min(amounts))} to {measure(max(amounts))} {limit}."
+        rows = [(title, measure.bare(extent.amount), f"{extent.share:.1%}") for title, extent in extents.items()]
+        self.table.set(markup.answer(spread), markup.table(("Kriging", measure.unit, "Share"), rows))
+        for plot, (title, item) in zip(self.maps, result.answers.items(), strict=True):
+            plot.frame(title, limit.backdrop, limit.samples.xy)
+            plot.field(
+                Canvas(item.map.targets),
+                item.map.probability(limit.value, limit.side),
+                Colours(f"Chance of being {limit.side} the limit", style.CHANCE, 0, 1),
+            )
+        omni, (unit, divisor) = result.curves.omni, style.distance_unit(result.curves.lags.max_lag)
+        lags = np.linspace(1e-3, 1, 80) * result.curves.lags.max_lag
+        curves = {
+            title: (lags / divisor, item.fitted.fit.covariance.semivariance(lags))
+            for title, item in result.answers.items()
+        }
+        self.variograms.object = charts.points_and_lines(
+            (omni.distance / divisor, omni.semivariance),
+            curves,
+            "Their variograms",
+            f"Distance ({unit})",
+            "Semivariance",
+            legend="bottom_right",
+            ylim=(0, None),
+        )
+        if first.fitted.posterior is not None:
+            self.surface.object = charts.posterior_surface(first.fitted.posterior, "smoothness")
+        self._show_densities(result)
+
+    def _show_densities(self, result: Compared) -> None:
+        self.densities.visible = bool(result.densities)
+        if not result.densities:
+            self.at_place.set(
+                markup.text("Click a place or a sample on any of these maps, to see what each method predicts there.")
+            )
+            return
+        transform, limit = result.answers["Bayesian"].map.transform, result.limit
+        cut, widest = float(transform.cut(limit.value)), result.densities["Bayesian"]
+        x = widest.means.mean() + np.linspace(-4.5, 4.5, 150) * widest.scales.mean()
+        chances = {title: item.chance_over(cut) for title, item in result.densities.items()}
+        rows = [
+            (
+                title,
+                number(float(transform.inverse(item.means @ item.weights))),
+                fixed(chances[title] if limit.side == "over" else 1 - chances[title]),
+            )
+            for title, item in result.densities.items()
+        ]
+        self.at_place.set(
+            markup.heading(f"At {result.place}"),
+            markup.table(("Kriging", "Prediction", f"Chance of being {limit}"), rows),
+        )
+        series = {title: (x, item.density(x)) for title, item in result.densities.items()}
+        self.densities.object = charts.lines(
+            series,
+            "Predictive densities, and the limit",
+            transform.describe(limit.samples.name),
+            "Density",
+            cut if np.isfinite(cut) else None,
+        )
+
+
+class ThroughTime(Part[tuple[Limit, bool, History[Extent]]]):
+    def build(self) -> list[Any]:
+        self.table, self.chart = Text(name="area-through-time"), chart_pane()
+        return [row(self.table, self.chart), self.notes.view]
+
+    def compute(self, run: Run) -> Iterator[tuple[Limit, bool, History[Extent]]]:
+        if len(survey.samples(run).surveys) < 2:
+            raise InputError("This needs several surveys. The PM10 example has nine.")
+        limit = _limit(run)
+        yield limit, survey.targets(run).is_area, history.extents(run, limit.value)
+
+    def show(self, result: tuple[Limit, bool, History[Extent]]) -> None:
+        limit, is_area, past = result
+        self.notes.set(past.notes)
+        measure = Measure.of(max(extent.total for extent in past.surveys.values()), is_area)
+        rows = [
+            (label, measure(extent.amount, extent.interval), percent(extent.share))
+            for label, extent in past.surveys.items()
+        ]
+        self.table.set(
+            markup.table(("Survey", str(limit).capitalize(), "Share"), rows),
+            markup.hint("Each survey is mapped on its own."),
+        )
+        scaled = {
+            label: Estimate(
+                extent.amount * measure.factor, tuple(measure.factor * np.array(extent.interval or [extent.amount] * 2))
+            )
+            for label, extent in past.surveys.items()
+        }
+        self.chart.object = charts.through_time(
+            scaled, "With 90% intervals", f"{limit.side.capitalize()} the limit ({measure.unit})"
+        )

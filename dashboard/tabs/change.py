@@ -1,0 +1,259 @@
+"""Change: what changed since the last survey?"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from bokeh import events
+
+from core.arrays import Floats
+from core.errors import InputError
+from core.model.ladder import TITLES, Ladder
+from core.predict.averages import Z90, Estimate
+from core.predict.change import transect
+from core.study.stages import area, change
+from core.study.stages.change import Changed, OneSurvey
+from core.study.stages.run import Run
+from dashboard import markup
+from dashboard.controls import Controls
+from dashboard.examples import example
+from dashboard.findings.answers import change_unit
+from dashboard.findings.numbers import Measure, number, percent, span, with_unit
+from dashboard.findings.pattern import ladder_sentence
+from dashboard.findings.tables import change_table
+from dashboard.lazy import charts
+from dashboard.part import Fold, Part, Tab, group
+from dashboard.plots import style
+from dashboard.plots.backdrop import backdrop
+from dashboard.plots.change import ChangeClasses, show_change, show_errors
+from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, Viewport, colours_for
+from dashboard.session import Session
+from dashboard.sketch import Sketch
+from dashboard.tabs import change_details
+from dashboard.tabs.model_controls import FAMILY_TITLES, NON_DETECTS, region_controls, trend_select
+from dashboard.widgets import Text, button, chart_pane, column, row
+
+
+@dataclass(frozen=True)
+class Mapped:
+    changed: Changed
+    name: str
+    backdrop: Backdrop
+    smallest: float
+    confidence: float
+    crossings: tuple[tuple[str, dict[str, Estimate]], ...] = ()
+    ladder: Ladder | None = None
+
+
+class Overview(Part[Mapped]):
+    def build(self) -> list[Any]:
+        self.before, self.after, self.change, self.error, self.chance = (
+            MapPlot(self.viewport, f"change {name}", 350) for name in ("before", "after", "map", "error", "chance")
+        )
+        classes = self.classes = ChangeClasses(self.viewport, 350)
+        classes.smallest.on_change(
+            "value_throttled", lambda attr, old, new: self.session.edit({"change.smallest": float(f"{new:.6g}")})
+        )
+        classes.confidence.on_change(
+            "value_throttled", lambda attr, old, new: self.session.edit({"change.confidence": round(new) / 100})
+        )
+        self.note, self.table, self.place, self.profiles = (
+            Text(name="change-note"),
+            Text(name="mean-change"),
+            Text(name="place"),
+            [chart_pane(), chart_pane()],
+        )
+        self.sketch, self.line = Sketch(self.change, "a transect on the change map", False, self._draw_transect), None
+        self._unsupported = self.error.figure.scatter([], [], marker="x", size=5, color=style.SKY).data_source
+        self._drawn: object = None
+        for plot in (self.before, self.after, self.change, self.error, self.chance, classes.map):
+            plot.figure.on_event(events.Tap, self._tapped)
+        self.transect = row(*self.profiles, visible=False)
+        self.example = button(
+            "Open the wetland example, which has two",
+            lambda: self.session.open(example("wetland")),
+            visible=False,
+            align="start",
+        )
+        self.leading = [self.example]
+        return [
+            classes.sentence, self.note,
+            row(self.before.figure, self.after.figure, self.change.figure),
+            row(self.sketch.view, self.place), self.transect,
+            row(classes.smallest, classes.confidence),
+            row(classes.map.figure, self.chance.figure, self.error.figure),
+            self.notes.view, self.table,
+        ]  # fmt: skip
+
+    def compute(self, run: Run) -> Iterator[Mapped]:
+        settings, first = run.change, change.first_choice(run)
+        result = Mapped(change.changed(run, first), first, backdrop(run), settings.smallest, settings.confidence)
+        yield result
+        if settings.ladder:
+            ladder = change.ladder(run)
+            result = replace(result, changed=change.changed(run), name=ladder.chosen, ladder=ladder)
+            yield result
+        unit, side = result.changed.fitted.inputs.samples.unit, run.exceedance.side
+        found = {
+            f"{side} {with_unit(limit, unit, 8)}": area.crossings(run, limit) for limit in run.exceedance.thresholds
+        }
+        yield replace(result, crossings=tuple((limit, both) for limit, both in found.items() if both))
+
+    def finish(self, error: InputError | None) -> None:
+        super().finish(error)
+        self.example.visible = isinstance(error, OneSurvey)
+
+    def show(self, result: Mapped) -> None:
+        changed = result.changed
+        if (drawn := (changed.map, result.backdrop)) != self._drawn:
+            self._drawn = drawn
+            self._draw_maps(changed, result.backdrop)
+            self._draw_transect(self.line)
+            self.place.set(markup.hint("Click a place on any map for its figures."))
+        self.classes.show(changed, result.backdrop, result.smallest, result.confidence)
+        used = ladder_sentence(result.ladder) if result.ladder else f"Model: {TITLES[result.name]}."
+        mean = (
+            "The average is a ratio of geometric means, with its 90% interval."
+            if changed.map.is_ratio
+            else "The average has its 90% interval."
+        )
+        self.note.set(
+            markup.hint(
+                f"{mean} Rose and fell are statements about single cells, not about all of them at once. {used}"
+            )
+        )
+        self.notes.set(changed.notes)
+        measure = Measure.of(changed.after.weights.sum(), changed.after.targets.is_area)
+        crossed = [
+            f"Newly {limit}: {measure(both['crossed'].value, both['crossed'].interval)}. No longer: {measure(both['recovered'].value, both['recovered'].interval)}."
+            for limit, both in result.crossings
+        ]
+        local = markup.hint(
+            "Counted on the underlying level, without the noise between neighbouring samples." * bool(crossed)
+        )
+        self.table.set(markup.heading("By zone"), change_table(changed), markup.bullets(crossed), local)
+
+    def _draw_maps(self, changed: Changed, backdrop: Backdrop) -> None:
+        given, canvas = changed.fitted.inputs, Canvas(changed.after.targets)
+        label = style.labelled(given.samples.name, given.samples.unit)
+        colours = colours_for(
+            label, style.AMOUNT, changed.before.median, changed.after.median, log=given.transform.is_log
+        )
+        for which, (plot, mapped) in enumerate(((self.before, changed.before), (self.after, changed.after))):
+            plot.frame(f"{given.surveys[which]}: median", backdrop, given.samples.xy[given.data.sites.survey == which])
+            plot.field(canvas, mapped.median, colours)
+        show_change(self.change, changed, backdrop)
+        far = canvas.targets.xy[canvas.sparse(changed.unsupported[0] | changed.unsupported[1])]
+        show_errors({"Standard error" + " (×: a survey is far)" * bool(len(far)): (self.error, changed)}, backdrop)
+        self._unsupported.data = {"x": far[:, 0], "y": far[:, 1]}
+        self.chance.frame("Chance of an increase", backdrop)
+        self.chance.field(canvas, changed.map.chance_of_rise(), Colours("Probability", style.DIVERGING, 0, 1))
+
+    def _tapped(self, event: Any) -> None:
+        if self.result is None or self.sketch.drawing:
+            return
+        changed = self.result.changed
+        found, given, targets = changed.map, changed.fitted.inputs, changed.after.targets
+        distance = np.hypot(*(targets.xy - [event.x, event.y]).T)
+        row = int(distance.argmin())
+        if np.isnan(found.change[row]) or (targets.grid and distance[row] > 2 * targets.grid.cell):
+            self.place.set(markup.text("There is no prediction at that place."))
+            return
+        middle, low, high = found.shown(found.linear[row] + Z90 * found.standard_error[row] * np.array([0, -1, 1]))
+        values = [
+            f"{with_unit(mapped.median[row], given.samples.unit)} in {label}"
+            for mapped, label in zip((changed.before, changed.after), given.surveys, strict=True)
+        ]
+        rise = percent(found.chance_of_rise()[row])
+        self.place.set(
+            markup.text(
+                f"Here: {' and '.join(values)}. Change {with_unit(middle, change_unit(changed), 2)} ({span((low, high), 2)}); chance of an increase {rise}."
+            )
+        )
+
+    def _draw_transect(self, line: Floats | None) -> None:
+        self.line, self.transect.visible = line, line is not None
+        if line is None or self.result is None:
+            return
+        changed = self.result.changed
+        found, given = changed.map, changed.fitted.inputs
+        along, rows = transect(changed.after.targets, line)
+        self.transect.visible = len(rows) > 1
+        if len(rows) < 2:
+            self.place.set(markup.text("That transect does not cross the map."))
+            return
+        unit, divisor = style.distance_unit(along.max())
+        x, axis = along / divisor, f"Distance along the transect ({unit})"
+        levels = {
+            str(label): (x, *(mapped.quantile(score)[rows] for score in (0, -Z90, Z90)))
+            for label, mapped in zip(given.surveys, (changed.before, changed.after), strict=True)
+        }
+        self.profiles[0].object = charts.bands(
+            levels,
+            "Along the transect, with 90% intervals",
+            axis,
+            style.labelled(given.samples.name, given.samples.unit),
+        )
+        middle, low, high = (
+            found.shown(found.linear[rows] + score * found.standard_error[rows]) for score in (0, -Z90, Z90)
+        )
+        title = (
+            f"Change: from {number(np.nanmin(middle), 2)} to {with_unit(np.nanmax(middle), change_unit(changed), 2)}"
+        )
+        self.profiles[1].object = charts.bands(
+            {"": (x, middle, low, high)}, title, axis, style.labelled("Change", change_unit(changed)), show_legend=False
+        )
+
+
+def build(session: Session, viewport: Viewport) -> Tab:
+    controls = Controls(session)
+
+    def pair(run: Run) -> tuple[str, ...]:
+        return run.change.surveys or session.catalogue.surveys[-2:]
+
+    def survey(which: int, label: str) -> Any:
+        def changes(name: str) -> Mapping[str, object]:
+            return {"change.surveys": [name if i == which else other for i, other in enumerate(pair(session.run))]}
+
+        return controls.select(
+            "change.surveys",
+            label,
+            "",
+            lambda found: found.surveys,
+            changes=changes,
+            read=lambda run: (*pair(run), None, None)[which],
+        )
+
+    def without_regions(name: str | None) -> Mapping[str, object]:
+        return {} if name else {"change.ladder": None, "change.other_regions": None}
+
+    sidebar = [
+        survey(0, "Before"),
+        survey(1, "After"),
+        trend_select(controls, "change.trend"),
+        region_controls(controls, "change.regions", also=without_regions),
+        controls.only_if(lambda run: run.change.regions, controls.switch("change.ladder", "Test the regions", "Chooses among four models by simulation. About a minute.")),
+        group(
+            "More",
+            controls.select("change.family", "Family", "How likeness fades with distance.", FAMILY_TITLES),
+            controls.select("change.non_detects", "Non-detects", "Half the limit is quick but biased.", NON_DETECTS),
+            controls.only_if(lambda run: run.change.regions, column(
+                region_controls(controls, "change.other_regions", "Compare with regions by"),
+                controls.number("change.simulations", "Simulations for the test", "At least 99 for a level of 0.01.", whole=True),
+                controls.number("change.level", "Level of the tests", ""),
+            )),
+            folded=True,
+        ),
+    ]  # fmt: skip
+    folds = {
+        "Edge and interior": change_details.RegionDetails,
+        "The models and their tests": change_details.LadderDetails,
+        "All surveys through time": change_details.MeanThroughTime,
+    }
+    return Tab(
+        sidebar,
+        Overview(session, viewport),
+        *(Fold(title, partial(kind, session, viewport)) for title, kind in folds.items()),
+    )

@@ -1,0 +1,264 @@
+"""The folds of the Change tab."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from bokeh import models
+
+from core.arrays import Floats
+from core.errors import InputError, Offer
+from core.model.ladder import TITLES, Ladder
+from core.model.regions import ThresholdSearch
+from core.predict.averages import Estimate
+from core.predict.validation import Validation
+from core.study.stages import change, history, survey, variables
+from core.study.stages.change import Changed
+from core.study.stages.fitting import Fitted, RegionalFit
+from core.study.stages.history import History
+from core.study.stages.run import Run
+from dashboard import markup
+from dashboard.findings.numbers import estimate, fixed, number, p_value
+from dashboard.findings.pattern import ladder_sentence
+from dashboard.findings.tables import limits, pair_table
+from dashboard.lazy import charts
+from dashboard.part import Part
+from dashboard.plots import style
+from dashboard.plots.backdrop import backdrop
+from dashboard.plots.change import show_errors
+from dashboard.plots.maps import Backdrop, Canvas, MapPlot, class_colours
+from dashboard.widgets import Offers, Text, button, chart_pane, column, row
+
+_OUTLINE = """
+const values = cells.data.value
+const below = cells.tags[0]
+paint(regions, values.map((value) => (isNaN(value) ? NaN : (below ? value < slider.value : value > slider.value) ? 1 : -1)))
+contour(regions[0], values, [[slider.value, 1.5]], outline)
+marker.setv({location: slider.value}, {sync: false})
+"""
+
+
+@dataclass(frozen=True)
+class Divided:
+    regional: RegionalFit
+    profile: ThresholdSearch
+    values: Floats
+    chosen: Changed
+    name: str
+    stationary: Changed
+    backdrop: Backdrop
+    other: RegionalFit | None
+
+
+class RegionDetails(Part[Divided]):
+    def build(self) -> list[Any]:
+        self.words, self.slider = (
+            Text(name="regions"),
+            models.Slider(
+                name="region threshold",
+                start=0,
+                end=1,
+                value=0,
+                sizing_mode="stretch_width",
+                format="0,0[.][000]",
+                bar_color=style.GREY,
+            ),
+        )
+        self.map, self.chosen, self.stationary = (
+            MapPlot(self.viewport, f"regions {name}", 340) for name in ("map", "chosen", "stationary")
+        )
+        self.profile = style.chart("Likelihood against the threshold", y="Log-likelihood", height=220, tools="save")
+        self._line, self._cells = models.ColumnDataSource({"x": [], "y": []}), models.ColumnDataSource({"value": []})
+        self._refit = models.ColumnDataSource({"x": [], "y": []})
+        self.profile.step("x", "y", source=self._line, mode="center", color=style.BLUE, line_width=2)
+        self.profile.scatter(source=self._refit, color=style.RED, size=9)
+        marker = models.Span(dimension="height", location=0, line_color=style.RED)
+        self.profile.add_layout(marker)
+        arguments = {
+            "cells": self._cells,
+            "slider": self.slider,
+            "regions": self.map.sources,
+            "outline": self.map.contours,
+            "marker": marker,
+        }
+        redraw = models.CustomJS(args=arguments, code=style.script("fields") + _OUTLINE)
+        for source, attribute in ((self.slider, "value"), (self._cells, "data"), (self.map.figure, "inner_width")):
+            source.js_on_change(attribute, redraw)
+        self.slider.on_change(
+            "value_throttled",
+            lambda attr, old, new: self.session.edit({"change.regions.threshold": float(f"{new:.6g}")}),
+        )
+        self.refit = button("Fit the threshold", lambda: self.session.edit({"change.regions.threshold": None}))
+        return [
+            self.words,
+            row(self.slider, self.refit),
+            self.profile,
+            row(self.map.figure, self.chosen.figure, self.stationary.figure),
+        ]
+
+    def compute(self, run: Run) -> Iterator[Divided]:
+        if run.change.regions is None:
+            raise InputError(
+                "Choose a covariate under 'Regions by', such as the distance to a canal, to let an edge vary more than the interior."
+            )
+        regional = change.regional(run)
+        values = variables.at_targets(run, regional.regions.name).values
+        other = change.regional(run, other=True) if run.change.other_regions else None
+        result = Divided(
+            regional,
+            change.threshold_profile(run),
+            values,
+            change.changed(run, "M2"),
+            "M2",
+            change.changed(run, "M5"),
+            backdrop(run),
+            other,
+        )
+        yield result
+        yield replace(result, chosen=change.changed(run), name=change.chosen(run))
+
+    def show(self, result: Divided) -> None:
+        regions, fit, search = result.regional.regions, result.regional.fit, result.profile
+        scales = " and ".join(map(fixed, fit.covariance.scales[:, 1])) if fit.covariance.scales is not None else ""
+        words = f"The edge is where {regions.name} is {regions.edge} {number(regions.threshold, 4)}. The interior varies {scales} times as much in the two surveys."
+        rivals = [("No regions", "", fixed(result.regional.stationary.log_likelihood))]
+        rivals += [
+            (
+                f"{item.regions.name} {item.regions.edge}",
+                number(item.regions.threshold, 4),
+                fixed(item.fit.log_likelihood),
+            )
+            for item in (result.regional, result.other)
+            if item
+        ]
+        best = int(
+            np.argmax(
+                [
+                    item.log_likelihood
+                    for item in (result.regional.stationary, fit, *([result.other.fit] if result.other else []))
+                ]
+            )
+        )
+        self.words.set(
+            markup.answer(words),
+            markup.table(("Regions", "Threshold", "Log-likelihood (higher is better)"), rivals, best),
+        )
+        self._line.data, self._refit.data = (
+            {"x": search.thresholds, "y": search.log_likelihood},
+            {"x": [regions.threshold], "y": [fit.log_likelihood]},
+        )
+        self.profile.title.text, self.profile.xaxis.axis_label = (
+            "Likelihood against the threshold (a lower bound; the dot is the refit)",
+            style.plain(regions.name),
+        )
+        low, high = min(search.thresholds[0], regions.threshold), max(search.thresholds[-1], regions.threshold)
+        self.slider.update(
+            title=style.plain(f"Threshold of {regions.name}"),
+            start=low,
+            end=high + 1e-9 * (abs(high) + 1),
+            step=10 ** np.floor(np.log10((high - low or 1) / 100)),
+            value=regions.threshold,
+        )
+        self.refit.disabled = result.regional.fitted_threshold
+        canvas = Canvas(result.chosen.after.targets)
+        self.map.frame("Edge and interior", result.backdrop, result.chosen.fitted.inputs.samples.xy)
+        self.map.field(
+            canvas,
+            1 - 2 * regions.numbers({regions.name: result.values}),
+            replace(class_colours("interior", "", "edge"), palette=(style.THREE_CLASSES[1], style.ORANGE)),
+        )
+        self._cells.tags, self._cells.data = [regions.edge == "below"], {"value": canvas.lay_out(result.values).ravel()}
+        titles = f"Standard error: {TITLES[result.name]} ({result.name})", "Standard error without regions (M5)"
+        show_errors(
+            dict(zip(titles, ((self.chosen, result.chosen), (self.stationary, result.stationary)), strict=True)),
+            result.backdrop,
+        )
+
+
+@dataclass(frozen=True)
+class Tested:
+    fitted: Fitted
+    validations: dict[str, Validation]
+    ladder: Ladder | None
+    can_test: bool
+
+
+class LadderDetails(Part[Tested]):
+    def build(self) -> list[Any]:
+        self.table, self.chart, self.offer = Text(name="ladder"), chart_pane(), Offers(self.session.edit)
+        return [row(column(self.table, self.offer.view), self.chart)]
+
+    def compute(self, run: Run) -> Iterator[Tested]:
+        names = (
+            ("M1", "M2", "M4", "M5") if run.change.ladder else tuple(dict.fromkeys((change.first_choice(run), "M5")))
+        )
+        ladder = change.ladder(run) if run.change.ladder else None
+        yield Tested(
+            change.rung(run, change.chosen(run)), change.validations(run, names), ladder, run.change.regions is not None
+        )
+
+    def show(self, result: Tested) -> None:
+        ladder, parts = result.ladder, []
+        names = list(ladder.fits if ladder else result.validations)
+
+        def scores(name: str) -> tuple[str, ...]:
+            found = result.validations.get(name)
+            return (
+                (fixed(found.errors.sspe_mean), fixed(found.errors.sspe_median), limits(found.sspe_median_limits))
+                if found
+                else ("",) * 3
+            )
+
+        rows = [
+            (f"{name}: {TITLES[name]}", fixed(ladder.fits[name].log_likelihood) if ladder else "", *scores(name))
+            for name in names
+        ]
+        parts.append(
+            markup.table(
+                ("Model", "Log-likelihood" if ladder else "", "SSPE mean", "SSPE median", "Its 95% limits"),
+                rows,
+                names.index(ladder.chosen) if ladder else None,
+            )
+        )
+        if ladder:
+            tests = {
+                "Regions: M2 against M5": ladder.m2_v_m5,
+                "Ramp, given regions: M1 against M3": ladder.m1_v_m2,
+                "Ramp alone: M4 against M6": ladder.m4_v_m5,
+            }
+            outcomes = [(title, fixed(test.statistic), p_value(test.p_value)) for title, test in tests.items()]  # type: ignore[attr-defined]
+            parts = [
+                markup.answer(ladder_sentence(ladder)),
+                *parts,
+                markup.hint("Only the pairs tested below have likelihoods that compare."),
+                markup.table(("Test", "Statistic", "p"), outcomes),
+            ]
+            self.chart.object = charts.null_distribution(
+                ladder.m2_v_m5.null, ladder.m2_v_m5.statistic, with_chi_squared=False
+            )
+        self.chart.visible = ladder is not None
+        self.table.set(*parts, markup.heading("The model used"), pair_table(result.fitted))
+        self.offer.set(
+            [Offer("Test the regions and the ramp", {"change.ladder": True})] if result.can_test and not ladder else []
+        )
+
+
+class MeanThroughTime(Part[tuple[str, History[Estimate]]]):
+    def build(self) -> list[Any]:
+        self.table, self.chart = Text(name="mean-through-time"), chart_pane()
+        pick = markup.hint("Each survey is mapped on its own. Pick the pair to compare under Before and After.")
+        return [row(column(self.table, Text(pick), max_width=320), self.chart), self.notes.view]
+
+    def compute(self, run: Run) -> Iterator[tuple[str, History[Estimate]]]:
+        change.pair(run)
+        samples = survey.samples(run)
+        yield style.labelled(samples.name, samples.unit), history.means(run)
+
+    def show(self, result: tuple[str, History[Estimate]]) -> None:
+        label, past = result
+        self.notes.set(past.notes)
+        self.table.set(markup.table(("Survey", label), [(name, estimate(item)) for name, item in past.surveys.items()]))
+        self.chart.object = charts.through_time(
+            past.surveys, "The area's mean, back-transformed, with 90% intervals", label
+        )

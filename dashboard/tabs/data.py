@@ -1,0 +1,204 @@
+"""Data: what did I load, and can I trust it?"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+from bokeh import models
+from bokeh.plotting import figure
+
+from core.arrays import Floats
+from core.errors import Advice, InputError, Offer, counted, listing
+from core.explore.distribution import suggest_transform
+from core.io.names import tidy
+from core.io.table import Table
+from core.study.stages import model, survey
+from core.study.stages.inputs import half_limits
+from core.study.stages.run import Run
+from core.survey.frame import Frame, parse_crs
+from core.survey.samples import Samples, SetAside
+from dashboard import markup
+from dashboard.findings.pattern import TRANSFORMS, transform_sentence
+from dashboard.part import Fold, Part, Tab
+from dashboard.plots import style
+from dashboard.plots.backdrop import backdrop
+from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
+from dashboard.plots.maps import Backdrop, MapPlot, Viewport, colours_for, drawn_rows, line_data
+from dashboard.session import Session
+from dashboard.sketch import Sketch
+from dashboard.tabs.data_controls import sidebar
+from dashboard.widgets import Text, button, column, row
+
+_LISTED_ROWS = 500
+
+
+@dataclass(frozen=True)
+class Loaded:
+    samples: Samples
+    frame: Frame
+    backdrop: Backdrop
+    set_aside: tuple[SetAside, ...]
+    notes: tuple[str, ...]
+    credit: str
+    outline: Floats | None
+
+
+class Overview(Part[Loaded]):
+    def build(self) -> list[Any]:
+        self.answer, self.roles, self.aside = Text(name="answer"), Text(name="roles"), Text(name="set-aside")
+        self.map = MapPlot(self.viewport, "data map")
+        self.map.hover.tooltips = [*SAMPLE_TOOLTIPS, ("survey", "@survey")]
+        self.sketch = Sketch(self.map, "the boundary", True, self._drawn)
+        onward = button(
+            "These are right: show the area over a limit",
+            lambda: self.session.param.update(tab="Area"),
+            primary=True,
+            align="start",
+        )
+        return [
+            self.answer,
+            self.notes.view,
+            row(
+                column(self.map.figure, self.sketch.view), column(self.roles, onward, self.aside, margin=(0, 0, 0, 12))
+            ),
+        ]
+
+    def compute(self, run: Run) -> Iterator[Loaded]:
+        samples, frame = survey.samples(run), survey.frame(run)
+        outline = frame.to_metres(np.array(run.area.outline)) if run.area.outline else None
+        notes = (*samples.notes, *survey.boundary(run).notes, *(zones.notes if (zones := survey.zones(run)) else ()))
+        loaded = Loaded(samples, frame, backdrop(run), samples.set_aside, notes, run.study.credit, outline)
+        yield loaded
+        given, suggested = model.model_inputs(run), suggest_transform(half_limits(samples))
+        notes += given.notes
+        if run.study.data.transform == "none" and suggested.transform != "none":
+            offer = Offer(f"Use: {TRANSFORMS[suggested.transform].lower()}", {"data.transform": suggested.transform})
+            notes += (Advice(transform_sentence(suggested)).offering(offer),)
+        yield replace(loaded, notes=notes, set_aside=tuple(sorted(samples.set_aside + given.set_aside)))
+
+    def show(self, result: Loaded) -> None:
+        samples, frame, table = result.samples, result.frame, result.samples.table
+        surveys = f" in {len(samples.surveys)} surveys" if len(samples.surveys) > 1 else ""
+        aside = f"{counted(len(result.set_aside), 'row')} set aside" if result.set_aside else "no row set aside"
+        self.answer.set(
+            markup.answer(f"{counted(len(samples), 'sample')} of {samples.name}{surveys}; {aside}."),
+            markup.hint(result.credit),
+        )
+        self.notes.set(result.notes)
+        counts = Counter(samples.survey)
+        working = parse_crs(frame.crs, "area.crs").name if frame.crs else "a local grid"
+        roles = [
+            ("File", table.name + (f", sheet or layer {table.sheet}" if len(table.sheets) > 1 else "")),
+            (
+                "Value",
+                f"{samples.name} ({samples.unit or 'no unit given'}), from {samples.value.min():g} to {samples.value.max():g}",
+            ),
+            (
+                "Coordinates",
+                f"{listing(samples.axes)}: {parse_crs(frame.source, 'data.crs').name if frame.source else 'a local grid'}",
+            ),
+            ("Mapped in", "a local equal-area projection" if working == "unknown" else working),
+            ("Surveys", listing(f"{label} ({counts[label]:,})" for label in samples.surveys) or "one"),
+            ("Non-detects", f"{samples.non_detect.sum():,}"),
+        ]
+        self.roles.set(markup.heading("As it was read"), markup.table(("", ""), roles, left=2))
+        listed = sorted(result.set_aside, key=lambda item: item.reason.startswith(("filtered", "thinned")))[
+            :_LISTED_ROWS
+        ]
+        more = f"The first {_LISTED_ROWS} are listed; the results on the Summary tab list all." * (
+            len(listed) < len(result.set_aside)
+        )
+        rows = markup.table(("Line", "Reason"), [(item.line, item.reason) for item in listed], left=2)
+        self.aside.set(*([markup.heading("Rows set aside"), rows, markup.hint(more)] if listed else []))
+        drawn = drawn_rows(len(samples))
+        self.map.frame(
+            "All samples" if len(drawn) == len(samples) else f"{len(drawn):,} of the samples", result.backdrop
+        )
+        self.map.colour(colours_for(style.labelled(samples.name, samples.unit), style.AMOUNT, samples.value, log=True))
+        described = sample_columns(samples, samples.value, drawn) | {
+            "survey": [label or "" for label in samples.survey[drawn]]
+        }
+        self.map.sites(samples.xy[drawn], samples.value[drawn], described)
+        self.sketch.show(result.outline)
+
+    def _drawn(self, corners: Floats | None) -> None:
+        if self.result is not None:
+            outline = None if corners is None else self.result.frame.to_source(corners).tolist()
+            self.session.edit({"area.outline": outline, "area.boundary": None})
+
+
+class Preview(Part[Table]):
+    """Apart from the overview, because the table can be read while its roles are still in question."""
+
+    def build(self) -> list[Any]:
+        self.table = Text(name="preview")
+        return [self.table]
+
+    def compute(self, run: Run) -> Iterator[Table]:
+        try:
+            yield survey.table(run)
+        except InputError:  # the overview shows it
+            return
+
+    def show(self, result: Table) -> None:
+        headers = list(result.columns)[:40]
+        rows = [
+            (line, *(tidy(result.columns[name][i])[:40] for name in headers)) for i, line in enumerate(result.lines[:8])
+        ]
+        header = f"; the header is on line {result.header_line}" if result.header_line else ""
+        size = f"{counted(len(result.lines), 'data row')} and {counted(len(result.columns), 'column')}{header}."
+        self.table.set(
+            markup.heading(f"First rows of {result.name}"),
+            markup.table(("Line", *headers), rows, left=0),
+            markup.hint(size),
+        )
+
+
+class BaseMap(Part[tuple[Floats, Any]]):
+    def build(self) -> list[Any]:
+        self._sites, self._outline = (
+            models.ColumnDataSource({"x": [], "y": []}),
+            models.ColumnDataSource({"xs": [], "ys": []}),
+        )
+        self._plot = style.finish(
+            figure(
+                height=420,
+                sizing_mode="stretch_width",
+                x_axis_type="mercator",
+                y_axis_type="mercator",
+                match_aspect=True,
+            )
+        )
+        self._plot.multi_line(source=self._outline, color=style.BLUE, line_width=2)
+        self._plot.scatter(source=self._sites, size=6, color=style.RED)
+        self._fetch = button("Fetch the background from OpenStreetMap", self._add_tiles, align="start")
+        caution = Text(
+            markup.hint("Off until you ask: your browser will then request tiles of this area from an outside server.")
+        )
+        return [self._fetch, caution, self._plot]
+
+    def _add_tiles(self) -> None:
+        self._plot.add_tile("OpenStreetMap Mapnik").level = "image"
+        self._fetch.disabled = True
+
+    def compute(self, run: Run) -> Iterator[tuple[Floats, Any]]:
+        frame = survey.frame(run)
+        if frame.crs is None:
+            raise InputError("A base map needs to know where on Earth the samples are. Set their CRS.")
+        web, xy = Frame(frame.crs, "EPSG:3857"), survey.samples(run).xy
+
+        def project(metres: Floats) -> Floats:
+            return web.to_metres(frame.to_working(metres))
+
+        yield project(xy[drawn_rows(len(xy))]), shapely.transform(survey.boundary(run).shape, project)
+
+    def show(self, result: tuple[Floats, Any]) -> None:
+        self._sites.data, self._outline.data = dict(zip("xy", result[0].T, strict=True)), line_data([result[1]])
+
+
+def build(session: Session, viewport: Viewport) -> Tab:
+    base_map = Fold("Check the place on a base map", lambda: BaseMap(session, viewport))
+    return Tab(sidebar(session), Overview(session, viewport), Preview(session, viewport), base_map)

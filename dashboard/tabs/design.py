@@ -1,0 +1,305 @@
+"""Design: where should we sample next, and how many samples are enough?"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from bokeh import models
+
+from core.arrays import Floats
+from core.errors import InputError
+from core.study.stages import design, survey
+from core.study.stages.design import Design, Worth
+from core.study.stages.run import Run
+from core.survey.frame import Frame
+from core.survey.samples import Samples
+from dashboard import markup
+from dashboard.controls import Controls
+from dashboard.files import Download, Upload
+from dashboard.findings.answers import design_sentence, detection_sentence, model_scale
+from dashboard.findings.numbers import fixed, number
+from dashboard.part import Fold, Part, Tab, group
+from dashboard.plots import style
+from dashboard.plots.backdrop import backdrop
+from dashboard.plots.design import DesignMap
+from dashboard.plots.maps import Backdrop, MapPlot, Viewport, colours_for
+from dashboard.report.files import field_files
+from dashboard.session import Session
+from dashboard.tabs.roving import Experiment, Rovers
+from dashboard.widgets import Text, button, column, row
+
+_GOALS = {
+    "A new map": "status",
+    "Improve the present map": "infill",
+    "Change since the latest survey": "change",
+    "Change at permanent sites": "static",
+    "Settle what is over the limit": "threshold",
+}
+_BASELINES = {"grid": "A regular grid", "random": "Random sites", "last_survey": "The last survey again"}
+
+
+@dataclass(frozen=True)
+class Planned:
+    backdrop: Backdrop
+    frame: Frame
+    goal: str = ""
+    design: Design | None = None
+    worth: Worth | None = None
+    cost: float | None = None
+    target: float | None = None
+
+
+class Overview(Part[Planned]):
+    def build(self) -> list[Any]:
+        self.answer, self.table = Text(name="answer"), Text(name="baselines")
+        self.map = DesignMap(self.viewport, "design", 480)
+        editor = models.PointDrawTool(
+            renderers=[self.map.markers],
+            default_overrides={"colour": style.GREEN},
+            description="Drag, add or delete sites",
+        )
+        self.map.figure.add_tools(editor)
+        self.map.figure.toolbar.update(active_tap=editor, autohide=False)
+        self.map.proposed.on_change("data", self._edited)
+        self._drawing = False
+        self._best: Floats | None = None
+        self.course = style.chart("The search", "Stage", "Criterion", 200, "save")
+        self._course = models.ColumnDataSource({"x": [], "y": []}, name="course of the search")
+        self.course.line(source=self._course, color=style.BLUE, line_width=2)
+        self.curve = style.chart("Precision against the number of sites", "Sites", "Typical error", 240, "save")
+        self._curve, self._own = (models.ColumnDataSource({"x": [], "y": []}) for _ in range(2))
+        self.curve.line(source=self._curve, color=style.BLUE, line_width=2)
+        self.curve.scatter(source=self._own, color=style.GREEN, size=10)
+        self.details = column(self.table, self.curve, margin=(0, 0, 0, 10))
+        self.progress_chart = column(self.course, visible=False)
+        editing = markup.hint(
+            "Drag a site to move it, click to add one, or select one and press Backspace. Black dots are the samples in hand."
+        )
+        return [
+            self.answer,
+            self.notes.view,
+            row(column(self.map.figure, Text(editing)), column(self.progress_chart, self.details)),
+        ]
+
+    def compute(self, run: Run) -> Iterator[Planned]:
+        forbidden = design.no_go(run)
+        shown = backdrop(run)
+        result = Planned(
+            replace(shown, features=(*shown.features, forbidden)) if forbidden else shown, survey.frame(run)
+        )
+        yield result
+        if run.study.design is None:
+            return
+        made = design.design(run, lambda xy, value: self.session.post(partial(self._watch, run.design, xy, value)))
+        result = replace(
+            result, goal=run.design.goal, design=made, cost=run.design.cost_per_site, target=run.design.target_error
+        )
+        yield result
+        yield replace(result, worth=design.worth(run, made))
+
+    def refresh(self) -> None:
+        self._best, self._course.data = None, {"x": [], "y": []}
+        super().refresh()
+
+    def _watch(self, wanted: object, xy: Floats, value: float) -> None:
+        if wanted != self.session.study.design:
+            return
+        self._best, self.progress_chart.visible = xy, True
+        self._course.stream({"x": [len(self._course.data["x"]) + 1], "y": [value]})
+        self._quietly(lambda: self.map.move_sites(xy))
+
+    def stop(self) -> None:
+        super().stop()
+        if self._best is not None and self.result is not None:
+            self._place(self._best)
+
+    def _place(self, xy: Floats) -> None:
+        assert self.result is not None
+        self.session.edit({"design.placed": self.result.frame.to_source(xy).tolist() or None, "design.evaluate": None})
+
+    def _edited(self, attr: str, old: Any, new: Any) -> None:
+        if not self._drawing and self.result is not None:
+            self._place(np.column_stack([new["x"], new["y"]]).astype(float))
+
+    def _quietly(self, draw: Any) -> None:
+        self._drawing = True
+        try:
+            draw()
+        finally:
+            self._drawing = False
+
+    def show(self, result: Planned) -> None:
+        made, worth = result.design, result.worth
+        self.details.visible = worth is not None
+        if made is None:
+            waiting = self.session.study.design is not None
+            self.answer.set(
+                markup.answer(
+                    "Looking for the best sites…"
+                    if waiting
+                    else "Choose a goal and a number of sites, then press Plan the sites."
+                )
+            )
+            self.map.frame("The area", result.backdrop)
+            self.map.clear()
+            self._quietly(lambda: self.map.move_sites(np.empty((0, 2))))
+            return
+        self._best, self.progress_chart.visible = None, bool(self._course.data["x"])
+        self._quietly(lambda: self.map.show(made, result.backdrop))
+        fitted, error = made.setting.fitted, made.assessment.mean_variance**0.5
+        facts = [
+            f"Criterion {number(made.assessment.criterion, 4)}: a typical error of {model_scale(fitted, error)} at a place."
+        ]
+        if result.cost:
+            facts.append(f"They cost {number(result.cost * len(made.xy), 6)}.")
+        if worth is not None:
+            facts += [detection_sentence(made, worth, result.goal), *self._needed(result, worth)]
+            rows = [
+                (title, number(value, 4), f"{value / made.assessment.criterion - 1:+.1%}")
+                for key, title in _BASELINES.items()
+                if np.isfinite(value := worth.baselines.get(key, np.nan))
+            ]
+            self.table.set(
+                markup.table(
+                    ("Layout", "Criterion", "Against these"),
+                    [("These sites", number(made.assessment.criterion, 4), ""), *rows],
+                    0,
+                )
+            )
+            self._curve.data, self._own.data = (
+                {"x": worth.curve.sites[2:], "y": worth.curve.error[2:]},
+                {"x": [len(made.xy)], "y": [error]},
+            )
+            self.curve.yaxis.axis_label = style.plain(
+                f"Error of {fitted.inputs.transform.describe(fitted.inputs.samples.name)}"
+            )
+        self.answer.set(markup.answer(design_sentence(made, worth, result.goal)), markup.text(" ".join(facts)))
+        self.notes.set(made.setting.notes)
+
+    @staticmethod
+    def _needed(result: Planned, worth: Worth) -> list[str]:
+        if result.target is None:
+            return []
+        if worth.sites_needed is None:
+            return [
+                f"Even {worth.curve.sites[-1]:,} sites leave an error of {number(worth.curve.error[-1])}, above the target."
+            ]
+        cost = f", costing {number(result.cost * worth.sites_needed, 6)}" if result.cost else ""
+        return [f"An error of {number(result.target)} needs about {worth.sites_needed:,} sites{cost}."]
+
+
+class BudgetCut(Part[tuple[Samples, Floats, Backdrop]]):
+    def build(self) -> list[Any]:
+        self.table, self.map = Text(name="ranking"), MapPlot(self.viewport, "losses", 380)
+        return [row(self.table, self.map.figure)]
+
+    def compute(self, run: Run) -> Iterator[tuple[Samples, Floats, Backdrop]]:
+        ranked = design.losses(run)
+        if ranked is None:
+            raise InputError("The latest survey has too many samples to rank one by one.")
+        yield *ranked, backdrop(run)
+
+    def show(self, result: tuple[Samples, Floats, Backdrop]) -> None:
+        samples, loss, shown = result
+        rows = [
+            (
+                samples.site[i] or f"line {samples.lines[i]}",
+                fixed(100 * loss[i], 3) if np.isfinite(loss[i]) else "the trend needs it",
+            )
+            for i in np.argsort(loss)
+        ]
+        caution = markup.hint("Each with all the others staying: of two close sites, drop one and look again.")
+        self.table.set(markup.table(("Least missed first", "Rise of the criterion (%)"), rows), caution)
+        self.map.frame("What is lost without each site", shown)
+        known = 100 * np.minimum(loss, np.max(loss, where=np.isfinite(loss), initial=0))
+        self.map.colour(colours_for("Rise of the criterion (%)", style.AMOUNT, known))
+        self.map.sites(samples.xy, known)
+
+
+def build(session: Session, viewport: Viewport) -> Tab:
+    controls = Controls(session)
+
+    def plan() -> None:
+        session.edit({"design.sites": session.run.design.sites, "design.placed": None, "design.evaluate": None})
+
+    def anew(path: str) -> Any:
+        return lambda value: {path: value, "design.placed": None, "design.evaluate": None}
+
+    def upload(label: str, hint: str, key: str) -> Any:
+        return Upload(
+            session,
+            label,
+            hint,
+            lambda run, path: run.study.edit(anew("design.placed")(None) | {f"design.{key}": str(path)}),
+        ).view
+
+    def files(run: Run) -> dict[str, str]:
+        named = {key: getattr(run.design, key) for key in ("no_go", "keep", "reachable", "evaluate")}
+        return {f"{key.replace('_', '-')}: {Path(file).name}": f"design.{key}" for key, file in named.items() if file}
+
+    def remove(kept: list[str]) -> Mapping[str, object]:
+        return {key: None for title, key in files(session.run).items() if title not in kept}
+
+    sidebar = [
+        controls.select("design.goal", "Goal", "What the next survey is for.", _GOALS),
+        controls.number("design.sites", "Number of sites", "", whole=True, changes=anew("design.sites")),
+        button("Plan the sites", plan, primary=True, sizing_mode="stretch_width", margin=4),
+        controls.only_if(
+            lambda run: run.study.design,
+            Download(
+                session,
+                "Download the sites",
+                "CSV, GeoJSON, GPX and KML in one zip file.",
+                partial(field_files, "design"),
+            ).view,
+        ),
+        group(
+            "Constraints",
+            controls.number(
+                "design.least_spacing", "Least spacing (m)", "Between new sites.", changes=anew("design.least_spacing")
+            ),
+            controls.select(
+                "design.close_pairs",
+                "Close pairs",
+                "They help to estimate the next variogram.",
+                {"None": 0.0, "5%": 0.05, "10%": 0.1, "20%": 0.2},
+                changes=anew("design.close_pairs"),
+            ),
+            upload("No-go areas", "Polygons where no site may go.", "no_go"),
+            upload("Sites to keep", "Points that must be in the design.", "keep"),
+            upload("Reachable places", "The only points that may be chosen.", "reachable"),
+            upload("Your own design", "Points to evaluate as they are.", "evaluate"),
+            controls.only_if(
+                files, controls.several("design", "In use", "Remove a file with its ×.", {}, remove, files)
+            ),
+            folded=True,
+        ),
+        group(
+            "More",
+            controls.select(
+                "design.criterion",
+                "Criterion",
+                "Averaged over the area.",
+                {"Mean variance": "variance", "Mean standard deviation": "sd"},
+            ),
+            controls.number(
+                "design.region_threshold", "Region threshold for planning", "To widen the edge. Empty: as fitted."
+            ),
+            controls.number("design.target_error", "Target error", "On the scale of the precision chart."),
+            controls.number("design.cost_per_site", "Cost of a site", ""),
+            folded=True,
+        ),
+    ]
+    folds = {
+        "If the budget is cut": BudgetCut,
+        "Fixed and roving plots": Rovers,
+        "What does roving gain in general?": Experiment,
+    }
+    return Tab(
+        sidebar,
+        Overview(session, viewport),
+        *(Fold(title, partial(kind, session, viewport)) for title, kind in folds.items()),
+    )

@@ -1,0 +1,253 @@
+"""Model: the fit, its maps, and whether it deserves trust."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+
+from core.arrays import Floats
+from core.explore.variogram import Variograms
+from core.model.covariance import Covariance
+from core.model.dependence import Dependence
+from core.predict.averages import Z90
+from core.predict.verdict import Verdict
+from core.study.schema import plain
+from core.study.stages import checks, maps, model, variables
+from core.study.stages.fitting import Fitted
+from core.study.stages.run import Run
+from dashboard import markup
+from dashboard.findings.answers import trust_sentence
+from dashboard.findings.numbers import fixed, number
+from dashboard.findings.pattern import dependence_sentence, parameter_rows
+from dashboard.part import Fold, Part, Tab
+from dashboard.plots import style
+from dashboard.plots.backdrop import backdrop
+from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, Viewport, colours_for
+from dashboard.plots.variograms import VariogramPlot
+from dashboard.session import Session
+from dashboard.tabs import model_details
+from dashboard.tabs.model_controls import sidebar
+from dashboard.widgets import Text, button, choice, column, row
+
+_VALUES = {
+    "Median": "median",
+    "Mean (unbiased)": "mean",
+    "Trend alone": "trend",
+    "Kriged residual": "residual",
+    "Their sum": "sum",
+}
+_ERRORS = {
+    "Standard error": "error",
+    "Width of the 90% interval": "width",
+    "Variance: of the trend": "trend_variance",
+    "Variance: of the kriging": "kriging_variance",
+    "Variance: their covariance": "covariance_part",
+}
+_BY_HAND = ("nugget", "partial_sill", "range")
+
+
+@dataclass(frozen=True)
+class Modelled:
+    fitted: Fitted
+    free: Fitted
+    """With none of the sliders' parameters held."""
+    curves: Variograms
+    backdrop: Backdrop
+    map: maps.Map | None = None
+    verdict: Verdict | None = None
+    dependence: Dependence | None = None
+
+
+class Overview(Part[Modelled]):
+    def build(self) -> list[Any]:
+        self.answer, self.parameters, self.likelihood = (
+            Text(name="answer"),
+            Text(name="parameters"),
+            Text(name="likelihood"),
+        )
+        self.value, self.error = MapPlot(self.viewport, "prediction"), MapPlot(self.viewport, "uncertainty")
+        self.curve = VariogramPlot("fitted variogram", "Residual semivariogram and the model", 330)
+        self.value_choice, self.error_choice = (
+            choice(_VALUES, self._draw_maps, "Prediction"),
+            choice(_ERRORS, self._draw_maps, "Uncertainty"),
+        )
+        self._beyond = self.error.figure.scatter(
+            [], [], marker="x", size=5, color=style.SKY, name="extrapolated"
+        ).data_source
+        self.beyond = Text()
+        self.maps = row(
+            column(self.value_choice, self.value.figure), column(self.error_choice, self.error.figure, self.beyond)
+        )
+        self._syncing, look = (
+            False,
+            {"sizing_mode": "stretch_width", "size": "small", "margin": (2, 16), "show_value": False},
+        )
+        self.sliders = {
+            name: pmui.FloatSlider(label=name, start=0, end=1, value=0, css_classes=[f"by-hand-{name}"], **look)
+            for name in _BY_HAND
+        }
+        for slider in self.sliders.values():
+            slider.param.watch(lambda _: self._slide(commit=False), "value")
+            slider.param.watch(lambda _: self._slide(commit=True), "value_throttled")
+        self.release = button(
+            "Return to the fit",
+            lambda: self.session.edit({f"model.fixed.{name}": None for name in _BY_HAND}),
+            align="start",
+        )
+        self.by_hand = column(
+            Text(markup.heading("Adjust by hand")), *self.sliders.values(), self.likelihood, self.release, max_width=300
+        )
+        return [
+            self.answer,
+            self.notes.view,
+            self.maps,
+            row(self.curve.figure, column(self.parameters, max_width=260, margin=(0, 12)), self.by_hand),
+        ]
+
+    def compute(self, run: Run) -> Iterator[Modelled]:
+        fitted = model.fitted(run)
+        free = (
+            model.as_asked(run.edit({f"model.fixed.{name}": None for name in _BY_HAND}))
+            if plain(run.model.fixed)
+            else fitted
+        )
+        result = Modelled(fitted, free, checks.residual_variograms(run, fitted), backdrop(run))
+        try:
+            result = replace(result, map=maps.predicted(run))
+        except variables.Unmappable:
+            yield replace(result, verdict=checks.verdict(run))
+            raise
+        yield result
+        yield replace(result, verdict=checks.verdict(run), dependence=model.dependence(run))
+
+    def show(self, result: Modelled) -> None:
+        fitted, fit, verdict = result.fitted, result.fitted.fit, result.verdict
+        if verdict is not None:
+            reasons = [
+                *verdict.concerns,
+                *verdict.strengths,
+                *([dependence_sentence(result.dependence)] if result.dependence else []),
+            ]
+            self.answer.set(markup.answer(trust_sentence(verdict), verdict.level), markup.bullets(reasons))
+        self.notes.set(fitted.notes + (result.map.notes if result.map else ()))
+        self.curve.show(result.curves, "the residuals", fit.covariance.anisotropy is not None, joined=False)
+        self.curve.model(fit.covariance)
+        self.parameters.set(
+            markup.table(("Posterior mode" if fitted.posterior else "Parameter", ""), parameter_rows(fitted))
+        )
+        self._draw_maps()
+        self.by_hand.visible = bool(fit.covariance.structures) and fitted.posterior is None
+        if self.by_hand.visible:
+            self._set_sliders(fit.covariance, result.free.fit.covariance)
+            held = any((name, 0) in fit.form.fixed for name in _BY_HAND)
+            loss = f", {fixed(result.free.fit.log_likelihood - fit.log_likelihood)} below the fit's" if held else ""
+            self.likelihood.set(markup.text(f"Log-likelihood {fixed(fit.log_likelihood)}{loss}"))
+            self.release.disabled = not held
+
+    def _set_sliders(self, shown: Covariance, free: Covariance) -> None:
+        """The range moves on a log scale."""
+        own, best = shown.structures[0], (free.structures or shown.structures)[0]
+        typical = self.result.curves.variance if self.result else 1.0
+        ends = {
+            "nugget": (0, max(2 * typical, 2 * free.nugget.item())),
+            "partial_sill": (0, 3 * max(best.sill.item(), typical / 2)),
+        }
+        ends["range"] = (np.log10(best.range) - 1.5, np.log10(best.range) + 1)
+        self._syncing = True
+        for name, value in zip(_BY_HAND, (shown.nugget.item(), own.sill.item(), np.log10(own.range)), strict=True):
+            low, high = min(ends[name][0], value), max(ends[name][1], value)
+            self.sliders[name].param.update(
+                start=float(low), end=float(high), step=float(high - low) / 100, value=float(value)
+            )
+        self._syncing = False
+        self._label_sliders()
+
+    def _label_sliders(self) -> dict[str, float]:
+        values = {name: 10**slider.value if name == "range" else slider.value for name, slider in self.sliders.items()}
+        for name, value in values.items():
+            self.sliders[
+                name
+            ].label = f"{name.replace('_', ' ').capitalize()}: {number(value)}{' m' * (name == 'range')}"
+        return {name: float(f"{value:.5g}") for name, value in values.items()}
+
+    def _slide(self, commit: bool) -> None:
+        if self._syncing or self.result is None:
+            return
+        values, covariance = self._label_sliders(), self.result.fitted.fit.covariance
+        first = replace(covariance.structures[0], sill=np.array([[values["partial_sill"]]]), range=values["range"])
+        self.curve.model(
+            replace(covariance, nugget=np.array([[values["nugget"]]]), structures=(first, *covariance.structures[1:]))
+        )
+        if commit:
+            self.session.edit({f"model.fixed.{name}": value for name, value in values.items()})
+
+    def _draw_maps(self) -> None:
+        result = self.result
+        self.maps.visible = result is not None and result.map is not None
+        if result is None or result.map is None:
+            return
+        mapped, samples, canvas = result.map, result.fitted.inputs.samples, Canvas(result.map.targets)
+        survey = f" in {label}" if (label := result.fitted.inputs.surveys[0]) else ""
+        for plot, picker, layer in (
+            (self.value, self.value_choice, value_layer),
+            (self.error, self.error_choice, _error_layer),
+        ):
+            title = next(title for title, key in picker.options.items() if key == picker.value)
+            plot.frame(f"{samples.name}{survey}: {title.lower()}", result.backdrop, samples.xy)
+            plot.field(canvas, *layer(picker.value, mapped, samples.name, samples.unit))
+        beyond = mapped.targets.xy[canvas.sparse(mapped.extrapolation.anywhere)]
+        self._beyond.data = {"x": beyond[:, 0], "y": beyond[:, 1]}
+        causes = ["far from the samples"] * bool(mapped.extrapolation.in_space.any())
+        causes += [
+            f"{name} outside its sampled range"
+            for name, flags in mapped.extrapolation.in_covariate.items()
+            if flags.any()
+        ]
+        self.beyond.set(
+            markup.hint(
+                f"Crosses mark extrapolation, {mapped.extrapolated_share:.1%} of the map: {'; '.join(causes)}."
+                if causes
+                else ""
+            )
+        )
+
+
+def value_layer(key: str, mapped: maps.Map, name: str, unit: str) -> tuple[Floats, Colours]:
+    found, scale = mapped.prediction, style.plain(mapped.transform.describe(name))
+    if key in ("median", "mean"):
+        values = getattr(mapped, key)
+        return values, colours_for(style.labelled(name, unit), style.AMOUNT, values, log=mapped.transform.is_log)
+    if key == "residual":
+        return found.residual, colours_for(scale, style.DIVERGING, found.residual)
+    return found.trend if key == "trend" else found.mean, colours_for(scale, style.AMOUNT, found.trend, found.mean)
+
+
+def _error_layer(key: str, mapped: maps.Map, name: str, unit: str) -> tuple[Floats, Colours]:
+    scale = (
+        style.labelled(name, unit) if mapped.transform.name == "none" else style.plain(mapped.transform.describe(name))
+    )
+    if key == "width":
+        values, label = mapped.quantile(Z90) - mapped.quantile(-Z90), style.labelled(name, unit)
+    elif key == "error":
+        values, label = np.sqrt(mapped.prediction.variance), scale
+    else:
+        values, label = getattr(mapped.prediction, key), f"{scale}, squared"
+    return values, colours_for(label, style.DIVERGING if key == "covariance_part" else style.SPREAD, values)
+
+
+def build(session: Session, viewport: Viewport) -> Tab:
+    folds = {
+        "Cross-validation": model_details.CrossValidation,
+        "Compare models": model_details.Rivals,
+        "Coefficients and intervals": model_details.Coefficients,
+        "Is there spatial dependence?": model_details.DependenceTest,
+        "Could the test have found it?": model_details.PowerOfTest,
+    }
+    return Tab(
+        sidebar(session),
+        Overview(session, viewport),
+        *(Fold(title, partial(kind, session, viewport)) for title, kind in folds.items()),
+    )

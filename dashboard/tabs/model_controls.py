@@ -1,0 +1,117 @@
+"""The controls for a model's trend, covariance, method and regions."""
+
+import itertools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from core.model.families import FAMILIES, family_title
+from core.study.guess import Catalogue
+from core.study.schema import plain
+from core.study.stages.model import BY_VARIOGRAM
+from dashboard.controls import Controls, setting
+from dashboard.part import group
+from dashboard.session import Session
+from dashboard.widgets import column
+
+METHODS = {
+    "REML": "reml",
+    "Maximum likelihood": "ml",
+    "Bayesian": "bayes",
+    "Weighted least squares": "wls",
+    "Iterative GLS": "iterative-gls",
+}
+FAMILY_TITLES = {family_title(name): name for name in FAMILIES}
+NON_DETECTS = {"Impute from the model": "impute", "Half the limit": "half"}
+
+
+def trend_select(controls: Controls, path: str) -> Any:
+    """Products are offered among the terms already chosen."""
+
+    def terms(found: Catalogue) -> list[str]:
+        names = sorted(found.covariates, key=lambda name: name not in found.mappable)[:80]
+        forms = [
+            f"{form}({name})"
+            for name in names
+            if name in found.numeric_covariates and name not in "xy"
+            for form in ("sqrt", "log")
+        ]
+        chosen = [term for term in setting(controls.session.run, path) if ":" not in term]
+        products = [f"{a}:{b}" for a, b in itertools.combinations(chosen, 2)]
+        return [*names, *products, *forms, *(f"{name}^2" for name in names if name in found.numeric_covariates)]
+
+    return controls.several(path, "Trend terms", "What explains the broad pattern.", terms)
+
+
+def region_controls(
+    controls: Controls, path: str, label: str = "Regions by", also: Callable[[Any], Mapping[str, object]] = lambda _: {}
+) -> Any:
+    def by(name: str | None) -> Mapping[str, object]:
+        recipe = controls.session.study.covariates.get(name or "")
+        return {path: name and {"by": name, "edge": "above" if recipe and recipe.kriged else "below"}} | dict(
+            also(name)
+        )
+
+    sides = {"Low values, as near a canal": "below", "High values, as of cattail": "above"}
+    details = column(
+        controls.select(f"{path}.edge", "The edge has", "", sides),
+        controls.number(f"{path}.threshold", "Threshold", "Empty: fit it."),
+    )
+    hint = "Lets an edge vary more than the interior."
+    return column(
+        controls.select(
+            f"{path}.by", label, hint, lambda found: found.numeric_covariates, none="No regions", changes=by
+        ),
+        controls.only_if(lambda run: setting(run, path), details),
+    )
+
+
+def method_changes(method: str) -> dict[str, object]:
+    """A method takes with it the settings that only another method has."""
+    dropped = ["model.regions"] if method in BY_VARIOGRAM else ["model.subsets", "model.scale_by"]
+    if method == "bayes":
+        dropped += ["model.second", "model.fixed"]
+    return {"model.method": method} | dict.fromkeys(dropped)
+
+
+def sidebar(session: Session) -> list[Any]:
+    controls = Controls(session)
+
+    def structure(path: str) -> Callable[[Any], Mapping[str, object]]:
+        return lambda value: {path: value or None, "model.fixed": None}
+
+    def by_variogram(run: Any) -> bool:
+        return run.model.method in BY_VARIOGRAM
+
+    def split(overlap: float | None) -> Mapping[str, object]:
+        return {"model.subsets": None if overlap is None else {"overlap": overlap}}
+
+    seconds = {title: name for title, name in FAMILY_TITLES.items() if FAMILIES[name].shape is None}
+    overlaps = {"Random, half shared": 0.5, "Random, none shared": 0.0}
+    return [
+        controls.only_if(lambda _: len(session.catalogue.surveys) > 1, controls.select("model.survey", "Survey", "", lambda found: found.surveys, none="The latest")),
+        trend_select(controls, "model.trend"),
+        controls.select("model.family", "Family", "How likeness fades with distance.", FAMILY_TITLES | {"Pure nugget": "nugget"}, changes=structure("model.family")),
+        controls.select("model.method", "Method", "REML suits most surveys.", METHODS, changes=method_changes),
+        controls.only_if(lambda run: run.model.family == "matern", controls.number("model.fixed.smoothness", "Smoothness", "Empty: estimate it.")),
+        controls.only_if(lambda run: run.model.family == "stable", controls.number("model.fixed.exponent", "Exponent", "Up to 2. Empty: estimate it.")),
+        controls.only_if(lambda run: run.model.method == "bayes", controls.select("model.prior", "Prior", "", {"Scaled to the area": "scaled", "Qian's: metres, no nugget": "qian"})),
+        controls.switch("model.anisotropy", "Anisotropy", "Likeness reaches farther in one direction.", structure("model.anisotropy")),
+        controls.only_if(lambda run: not by_variogram(run), region_controls(controls, "model.regions")),
+        controls.only_if(by_variogram, column(
+            controls.select("model.subsets.overlap", "Samples for trend and variogram", "Separate ones avoid a bias.", overlaps, none="All for both", changes=split),
+            controls.select("model.scale_by", "Scale residuals by", "Gives each class its own variance.", lambda found: found.class_covariates, none="Nothing"),
+        )),
+        group(
+            "More",
+            controls.select("model.second", "Second structure", "For a short and a long scale.", seconds, none="None", changes=structure("model.second")),
+            controls.select("model.non_detects", "Non-detects", "Half the limit is quick but biased.", NON_DETECTS),
+            controls.only_if(lambda run: run.study.data.transform == "box-cox", controls.number("data.power", "Box–Cox power", "Empty: estimate it.")),
+            controls.switch(
+                "dependence", "Fall back to the trend", "Drop kriging where the test finds no spatial dependence.",
+                lambda on: {"dependence": plain(session.run.dependence) | {"keep_spatial": not on}},
+                lambda run: run.study.dependence is not None and not run.dependence.keep_spatial,
+            ),
+            controls.number("seed", "Seed", "For every simulation.", whole=True),
+            folded=True,
+        ),
+    ]  # fmt: skip

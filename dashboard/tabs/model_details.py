@@ -1,0 +1,269 @@
+"""The folds of the Model tab."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from core.errors import Offer
+from core.model.dependence import POWER_SHARES, Dependence, Power
+from core.model.families import FAMILIES
+from core.model.inference import Coefficient, Profile, RatioTest
+from core.model.least_squares import VariogramFit
+from core.predict.comparison import Comparison
+from core.predict.validation import Validation
+from core.settings import Model
+from core.study.stages import checks, model
+from core.study.stages.fitting import Classes, Fitted
+from core.study.stages.run import Run
+from dashboard import markup
+from dashboard.findings.numbers import fixed, metres, number, p_equals, p_value, percent
+from dashboard.findings.pattern import dependence_sentence
+from dashboard.findings.tables import coefficient_table, error_scores, validation_table
+from dashboard.lazy import charts
+from dashboard.part import Part
+from dashboard.plots import style
+from dashboard.plots.backdrop import backdrop
+from dashboard.plots.maps import Backdrop
+from dashboard.plots.validation import ValidationPlots
+from dashboard.widgets import Offers, Text, button, chart_pane, choice, row
+
+
+class CrossValidation(Part[tuple[Fitted, Validation, Backdrop]]):
+    def build(self) -> list[Any]:
+        self.plots, self.table = ValidationPlots(self.viewport), Text(name="validation")
+        return [self.table, row(self.plots.map.figure, self.plots.scatter), row(self.plots.qq, self.plots.coverage)]
+
+    def compute(self, run: Run) -> Iterator[tuple[Fitted, Validation, Backdrop]]:
+        yield model.fitted(run), checks.validation(run), backdrop(run)
+
+    def show(self, result: tuple[Fitted, Validation, Backdrop]) -> None:
+        self.plots.show(*result)
+        meaning = (
+            "RMSE and CRPS are on the model's scale; lower is better. SSPE is the squared error over its stated "
+            "variance: it should have a mean of 1 and a median of 0.455. Drag over a chart to find samples on the map."
+        )
+        self.table.set(validation_table(result[1]), markup.hint(meaning))
+
+
+class Rivals(Part[tuple[Comparison, Model]]):
+    def build(self) -> list[Any]:
+        self.table, self.reason = Text(name="rivals"), Text(name="choice")
+        self.picks = Offers(self.session.edit)
+        return [
+            self.reason,
+            button("Choose for me", self._choose, primary=True, align="start"),
+            self.table,
+            self.picks.view,
+        ]
+
+    def compute(self, run: Run) -> Iterator[tuple[Comparison, Model]]:
+        yield checks.comparison(run), run.model
+
+    def show(self, found: tuple[Comparison, Model]) -> None:
+        result, settings = found
+        by_variogram = isinstance(result.choice.fit, VariogramFit)
+        rows = [
+            (
+                entry.title,
+                entry.fit.parameters,
+                *(
+                    fixed(value) if entry.comparable else "not comparable"
+                    for value in (entry.fit.log_likelihood, entry.score)
+                ),
+                *error_scores(entry.errors),
+            )
+            for entry in result.entries
+        ]
+        header = (
+            "Model",
+            "Parameters",
+            "Log-likelihood",
+            "Weighted error" if by_variogram else "AIC",
+            "RMSE",
+            "CRPS",
+            "SSPE mean",
+            "SSPE median",
+        )
+        own = (settings.family, settings.second, settings.anisotropy or None)
+        current = [
+            tuple(entry.changes[f"model.{key}"] for key in ("family", "second", "anisotropy")) == own
+            for entry in result.entries
+        ]
+        shape = result.stable_against_exponential
+        tested = (
+            f"Stable against exponential: statistic {fixed(shape.statistic)}, {p_equals(shape.p_value)}. "
+            if shape
+            else ""
+        )
+        caution = (
+            "Restricted likelihoods under different trends do not compare; the terms are tested under Coefficients."
+        )
+        self.table.set(
+            markup.table(header, rows, current.index(True) if any(current) else None), markup.hint(tested + caution)
+        )
+        self.reason.set(markup.answer(f"Best choice: {result.choice.title.lower()}."), markup.text(result.reason))
+        self.picks.set(Offer(f"Use: {entry.title.lower()}", entry.changes) for entry in result.entries)
+
+    def _choose(self) -> None:
+        if self.result is not None:
+            self.session.edit(self.result[0].choice.changes)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    fitted: Fitted
+    gls: dict[str, Coefficient]
+    ols: tuple[dict[str, Coefficient], float]
+    profiles: dict[str, Profile] | None = None
+    tests: dict[str, RatioTest] | None = None
+
+
+class Coefficients(Part[Estimates]):
+    def build(self) -> list[Any]:
+        self.table, self.more = Text(name="coefficients"), Text(name="intervals")
+        self.panes = [chart_pane() for _ in range(3)]
+        return [self.table, self.more, row(*self.panes)]
+
+    def compute(self, run: Run) -> Iterator[Estimates]:
+        fitted = model.fitted(run)
+        first = Estimates(fitted, checks.coefficients(fitted), checks.ordinary_least_squares(fitted))
+        yield first
+        yield replace(first, profiles=checks.profiles(run), tests=checks.term_tests(run))
+
+    def show(self, result: Estimates) -> None:
+        fitted, fit, parts, figures = result.fitted, result.fitted.fit, [], []
+        note = f"GLS allows for the spatial correlation; OLS (R² {fixed(result.ols[1])}) does not, so its errors are too small."
+        self.table.set(coefficient_table(result.gls, result.ols[0]), markup.hint(note))
+        if result.tests:
+            rows = [
+                (term, fixed(test.statistic), test.degrees_of_freedom, p_value(test.p_value))
+                for term, test in result.tests.items()
+            ]
+            parts += [
+                markup.heading("Each term given the others (Welham and Thompson)"),
+                markup.table(("Term", "Statistic", "Degrees of freedom", "p"), rows),
+            ]
+        if isinstance(fitted.scaled_by, Classes) and fit.covariance.scales is not None:
+            parts += [
+                markup.heading("Scale of each class"),
+                markup.table(
+                    (fitted.scaled_by.name, "Scale"),
+                    zip(fitted.scaled_by.labels, map(fixed, fit.covariance.scales[0]), strict=True),
+                ),
+            ]
+        if isinstance(fit, VariogramFit):
+            rows = [
+                (
+                    str(i),
+                    number(item.covariance.nugget.item(), 4),
+                    number(item.covariance.sill.item(), 4),
+                    metres(next((s.range for s in item.covariance.structures), None)),
+                    number(item.weighted_error, 4),
+                )
+                for i, item in enumerate(fit.trace, 1)
+            ]
+            parts += [
+                markup.heading("Rounds of the fit"),
+                markup.table(("Round", "Nugget", "Sill", "Range", "Weighted error"), rows),
+            ]
+        for name, found in (result.profiles or {}).items():
+            written, title = (metres, "Range") if name == "range" else (percent, "Nugget share")
+            low, high = (
+                written(end) + (" (the search's limit)" if is_open else "")
+                for end, is_open in zip(found.interval, found.open_ended, strict=True)
+            )
+            parts.append(markup.text(f"{title}: {written(found.estimate)}; 90% interval {low} to {high}."))
+            figures.append(
+                charts.profile(
+                    found,
+                    f"Profile likelihood: {title.lower()}",
+                    "Range (m)" if name == "range" else "Nugget / sill",
+                    name == "range",
+                )
+            )
+        if result.profiles and fit.data.values.shape[1] > 1:
+            parts.append(
+                markup.hint(
+                    "These intervals and tests take the imputed non-detects as measured, so they are somewhat too sharp."
+                )
+            )
+        if fitted.posterior is not None:
+            shape = FAMILIES[fit.form.families[0]].shape
+            figures.append(charts.posterior_surface(fitted.posterior, shape and shape.name))
+            parts.append(
+                markup.text(
+                    f"The integration has {'' if fitted.posterior.converged else 'not '}converged: half its nodes shift the posterior by {fixed(fitted.posterior.grid_error)} standard deviations."
+                )
+            )
+        self.more.set(*parts)
+        for pane, figure in zip(self.panes, [*figures, None, None, None], strict=False):
+            pane.param.update(object=figure, visible=figure is not None)
+
+
+class DependenceTest(Part[Dependence]):
+    def build(self) -> list[Any]:
+        self.words, self.chart = Text(name="dependence"), chart_pane()
+        return [row(self.words, self.chart)]
+
+    def compute(self, run: Run) -> Iterator[Dependence]:
+        yield model.dependence(run)
+
+    def show(self, result: Dependence) -> None:
+        rows = [
+            ("Statistic", fixed(result.statistic)),
+            (f"5% critical value, from {len(result.null):,} simulations", fixed(result.critical_5)),
+            ("p-value", p_value(result.p_value)),
+            ("p-value if χ² were assumed", p_value(result.chi_squared_p_value)),
+        ]
+        how = f"An exponential model against a pure nugget, both with your trend, on {result.samples:,} samples."
+        self.words.set(markup.answer(dependence_sentence(result)), markup.table(("", ""), rows), markup.hint(how))
+        self.chart.object = charts.null_distribution(result.null, result.statistic, with_chi_squared=True)
+
+
+class PowerOfTest(Part[Power]):
+    def build(self) -> list[Any]:
+        self.share = choice(
+            {f"{share:.0%}": i for i, share in enumerate(POWER_SHARES)}, self._draw, "Nugget share", value=2
+        )
+        self.by_scheme, self.by_share, self.words = chart_pane(), chart_pane(), Text(name="power")
+        return [self.words, self.share, row(self.by_scheme, self.by_share)]
+
+    def compute(self, run: Run) -> Iterator[Power]:
+        yield checks.power_of_test(run)
+
+    def show(self, result: Power) -> None:
+        self._draw()
+
+    def _draw(self) -> None:
+        if (found := self.result) is None:
+            return
+        unit, divisor = style.distance_unit(found.ranges.max())
+        x, own, chosen = found.ranges / divisor, found.schemes["your sites"], self.share.value
+        options = {
+            "x": f"True range ({unit})",
+            "y": "Chance of finding it (%)",
+            "dots": True,
+            "logx": True,
+            "ylim": (0, 104),
+            "legend": "bottom_right",
+        }
+        title = f"Four layouts of {found.samples} sites, nugget share {found.nugget_shares[chosen]:.0%}"
+        self.by_scheme.object = charts.lines(
+            {name: (x, 100 * table[chosen]) for name, table in found.schemes.items()}, title, **options
+        )
+        self.by_share.object = charts.lines(
+            {f"{share:.0%}": (x, 100 * line) for share, line in zip(found.nugget_shares, own, strict=True)},
+            "Your sites, by nugget share",
+            **options | {"legend": "top_left"},
+        )
+        enough = found.ranges[own[chosen] >= 0.8]
+        reach = (
+            f"from a range of about {metres(float(np.min(enough)))}" if len(enough) else "at none of the ranges tried"
+        )
+        self.words.set(
+            markup.answer(
+                f"With a nugget share of {found.nugget_shares[chosen]:.0%}, your sites find dependence four times out of five {reach}."
+            )
+        )

@@ -1,0 +1,158 @@
+"""The Design tab's fixed and roving plots."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Floats
+from core.design.dynamics import NAMES
+from core.errors import InputError, counted
+from core.study.stages import roving, survey
+from core.study.stages.roving import Plan
+from core.study.stages.run import Run
+from dashboard import markup
+from dashboard.examples import example
+from dashboard.files import Download, Upload
+from dashboard.findings.numbers import number, span
+from dashboard.lazy import charts
+from dashboard.part import Part
+from dashboard.plots import style
+from dashboard.plots.backdrop import backdrop
+from dashboard.plots.design import RovingMap
+from dashboard.plots.maps import Backdrop, MapPlot, colours_for
+from dashboard.report.files import field_files
+from dashboard.widgets import Text, button, chart_pane, choice, column, row
+
+_TITLES = ("φ: carried into the next year", "Nugget", "Partial sill", "Range (m)")
+
+
+class Rovers(Part[tuple[Plan, Backdrop, str]]):
+    def build(self) -> list[Any]:
+        controls = self.controls
+        self.example = button(
+            "Open the PM10 example, whose stations are revisited",
+            lambda: self.session.open(example("pm10")),
+            visible=False,
+            align="start",
+        )
+        self.leading = [
+            row(
+                controls.number("roving.count", "Rovers", "Empty: a tenth of the plots.", whole=True),
+                controls.number("roving.years", "Years ahead", "Planned one after another.", whole=True),
+                controls.number(
+                    "roving.drawn",
+                    "Candidates to draw",
+                    "Unless a file gives them.",
+                    whole=True,
+                    changes=lambda count: {"roving.drawn": count, "roving.candidates": None},
+                ),
+                controls.select(
+                    "roving.estimate",
+                    "Estimates",
+                    "The moments are biased.",
+                    {"By likelihood": "likelihood", "By moments": "moments"},
+                ),
+            ),
+            row(
+                controls.several(
+                    "roving.movable", "Plots that may move", "Empty: the search picks them.", lambda found: found.sites
+                ),
+                Upload(
+                    self.session,
+                    "Candidate places",
+                    "Points that rovers may go to.",
+                    lambda run, path: run.study.edit({"roving.candidates": str(path)}),
+                ).view,
+                Download(
+                    self.session,
+                    "Download the plots",
+                    "CSV, GeoJSON, GPX and KML in one zip file.",
+                    partial(field_files, "roving"),
+                ).view,
+            ),
+            self.example,
+        ]
+        self.answer, self.table = Text(name="roving"), Text(name="dynamics")
+        self.values, self.moves = MapPlot(self.viewport, "plot values", 400), RovingMap(self.viewport, 400)
+        self.values.hover.tooltips = [("plot", "@name"), ("value", "@value")]
+        self.year, self.ahead = choice({}, self._draw, "Survey"), choice({}, self._draw, "Years ahead")
+        return [
+            self.answer,
+            self.notes.view,
+            row(column(self.year, self.values.figure), column(self.ahead, self.moves.figure)),
+            self.table,
+        ]
+
+    def compute(self, run: Run) -> Iterator[tuple[Plan, Backdrop, str]]:
+        data = run.study.data
+        yield (
+            roving.plan(run),
+            backdrop(run),
+            survey.samples(run).name if data.transform == "none" else f"{data.transform}({survey.samples(run).name})",
+        )
+
+    def finish(self, error: InputError | None) -> None:
+        super().finish(error)
+        self.example.visible = isinstance(error, roving.NoRevisits)
+
+    def show(self, result: tuple[Plan, Backdrop, str]) -> None:
+        plan, first = result[0], result[0].years[0]
+        words = f"Moving {counted(len(first.left), 'plot')} lowers next year's uncertainty (mean variance) by {number(100 * first.gain, 2)}%."
+        self.answer.set(markup.answer(words if len(first.left) else "No move does better than staying."))
+        self.notes.set(plan.notes)
+        rows = [
+            (
+                title,
+                number(getattr(plan.dynamics, name)),
+                span(plan.intervals.get(name), 2),
+                number(plan.moment_phi if name == "phi" else getattr(plan.moments, name, None)),
+            )
+            for title, name in zip(_TITLES, NAMES, strict=True)
+        ]
+        caution = markup.hint("With few years the moments pull φ toward −0.5, even for pure noise.")
+        self.table.set(markup.table(("", "Used", "90% interval", "By moments"), rows), caution)
+        years = {label: i for i, label in enumerate(plan.plots.years) if np.isfinite(plan.plots.values[i]).any()}
+        self.year.param.update(options=years, value=len(plan.plots.years) - 1)
+        self.ahead.param.update(options={str(i + 1): i for i in range(len(plan.years))}, value=0)
+        self._draw()
+
+    def _draw(self) -> None:
+        if self.result is None or self.year.value is None:
+            return
+        plan, shown, label = self.result
+        plots, year = plan.plots, min(self.year.value, len(plan.plots.years) - 1)
+        seen = np.isfinite(plots.values[year])
+        self.values.frame(f"Values in {plots.years[year]}", shown)
+        self.values.colour(colours_for(label, style.AMOUNT, plots.values.ravel()))
+        self.values.sites(plots.xy[seen], plots.values[year, seen], {"name": np.array(plots.names)[seen].tolist()})
+        self.moves.show(plan, min(self.ahead.value or 0, len(plan.years) - 1), shown)
+
+
+class Experiment(Part[Floats]):
+    def build(self) -> list[Any]:
+        self.leading = [
+            self.controls.number(
+                "roving.comparisons",
+                "Random designs to compare",
+                "0 or empty: 100.",
+                whole=True,
+                width=260,
+                sizing_mode="fixed",
+            )
+        ]
+        self.words, self.chart = Text(name="experiment"), chart_pane()
+        return [row(self.words, self.chart)]
+
+    def compute(self, run: Run) -> Iterator[Floats]:
+        yield 100 * roving.gains(run.edit({"roving.comparisons": run.roving.comparisons or 100}))
+
+    def show(self, result: Floats) -> None:
+        low, high = np.quantile(result, [0.05, 0.95])
+        words = f"Over {len(result):,} random networks like yours, roving lowers the uncertainty by {number(result.mean(), 2)}% ({span((low, high), 2)})."
+        self.words.set(
+            markup.answer(words),
+            markup.hint("A rover may stay, so the gain cannot be negative: this shows its size, and is no test."),
+        )
+        self.chart.object = charts.histogram(result, "Hybrid against static designs", "Gain (%)", "Networks")

@@ -1,0 +1,90 @@
+"""Summary: the answers on one screen, and the files to take away."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import panel as pn
+
+from core.study.stages.run import Run
+from dashboard import markup
+from dashboard.briefing import QUESTIONS, Briefing, Cards, gather
+from dashboard.controls import Controls
+from dashboard.files import Download
+from dashboard.part import Part, Tab, group
+from dashboard.plots.maps import Viewport
+from dashboard.report import files
+from dashboard.session import Session
+from dashboard.tabs.area import follow_slider
+from dashboard.widgets import Text, button, column
+
+_GRID = {
+    "display": "grid",
+    "grid-template-columns": "repeat(auto-fit, minmax(max(300px, 23%), 1fr))",
+    "gap": "4px 20px",
+}
+_MISSING = {
+    "change": "There is only one survey, so nothing can be said about change.",
+    "design": "No next survey has been planned yet.",
+}
+
+
+class Overview(Part[Briefing]):
+    def build(self) -> list[Any]:
+        self.heading, self.cards, self.missing = Text(name="title"), Cards(self.viewport, 330), Text(name="missing")
+        follow_slider(self.session, self.cards.threshold)
+        self.boxes = {
+            key: column(Text(markup.heading(question)), *self.cards.models(key), visible=False)
+            for key, question in QUESTIONS.items()
+        }
+        self.plan = button("Plan one on the Design tab", lambda: self.session.param.update(tab="Design"), align="start")
+        return [
+            self.heading,
+            pn.Column(*self.boxes.values(), styles=_GRID, sizing_mode="stretch_width", margin=0),
+            self.missing,
+            self.plan,
+        ]
+
+    def compute(self, run: Run) -> Iterator[Briefing]:
+        yield from gather(files.as_shown(run))
+
+    def show(self, result: Briefing) -> None:
+        study = result.study
+        self.heading.set(markup.title(study.title or "Summary"), markup.text(study.notes), markup.hint(study.credit))
+        answered = self.cards.show(result)
+        for key, box in self.boxes.items():
+            box.visible = key in answered
+        absent = {"change": result.surveys < 2, "design": study.design is None}
+        self.missing.set(markup.hint(" ".join(words for key, words in _MISSING.items() if absent[key])))
+        self.plan.visible = absent["design"]
+
+
+def build(session: Session, viewport: Viewport) -> Tab:
+    controls = Controls(session)
+    present = button(
+        "Present", lambda: session.param.update(presenting=True), primary=True, sizing_mode="stretch_width", margin=4
+    )
+    present.js_on_click(code="document.documentElement.requestFullscreen?.().catch(() => {})")
+    sidebar = [
+        controls.text("title", "Title", ""),
+        controls.text("notes", "Notes", "Shown under the title, and in the report.", lines=4),
+        present,
+        group(
+            "Take away",
+            Download(
+                session, "Report", "One HTML file that opens anywhere, and prints to PDF.", files.report_file
+            ).view,
+            Download(
+                session,
+                "All results",
+                "GeoTIFF, GeoPackage, CSV, a workbook, figures and the report, zipped.",
+                files.results_file,
+            ).view,
+            Download(
+                session,
+                "Save the study",
+                "The settings with all their data; open it with Load samples.",
+                files.study_file,
+            ).view,
+        ),
+    ]
+    return Tab(sidebar, Overview(session, viewport))

@@ -1,0 +1,94 @@
+"""Small pieces of layout that all tabs share."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.model import Model
+from markupsafe import Markup
+
+from core.errors import Offer
+from dashboard import markup
+
+
+class Text(pn.pane.HTML):
+    """Takes only `Markup`, so that a user's text cannot reach the page unescaped."""
+
+    def __init__(self, *parts: Markup, name: str = "", **options: Any) -> None:
+        options = {"sizing_mode": "stretch_width", "margin": (2, 0), "min_width": 200} | options
+        super().__init__(
+            "", stylesheets=[markup.STYLE], disable_math=True, css_classes=[name] if name else [], **options
+        )
+        self.set(*parts)
+
+    def set(self, *parts: Markup) -> None:
+        html = str(Markup().join(parts))
+        self.param.update(object=html, visible=bool(html))
+
+
+def _viewable(item: Any) -> Any:
+    return pn.pane.Bokeh(item, sizing_mode="stretch_width", margin=(2, 4)) if isinstance(item, Model) else item
+
+
+def row(*items: Any, **options: Any) -> Any:
+    return pn.Row(*map(_viewable, items), **{"sizing_mode": "stretch_width", "margin": 0} | options)
+
+
+def column(*items: Any, **options: Any) -> Any:
+    return pn.Column(*map(_viewable, items), **{"sizing_mode": "stretch_width", "margin": 0} | options)
+
+
+def chart_pane() -> Any:
+    return pn.pane.HoloViews(None, sizing_mode="stretch_width", linked_axes=False, margin=(2, 4))
+
+
+def button(label: str, action: Callable[[], object], primary: bool = False, **options: Any) -> Any:
+    options = {
+        "variant": "contained" if primary else "outlined",
+        "size": "small",
+        "margin": (6, 6, 6, 0),
+        "align": "center",
+    } | options
+    return pmui.Button(
+        label=label, on_click=lambda _: action(), disable_elevation=True, sx={"textTransform": "none"}, **options
+    )
+
+
+def choice(options: Mapping[str, Any], on_change: Callable[[], object], label: str, **more: Any) -> Any:
+    """A control for what is shown, which the study does not record."""
+    widget = pmui.Select(
+        label=label, options=dict(options), size="small", **{"width": 240, "margin": (10, 10, 4, 0)} | more
+    )
+    widget.param.watch(lambda _: on_change(), "value")
+    return widget
+
+
+class Offers:
+    """A button for each remedy."""
+
+    def __init__(self, edit: Callable[[Mapping[str, object]], None]) -> None:
+        self._edit = edit
+        self._shown: tuple[Offer, ...] = ()
+        self.view = pn.FlexBox(sizing_mode="stretch_width", margin=0, visible=False)
+
+    def set(self, offers: Iterable[Offer]) -> None:
+        offers = tuple(offers)
+        if offers != self._shown:
+            self._shown = offers
+            buttons = [button(offer.label, partial(self._edit, offer.changes)) for offer in offers]
+            self.view.param.update(objects=buttons, visible=bool(buttons))
+
+
+class Notes:
+    """Warnings, with their remedies."""
+
+    def __init__(self, edit: Callable[[Mapping[str, object]], None]) -> None:
+        self._text, self._offers = Text(name="notes"), Offers(edit)
+        self.view = column(self._text, self._offers.view)
+
+    def set(self, notes: Iterable[str]) -> None:
+        notes = tuple(notes)
+        self._text.set(markup.warnings(notes))
+        self._offers.set(offer for note in notes for offer in getattr(note, "offers", ()))

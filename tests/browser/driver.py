@@ -1,0 +1,175 @@
+"""Starts the real server and drives it in Chromium."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).resolve().parents[2]
+PATIENCE = 120_000
+expect.set_options(timeout=PATIENCE)
+_NAMED = "Bokeh.documents[0].get_model_by_name(name)"
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return os.environ.get("SAWGRASS_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+    return playwright.chromium.launch(executable_path=chromium_path(), args=quiet)
+
+
+class Server:
+    def __init__(self, folder, *arguments, command=(sys.executable, "app.py", "--no-browser"), environment=()):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url, self.log = f"http://127.0.0.1:{self.port}/", Path(folder) / "server.log"
+        self._command = [*command, *map(str, arguments), "--port", str(self.port)]
+        self._environment = os.environ | {"SAWGRASS_STATE": str(Path(folder) / "state")} | dict(environment)
+        self.start()
+
+    def start(self):
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(self._command, cwd=ROOT, env=self._environment, stdout=log, stderr=log)
+        for _ in range(1200):
+            assert self.process.poll() is None, self.log.read_text()
+            try:
+                return socket.create_connection(("127.0.0.1", self.port)).close()
+            except OSError:
+                time.sleep(0.1)
+        raise TimeoutError("the server did not start")
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+
+class Visitor:
+    """One person's browser. Console errors and requests to other hosts are collected, and the requests refused."""
+
+    def __init__(self, browser, url, size=(1366, 768), wait=True):
+        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.context.set_default_timeout(PATIENCE)
+        self.problems = []
+        self.context.route(lambda address: urlsplit(address).hostname not in (None, "127.0.0.1", "localhost"), self._refuse)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("console", lambda message: message.type in ("error", "warning") and self.problems.append(message.text))
+        self.page.goto(url)
+        if wait:
+            self.settle()
+
+    def _refuse(self, route):
+        self.problems.append(f"request to {route.request.url}")
+        route.abort()
+
+    def settle(self):
+        """Wait until every visible part has finished, twice over, since an edit takes a moment to start one."""
+        expect(self.page.locator(".part:visible").first).to_be_visible()
+        for _ in range(2):
+            self.page.wait_for_timeout(400)
+            expect(self.page.locator(".part.busy:visible")).to_have_count(0)
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        self.settle()
+
+    def press(self, label, settle=True):
+        self.page.get_by_role("button", name=label).locator("visible=true").first.click()
+        if settle:
+            self.settle()
+
+    def _control(self, label):
+        own = self.page.locator("label").filter(has_text=re.compile(f"^{re.escape(label)}$"))
+        return self.page.locator(".MuiFormControl-root:visible").filter(has=own).first
+
+    def choose(self, label, *options):
+        self._control(label).get_by_role("combobox").click()
+        for option in options:
+            self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def type(self, label, text, settle=True):
+        box = self._control(label).get_by_role("textbox")
+        box.fill(str(text))
+        box.press("Tab")
+        if settle:
+            self.settle()
+
+    def switch(self, label, settle=True):
+        self.page.get_by_text(label, exact=True).locator("visible=true").click()
+        if settle:
+            self.settle()
+
+    def upload(self, label, path):
+        name = "upload-" + label.lower().replace(" ", "-")
+        self.page.locator(f".{name} input[type=file]").set_input_files(path)
+        self.page.wait_for_timeout(1000)
+        expect(self.page.locator(".transfer:visible").filter(has_text="…")).to_have_count(0)
+        self.settle()
+
+    def download(self, label, folder):
+        with self.page.expect_download() as arriving:
+            self.press(label, settle=False)
+        path = Path(folder) / arriving.value.suggested_filename
+        arriving.value.save_as(path)
+        return path
+
+    def text(self, name):
+        return self.page.locator(f".{name}:visible").first
+
+    @property
+    def answer(self):
+        return self.page.locator(".sg-answer:visible").first
+
+    def model(self, name, expression):
+        """Evaluate JavaScript on the Bokeh model of that name, as `m`."""
+        return self.page.evaluate(f"name => {{ const m = {_NAMED}; return {expression} }}", name)
+
+    def until(self, name, expression):
+        self.page.wait_for_function(f"name => {{ const m = {_NAMED}; return m && ({expression}) }}", arg=name)
+
+    def element(self, name):
+        return self.page.evaluate_handle(f"name => Bokeh.index.find_one({_NAMED}).el", name).as_element()
+
+    def at(self, name, x, y):
+        """Where a point of a figure's data is on the screen."""
+        figure = self.element(name)
+        figure.scroll_into_view_if_needed()
+        self.page.wait_for_timeout(200)
+        view, box = "Bokeh.index.find_one(m).frame", figure.bounding_box()
+        across, down = self.model(name, f"[{view}.x_scale.compute({x}), {view}.y_scale.compute({y})]")
+        return box["x"] + across, box["y"] + down
+
+    def click(self, name, x, y):
+        self.page.mouse.click(*self.at(name, x, y))
+        self.page.wait_for_timeout(400)
+
+    def drag(self, name, start, end):
+        self.page.mouse.move(*self.at(name, *start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.at(name, *end), steps=6)
+        self.page.mouse.up()
+
+    def grab(self, slider, fraction):
+        """Drag a Bokeh slider to a fraction of its length, and keep holding it."""
+        track = self.element(slider).query_selector(".noUi-base")
+        track.scroll_into_view_if_needed()
+        box = track.bounding_box()
+        track.query_selector(".noUi-handle").hover()
+        self.page.mouse.down()
+        self.page.mouse.move(box["x"] + fraction * box["width"], box["y"], steps=5)
+
+    def release(self):
+        self.page.mouse.up()
+        self.settle()

@@ -1,28 +1,28 @@
 """Files between the visitor's computer and the page."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import panel as pn
 import panel_material_ui as pmui
-from bokeh import models
 
 from core.errors import InputError
 from core.io.source import MAX_FILE_BYTES, MEGABYTE
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard import markup
+from dashboard.box import column
 from dashboard.jobs import Receiver
 from dashboard.session import Session
-from dashboard.widgets import Text, button, column
+from dashboard.widgets import Script, Text, button
 
 _SAVE = """
 const link = document.createElement("a")
-link.href = URL.createObjectURL(new Blob([source.data.bytes]))
-link.download = source.tags[0]
-if (source.data.bytes.length) link.click()
+link.href = URL.createObjectURL(new Blob(source.data.content))
+link.download = source.data.name[0]
+link.click()
 setTimeout(() => URL.revokeObjectURL(link.href), 60000)
 """
 
@@ -86,26 +86,14 @@ class Download(_Transfer):
         self, session: Session, label: str, hint: str, make: Callable[[Run], tuple[str, bytes]], primary: bool = False
     ) -> None:
         super().__init__(session)
-        self._make, self._source = make, models.ColumnDataSource({"bytes": np.empty(0, np.uint8)})
-        self._source.js_on_change("data", models.CustomJS(args={"source": self._source}, code=_SAVE))
-        # The spacer only carries the source into the page.
-        carrier = pn.pane.Bokeh(
-            models.Spacer(
-                width=0,
-                height=0,
-                js_property_callbacks={"change:width": [models.CustomJS(args={"source": self._source})]},
-            ),
-            margin=0,
-        )
+        self._make, self._save, self._count = make, Script(_SAVE), itertools.count()
         start = button(label, self._start, primary, description=hint, sizing_mode="stretch_width", margin=4)
-        self.view = column(start, self._status, carrier)
+        self.view = column(start, self._status, self._save.view)
 
     def _start(self) -> None:
         run = self.session.run
-        self._source.data = {"bytes": np.empty(0, np.uint8)}
         self.progress("Preparing the file", None)
         self._job.start(lambda: iter([self._make(run)]), self)
 
     def receive(self, result: tuple[str, bytes]) -> None:
-        self._source.tags = [result[0]]
-        self._source.data = {"bytes": np.frombuffer(result[1], np.uint8)}
+        self._save.run(name=[result[0]], content=[np.frombuffer(result[1], np.uint8)], number=[next(self._count)])

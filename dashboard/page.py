@@ -3,18 +3,20 @@
 from collections.abc import Iterator
 from typing import Any
 
+import panel as pn
 import panel_material_ui as pmui
 
 from core.errors import InputError
 from core.study.guess import Catalogue, catalogue
 from dashboard import markup
+from dashboard.box import Frame, column
 from dashboard.examples import EXAMPLES, example, example_path
 from dashboard.jobs import Receiver
 from dashboard.part import Tab
 from dashboard.plots.maps import Viewport
 from dashboard.session import Session
 from dashboard.tabs import area, change, data, design, explore, model, summary
-from dashboard.widgets import Text, button, column
+from dashboard.widgets import Script, Text, button
 
 TABS = {
     "Data": data.build,
@@ -26,6 +28,10 @@ TABS = {
     "Summary": summary.build,
 }
 _OWN = "Your own study"
+_FULL_SCREEN = """
+if (source.data.on[0]) document.documentElement.requestFullscreen?.().catch(() => {})
+else if (document.fullscreenElement) document.exitFullscreen()
+"""
 _THEME = {
     "light": {"palette": {"primary": {"main": "#00694f"}}},
     "dark": {"palette": {"primary": {"main": "#3fae8c"}}},
@@ -62,7 +68,7 @@ class Page:
     def __init__(self, session: Session) -> None:
         self.session, self._viewport = session, Viewport()
         self._tabs: dict[str, Tab] = {}
-        self._slots = {name: (column(), column()) for name in TABS}
+        self._slots = {name: (column(), column(css_classes=[f"tab-{name}"])) for name in TABS}
         look = {
             ".MuiTab-root": {"color": "#ffffffcc", "minWidth": 76},
             ".MuiTab-root.Mui-selected": {"color": "white"},
@@ -74,7 +80,7 @@ class Page:
             pmui.IconButton(
                 icon=name.lower(),
                 description=name,
-                sx={"color": "white"},
+                sx={"color": "white", "&.Mui-disabled": {"color": "#ffffff55"}},
                 align="center",
                 margin=0,
                 css_classes=[name.lower()],
@@ -83,16 +89,24 @@ class Page:
             for name, steps in (("Undo", -1), ("Redo", 1))
         )
         self._leave = button(
-            "Leave the presentation", lambda: session.param.update(presenting=False), variant="contained", visible=False
+            "Leave the presentation",
+            lambda: session.param.update(presenting=False),
+            variant="contained",
+            align="center",
+            visible=False,
         )
-        self._leave.js_on_click(code="if (document.fullscreenElement) document.exitFullscreen()")
+        self._full_screen = Script(_FULL_SCREEN)
         self._picker = pmui.Select(label="Study", size="small", sizing_mode="stretch_width", margin=(12, 4, 8, 4))
         self._message = Text(name="message")
         self.view = pmui.Page(
             title="Sawgrass",
             header=[self._menu, self._undo, self._redo, self._leave],
-            sidebar=[column(self._picker, *(side for side, _ in self._slots.values()))],
-            main=[column(self._message, *(main for _, main in self._slots.values()), margin=(0, 12))],
+            sidebar=[Frame(self._picker, *(side for side, _ in self._slots.values()), padding="0 4px 16px")],
+            main=[
+                Frame(
+                    self._message, self._full_screen.view, *(main for _, main in self._slots.values()), padding="0 14px"
+                )
+            ],
             sidebar_width=290,
             sidebar_variant="persistent",
             busy_indicator=None,
@@ -123,6 +137,7 @@ class Page:
         if event.new in EXAMPLES and event.new != self._example():
             self.session.open(example(event.new))
 
+    @pn.io.hold(freeze=True)
     def _show_tab(self) -> None:
         name = self.session.tab
         if name not in self._tabs:
@@ -136,3 +151,4 @@ class Page:
         presenting = self.session.presenting
         self.view.sidebar_open = self._menu.visible = self._undo.visible = self._redo.visible = not presenting
         self._leave.visible = presenting
+        self._full_screen.run(on=[presenting])

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, Generic, TypeVar
 
-import panel as pn
 import panel_material_ui as pmui
 
 from core.errors import InputError
@@ -11,10 +10,11 @@ from core.study.cache import fingerprint
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.controls import Controls
 from dashboard.plots.maps import Viewport
 from dashboard.session import Session
-from dashboard.widgets import Notes, Offers, Text, button, column, row
+from dashboard.widgets import Notes, Offers, Text, button
 
 T = TypeVar("T")
 
@@ -41,20 +41,22 @@ class Part(Generic[T]):
         self._bar = pmui.LinearProgress(value=-1, width=140, height=6, align="center", margin=0)
         self._stop = button("Stop", self.stop, variant="text", margin=0)
         self._resume = button("Continue", self.refresh, variant="text", margin=0, visible=False)
-        self._status = row(self._bar, self._doing, self._stop, self._resume, height=30, visible=False)
+        self._status = row(
+            self._bar, self._doing, self._stop, self._resume, css={"align-items": "center"}, visible=False
+        )
         self._error, self._offers = Text(name="error"), Offers(session.edit)
         self._back = button(
             "Go back to the last good settings", lambda: session.open(self._good or session.study), visible=False
         )
         self.leading: list[Any] = []
         """Controls that stay usable whatever the result."""
-        self.body = column(*self.build(), visible=False)
+        self._content, self.body = self.build(), column()
         self.view = column(
             *self.leading,
             self._error,
             self._offers.view,
             self._back,
-            column(self._status, height=30),
+            column(self._status, css={"min-height": "30px"}),
             self.body,
             css_classes=["part"],
         )
@@ -100,9 +102,8 @@ class Part(Generic[T]):
         self._good, self.result = self._computed, result
         if (shown := fingerprint(result)) != self._shown:
             self._shown = shown
-            with pn.io.hold():
-                self.show(result)
-        self.body.param.update(visible=True, styles={})
+            self.show(result)
+        self.body.param.update(objects=self._content, styles={})
 
     def progress(self, doing: str, fraction: float | None) -> None:
         stale = self._good is not self._computed and self.result is not None
@@ -139,7 +140,7 @@ class Fold:
     def __init__(self, title: str, make: Callable[[], Part[Any]]) -> None:
         self._make, self._shown = make, False
         self.part: Part[Any] | None = None
-        self._holder = column(visible=False, margin=(0, 0, 12, 0))
+        self._holder = column(css={"padding-bottom": "14px"}, visible=False)
         look = {
             "justifyContent": "flex-start",
             "textTransform": "none",

@@ -7,8 +7,9 @@ import secrets
 import socket
 import sys
 import threading
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -19,15 +20,21 @@ from core.errors import InputError
 from core.io.archives import ZIP_SIGNATURE
 from core.io.source import Source
 from core.parallel import one_blas_thread
+from core.study.cache import Cache
+from core.study.guess import catalogue
+from core.study.stages.run import Run
 from core.study.study import Study, read_study_file
 from dashboard.examples import DEFAULT, example
 from dashboard.page import TABS, Page
 from dashboard.session import Session
 from dashboard.storage import Store, Work, default_root
+from dashboard.tabs.area import measurements
 
 COOKIE = "sawgrass_visitor"
 OPEN_VARIABLE = "SAWGRASS_OPEN"
 _FIRST_PORT = 5006
+_COMMON = Cache()
+"""Results of the served study alone, which every visitor starts from."""
 
 _REMEMBER = """
 document.cookie = `${cookie}=${visitor}; max-age=34560000; path=/; samesite=lax${location.protocol == "https:" ? "; secure" : ""}`
@@ -100,8 +107,9 @@ def page_for_visitor(start: Study | None = None, root: Path | None = None, check
         work, problem = None, str(error)
     if work is None or work.tab not in TABS:
         work = Work((start,), 0, first_tab(start))
-    session = Session(work, store, document.add_next_tick_callback)
+    session = Session(work, store, _Poster(document))
     session.message = problem
+    session.cache.adopt(_COMMON)
     document.on_session_destroyed(lambda _: session.close())
     document.js_on_event(
         "document_ready", CustomJS(args={"cookie": COOKIE, "visitor": visitor, "window_id": window}, code=_REMEMBER)
@@ -110,9 +118,54 @@ def page_for_visitor(start: Study | None = None, root: Path | None = None, check
     return Page(session).view
 
 
+class _Poster:
+    """Runs a thread's callback on the page's event loop, and sends all that it changes as one message.
+
+    Until the browser connects, changes simply become part of the page that it will fetch. While it is drawing that
+    page it would miss them, so they wait.
+    """
+
+    def __init__(self, document: Any) -> None:
+        self._document = document
+        self._waiting: list[Callable[[], None]] | None = []
+        document.on_event("document_ready", self._ready)
+
+    def __call__(self, callback: Callable[[], None]) -> None:
+        with suppress(AttributeError, RuntimeError):  # the visitor has left, and the document is gone
+            self._document.add_next_tick_callback(lambda: self._run(callback))
+
+    def _run(self, callback: Callable[[], None]) -> None:
+        session = self._document.session_context.session
+        if self._waiting is None:
+            with pn.io.hold(self._document, freeze=True):
+                callback()
+        elif self._waiting or (session is not None and session.connection_count):
+            self._waiting.append(callback)
+        else:
+            callback()
+
+    def _ready(self, event: Any) -> None:
+        def catch_up() -> None:
+            waiting, self._waiting = self._waiting or [], None
+            with pn.io.hold(self._document, freeze=True):
+                for callback in waiting:
+                    callback()
+
+        self._document.add_next_tick_callback(catch_up)
+
+
 def first_tab(study: Study) -> str:
     sections = {"Area": study.exceedance, "Change": study.change, "Design": study.design, "Model": study.model}
     return next((name for name, section in sections.items() if section is not None), "Explore")
+
+
+def _prepare(study: Study) -> None:
+    """Compute the opening view while the browser is still starting. A visitor's own page reports any error."""
+    one_blas_thread()
+    with suppress(InputError):
+        catalogue(run := Run(study, _COMMON))
+        if first_tab(study) == "Area":
+            list(measurements(run))
 
 
 def _free_port(address: str, wanted: int | None) -> int:
@@ -146,7 +199,7 @@ def serve(path: Path | None, access: Access, root: Path | None, show: bool) -> N
     if options:
         options["cookie_secret"] = pn.config.cookie_secret or secrets.token_urlsafe(32)
     print(f"Sawgrass is at http://{access.address}:{port}/ (Ctrl+C stops it)", file=sys.stderr, flush=True)
-    threading.Timer(8, import_module, ["dashboard.plots.charts"]).start()
+    threading.Thread(target=_prepare, args=[start or example(DEFAULT)], daemon=True).start()
     pn.serve(
         lambda: page_for_visitor(start, root, checked=True),
         address=access.address,

@@ -7,9 +7,10 @@ import numpy as np
 from bokeh import events, models
 
 from core.arrays import Floats
+from dashboard.box import row
 from dashboard.plots import style
 from dashboard.plots.maps import MapPlot
-from dashboard.widgets import button, row
+from dashboard.widgets import button
 
 
 class Sketch:
@@ -27,7 +28,7 @@ class Sketch:
             button(f"Draw {what}", self._pressed),
             button("Remove it", self._removed, variant="text", visible=False),
         )
-        self.view = row(self._draw, self._remove, sizing_mode="fixed", width=380, height=44)
+        self.view = row(self._draw, self._remove, css={"width": "auto", "flex": "none"})
 
     @property
     def drawing(self) -> bool:

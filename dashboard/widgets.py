@@ -6,18 +6,19 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.model import Model
+from bokeh import models
 from markupsafe import Markup
 
 from core.errors import Offer
 from dashboard import markup
+from dashboard.box import Box, column, row
 
 
 class Text(pn.pane.HTML):
     """Takes only `Markup`, so that a user's text cannot reach the page unescaped."""
 
     def __init__(self, *parts: Markup, name: str = "", **options: Any) -> None:
-        options = {"sizing_mode": "stretch_width", "margin": (2, 0), "min_width": 200} | options
+        options = {"sizing_mode": "stretch_width", "margin": (2, 0), "min_width": 0} | options
         super().__init__(
             "", stylesheets=[markup.STYLE], disable_math=True, css_classes=[name] if name else [], **options
         )
@@ -28,20 +29,28 @@ class Text(pn.pane.HTML):
         self.param.update(object=html, visible=bool(html))
 
 
-def _viewable(item: Any) -> Any:
-    return pn.pane.Bokeh(item, sizing_mode="stretch_width", margin=(2, 4)) if isinstance(item, Model) else item
+class Chart(Box):
+    """Holds a figure from `plots.charts`, or nothing."""
+
+    def __init__(self) -> None:
+        super().__init__(layout={"width": "100%"}, visible=False)
+
+    def set(self, figure: Any) -> None:
+        self.param.update(objects=[] if figure is None else [figure], visible=figure is not None)
 
 
-def row(*items: Any, **options: Any) -> Any:
-    return pn.Row(*map(_viewable, items), **{"sizing_mode": "stretch_width", "margin": 0} | options)
+class Script:
+    """JavaScript that the server can run in the page, with its columns of data as `source.data`."""
 
+    def __init__(self, code: str) -> None:
+        self._source = models.ColumnDataSource()
+        callback = models.CustomJS(args={"source": self._source}, code=code)
+        self._source.js_on_change("data", callback)
+        # An empty element, which only carries the source into the page.
+        self.view = models.Pane(js_property_callbacks={"change:name": [callback]})
 
-def column(*items: Any, **options: Any) -> Any:
-    return pn.Column(*map(_viewable, items), **{"sizing_mode": "stretch_width", "margin": 0} | options)
-
-
-def chart_pane() -> Any:
-    return pn.pane.HoloViews(None, sizing_mode="stretch_width", linked_axes=False, margin=(2, 4))
+    def run(self, **columns: Any) -> None:
+        self._source.data = columns
 
 
 def button(label: str, action: Callable[[], object], primary: bool = False, **options: Any) -> Any:
@@ -49,7 +58,7 @@ def button(label: str, action: Callable[[], object], primary: bool = False, **op
         "variant": "contained" if primary else "outlined",
         "size": "small",
         "margin": (6, 6, 6, 0),
-        "align": "center",
+        "align": "start",
     } | options
     return pmui.Button(
         label=label, on_click=lambda _: action(), disable_elevation=True, sx={"textTransform": "none"}, **options
@@ -71,7 +80,7 @@ class Offers:
     def __init__(self, edit: Callable[[Mapping[str, object]], None]) -> None:
         self._edit = edit
         self._shown: tuple[Offer, ...] = ()
-        self.view = pn.FlexBox(sizing_mode="stretch_width", margin=0, visible=False)
+        self.view = row(css={"flex-wrap": "wrap", "gap": "0"}, visible=False)
 
     def set(self, offers: Iterable[Offer]) -> None:
         offers = tuple(offers)

@@ -65,6 +65,13 @@ class Cache:
             entry.worker = None
             entry.lock.release()
 
+    def adopt(self, other: "Cache") -> None:
+        """Start with what `other` has computed or is computing. Nothing flows back."""
+        with other._lock:
+            entries = list(other._entries.items())
+        with self._lock:
+            self._entries.update(entries)
+
     def is_awaited(self) -> bool:
         """Whether another thread waits for something that this one is computing."""
         with self._lock:

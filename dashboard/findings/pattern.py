@@ -37,7 +37,11 @@ def sign_sentences(signs: Signs) -> list[str]:
     described = (
         ("No sill", signs.no_sill, "at long lags the semivariance reaches {} times the variance"),
         ("Parabolic start", signs.parabolic, "upward curvature adds {} times the variance"),
-        ("Directions disagree", signs.directions_disagree, "the highest and lowest differ by {} times the variance"),
+        (
+            "Directions disagree",
+            signs.directions_disagree,
+            "along the likeliest gradient it exceeds that across it by {} times the variance",
+        ),
     )
     return [
         f"{title}: {'yes' if sign.present else 'no'}; {words.format(fixed(sign.figure))} "

@@ -1,4 +1,4 @@
-"""Small charts with no zoom to keep: pure functions from a result to a HoloViews object."""
+"""Small charts with no zoom to keep: pure functions from a result to a figure, by way of HoloViews."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -32,7 +32,7 @@ def _finished(
             box.update(background_fill_alpha=0, border_line_alpha=0, label_text_font_size="11px", spacing=0, padding=4)
 
     fixed = {"responsive": True, "height": height, "show_grid": True, "shared_axes": False, "toolbar": "above"}
-    return hv.Overlay(list(layers)).opts(title=" ", hooks=[hook], legend_position=legend, **fixed, **options)
+    return hv.render(hv.Overlay(list(layers)).opts(title=" ", hooks=[hook], legend_position=legend, **fixed, **options))
 
 
 def _curves(series: Series, dots: bool = False) -> list[Any]:

@@ -16,6 +16,7 @@ from dashboard.plots import style
 from dashboard.plots.maps import Backdrop, MapPlot, Viewport, colours_for, drawn_rows
 
 _TABLE_STYLE = """
+:host {font-size: 13px}
 .slick-header-columns, .slick-header-column, .slick-row, .slick-row.odd, .slick-cell {background: transparent !important; color: inherit}
 .slick-cell.selected {background: #e69f0055 !important}
 .slick-header-column {font-weight: 600}
@@ -45,8 +46,6 @@ class LinkedSamples:
         }
         self.map.hover.tooltips = SAMPLE_TOOLTIPS
         self.map.dots.selection_glyph = self.map.dots.glyph.clone(line_color=style.RED, line_width=2)
-        for tool in plot.select(models.SelectTool):
-            tool.renderers = [self.map.dots]
         self._flagged = models.ColumnDataSource({"x": [], "y": []})
         self.pairs = models.ColumnDataSource({"x0": [], "y0": [], "x1": [], "y1": []}, name="pairs on the map")
         self.sector = models.ColumnDataSource(
@@ -70,7 +69,7 @@ class LinkedSamples:
         bars = self.histogram.quad(
             "left", "right", "count", 0, source=self.bars, color=style.BLUE, alpha=0.6, line_alpha=0
         )
-        chosen = self.histogram.quad("left", "right", "chosen", 0, source=self.bars, color=style.ORANGE)
+        chosen = self.histogram.quad("left", "right", "chosen", 0, source=self.bars, color=style.ORANGE, line_alpha=0)
         bars.nonselection_glyph = chosen.nonselection_glyph = None
         self.histogram.y_range.start = 0
 
@@ -93,13 +92,14 @@ class LinkedSamples:
         for chart in (self.histogram, self.qq, self.cloud):
             chart.toolbar.active_drag = chart.select_one(models.BoxSelectTool)
 
-        titles = {"line": "Line", "site": "Site", "written": "Value", "score": "Against neighbours", "flag": ""}
+        titles = {"line": "Line", "site": "Site", "written": "Value", "score": "Oddness", "flag": ""}
         columns = [models.TableColumn(field=field, title=title) for field, title in titles.items()]
         columns[3].formatter = models.NumberFormatter(format="+0.0")
         self.table = models.DataTable(
             source=self.source,
             columns=columns,
             index_position=None,
+            reorderable=False,
             height=270,
             sizing_mode="stretch_width",
             stylesheets=[_TABLE_STYLE],

@@ -181,6 +181,7 @@ class MapPlot:
             ),
         )
         self._bar = models.ColorBar(
+            syncable=False,
             color_mapper=self.mapper,
             height=9,
             padding=4,
@@ -191,9 +192,13 @@ class MapPlot:
         if colour_bar:
             plot.add_layout(self._bar, "below")
         plot.add_layout(
-            models.ScaleBar(range=plot.x_range, unit="m", location="bottom_left", bar_length=0.2, background_fill_alpha=0.6,
+            models.ScaleBar(
+ syncable=False,range=plot.x_range, unit="m", location="bottom_left", bar_length=0.2, background_fill_alpha=0.6,
                             background_fill_color="white", border_line_alpha=0, label_text_font_size="11px", label_text_color="#222222", padding=4, margin=4)
         )  # fmt: skip
+        for tool in plot.tools:
+            if isinstance(tool, models.TapTool | models.BoxSelectTool | models.LassoSelectTool):
+                tool.renderers = [self.dots]
         viewport.attach(plot)
 
     @property
@@ -257,10 +262,10 @@ class MapPlot:
 def round_ticks(colours: Colours) -> list[float]:
     low, high = colours.low, colours.high
     if colours.log:
-        for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+        for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
             powers = range(int(np.floor(np.log10(low))), int(np.log10(high)) + 2)
             ticks = [tick for power in powers for step in steps if low <= (tick := float(f"{step}e{power}")) <= high]
-            if len(ticks) <= 6:
+            if len(ticks) <= 7:
                 break
         return ticks
     step = round_step((high - low) / 4.5)

@@ -64,7 +64,7 @@ class ThresholdPlots:
             end=1,
             value=0,
             step=1,
-            show_value=False,
+            title="",
             tooltips=False,
             sizing_mode="stretch_width",
             bar_color=style.GREY,
@@ -72,6 +72,9 @@ class ThresholdPlots:
         self.probability = MapPlot(viewport, f"{name} probability", height)
         self._cells = models.ColumnDataSource({"mean": [], "sd": []})
         self._levels = models.ColumnDataSource({"level": [], "cut": [], "amount": [], "low": [], "high": []})
+        self.slider.format = models.CustomJSTickFormatter(
+            args={"levels": self._levels}, code="return levels.data.title?.[Math.round(tick)] ?? ''"
+        )
         arguments = {
             "cells": self._cells,
             "levels": self._levels,
@@ -90,7 +93,7 @@ class ThresholdPlots:
             self.curve.line("level", "amount", source=self._levels, color=style.BLUE, line_width=2)
             marker, bars = (
                 models.Span(dimension="height", location=0, line_color=style.RED, line_width=2),
-                models.ColumnDataSource({"left": [], "right": [], "count": []}),
+                models.ColumnDataSource({"left": [0], "right": [1], "count": [0]}),
             )
             self.curve.add_layout(marker)
             self.histogram.quad("left", "right", "count", 0, source=bars, color=style.BLUE, alpha=0.7, line_alpha=0)
@@ -141,7 +144,7 @@ class ThresholdPlots:
         step = int(np.searchsorted(curve.levels, view.threshold))
         points = None if mapped.prediction.scores is None else SCORE_POINTS.tolist()
         self._levels.tags = [{"over": view.side == "over", "confidence": view.confidence, "points": points}]
-        self.slider.update(end=max(len(curve.levels) - 1, 1), value=step, title=titles[step])
+        self.slider.update(end=max(len(curve.levels) - 1, 1), value=step)
         self.sentence.text = sentences[step]
         self._levels.data = {
             "level": curve.levels,
@@ -161,7 +164,7 @@ class ThresholdPlots:
 
 def _histograms(draws: Floats | None, levels: int, is_area: bool) -> dict[str, Any]:
     if draws is None:
-        return {"counts": [[]] * levels, "first_edge": np.zeros(levels), "bin_width": np.ones(levels)}
+        return {"counts": [[0]] * levels, "first_edge": np.zeros(levels), "bin_width": np.ones(levels)}
     low, width = draws.min(axis=0), np.maximum(np.ptp(draws, axis=0), 1e-6 * (draws.max() or 1)) / _BINS * (1 + 1e-9)
     if not is_area:
         low, width = low - 0.5, np.ceil(width + 1 / _BINS)

@@ -16,8 +16,6 @@ class ValidationPlots:
         self.map = MapPlot(viewport, "error map", 340, "tap,box_select,")
         self.map.hover.tooltips = [*SAMPLE_TOOLTIPS, ("standardised error", "@value{0.00}")]
         self.map.points.data = {name: [] for name in ("x", "y", "value", "observed", "predicted", "normal")}
-        for tool in self.map.figure.select(models.SelectTool):
-            tool.renderers = [self.map.dots]
         tools = "box_select,tap,save"
         self.scatter = style.chart(
             "Observed against predicted", height=340, tools=tools, name="observed against predicted"

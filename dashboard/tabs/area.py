@@ -13,6 +13,7 @@ from core.study.stages.area import Exceeded
 from core.study.stages.run import Run
 from core.survey.frame import Frame
 from dashboard import markup
+from dashboard.box import row
 from dashboard.controls import Controls, typed_number
 from dashboard.findings.tables import area_facts, zone_table
 from dashboard.part import Fold, Part, Tab, group
@@ -22,7 +23,7 @@ from dashboard.session import Session
 from dashboard.sketch import Sketch
 from dashboard.tabs import area_details
 from dashboard.tabs.model_controls import method_changes
-from dashboard.widgets import Text, row
+from dashboard.widgets import Text
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,25 @@ class Measured:
     notes: tuple[str, ...]
 
 
+def measurements(run: Run) -> Iterator[Measured]:
+    """The map at once, and then the intervals."""
+    frame = survey.frame(run)
+    polygon = frame.to_metres(np.array(run.exceedance.polygon)) if run.exceedance.polygon else None
+    for with_intervals in (False, True):
+        view = area_view(run, with_intervals)
+        found = tuple(area.exceeded(run, threshold, with_intervals) for threshold in area.thresholds(run))
+        drawn = area.simulated(run) if with_intervals else None
+        verdict = checks.verdict(run) if with_intervals else None
+        doubts = verdict.concerns if verdict and verdict.level == "not supported" else ()
+        yield Measured(
+            view,
+            found,
+            frame,
+            polygon,
+            (*doubts, *view.fitted.notes, *view.map.notes, *(drawn.notes if drawn else ())),
+        )
+
+
 def set_threshold(session: Session, value: object) -> Mapping[str, object]:
     """The slider and the box move the first threshold."""
     return {"exceedance.thresholds": [*([] if value is None else [value]), *session.run.exceedance.thresholds[1:]]}
@@ -42,7 +62,7 @@ def set_threshold(session: Session, value: object) -> Mapping[str, object]:
 def follow_slider(session: Session, plots: ThresholdPlots) -> None:
     def released(attr: str, old: int, new: int) -> None:
         if 0 <= new < len(plots.levels):
-            session.edit(set_threshold(session, float(plots.levels[round(new)])))
+            session.edit(set_threshold(session, float(plots.levels[int(new)])))
 
     plots.slider.on_change("value_throttled", released)
 
@@ -54,7 +74,7 @@ class Overview(Part[Measured]):
         follow_slider(self.session, plots)
         box = self.controls.number(
             "exceedance.thresholds", "Limit", "", changes=partial(set_threshold, self.session),
-            read=lambda run: next(iter(run.exceedance.thresholds), None), width=130, sizing_mode="fixed",
+            read=lambda run: next(iter(run.exceedance.thresholds), None), width=130, sizing_mode=None,
         )  # fmt: skip
         self.note, self.zones, self.facts = Text(name="interval-note"), Text(name="zones"), Text(name="facts")
         self.sketch = Sketch(plots.probability, "an area to measure", True, self._drawn)
@@ -71,21 +91,7 @@ class Overview(Part[Measured]):
         ]
 
     def compute(self, run: Run) -> Iterator[Measured]:
-        frame = survey.frame(run)
-        polygon = frame.to_metres(np.array(run.exceedance.polygon)) if run.exceedance.polygon else None
-        for with_intervals in (False, True):
-            view = area_view(run, with_intervals)
-            found = tuple(area.exceeded(run, threshold, with_intervals) for threshold in area.thresholds(run))
-            drawn = area.simulated(run) if with_intervals else None
-            verdict = checks.verdict(run) if with_intervals else None
-            doubts = verdict.concerns if verdict and verdict.level == "not supported" else ()
-            yield Measured(
-                view,
-                found,
-                frame,
-                polygon,
-                (*doubts, *view.fitted.notes, *view.map.notes, *(drawn.notes if drawn else ())),
-            )
+        return measurements(run)
 
     def show(self, result: Measured) -> None:
         view = result.view

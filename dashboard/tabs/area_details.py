@@ -19,13 +19,14 @@ from core.study.stages.history import History
 from core.study.stages.run import Run
 from core.survey.samples import Samples
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.findings.numbers import Measure, fixed, number, percent, with_unit
 from dashboard.lazy import charts
 from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, colours_for
-from dashboard.widgets import Text, chart_pane, column, row
+from dashboard.widgets import Chart, Text
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ class Methods(Part[Compared]):
     def build(self) -> list[Any]:
         self.table, self.at_place = Text(name="methods"), Text(name="densities")
         self.maps = [MapPlot(self.viewport, f"method {number}", 300) for number in range(5)]
-        self.variograms, self.densities, self.surface = chart_pane(), chart_pane(), chart_pane()
+        self.variograms, self.densities, self.surface = Chart(), Chart(), Chart()
         self.clicked: Floats | None = None
         for plot in self.maps:
             plot.figure.on_event(events.Tap, self._tapped)
@@ -172,17 +173,19 @@ class Methods(Part[Compared]):
             title: (lags / divisor, item.fitted.fit.covariance.semivariance(lags))
             for title, item in result.answers.items()
         }
-        self.variograms.object = charts.points_and_lines(
-            (omni.distance / divisor, omni.semivariance),
-            curves,
-            "Their variograms",
-            f"Distance ({unit})",
-            "Semivariance",
-            legend="bottom_right",
-            ylim=(0, None),
+        self.variograms.set(
+            charts.points_and_lines(
+                (omni.distance / divisor, omni.semivariance),
+                curves,
+                "Their variograms",
+                f"Distance ({unit})",
+                "Semivariance",
+                legend="bottom_right",
+                ylim=(0, None),
+            )
         )
         if first.fitted.posterior is not None:
-            self.surface.object = charts.posterior_surface(first.fitted.posterior, "smoothness")
+            self.surface.set(charts.posterior_surface(first.fitted.posterior, "smoothness"))
         self._show_densities(result)
 
     def _show_densities(self, result: Compared) -> None:
@@ -209,18 +212,20 @@ class Methods(Part[Compared]):
             markup.table(("Kriging", "Prediction", f"Chance of being {limit}"), rows),
         )
         series = {title: (x, item.density(x)) for title, item in result.densities.items()}
-        self.densities.object = charts.lines(
-            series,
-            "Predictive densities, and the limit",
-            transform.describe(limit.samples.name),
-            "Density",
-            cut if np.isfinite(cut) else None,
+        self.densities.set(
+            charts.lines(
+                series,
+                "Predictive densities, and the limit",
+                transform.describe(limit.samples.name),
+                "Density",
+                cut if np.isfinite(cut) else None,
+            )
         )
 
 
 class ThroughTime(Part[tuple[Limit, bool, History[Extent]]]):
     def build(self) -> list[Any]:
-        self.table, self.chart = Text(name="area-through-time"), chart_pane()
+        self.table, self.chart = Text(name="area-through-time"), Chart()
         return [row(self.table, self.chart), self.notes.view]
 
     def compute(self, run: Run) -> Iterator[tuple[Limit, bool, History[Extent]]]:
@@ -247,6 +252,6 @@ class ThroughTime(Part[tuple[Limit, bool, History[Extent]]]):
             )
             for label, extent in past.surveys.items()
         }
-        self.chart.object = charts.through_time(
-            scaled, "With 90% intervals", f"{limit.side.capitalize()} the limit ({measure.unit})"
+        self.chart.set(
+            charts.through_time(scaled, "With 90% intervals", f"{limit.side.capitalize()} the limit ({measure.unit})")
         )

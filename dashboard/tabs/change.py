@@ -17,6 +17,7 @@ from core.study.stages import area, change
 from core.study.stages.change import Changed, OneSurvey
 from core.study.stages.run import Run
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.controls import Controls
 from dashboard.examples import example
 from dashboard.findings.answers import change_unit
@@ -33,7 +34,7 @@ from dashboard.session import Session
 from dashboard.sketch import Sketch
 from dashboard.tabs import change_details
 from dashboard.tabs.model_controls import FAMILY_TITLES, NON_DETECTS, region_controls, trend_select
-from dashboard.widgets import Text, button, chart_pane, column, row
+from dashboard.widgets import Chart, Text, button
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Overview(Part[Mapped]):
             Text(name="change-note"),
             Text(name="mean-change"),
             Text(name="place"),
-            [chart_pane(), chart_pane()],
+            [Chart(), Chart()],
         )
         self.sketch, self.line = Sketch(self.change, "a transect on the change map", False, self._draw_transect), None
         self._unsupported = self.error.figure.scatter([], [], marker="x", size=5, color=style.SKY).data_source
@@ -72,10 +73,7 @@ class Overview(Part[Mapped]):
             plot.figure.on_event(events.Tap, self._tapped)
         self.transect = row(*self.profiles, visible=False)
         self.example = button(
-            "Open the wetland example, which has two",
-            lambda: self.session.open(example("wetland")),
-            visible=False,
-            align="start",
+            "Open the wetland example, which has two", lambda: self.session.open(example("wetland")), visible=False
         )
         self.leading = [self.example]
         return [
@@ -190,11 +188,13 @@ class Overview(Part[Mapped]):
             str(label): (x, *(mapped.quantile(score)[rows] for score in (0, -Z90, Z90)))
             for label, mapped in zip(given.surveys, (changed.before, changed.after), strict=True)
         }
-        self.profiles[0].object = charts.bands(
-            levels,
-            "Along the transect, with 90% intervals",
-            axis,
-            style.labelled(given.samples.name, given.samples.unit),
+        self.profiles[0].set(
+            charts.bands(
+                levels,
+                "Along the transect, with 90% intervals",
+                axis,
+                style.labelled(given.samples.name, given.samples.unit),
+            )
         )
         middle, low, high = (
             found.shown(found.linear[rows] + score * found.standard_error[rows]) for score in (0, -Z90, Z90)
@@ -202,8 +202,14 @@ class Overview(Part[Mapped]):
         title = (
             f"Change: from {number(np.nanmin(middle), 2)} to {with_unit(np.nanmax(middle), change_unit(changed), 2)}"
         )
-        self.profiles[1].object = charts.bands(
-            {"": (x, middle, low, high)}, title, axis, style.labelled("Change", change_unit(changed)), show_legend=False
+        self.profiles[1].set(
+            charts.bands(
+                {"": (x, middle, low, high)},
+                title,
+                axis,
+                style.labelled("Change", change_unit(changed)),
+                show_legend=False,
+            )
         )
 
 

@@ -19,6 +19,7 @@ from core.study.stages.fitting import Fitted, RegionalFit
 from core.study.stages.history import History
 from core.study.stages.run import Run
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.findings.numbers import estimate, fixed, number, p_value
 from dashboard.findings.pattern import ladder_sentence
 from dashboard.findings.tables import limits, pair_table
@@ -28,7 +29,7 @@ from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.change import show_errors
 from dashboard.plots.maps import Backdrop, Canvas, MapPlot, class_colours
-from dashboard.widgets import Offers, Text, button, chart_pane, column, row
+from dashboard.widgets import Chart, Offers, Text, button
 
 _OUTLINE = """
 const values = cells.data.value
@@ -186,7 +187,7 @@ class Tested:
 
 class LadderDetails(Part[Tested]):
     def build(self) -> list[Any]:
-        self.table, self.chart, self.offer = Text(name="ladder"), chart_pane(), Offers(self.session.edit)
+        self.table, self.chart, self.offer = Text(name="ladder"), Chart(), Offers(self.session.edit)
         return [row(column(self.table, self.offer.view), self.chart)]
 
     def compute(self, run: Run) -> Iterator[Tested]:
@@ -234,8 +235,8 @@ class LadderDetails(Part[Tested]):
                 markup.hint("Only the pairs tested below have likelihoods that compare."),
                 markup.table(("Test", "Statistic", "p"), outcomes),
             ]
-            self.chart.object = charts.null_distribution(
-                ladder.m2_v_m5.null, ladder.m2_v_m5.statistic, with_chi_squared=False
+            self.chart.set(
+                charts.null_distribution(ladder.m2_v_m5.null, ladder.m2_v_m5.statistic, with_chi_squared=False)
             )
         self.chart.visible = ladder is not None
         self.table.set(*parts, markup.heading("The model used"), pair_table(result.fitted))
@@ -246,9 +247,9 @@ class LadderDetails(Part[Tested]):
 
 class MeanThroughTime(Part[tuple[str, History[Estimate]]]):
     def build(self) -> list[Any]:
-        self.table, self.chart = Text(name="mean-through-time"), chart_pane()
+        self.table, self.chart = Text(name="mean-through-time"), Chart()
         pick = markup.hint("Each survey is mapped on its own. Pick the pair to compare under Before and After.")
-        return [row(column(self.table, Text(pick), max_width=320), self.chart), self.notes.view]
+        return [row(column(self.table, Text(pick), css={"max-width": "320px"}), self.chart), self.notes.view]
 
     def compute(self, run: Run) -> Iterator[tuple[str, History[Estimate]]]:
         change.pair(run)
@@ -259,6 +260,6 @@ class MeanThroughTime(Part[tuple[str, History[Estimate]]]):
         label, past = result
         self.notes.set(past.notes)
         self.table.set(markup.table(("Survey", label), [(name, estimate(item)) for name, item in past.surveys.items()]))
-        self.chart.object = charts.through_time(
-            past.surveys, "The area's mean, back-transformed, with 90% intervals", label
+        self.chart.set(
+            charts.through_time(past.surveys, "The area's mean, back-transformed, with 90% intervals", label)
         )

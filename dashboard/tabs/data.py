@@ -21,6 +21,7 @@ from core.study.stages.run import Run
 from core.survey.frame import Frame, parse_crs
 from core.survey.samples import Samples, SetAside
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.findings.pattern import TRANSFORMS, transform_sentence
 from dashboard.part import Fold, Part, Tab
 from dashboard.plots import style
@@ -30,7 +31,7 @@ from dashboard.plots.maps import Backdrop, MapPlot, Viewport, colours_for, drawn
 from dashboard.session import Session
 from dashboard.sketch import Sketch
 from dashboard.tabs.data_controls import sidebar
-from dashboard.widgets import Text, button, column, row
+from dashboard.widgets import Text, button
 
 _LISTED_ROWS = 500
 
@@ -53,17 +54,12 @@ class Overview(Part[Loaded]):
         self.map.hover.tooltips = [*SAMPLE_TOOLTIPS, ("survey", "@survey")]
         self.sketch = Sketch(self.map, "the boundary", True, self._drawn)
         onward = button(
-            "These are right: show the area over a limit",
-            lambda: self.session.param.update(tab="Area"),
-            primary=True,
-            align="start",
+            "These are right: show the area over a limit", lambda: self.session.param.update(tab="Area"), primary=True
         )
         return [
             self.answer,
             self.notes.view,
-            row(
-                column(self.map.figure, self.sketch.view), column(self.roles, onward, self.aside, margin=(0, 0, 0, 12))
-            ),
+            row(column(self.map.figure, self.sketch.view), column(self.roles, onward, self.aside)),
         ]
 
     def compute(self, run: Run) -> Iterator[Loaded]:
@@ -174,7 +170,7 @@ class BaseMap(Part[tuple[Floats, Any]]):
         )
         self._plot.multi_line(source=self._outline, color=style.BLUE, line_width=2)
         self._plot.scatter(source=self._sites, size=6, color=style.RED)
-        self._fetch = button("Fetch the background from OpenStreetMap", self._add_tiles, align="start")
+        self._fetch = button("Fetch the background from OpenStreetMap", self._add_tiles)
         caution = Text(
             markup.hint("Off until you ask: your browser will then request tiles of this area from an outside server.")
         )

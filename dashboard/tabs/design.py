@@ -17,6 +17,7 @@ from core.study.stages.run import Run
 from core.survey.frame import Frame
 from core.survey.samples import Samples
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.controls import Controls
 from dashboard.files import Download, Upload
 from dashboard.findings.answers import design_sentence, detection_sentence, model_scale
@@ -29,7 +30,7 @@ from dashboard.plots.maps import Backdrop, MapPlot, Viewport, colours_for
 from dashboard.report.files import field_files
 from dashboard.session import Session
 from dashboard.tabs.roving import Experiment, Rovers
-from dashboard.widgets import Text, button, column, row
+from dashboard.widgets import Text, button
 
 _GOALS = {
     "A new map": "status",
@@ -65,15 +66,16 @@ class Overview(Part[Planned]):
         self.map.figure.toolbar.update(active_tap=editor, autohide=False)
         self.map.proposed.on_change("data", self._edited)
         self._drawing = False
+        self._values: list[float] = []
         self._best: Floats | None = None
         self.course = style.chart("The search", "Stage", "Criterion", 200, "save")
-        self._course = models.ColumnDataSource({"x": [], "y": []}, name="course of the search")
+        self._course = models.ColumnDataSource({"x": [0], "y": [0]}, name="course of the search")
         self.course.line(source=self._course, color=style.BLUE, line_width=2)
         self.curve = style.chart("Precision against the number of sites", "Sites", "Typical error", 240, "save")
-        self._curve, self._own = (models.ColumnDataSource({"x": [], "y": []}) for _ in range(2))
+        self._curve, self._own = (models.ColumnDataSource({"x": [0], "y": [0]}) for _ in range(2))
         self.curve.line(source=self._curve, color=style.BLUE, line_width=2)
         self.curve.scatter(source=self._own, color=style.GREEN, size=10)
-        self.details = column(self.table, self.curve, margin=(0, 0, 0, 10))
+        self.details = column(self.table, self.curve)
         self.progress_chart = column(self.course, visible=False)
         editing = markup.hint(
             "Drag a site to move it, click to add one, or select one and press Backspace. Black dots are the samples in hand."
@@ -101,14 +103,15 @@ class Overview(Part[Planned]):
         yield replace(result, worth=design.worth(run, made))
 
     def refresh(self) -> None:
-        self._best, self._course.data = None, {"x": [], "y": []}
+        self._best, self._values = None, []
         super().refresh()
 
     def _watch(self, wanted: object, xy: Floats, value: float) -> None:
         if wanted != self.session.study.design:
             return
         self._best, self.progress_chart.visible = xy, True
-        self._course.stream({"x": [len(self._course.data["x"]) + 1], "y": [value]})
+        self._values.append(value)
+        self._course.data = {"x": list(range(len(self._values))), "y": list(self._values)}
         self._quietly(lambda: self.map.move_sites(xy))
 
     def stop(self) -> None:
@@ -147,7 +150,7 @@ class Overview(Part[Planned]):
             self.map.clear()
             self._quietly(lambda: self.map.move_sites(np.empty((0, 2))))
             return
-        self._best, self.progress_chart.visible = None, bool(self._course.data["x"])
+        self._best, self.progress_chart.visible = None, bool(self._values)
         self._quietly(lambda: self.map.show(made, result.backdrop))
         fitted, error = made.setting.fitted, made.assessment.mean_variance**0.5
         facts = [

@@ -17,6 +17,7 @@ from core.study.stages.explore import Variable
 from core.study.stages.run import Run
 from core.survey.sites import round_step, spacing
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.controls import Controls
 from dashboard.findings import pattern
 from dashboard.findings.numbers import metres, number
@@ -28,7 +29,7 @@ from dashboard.plots.variograms import SillIndexPlot, VariogramMapPlot, Variogra
 from dashboard.session import Session
 from dashboard.tabs.data_controls import inverted, transform_select
 from dashboard.tabs.screening import Screening
-from dashboard.widgets import Text, button, column, row
+from dashboard.widgets import Text, button
 
 _RESIDUALS = "\u2205 residuals"
 
@@ -63,8 +64,7 @@ class Variography(Part[Explored]):
             source.selected.on_change("indices", lambda attr, old, new, source=source: self._pick(source, new))
         look = {"sizing_mode": "stretch_width", "size": "small", "margin": (6, 16, 0, 12)}
         self.lag, self.reach = (
-            pmui.FloatSlider(label=label, start=1, end=2, value=1, format="0,0[.][00]", **look)
-            for label in ("Lag (m)", "Largest lag (m)")
+            pmui.FloatSlider(label=label, start=1, end=2, value=1, **look) for label in ("Lag (m)", "Largest lag (m)")
         )
         self._syncing = False
         for slider in (self.lag, self.reach):

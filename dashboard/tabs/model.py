@@ -19,6 +19,7 @@ from core.study.stages import checks, maps, model, variables
 from core.study.stages.fitting import Fitted
 from core.study.stages.run import Run
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.findings.answers import trust_sentence
 from dashboard.findings.numbers import fixed, number
 from dashboard.findings.pattern import dependence_sentence, parameter_rows
@@ -30,7 +31,7 @@ from dashboard.plots.variograms import VariogramPlot
 from dashboard.session import Session
 from dashboard.tabs import model_details
 from dashboard.tabs.model_controls import sidebar
-from dashboard.widgets import Text, button, choice, column, row
+from dashboard.widgets import Text, button, choice
 
 _VALUES = {
     "Median": "median",
@@ -93,18 +94,20 @@ class Overview(Part[Modelled]):
             slider.param.watch(lambda _: self._slide(commit=False), "value")
             slider.param.watch(lambda _: self._slide(commit=True), "value_throttled")
         self.release = button(
-            "Return to the fit",
-            lambda: self.session.edit({f"model.fixed.{name}": None for name in _BY_HAND}),
-            align="start",
+            "Return to the fit", lambda: self.session.edit({f"model.fixed.{name}": None for name in _BY_HAND})
         )
         self.by_hand = column(
-            Text(markup.heading("Adjust by hand")), *self.sliders.values(), self.likelihood, self.release, max_width=300
+            Text(markup.heading("Adjust by hand")),
+            *self.sliders.values(),
+            self.likelihood,
+            self.release,
+            css={"max-width": "300px"},
         )
         return [
             self.answer,
             self.notes.view,
             self.maps,
-            row(self.curve.figure, column(self.parameters, max_width=260, margin=(0, 12)), self.by_hand),
+            row(self.curve.figure, column(self.parameters, css={"max-width": "260px"}), self.by_hand),
         ]
 
     def compute(self, run: Run) -> Iterator[Modelled]:

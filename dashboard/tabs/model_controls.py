@@ -8,10 +8,10 @@ from core.model.families import FAMILIES, family_title
 from core.study.guess import Catalogue
 from core.study.schema import plain
 from core.study.stages.model import BY_VARIOGRAM
+from dashboard.box import column
 from dashboard.controls import Controls, setting
 from dashboard.part import group
 from dashboard.session import Session
-from dashboard.widgets import column
 
 METHODS = {
     "REML": "reml",

@@ -18,6 +18,7 @@ from core.study.stages import checks, model
 from core.study.stages.fitting import Classes, Fitted
 from core.study.stages.run import Run
 from dashboard import markup
+from dashboard.box import row
 from dashboard.findings.numbers import fixed, metres, number, p_equals, p_value, percent
 from dashboard.findings.pattern import dependence_sentence
 from dashboard.findings.tables import coefficient_table, error_scores, validation_table
@@ -27,7 +28,7 @@ from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.maps import Backdrop
 from dashboard.plots.validation import ValidationPlots
-from dashboard.widgets import Offers, Text, button, chart_pane, choice, row
+from dashboard.widgets import Chart, Offers, Text, button, choice
 
 
 class CrossValidation(Part[tuple[Fitted, Validation, Backdrop]]):
@@ -53,7 +54,7 @@ class Rivals(Part[tuple[Comparison, Model]]):
         self.picks = Offers(self.session.edit)
         return [
             self.reason,
-            button("Choose for me", self._choose, primary=True, align="start"),
+            button("Choose for me", self._choose, primary=True),
             self.table,
             self.picks.view,
         ]
@@ -123,7 +124,7 @@ class Estimates:
 class Coefficients(Part[Estimates]):
     def build(self) -> list[Any]:
         self.table, self.more = Text(name="coefficients"), Text(name="intervals")
-        self.panes = [chart_pane() for _ in range(3)]
+        self.panes = [Chart() for _ in range(3)]
         return [self.table, self.more, row(*self.panes)]
 
     def compute(self, run: Run) -> Iterator[Estimates]:
@@ -199,12 +200,12 @@ class Coefficients(Part[Estimates]):
             )
         self.more.set(*parts)
         for pane, figure in zip(self.panes, [*figures, None, None, None], strict=False):
-            pane.param.update(object=figure, visible=figure is not None)
+            pane.set(figure)
 
 
 class DependenceTest(Part[Dependence]):
     def build(self) -> list[Any]:
-        self.words, self.chart = Text(name="dependence"), chart_pane()
+        self.words, self.chart = Text(name="dependence"), Chart()
         return [row(self.words, self.chart)]
 
     def compute(self, run: Run) -> Iterator[Dependence]:
@@ -219,7 +220,7 @@ class DependenceTest(Part[Dependence]):
         ]
         how = f"An exponential model against a pure nugget, both with your trend, on {result.samples:,} samples."
         self.words.set(markup.answer(dependence_sentence(result)), markup.table(("", ""), rows), markup.hint(how))
-        self.chart.object = charts.null_distribution(result.null, result.statistic, with_chi_squared=True)
+        self.chart.set(charts.null_distribution(result.null, result.statistic, with_chi_squared=True))
 
 
 class PowerOfTest(Part[Power]):
@@ -227,7 +228,7 @@ class PowerOfTest(Part[Power]):
         self.share = choice(
             {f"{share:.0%}": i for i, share in enumerate(POWER_SHARES)}, self._draw, "Nugget share", value=2
         )
-        self.by_scheme, self.by_share, self.words = chart_pane(), chart_pane(), Text(name="power")
+        self.by_scheme, self.by_share, self.words = Chart(), Chart(), Text(name="power")
         return [self.words, self.share, row(self.by_scheme, self.by_share)]
 
     def compute(self, run: Run) -> Iterator[Power]:
@@ -250,13 +251,15 @@ class PowerOfTest(Part[Power]):
             "legend": "bottom_right",
         }
         title = f"Four layouts of {found.samples} sites, nugget share {found.nugget_shares[chosen]:.0%}"
-        self.by_scheme.object = charts.lines(
-            {name: (x, 100 * table[chosen]) for name, table in found.schemes.items()}, title, **options
+        self.by_scheme.set(
+            charts.lines({name: (x, 100 * table[chosen]) for name, table in found.schemes.items()}, title, **options)
         )
-        self.by_share.object = charts.lines(
-            {f"{share:.0%}": (x, 100 * line) for share, line in zip(found.nugget_shares, own, strict=True)},
-            "Your sites, by nugget share",
-            **options | {"legend": "top_left"},
+        self.by_share.set(
+            charts.lines(
+                {f"{share:.0%}": (x, 100 * line) for share, line in zip(found.nugget_shares, own, strict=True)},
+                "Your sites, by nugget share",
+                **options | {"legend": "top_left"},
+            )
         )
         enough = found.ranges[own[chosen] >= 0.8]
         reach = (

@@ -13,6 +13,7 @@ from core.study.stages import roving, survey
 from core.study.stages.roving import Plan
 from core.study.stages.run import Run
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.examples import example
 from dashboard.files import Download, Upload
 from dashboard.findings.numbers import number, span
@@ -23,7 +24,7 @@ from dashboard.plots.backdrop import backdrop
 from dashboard.plots.design import RovingMap
 from dashboard.plots.maps import Backdrop, MapPlot, colours_for
 from dashboard.report.files import field_files
-from dashboard.widgets import Text, button, chart_pane, choice, column, row
+from dashboard.widgets import Chart, Text, button, choice
 
 _TITLES = ("φ: carried into the next year", "Nugget", "Partial sill", "Range (m)")
 
@@ -35,7 +36,6 @@ class Rovers(Part[tuple[Plan, Backdrop, str]]):
             "Open the PM10 example, whose stations are revisited",
             lambda: self.session.open(example("pm10")),
             visible=False,
-            align="start",
         )
         self.leading = [
             row(
@@ -139,10 +139,10 @@ class Experiment(Part[Floats]):
                 "0 or empty: 100.",
                 whole=True,
                 width=260,
-                sizing_mode="fixed",
+                sizing_mode=None,
             )
         ]
-        self.words, self.chart = Text(name="experiment"), chart_pane()
+        self.words, self.chart = Text(name="experiment"), Chart()
         return [row(self.words, self.chart)]
 
     def compute(self, run: Run) -> Iterator[Floats]:
@@ -155,4 +155,4 @@ class Experiment(Part[Floats]):
             markup.answer(words),
             markup.hint("A rover may stay, so the gain cannot be negative: this shows its size, and is no test."),
         )
-        self.chart.object = charts.histogram(result, "Hybrid against static designs", "Gain (%)", "Networks")
+        self.chart.set(charts.histogram(result, "Hybrid against static designs", "Gain (%)", "Networks"))

@@ -12,11 +12,12 @@ from core.explore.variogram import Variograms
 from core.study.stages import explore
 from core.study.stages.run import Run
 from dashboard import markup
+from dashboard.box import column, row
 from dashboard.findings.numbers import fixed, p_value, percent
 from dashboard.findings.pattern import direction
 from dashboard.part import Part
 from dashboard.plots.variograms import SillIndexPlot, VariogramPlot
-from dashboard.widgets import Text, button, column, row
+from dashboard.widgets import Text, button
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Screening(Part[Screened]):
             label="Step", start=0, end=1, value=0, marks=True, size="small", sizing_mode="stretch_width", margin=(4, 20)
         )
         self.step.param.watch(lambda _: self._show_step(), "value")
-        self.send = button("Send these terms to the Model tab", self._send, primary=True, align="start")
+        self.send = button("Send these terms to the Model tab", self._send, primary=True)
         self.details = column(
             row(self.ranking, self.together.figure),
             row(column(self.table, self.step, self.send), self.residuals.figure, self.index.figure),

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-import panel as pn
-
 from core.study.stages.run import Run
 from dashboard import markup
+from dashboard.box import column
 from dashboard.briefing import QUESTIONS, Briefing, Cards, gather
 from dashboard.controls import Controls
 from dashboard.files import Download
@@ -15,7 +14,7 @@ from dashboard.plots.maps import Viewport
 from dashboard.report import files
 from dashboard.session import Session
 from dashboard.tabs.area import follow_slider
-from dashboard.widgets import Text, button, column
+from dashboard.widgets import Text, button
 
 _GRID = {
     "display": "grid",
@@ -36,10 +35,10 @@ class Overview(Part[Briefing]):
             key: column(Text(markup.heading(question)), *self.cards.models(key), visible=False)
             for key, question in QUESTIONS.items()
         }
-        self.plan = button("Plan one on the Design tab", lambda: self.session.param.update(tab="Design"), align="start")
+        self.plan = button("Plan one on the Design tab", lambda: self.session.param.update(tab="Design"))
         return [
             self.heading,
-            pn.Column(*self.boxes.values(), styles=_GRID, sizing_mode="stretch_width", margin=0),
+            column(*self.boxes.values(), css=_GRID),
             self.missing,
             self.plan,
         ]
@@ -63,7 +62,6 @@ def build(session: Session, viewport: Viewport) -> Tab:
     present = button(
         "Present", lambda: session.param.update(presenting=True), primary=True, sizing_mode="stretch_width", margin=4
     )
-    present.js_on_click(code="document.documentElement.requestFullscreen?.().catch(() => {})")
     sidebar = [
         controls.text("title", "Title", ""),
         controls.text("notes", "Notes", "Shown under the title, and in the report.", lines=4),

@@ -25,6 +25,7 @@ def chromium_path():
 
 def launch(playwright):
     quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+    quiet.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost")
     return playwright.chromium.launch(executable_path=chromium_path(), args=quiet)
 
 
@@ -54,23 +55,25 @@ class Server:
 
 
 class Visitor:
-    """One person's browser. Console errors and requests to other hosts are collected, and the requests refused."""
+    """One person's browser. Console errors and requests to other hosts are collected."""
 
     def __init__(self, browser, url, size=(1366, 768), wait=True):
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
         self.context.set_default_timeout(PATIENCE)
         self.problems = []
-        self.context.route(lambda address: urlsplit(address).hostname not in (None, "127.0.0.1", "localhost"), self._refuse)
         self.page = self.context.new_page()
+        self.page.on("request", self._requested)
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
-        self.page.on("console", lambda message: message.type in ("error", "warning") and self.problems.append(message.text))
+        self.page.on(
+            "console", lambda message: message.type in ("error", "warning") and self.problems.append(message.text)
+        )
         self.page.goto(url)
         if wait:
             self.settle()
 
-    def _refuse(self, route):
-        self.problems.append(f"request to {route.request.url}")
-        route.abort()
+    def _requested(self, request):
+        if urlsplit(request.url).hostname not in (None, "127.0.0.1", "localhost"):
+            self.problems.append(f"request to {request.url}")
 
     def settle(self):
         """Wait until every visible part has finished, twice over, since an edit takes a moment to start one."""
@@ -81,6 +84,7 @@ class Visitor:
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
+        expect(self.page.locator(f".tab-{name}")).to_be_visible()
         self.settle()
 
     def press(self, label, settle=True):

@@ -21,7 +21,7 @@ for (let i = 0; i < mean.length; i++) {
 paint(probability, chance)
 contour(probability[0], chance, [[0.1, 0.5], [0.5, 1.4], [0.9, 0.5]], contours)
 sentence.setv({text: levels.data.sentence[step]}, {sync: false})
-slider.setv({title: levels.data.title[step]}, {sync: false})
+slider.properties.title.change.emit() // its label is read from `levels`
 
 if (classes != null) {
   paint(classes, chance.map((p) => (isNaN(p) ? NaN : p >= settings.confidence ? 1 : p <= 1 - settings.confidence ? -1 : 0)))

@@ -26,7 +26,7 @@ class Box(pn.viewable.Viewable):
         self.param.watch(self._refill, "objects")
 
     def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
-        pane = Pane(syncable=False)
+        pane = Pane()
         self._built = doc, root or pane, pane
         self._models[(root or pane).ref["id"]] = pane, parent
         self._restyle()

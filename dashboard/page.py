@@ -137,12 +137,13 @@ class Page:
         if event.new in EXAMPLES and event.new != self._example():
             self.session.open(example(event.new))
 
-    @pn.io.hold(freeze=True)
+    @pn.io.hold()
     def _show_tab(self) -> None:
         name = self.session.tab
         if name not in self._tabs:
             tab = self._tabs[name] = TABS[name](self.session, self._viewport)
-            self._slots[name][0].objects, self._slots[name][1].objects = [tab.sidebar], [tab.view]
+            with pn.io.hold(freeze=True):
+                self._slots[name][0].objects, self._slots[name][1].objects = [tab.sidebar], [tab.view]
         self._menu.active = list(TABS).index(name)
         for other, tab in self._tabs.items():
             tab.activate(other == name)

@@ -103,7 +103,9 @@ class Part(Generic[T]):
         if (shown := fingerprint(result)) != self._shown:
             self._shown = shown
             self.show(result)
-        self.body.param.update(objects=self._content, styles={})
+        self.body.styles = {}
+        if not self.body.objects:
+            self.body.objects = self._content
 
     def progress(self, doing: str, fraction: float | None) -> None:
         stale = self._good is not self._computed and self.result is not None

@@ -137,7 +137,7 @@ class _Poster:
     def _run(self, callback: Callable[[], None]) -> None:
         session = self._document.session_context.session
         if self._waiting is None:
-            with pn.io.hold(self._document, freeze=True):
+            with pn.io.hold(self._document):
                 callback()
         elif self._waiting or (session is not None and session.connection_count):
             self._waiting.append(callback)
@@ -147,7 +147,7 @@ class _Poster:
     def _ready(self, event: Any) -> None:
         def catch_up() -> None:
             waiting, self._waiting = self._waiting or [], None
-            with pn.io.hold(self._document, freeze=True):
+            with pn.io.hold(self._document):
                 for callback in waiting:
                     callback()
 

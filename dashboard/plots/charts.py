@@ -15,6 +15,7 @@ from core.predict.averages import Estimate
 from dashboard.plots import style
 
 hv.Store.set_current_backend("bokeh")
+hv.renderer("bokeh").webgl = False
 Series = Mapping[str, tuple[Floats, Floats]]
 
 

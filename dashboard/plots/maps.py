@@ -85,6 +85,7 @@ class Viewport:
 
     def __init__(self) -> None:
         self.source = models.ColumnDataSource({"x": [], "y": [], "width": [], "height": []})
+        self.source.js_on_change("data", self._callback(None, "fit"))
         self._home: shapely.Geometry | None = None
 
     def cover(self, bounds: Iterable[float]) -> None:
@@ -99,18 +100,17 @@ class Viewport:
                 "height": [height],
             }
 
-    def attach(self, plot: Any) -> None:
-        def callback(action: str) -> Any:
-            return models.CustomJS(
-                args={"view": self.source, "plot": plot, "action": action}, code=style.script("viewport")
-            )
+    def _callback(self, plot: Any, action: str) -> Any:
+        return models.CustomJS(
+            args={"view": self.source, "plot": plot, "action": action}, code=style.script("viewport")
+        )
 
-        fit = callback("fit")
+    def attach(self, plot: Any) -> None:
+        fit = self._callback(plot, "fit")
         plot.js_on_change("inner_width", fit)
         plot.js_on_change("inner_height", fit)
-        self.source.js_on_change("data", fit)
-        plot.js_on_event(events.RangesUpdate, callback("moved"))
-        plot.js_on_event(events.Reset, callback("reset"))
+        plot.js_on_event(events.RangesUpdate, self._callback(plot, "moved"))
+        plot.js_on_event(events.Reset, self._callback(plot, "reset"))
 
 
 @dataclass(frozen=True)
@@ -153,18 +153,19 @@ class MapPlot:
         self._samples = models.ColumnDataSource({"x": [], "y": []})
         self.contours = models.ColumnDataSource({"x0": [], "y0": [], "x1": [], "y1": [], "width": []})
         self.mapper = models.LinearColorMapper(palette=style.AMOUNT, low=0, high=1, nan_color=(0, 0, 0, 0))
-        self._field = plot.image("image", "x", "y", "dw", "dh", color_mapper=self.mapper, source=self.image)
-        plot.segment("x0", "y0", "x1", "y1", source=self.contours, line_width="width", color="#333333")
-        plot.multi_line(source=self._features, color=style.GREY, line_width=1, line_alpha=0.7)
-        plot.multi_line(source=self._outline, color="#777777", line_width=1.4)
-        self.dots = plot.scatter(
-            source=self.points,
-            size=9,
-            line_color="#555555",
-            line_width=0.5,
-            fill_color={"field": "value", "transform": self.mapper},
+        # Bare glyphs, and colours changed in place: the server walks every model of the page when one is added.
+        image = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=self.mapper)
+        self._field = plot.add_glyph(self.image, image)
+        plot.add_glyph(self.contours, models.Segment(line_width="width", line_color="#333333"))
+        plot.add_glyph(self._features, models.MultiLine(line_color=style.GREY, line_alpha=0.7))
+        plot.add_glyph(self._outline, models.MultiLine(line_color="#777777", line_width=1.4))
+        fill = {"field": "value", "transform": self.mapper}
+        self.dots = plot.add_glyph(
+            self.points, models.Scatter(size=9, line_color="#555555", line_width=0.5, fill_color=fill)
         )
-        plot.scatter(source=self._samples, size=3.5, fill_color="#222222", line_color="white", line_width=0.5)
+        plot.add_glyph(
+            self._samples, models.Scatter(size=3.5, fill_color="#222222", line_color="white", line_width=0.5)
+        )
         short = models.CustomJSHover(
             code="return isNaN(value) ? 'outside the map' : String(Number(value.toPrecision(3)))"
         )
@@ -181,6 +182,7 @@ class MapPlot:
             ),
         )
         self._bar = models.ColorBar(
+            ticker=models.FixedTicker(ticks=[]),
             syncable=False,
             color_mapper=self.mapper,
             height=9,
@@ -223,19 +225,18 @@ class MapPlot:
             return
         self._colours, bar = colours, self._bar
         kind = models.LogColorMapper if colours.log else models.LinearColorMapper
-        self.mapper = kind(palette=colours.palette, low=colours.low, high=colours.high, nan_color=(0, 0, 0, 0))
-        self._field.glyph.color_mapper = self.mapper
-        for glyph in (self.dots.glyph, self.dots.nonselection_glyph, self.dots.selection_glyph):
-            if isinstance(glyph, models.Scatter):
-                glyph.fill_color = {"field": "value", "transform": self.mapper}
+        if not isinstance(self.mapper, kind):
+            self.mapper = self._field.glyph.color_mapper = bar.color_mapper = kind(
+                nan_color=(0, 0, 0, 0), syncable=False
+            )
+            for glyph in (self.dots.glyph, self.dots.selection_glyph):
+                if isinstance(glyph, models.Scatter):
+                    glyph.fill_color = {"field": "value", "transform": self.mapper}
+        self.mapper.update(palette=colours.palette, low=colours.low, high=colours.high)
         ticks = [-1, 0, 1] if colours.classes else round_ticks(colours)
         names = colours.classes or tuple(number(tick, 6) for tick in ticks)
-        bar.update(
-            visible=True,
-            color_mapper=self.mapper,
-            title=style.plain(colours.label) or " ",
-            ticker=models.FixedTicker(ticks=ticks),
-        )
+        bar.update(visible=True, title=style.plain(colours.label) or " ")
+        bar.ticker.ticks = ticks
         bar.major_label_overrides = dict(zip(ticks, names, strict=True))
 
     def field(self, canvas: Canvas, values: Floats, colours: Colours) -> None:

@@ -212,7 +212,7 @@ class Overview(Part[Modelled]):
         self.beyond.set(
             markup.hint(
                 f"Crosses mark extrapolation, {mapped.extrapolated_share:.1%} of the map: {'; '.join(causes)}."
-                if causes
+                if mapped.extrapolated_share >= 0.0005
                 else ""
             )
         )

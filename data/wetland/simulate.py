@@ -20,7 +20,7 @@ from core.survey.sites import Sites
 
 SEED = 3
 THRESHOLD = 1103.0
-YEARS, COUNTS, MEANS = (2012, 2024), (90, 120), (np.log(400), np.log(470))
+YEARS, COUNTS, MEANS = (2012, 2024), (90, 120), (np.log(350), np.log(470))
 COVARIANCE = Covariance(
     nugget=np.array([[0.28, 0.03], [0.03, 0.15]]),
     structures=(Structure("exponential", np.array([[0.25, 0.24], [0.24, 0.26]]), 5535.0),),

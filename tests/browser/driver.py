@@ -15,6 +15,12 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 120_000
 expect.set_options(timeout=PATIENCE)
+_ROUND_TRIPS = """async () => {
+    for (let i = 0; i < 3; i++) {
+        await new Promise((done) => setTimeout(done, 120))
+        await fetch("static/js/bokeh.min.js", {method: "HEAD", cache: "no-store"})
+    }
+}"""
 _NAMED = "Bokeh.documents[0].get_model_by_name(name)"
 
 
@@ -79,7 +85,8 @@ class Visitor:
         """Wait until every visible part has finished, twice over, since an edit takes a moment to start one."""
         expect(self.page.locator(".part:visible").first).to_be_visible()
         for _ in range(2):
-            self.page.wait_for_timeout(400)
+            # The server answers only once its event loop has dealt with what the page has sent.
+            self.page.evaluate(_ROUND_TRIPS)
             expect(self.page.locator(".part.busy:visible")).to_have_count(0)
 
     def tab(self, name):

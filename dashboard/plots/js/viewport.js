@@ -1,9 +1,9 @@
 // Keeps a map's axes equal, and all maps on one view. `view` holds a box that every map must contain.
 const state = (view._sawgrass ??= {box: null, home: null, maps: new Set(), busy: false})
 const {x, y, width, height} = view.data
+if (plot != null) state.maps.add(plot)
 if (x.length == 0) return
 const home = [x[0], y[0], width[0], height[0]]
-state.maps.add(plot)
 if (state.busy) return
 
 function size(map) {

@@ -20,7 +20,8 @@ class Box(pn.viewable.Viewable):
 
     def __init__(self, *objects: Any, layout: Mapping[str, str], **params: Any) -> None:
         super().__init__(objects=list(objects), **params)
-        self._layout = {"box-sizing": "border-box", "min-width": "0", **layout}
+        # Bokeh leaves a style in force when its key is removed, so those that come and go have a default here.
+        self._layout = {"display": "block", "opacity": "1", "box-sizing": "border-box", "min-width": "0", **layout}
         self._built: tuple[Any, Any, Any] | None = None
         self.param.watch(self._restyle, ["visible", "styles", "css_classes"])
         self.param.watch(self._refill, "objects")

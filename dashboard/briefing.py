@@ -63,7 +63,7 @@ def gather(run: Run, with_map: bool = True) -> Iterator[Briefing]:
 class Cards:
     """A sentence and a map for each question."""
 
-    def __init__(self, viewport: Viewport, height: int) -> None:
+    def __init__(self, viewport: Viewport, height: int, css: str = "") -> None:
         self.threshold = ThresholdPlots(viewport, "summary", full=False, height=height)
         self.maps = {"area": self.threshold.probability, "change": MapPlot(viewport, "summary change", height)}
         self.design = DesignMap(viewport, "summary design", height)
@@ -71,6 +71,8 @@ class Cards:
         self.words = {"area": self.threshold.sentence} | {
             key: sentence_box(f"summary {key}") for key in ("change", "design", "trust")
         }
+        for box in self.words.values():
+            box.stylesheets = [markup.STYLE + css]
         self.details = {key: sentence_box(f"summary {key} details") for key in QUESTIONS}
 
     def models(self, key: str) -> list[Any]:
@@ -111,7 +113,7 @@ class Cards:
                 markup.hint("Red rose and blue fell. The average is much surer than any single place."),
             )
         if (made := found.design) and found.study.design:
-            self.design.show(made, found.backdrop)
+            self.design.show(made, found.backdrop, "Uncertainty left (darker is more)")
             goal = found.study.design.goal
             detection = answers.detection_sentence(made, found.worth, goal) if found.worth else ""
             said["design"] = markup.answer(answers.design_sentence(made, found.worth, goal)), markup.hint(detection)
@@ -124,7 +126,7 @@ class Cards:
     def _trust_map(self, view: AreaView, shown: Backdrop) -> None:
         samples, plot = view.fitted.inputs.samples, self.maps["trust"]
         width = np.subtract(view.map.quantile(Z90), view.map.quantile(-Z90)) / 2
-        plot.frame("How far off a single place could be", shown, samples.xy)
+        plot.frame("How far off one place could be", shown, samples.xy)
         plot.field(
             Canvas(view.map.targets),
             width,

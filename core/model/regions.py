@@ -16,7 +16,7 @@ from core.model.covariance import Covariance
 from core.model.fit import Fit
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
-from core.model.parameters import Form
+from core.model.parameters import Form, values_of
 from core.model.trend import Values
 from core.progress import step
 
@@ -133,22 +133,22 @@ def scan_thresholds(fit: Fit, values: Floats, edge: str, thresholds: Floats, for
         white = (masked @ inverse.T).reshape(len(part), -1, len(data))
         gram[part] = (white @ white.transpose(0, 2, 1)).reshape(gram[part].shape)
 
-    held = np.array([[1.0, form.fixed.get(("interior_scale", i), 1.0)] for i in range(surveys)]).ravel()
+    known = {**values_of(fit.covariance), **form.fixed}
+    held = np.array([[1.0, known["interior_scale", i]] for i in range(surveys)]).ravel()
     ratio_free = ("interior_scale", 0) not in form.fixed
     free = np.tile([form.scale_free and ratio_free, ratio_free], surveys)
     weights = np.tile(1 / held, (len(thresholds), 1))
     for _ in range(12):
-        # With β and its covariance held, ℓ is at least Σ n log w − ½ wᵀSw: raise that, one weight at a time.
+        # With β and its covariance held, ℓ is at least Σ n log w − ½ wᵀSw: take a Newton step on that.
         total = np.einsum("tg,tgahb,th->tab", weights, gram, weights)
         spread = np.linalg.inv(total[:, :p, :p])
         contrast = np.concatenate([-(spread @ total[:, :p, p:])[..., 0], np.ones((len(total), 1))], axis=1)
         moment = contrast[:, :, None] * contrast[:, None]
         moment[:, :p, :p] += spread * fit.restricted
         s = np.einsum("tgahb,tab->tgh", gram, moment)
-        for g in np.flatnonzero(free):
-            own = s[:, g, g]
-            others = np.sum(s[:, g] * weights, axis=1) - own * weights[:, g]
-            weights[:, g] = (np.sqrt(others**2 + 4 * own * counts[:, g]) - others) / (2 * own)
+        slope = (counts / weights - (s @ weights[..., None])[..., 0]) * free
+        curvature = s * np.outer(free, free) + (counts / weights**2)[:, None] * np.eye(len(free))
+        weights = np.maximum(weights + np.linalg.solve(curvature, slope[..., None])[..., 0], weights / 3)
     total = np.einsum("tg,tgahb,th->tab", weights, gram, weights)
     pivots = np.linalg.cholesky(total).diagonal(axis1=1, axis2=2)
     height = np.sum(counts * np.log(weights), axis=1) - np.log(factor.diagonal()).sum() - pivots[:, p] ** 2 / 2

@@ -33,16 +33,16 @@ class DesignMap(MapPlot):
             "colour": [_ROLE_COLOURS[role] for role in roles or ["new"] * len(xy)],
         }
 
-    def show(self, made: Design, backdrop: Backdrop) -> None:
+    def show(self, made: Design, backdrop: Backdrop, label: str = "") -> None:
         setting, given = made.setting, made.setting.fitted.inputs
-        self.frame(
-            f"{len(made.xy)} sites, and the uncertainty that they leave", backdrop, setting.goal.existing.sites.xy
-        )
+        self.frame(f"{len(made.xy)} sites and the uncertainty left", backdrop, setting.goal.existing.sites.xy)
         error = np.sqrt(np.maximum(made.assessment.variance, 0))
         self.field(
             Canvas(setting.targets),
             error,
-            colours_for(f"Standard error of {given.transform.describe(given.samples.name)}", style.SPREAD, error),
+            colours_for(
+                label or f"Standard error of {given.transform.describe(given.samples.name)}", style.SPREAD, error
+            ),
         )
         self.move_sites(made.xy, made.roles)
 

@@ -15,13 +15,6 @@ from dashboard.findings.numbers import fixed, number
 from dashboard.plots import style
 from dashboard.plots.maps import Backdrop, MapPlot, Viewport, colours_for, drawn_rows
 
-_TABLE_STYLE = """
-:host {font-size: 13px}
-.slick-header-columns, .slick-header-column, .slick-row, .slick-row.odd, .slick-cell {background: transparent !important; color: inherit}
-.slick-cell.selected {background: #e69f0055 !important}
-.slick-header-column {font-weight: 600}
-"""
-
 
 def sample_columns(samples: Samples, values: Floats, rows: Ints) -> dict[str, Any]:
     """What the tooltip of a sample shows."""
@@ -102,7 +95,7 @@ class LinkedSamples:
             reorderable=False,
             height=270,
             sizing_mode="stretch_width",
-            stylesheets=[_TABLE_STYLE],
+            stylesheets=[style.TABLE],
             name="sample table",
         )
 

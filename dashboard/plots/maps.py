@@ -138,14 +138,11 @@ class MapPlot:
         self.viewport = viewport
         self._backdrop: Backdrop | None = None
         self._colours: Colours | None = None
-        zoom = models.WheelZoomTool(zoom_on_axis=False, modifiers={"ctrl": True}, description="Zoom: Ctrl + wheel")
         self.figure = plot = figure(
             name=name, title=" ", height=height, sizing_mode="stretch_width", min_width=220, x_range=(0, 1), y_range=(0, 1),
-            tools=f"pan,zoom_in,zoom_out,{tools}reset,save", toolbar_location="above", toolbar_inner=True,
+            tools=f"pan,wheel_zoom,zoom_in,zoom_out,{tools}reset,save", toolbar_location="above", toolbar_inner=True,
             reset_policy="event_only", x_axis_location=None, y_axis_location=None, min_border=4,
         )  # fmt: skip
-        plot.add_tools(zoom)
-        plot.toolbar.active_scroll = zoom
         style.finish(plot).grid.visible = False
         self.image = models.ColumnDataSource({"image": [], "x": [], "y": [], "dw": [], "dh": []}, name=f"{name} image")
         self.points = models.ColumnDataSource({"x": [], "y": [], "value": []}, name=f"{name} points")

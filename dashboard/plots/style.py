@@ -23,6 +23,12 @@ SPREAD = palettes.interp_palette(("#fff7ec", "#fdbb84", "#b8508f", "#3b0f70"), 2
 CHANCE = palettes.interp_palette(("#f4f8f6", "#fed976", "#fd8d3c", "#bd0026"), 256)
 DIVERGING = palettes.interp_palette(("#2166ac", "#92c5de", "#f5f5f5", "#f4a582", "#b2182b"), 255)
 THREE_CLASSES = ("#4393c3", "#d9d9d9", "#d6604d")
+TABLE = """
+.slick-header-columns, .slick-header-column, .slick-row, .slick-row.odd, .slick-cell {background: transparent !important; color: inherit}
+.slick-cell, .slick-header-column {font-size: 13px; cursor: pointer}
+.slick-cell.selected {background: #e69f0055 !important}
+.slick-header-column {font-weight: 600}
+"""
 _WHEEL = ("#e6550d", "#c9a400", "#5aa02c", "#00a08a", "#1f8fe0", "#5a5fe0", "#b04fd0", "#e0407f", "#e6550d")
 
 

@@ -112,9 +112,13 @@ class ThresholdPlots:
         canvas, self.levels = Canvas(mapped.targets), curve.levels
         survey = f" in {label}" if (label := view.fitted.inputs.surveys[0]) else ""
         self.probability.frame(
-            f"Chance that {samples.name}{survey} is {view.side} the limit", view.backdrop, samples.xy
+            f"Chance of being {view.side} the limit: {samples.name}{survey}"
+            if self.classes
+            else f"Chance of being {view.side} it{survey}",
+            view.backdrop,
+            samples.xy,
         )
-        chance = Colours("Probability" + " (lines at 0.1, 0.5 and 0.9)" * bool(mapped.targets.grid), style.CHANCE, 0, 1)
+        chance = Colours("Probability" + " (lines: 0.1, 0.5, 0.9)" * bool(mapped.targets.grid), style.CHANCE, 0, 1)
         if mapped is not self._map:
             self._map, found, values = mapped, mapped.prediction, mapped.probability(view.threshold, view.side)
             self.probability.field(canvas, values, chance)

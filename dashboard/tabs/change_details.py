@@ -62,7 +62,7 @@ class RegionDetails(Part[Divided]):
                 end=1,
                 value=0,
                 sizing_mode="stretch_width",
-                format="0,0[.][000]",
+                format="0,0[.][00]",
                 bar_color=style.GREY,
             ),
         )

@@ -39,7 +39,7 @@ _GOALS = {
     "Change at permanent sites": "static",
     "Settle what is over the limit": "threshold",
 }
-_BASELINES = {"grid": "A regular grid", "random": "Random sites", "last_survey": "The last survey again"}
+_BASELINES = {"grid": "A regular grid", "random": "Random sites", "last_survey": "The last survey again ({} sites)"}
 
 
 @dataclass(frozen=True)
@@ -161,7 +161,11 @@ class Overview(Part[Planned]):
         if worth is not None:
             facts += [detection_sentence(made, worth, result.goal), *self._needed(result, worth)]
             rows = [
-                (title, number(value, 4), f"{value / made.assessment.criterion - 1:+.1%}")
+                (
+                    title.format(len(made.setting.latest)),
+                    number(value, 4),
+                    f"{value / made.assessment.criterion - 1:+.1%}",
+                )
                 for key, title in _BASELINES.items()
                 if np.isfinite(value := worth.baselines.get(key, np.nan))
             ]

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from bokeh import models
 
-from core.errors import Offer
 from core.model.dependence import POWER_SHARES, Dependence, Power
 from core.model.families import FAMILIES
 from core.model.inference import Coefficient, Profile, RatioTest
 from core.model.least_squares import VariogramFit
-from core.predict.comparison import Comparison
+from core.predict.comparison import Comparison, Entry
 from core.predict.validation import Validation
 from core.settings import Model
 from core.study.stages import checks, model
@@ -28,7 +28,7 @@ from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.maps import Backdrop
 from dashboard.plots.validation import ValidationPlots
-from dashboard.widgets import Chart, Offers, Text, button, choice
+from dashboard.widgets import Chart, Text, button, choice
 
 
 class CrossValidation(Part[tuple[Fitted, Validation, Backdrop]]):
@@ -49,63 +49,57 @@ class CrossValidation(Part[tuple[Fitted, Validation, Backdrop]]):
 
 
 class Rivals(Part[tuple[Comparison, Model]]):
+    _TITLES = ("Model", "Parameters", "Log-likelihood", "AIC", "RMSE", "CRPS", "SSPE mean", "SSPE median")
+
     def build(self) -> list[Any]:
-        self.table, self.reason = Text(name="rivals"), Text(name="choice")
-        self.picks = Offers(self.session.edit)
-        return [
-            self.reason,
-            button("Choose for me", self._choose, primary=True),
-            self.table,
-            self.picks.view,
+        self.reason, self.caution, self._syncing = Text(name="choice"), Text(), False
+        self.source = models.ColumnDataSource({title: [] for title in self._TITLES})
+        self.source.selected.on_change("indices", self._picked)
+        columns = [
+            models.TableColumn(field=title, title=title, width=190 if title == "Model" else 105)
+            for title in self._TITLES
         ]
+        options = {"index_position": None, "reorderable": False, "sortable": False, "sizing_mode": "stretch_width"}
+        self.table = models.DataTable(
+            name="rivals", source=self.source, columns=columns, height=285, stylesheets=[style.TABLE], **options
+        )
+        return [self.reason, button("Choose for me", self._choose, primary=True), self.table, self.caution]
 
     def compute(self, run: Run) -> Iterator[tuple[Comparison, Model]]:
         yield checks.comparison(run), run.model
 
-    def show(self, found: tuple[Comparison, Model]) -> None:
-        result, settings = found
-        by_variogram = isinstance(result.choice.fit, VariogramFit)
-        rows = [
-            (
-                entry.title,
-                entry.fit.parameters,
-                *(
-                    fixed(value) if entry.comparable else "not comparable"
-                    for value in (entry.fit.log_likelihood, entry.score)
-                ),
-                *error_scores(entry.errors),
+    def show(self, result: tuple[Comparison, Model]) -> None:
+        found, settings = result
+
+        def cells(entry: Entry) -> tuple[str, ...]:
+            ranked = (
+                fixed(value) if entry.comparable else "not comparable"
+                for value in (entry.fit.log_likelihood, entry.score)
             )
-            for entry in result.entries
-        ]
-        header = (
-            "Model",
-            "Parameters",
-            "Log-likelihood",
-            "Weighted error" if by_variogram else "AIC",
-            "RMSE",
-            "CRPS",
-            "SSPE mean",
-            "SSPE median",
-        )
-        own = (settings.family, settings.second, settings.anisotropy or None)
-        current = [
-            tuple(entry.changes[f"model.{key}"] for key in ("family", "second", "anisotropy")) == own
-            for entry in result.entries
-        ]
-        shape = result.stable_against_exponential
+            return entry.title, str(entry.fit.parameters), *ranked, *error_scores(entry.errors)
+
+        own = settings.family, settings.second, settings.anisotropy or None
+        keys = "model.family", "model.second", "model.anisotropy"
+        self._syncing = True
+        self.source.data = dict(zip(self._TITLES, map(list, zip(*map(cells, found.entries), strict=True)), strict=True))
+        self.source.selected.indices = [
+            i for i, entry in enumerate(found.entries) if tuple(map(entry.changes.get, keys)) == own
+        ][:1]
+        self._syncing = False
+        self.table.columns[3].title = "Weighted error" if isinstance(found.choice.fit, VariogramFit) else "AIC"
+        shape = found.stable_against_exponential
         tested = (
             f"Stable against exponential: statistic {fixed(shape.statistic)}, {p_equals(shape.p_value)}. "
             if shape
             else ""
         )
-        caution = (
-            "Restricted likelihoods under different trends do not compare; the terms are tested under Coefficients."
-        )
-        self.table.set(
-            markup.table(header, rows, current.index(True) if any(current) else None), markup.hint(tested + caution)
-        )
-        self.reason.set(markup.answer(f"Best choice: {result.choice.title.lower()}."), markup.text(result.reason))
-        self.picks.set(Offer(f"Use: {entry.title.lower()}", entry.changes) for entry in result.entries)
+        caution = "Restricted likelihoods under different trends do not compare; terms are tested under Coefficients."
+        self.caution.set(markup.hint(f"Click a row to use that model on every tab. {tested}{caution}"))
+        self.reason.set(markup.answer(f"Best choice: {found.choice.title}."), markup.text(found.reason))
+
+    def _picked(self, attr: str, old: list[int], new: list[int]) -> None:
+        if new and not self._syncing and self.result is not None:
+            self.session.edit(self.result[0].entries[new[0]].changes)
 
     def _choose(self) -> None:
         if self.result is not None:
@@ -248,7 +242,7 @@ class PowerOfTest(Part[Power]):
             "dots": True,
             "logx": True,
             "ylim": (0, 104),
-            "legend": "bottom_right",
+            "legend": "right",
         }
         title = f"Four layouts of {found.samples} sites, nugget share {found.nugget_shares[chosen]:.0%}"
         self.by_scheme.set(
@@ -258,7 +252,7 @@ class PowerOfTest(Part[Power]):
             charts.lines(
                 {f"{share:.0%}": (x, 100 * line) for share, line in zip(found.nugget_shares, own, strict=True)},
                 "Your sites, by nugget share",
-                **options | {"legend": "top_left"},
+                **options | {"legend": "right"},
             )
         )
         enough = found.ranges[own[chosen] >= 0.8]

@@ -59,7 +59,7 @@ class Screening(Part[Screened]):
         if result.steps:
             last = result.steps[-1]
             self.answer.set(
-                markup.answer(f"{listing(last.terms)}: {percent(last.r_squared)} of the variance is explained.")
+                markup.answer(f"{percent(last.r_squared)} of the variance is explained by {listing(last.terms)}.")
             )
         else:
             self.answer.set(

@@ -18,9 +18,10 @@ from dashboard.widgets import Text, button
 
 _GRID = {
     "display": "grid",
-    "grid-template-columns": "repeat(auto-fit, minmax(max(300px, 23%), 1fr))",
-    "gap": "4px 20px",
+    "grid-template-columns": "repeat(auto-fit, minmax(max(235px, 22%), 1fr))",
+    "gap": "4px 18px",
 }
+_CARD_STYLE = ".sg-answer {font-size: clamp(1rem, 1.2vw, 1.5rem); min-height: 5.4em}"
 _MISSING = {
     "change": "There is only one survey, so nothing can be said about change.",
     "design": "No next survey has been planned yet.",
@@ -29,7 +30,11 @@ _MISSING = {
 
 class Overview(Part[Briefing]):
     def build(self) -> list[Any]:
-        self.heading, self.cards, self.missing = Text(name="title"), Cards(self.viewport, 330), Text(name="missing")
+        self.heading, self.cards, self.missing = (
+            Text(name="title"),
+            Cards(self.viewport, 330, _CARD_STYLE),
+            Text(name="missing"),
+        )
         follow_slider(self.session, self.cards.threshold)
         self.boxes = {
             key: column(Text(markup.heading(question)), *self.cards.models(key), visible=False)

@@ -1,0 +1,13 @@
+import pytest
+from hypothesis import settings
+
+from core.parallel import one_blas_thread
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_thread():
+    with one_blas_thread():
+        yield

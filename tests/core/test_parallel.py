@@ -1,0 +1,69 @@
+import os
+import threading
+import time
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+
+from core import parallel
+from core.errors import InputError
+from core.model import ladder
+from core.model.maximise import fit_likelihood
+from core.model.parameters import Form
+from core.progress import Cancelled, listening
+from core.survey.sites import Sites
+from tests.support import simulated
+
+
+def null_statistics():
+    fit = fit_likelihood(simulated(60), Form())
+    divided = Sites.at(fit.data.sites.xy, 0, np.arange(60) % 2)
+    return ladder.null_statistics(fit, divided, Form(regions=True), None, 40, 7)
+
+
+def test_the_same_seed_gives_the_same_numbers_in_a_pool(monkeypatch):
+    monkeypatch.setattr(parallel, "_WORTH_A_POOL", np.inf)
+    here = null_statistics()
+    monkeypatch.setattr(parallel, "_WORTH_A_POOL", -1)
+    monkeypatch.setattr(parallel, "_cores", lambda: 3)
+    assert os.getpid() not in set(parallel.run_tasks(os.getpid, [()] * 4, ""))
+    np.testing.assert_array_equal(null_statistics(), here)
+
+
+def test_and_on_a_cluster_that_loses_a_worker():
+    here, killed = null_statistics(), []
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        worker = next(iter(cluster.workers.values())).process.process
+
+        def kill_one(doing, fraction):
+            if fraction and fraction > 0.3 and not killed:
+                killed.append(worker.pid)
+                os.kill(worker.pid, 9)
+
+        with parallel.using_cluster(cluster.scheduler_address), listening(kill_one):
+            np.testing.assert_array_equal(null_statistics(), here)
+            assert os.getpid() not in set(parallel.run_tasks(os.getpid, [()] * 4, ""))
+    assert killed
+
+
+def test_a_bad_scheduler_address_is_named():
+    with pytest.raises(InputError, match="nonsense://here"), parallel.using_cluster("nonsense://here"):
+        pass
+
+
+def test_stopping_leaves_the_remaining_work_undone():
+    done, stop = [], threading.Event()
+
+    def work(part):
+        done.append(part)
+        stop.set()
+        time.sleep(0.01)
+
+    def listener(*_):
+        if stop.is_set():
+            raise Cancelled
+
+    with pytest.raises(Cancelled), listening(listener):
+        parallel.in_threads(work, 1000, 1, "")
+    assert len(done) < 500

@@ -1,0 +1,77 @@
+"""Simulated surveys and plain dense formulas, written apart from the code under test."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from core.model.covariance import Covariance, Structure
+from core.model.observations import Observations
+from core.study.stages.run import Run
+from core.study.study import study_from
+from core.survey.sites import Sites
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "data"
+PEERS = json.loads((ROOT / "tests/reference/peers.json").read_text())
+MEUSE = pd.read_csv(DATA / "meuse/samples.csv")
+
+
+def covariance(nugget=0.2, sill=0.8, distance=200.0, family="exponential", shape=0.0, **more):
+    return Covariance(np.atleast_2d(nugget), (Structure(family, np.atleast_2d(sill), distance, shape),), **more)
+
+
+def simulated(count=60, seed=0, model=None, columns=2, sites=None):
+    """In a square kilometre, with a trend of `columns` columns."""
+    random = np.random.default_rng(seed)
+    sites = sites or Sites.at(random.uniform(0, 1000, (count, 2)))
+    trend = np.column_stack([np.ones(len(sites)), random.standard_normal((len(sites), columns - 1))])
+    noise = np.linalg.cholesky((model or covariance()).among(sites)) @ random.standard_normal(len(sites))
+    return Observations(sites, (trend.sum(axis=1) + noise)[:, None], trend)
+
+
+def dense_reml(matrix, trend, values):
+    inverse = np.linalg.inv(matrix)
+    information = trend.T @ inverse @ trend
+    residual = values - trend @ np.linalg.solve(information, trend.T @ inverse @ values)
+    determinants = np.linalg.slogdet(matrix)[1] + np.linalg.slogdet(information)[1]
+    return -((len(values) - trend.shape[1]) * np.log(2 * np.pi) + determinants + residual @ inverse @ residual) / 2
+
+
+def dense_kriging(model, data, places):
+    """Means and the whole error covariance, from the bordered system."""
+    p = data.trend.shape[1]
+    system = np.block([[model.among(data.sites), data.trend], [data.trend.T, np.zeros((p, p))]])
+    right = np.vstack([model.between(data.sites, places.sites), places.trend.T])
+    weights = np.linalg.solve(system, right)
+    return weights[: len(data)].T @ data.values[:, 0], model.among(places.sites) - weights.T @ right
+
+
+def study(folder, data, **sections):
+    return study_from({"format": 1, "data": data, **sections}, Path(folder))
+
+
+def meuse(data=(), **sections):
+    settings = {"file": "samples.csv", "crs": "EPSG:28992", "value": "zinc", "unit": "mg/kg", "transform": "log"}
+    return study(DATA / "meuse", settings | dict(data), **sections)
+
+
+def run_of(folder, table, data=(), **sections):
+    """A run on a table, which is a data frame or a file's text or bytes."""
+    path = Path(folder) / "samples.csv"
+    if isinstance(table, pd.DataFrame):
+        table.to_csv(path, index=False)
+    else:
+        path.write_bytes(table.encode() if isinstance(table, str) else table)
+    return Run(study(folder, {"file": path.name, "value": "zinc"} | dict(data), **sections))
+
+
+def look_up(results, what):
+    if ":" in what:
+        file, column = what.split(":")
+        return results.tables[file.removesuffix(".csv")][column].tolist()
+    value = results.summary
+    for key in what.split("."):
+        value = value[int(key) if isinstance(value, list) else key]
+    return value

@@ -1,0 +1,106 @@
+"""Rules of the layout, the command line, and the examples in the docs."""
+
+import ast
+import json
+import re
+import subprocess
+import sys
+import tomllib
+from typing import get_args
+
+import pytest
+
+import core
+from core.study.schema import keys_of
+from dashboard.cli import main
+from dashboard.examples import EXAMPLES, example_path
+from tests.support import DATA, ROOT
+
+LEVELS = ["io", "survey", "model explore", "predict", "design", "study"]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            yield from (f"{getattr(node, 'module', '')}.{alias.name}".strip(".") for alias in node.names)
+
+
+def test_core_knows_nothing_of_the_page_and_imports_run_one_way():
+    level = {name: number for number, names in enumerate(LEVELS) for name in names.split()}
+    for path in (ROOT / "core").rglob("*.py"):
+        own = level.get(path.relative_to(ROOT / "core").parts[0], len(LEVELS) if path.name == "__init__.py" else -1)
+        for top, second, *_ in (f"{name}.".split(".") for name in imports(path)):
+            assert top not in ("panel", "panel_material_ui", "param", "holoviews", "bokeh", "dashboard"), path
+            assert top != "core" or level.get(second, -1) <= own, (path, second)
+
+
+def test_run_writes_everything_and_never_loads_panel(tmp_path):
+    study = core.load_study(DATA / "meuse/study.toml").edit({"area.cell": 120})
+    core.save_study(study, tmp_path / "a.sawgrass")
+    code = (
+        "import sys; from dashboard.cli import main; assert main(sys.argv[1:]) == 0; assert 'panel' not in sys.modules"
+    )
+    subprocess.run(
+        [sys.executable, "-c", code, "run", tmp_path / "a.sawgrass", "--out", tmp_path / "out"], check=True, cwd=ROOT
+    )
+    files = json.loads((tmp_path / "out/results.json").read_text("utf-8"))["files"]
+    assert {"predictions.csv", "predictions.tif", "report.html", "probability.png", "tables.xlsx"} <= set(files)
+    assert (tmp_path / "out/probability.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_examples_run_and_their_reports_are_small(tmp_path, name):
+    assert main(["run", str(example_path(name)), "--out", str(tmp_path)]) == 0
+    assert (tmp_path / "report.html").stat().st_size < 10_000_000
+    assert core.load_study(example_path(name)).credit in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_bad_input_exits_with_2_and_one_plain_message(tmp_path, capsys):
+    assert main(["run", str(tmp_path / "none.toml"), "--out", str(tmp_path / "out")]) == 2
+    assert re.fullmatch(r"sawgrass: There is no file .*none.toml.*\n", capsys.readouterr().err)
+    assert not (tmp_path / "out").exists()
+
+
+def test_another_address_needs_a_password_or_an_explicit_flag(capsys, monkeypatch):
+    monkeypatch.delenv("SAWGRASS_PASSWORD", raising=False)
+    monkeypatch.setattr("panel.serve", lambda *_, **__: pytest.fail("the server was started"))
+    assert main(["--address", "0.0.0.0", "--no-browser"]) == 2
+    assert "SAWGRASS_PASSWORD" in capsys.readouterr().err
+
+
+def blocks(language):
+    pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    return [
+        block for page in pages for block in re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    ]
+
+
+def test_the_python_in_the_docs_runs(tmp_path, monkeypatch):
+    (tmp_path / "data").symlink_to(DATA)
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks("python")), {})
+    assert (tmp_path / "results/results.json").exists()
+
+
+def test_the_studies_in_the_docs_are_valid_and_the_first_one_runs(tmp_path):
+    for number, text in enumerate(blocks("toml")):
+        whole = "format" in tomllib.loads(text)
+        (tmp_path / "study.toml").write_text(
+            text.replace('"data/', f'"{DATA.as_posix()}/') if whole else f"format = 1\n{text}", "utf-8"
+        )
+        study = core.load_study(tmp_path / "study.toml")
+        assert number or 0 < core.run(study).summary["exceedance"][0]["share"] < 1
+
+
+def test_every_key_of_the_study_is_documented():
+    page = (ROOT / "docs/study-file.md").read_text("utf-8")
+
+    def keys(kind):
+        if hasattr(kind, "__dataclass_fields__") and isinstance(kind, type):
+            for key, inner in keys_of(kind).items():
+                yield key
+                yield from keys(inner)
+        for inner in get_args(kind):
+            yield from keys(inner)
+
+    assert [key for key in keys(core.Study) if not re.search(rf"[`\[ .]{key}[`\] ]", page)] == []

@@ -76,12 +76,8 @@ class Cards:
         self.details = {key: sentence_box(f"summary {key} details") for key in QUESTIONS}
 
     def models(self, key: str) -> list[Any]:
-        return [
-            self.words[key],
-            *([self.threshold.slider] if key == "area" else []),
-            self.maps[key].figure,
-            self.details[key],
-        ]
+        slider = [self.threshold.slider] if key == "area" else []
+        return [self.words[key], self.maps[key].figure, *slider, self.details[key]]
 
     def show(self, found: Briefing) -> list[str]:
         """Returns the questions that have an answer."""

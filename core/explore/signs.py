@@ -1,6 +1,6 @@
 """The three signs of a trend in directional variograms, each judged against simulated fields that have none."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -41,20 +41,21 @@ class Signs:
     """Whether at least two of the signs are present."""
 
 
-def trend_signs(xy: Floats, values: Floats, lags: Lags, seed: int) -> Signs | None:
-    """None where too few lag classes have pairs to tell. The directions are always the eight standard ones."""
+def trend_signs(xy: Floats, values: Floats, seed: int) -> Signs | None:
+    """None where too few lag classes have pairs to tell. It has its own lags, since a trend shows best at the longest."""
     rows = random_subset(xy, _MOST_SAMPLES, seed)
     xy, values = xy[rows], values[rows]
     if len(rows) < 20 or np.ptp(values) == 0:
         return None
     data = Observations(Sites.at(xy), values[:, None], np.ones((len(rows), 1)))
-    longest = _LONGEST_RANGE * spacing(xy).largest
+    largest = spacing(xy).largest
+    longest = _LONGEST_RANGE * largest
     covariance = fit_likelihood(data, Form()).covariance
     if covariance.structures[0].range > longest:
         covariance = fit_likelihood(data, Form(fixed={("range", 0): longest})).covariance
     noise = np.random.default_rng(seed).standard_normal((len(rows), _FIELDS))
     fields = np.column_stack([values, np.linalg.cholesky(covariance.among(data.sites)) @ noise])
-    found = variograms(xy, fields, replace(lags, directions=8, tolerance=11.25, bandwidth=None))
+    found = variograms(xy, fields, Lags(0.075 * largest, 0.75 * largest))
     if np.count_nonzero(found[0].omni.pairs) < 4:
         return None
     angles, *figures = np.array([_figures(item) for item in found]).T

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from rasterio.features import rasterize, shapes
 from rasterio.transform import Affine
+from scipy.ndimage import binary_dilation
 
 from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, Offer, counted, listing
@@ -45,8 +46,9 @@ class Grid:
         if shape.area == 0:
             return np.zeros(self.shape[0] * self.shape[1])
         options = {"out_shape": self.shape, "transform": Affine(self.cell, 0, self.west, 0, self.cell, self.south)}
-        area = rasterize([shape], dtype="uint8", **options).ravel() * self.cell**2
-        edge = np.flatnonzero(rasterize([shape.boundary], all_touched=True, dtype="uint8", **options))
+        area = rasterize([shape], dtype="uint8", **options).ravel() * float(self.cell) ** 2
+        # One cell wider than GDAL's line, which can skip a cell whose corner it barely clips.
+        edge = np.flatnonzero(binary_dilation(rasterize([shape.boundary], all_touched=True, dtype="uint8", **options)))
         # Row by row, so that each cell meets only a thin strip of a detailed shape.
         for cells in np.split(edge, np.flatnonzero(np.diff(edge // self.shape[1])) + 1) if len(edge) else ():
             low, high = self.centres(cells) - self.cell / 2, self.centres(cells) + self.cell / 2

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 120_000
+PATIENCE = int(os.environ.get("SAWGRASS_PATIENCE_MS", 120_000))
 expect.set_options(timeout=PATIENCE)
 _ROUND_TRIPS = """async () => {
     for (let i = 0; i < 3; i++) {

@@ -109,7 +109,7 @@ def envelope(run: Run) -> cloud.Envelope:
 
 def signs(run: Run) -> Signs | None:
     shown = variable(run)
-    return run.cache(trend_signs, shown.samples.xy, shown.values, lags(run), run.seed)
+    return run.cache(trend_signs, shown.samples.xy, shown.values, run.seed)
 
 
 def outliers(run: Run) -> distribution.Outliers:

@@ -78,13 +78,13 @@ def test_the_envelope_holds_noise_and_not_a_pattern():
 @pytest.mark.parametrize("uphill", [10, 75, 140, 200, 305])
 def test_a_planted_gradient_is_found(uphill):
     xy, values = field(uphill)
-    signs = trend_signs(xy, values + xy @ [np.cos(np.radians(uphill)), np.sin(np.radians(uphill))] / 250, LAGS, 0)
+    signs = trend_signs(xy, values + xy @ [np.cos(np.radians(uphill)), np.sin(np.radians(uphill))] / 250, 0)
     assert signs.trend
     assert abs((signs.uphill - uphill + 180) % 360 - 180) < 20
 
 
 def test_most_stationary_fields_show_no_trend():
-    assert sum(trend_signs(*field(seed, 80), LAGS, 0).trend for seed in range(30)) <= 4
+    assert sum(trend_signs(*field(seed, 80), 0).trend for seed in range(30)) <= 4
 
 
 def test_a_slipped_decimal_is_the_first_outlier():

@@ -26,7 +26,9 @@ PARTS = shapely.MultiPolygon([HOLED, shapely.box(180000, 332500, 181000, 333500)
 
 @pytest.mark.parametrize(("suffix", "crs"), [("geojson", 4326), ("gpkg", 3857), ("kml", 4326), ("shp", 32631)])
 def test_boundaries_keep_holes_and_parts_in_any_crs(tmp_path, suffix, crs):
-    geopandas.GeoSeries([PARTS], crs=28992).to_crs(crs).to_file(path := tmp_path / f"b.{suffix}")
+    geopandas.GeoSeries([PARTS], crs=28992).to_crs(crs).to_file(
+        path := tmp_path / f"b.{suffix}", driver="KML" if suffix == "kml" else None
+    )
     found = survey.boundary(Run(meuse(area={"boundary": str(path)})))
     assert found.shape.symmetric_difference(PARTS).area < 1e-4 * PARTS.area
     assert "outside the boundary" in found.notes[-1]

@@ -111,7 +111,7 @@ def test_anisotropy_and_two_scales_are_recovered():
 
 @pytest.mark.parametrize("name", ["nugget", "partial_sill", "range"])
 def test_a_held_parameter_stays_and_the_others_are_at_their_best(name):
-    data = simulated(80)
+    data = simulated(120, 5, covariance(0.4, 0.6))
     free = fit_likelihood(data, Form())
     best = {
         "nugget": free.covariance.nugget.item(),

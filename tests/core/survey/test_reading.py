@@ -40,7 +40,7 @@ def test_a_long_table_asks_for_the_analyte_and_converts_its_units(laboratory):
 
 
 def test_units_of_different_kinds_are_refused_by_name(laboratory):
-    with pytest.raises(InputError, match=r"(m|ug/l|mg/l) cannot be converted to (m|ug/l)"):
+    with pytest.raises(InputError, match="line 2: mg/L cannot be converted to m"):
         survey.samples(laboratory.edit({"data.where": {"Analyte": ["Zinc", "Level"]}}))
 
 

@@ -1,0 +1,19 @@
+"""The examples on coarse grids, to keep the browser tests quick."""
+
+import core
+from core.study.stages import area
+from core.study.stages.run import Run
+from dashboard.examples import example
+from dashboard.findings.answers import area_sentence
+
+WETLAND = example("wetland").edit({"area.cell": 500, "change.other_regions": None})
+MEUSE = example("meuse").edit({"area.cell": 50})
+
+
+def expected_sentence(study, threshold):
+    extent = area.exceeded(Run(study), threshold).extent
+    return area_sentence(extent, True, threshold, study.data.unit or "", "over")
+
+
+def summary(study, **changes):
+    return core.run(study.edit({key.replace("__", "."): value for key, value in changes.items()})).summary

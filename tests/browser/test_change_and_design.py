@@ -1,0 +1,108 @@
+import zipfile
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+from core.study.stages import change
+from core.study.stages.run import Run
+from dashboard.examples import example
+from dashboard.findings.answers import change_sentence
+from dashboard.findings.numbers import number
+from tests.browser.studies import MEUSE, WETLAND, summary
+
+CHANGE = WETLAND.edit(
+    {"exceedance": None, "model": None, "explore": None, "change.simulations": 19, "change.level": 0.05}
+)
+
+
+def test_change(serve, visit):
+    visitor, changed = visit(serve(CHANGE).url), change.changed(Run(CHANGE))
+    expect(visitor.answer).to_have_text(change_sentence(changed, 0, 0.9))
+    visitor.grab("change confidence", 0.4)
+    confidence = visitor.model("change confidence", "m.value") / 100
+    assert 0.6 < confidence < 0.8
+    expect(visitor.answer).to_have_text(change_sentence(changed, 0, confidence))
+    visitor.release()
+    visitor.grab("smallest change", 0.3)
+    expect(visitor.answer).to_have_text(
+        change_sentence(changed, visitor.model("smallest change", "m.value"), confidence)
+    )
+    visitor.release()
+
+    row = len(changed.after.targets) // 2 + 20
+    visitor.click("change after", *changed.after.targets.xy[row])
+    expect(visitor.text("place")).to_contain_text(f"{number(changed.after.median[row])} mg/kg in 2024")
+    visitor.press("Draw a transect")
+    visitor.click("change map", 503_000, 2_910_000)
+    visitor.click("change map", 520_000, 2_912_000)
+    visitor.press("Click the points")
+    assert visitor.page.evaluate(
+        "[...Bokeh.documents[0].all_models].some((m) => m.text?.startsWith?.('Along the transect'))"
+    )
+
+    visitor.press("Edge and interior")
+    edge = "Array.from(m.data.image[0]).filter((value) => value == 1).length"
+    before = visitor.model("regions map image", edge)
+    visitor.grab("region threshold", 0.3)
+    assert visitor.model("regions map image", edge) > 1.5 * before
+    threshold = visitor.model("region threshold", "m.value")
+    visitor.release()
+    expect(visitor.text("regions")).to_contain_text(f"below {number(threshold, 4)}")
+    visitor.switch("Test the regions")
+    visitor.press("The models and their tests")
+    expect(visitor.text("ladder")).to_contain_text(
+        "The tests choose "
+        + summary(CHANGE, change__regions__threshold=threshold, change__ladder=True)["change"]["chosen"]
+    )
+
+
+def test_design(serve, visit, tmp_path):
+    study = MEUSE.edit({"exceedance": None, "explore": None, "area.cell": 80})
+    visitor = visit(serve(study).url)
+    visitor.tab("Change")
+    expect(visitor.text("error")).to_contain_text("Change needs two surveys")
+    visitor.tab("Design")
+    visitor.type("Number of sites", 12)
+    planned = summary(study, design__sites=12)["design"]
+    expect(visitor.answer).to_contain_text(f"as precise as {planned['equivalent_random_sites']} random sites")
+    expect(visitor.text("baselines")).to_contain_text(number(planned["criterion"], 4))
+    assert visitor.model("course of the search", "m.data.y[0] > m.data.y.at(-1)")
+
+    def sites():
+        return np.transpose(visitor.model("design sites", "[Array.from(m.data.x), Array.from(m.data.y)]"))
+
+    def criterion_is_that_of_the_sites_shown():
+        visitor.settle()
+        expected = summary(study, design__placed=sites().tolist())["design"]["criterion"]
+        expect(visitor.text("baselines")).to_contain_text(number(expected, 4))
+        return expected
+
+    visitor.drag("design", sites()[0], (179_700, 331_000))
+    dragged = criterion_is_that_of_the_sites_shown()
+    visitor.click("design", 180_500, 332_300)
+    assert len(sites()) == 13
+    assert dragged > max(planned["criterion"], criterion_is_that_of_the_sites_shown())
+    with zipfile.ZipFile(visitor.download("Download the sites", tmp_path)) as archive:
+        np.testing.assert_allclose(pd.read_csv(archive.open("design.csv"))[["x", "y"]], sites())
+        assert {"design.gpx", "design.kml", "design.geojson"} <= set(archive.namelist())
+
+    visitor.type("Number of sites", 150, settle=False)
+    visitor.until("design sites", "m.data.x.length == 150")
+    visitor.press("Stop")
+    expect(visitor.answer).to_contain_text("These 150 sites serve")
+
+
+def test_roving_plots(serve, visit):
+    study = example("pm10").edit(
+        dict.fromkeys(("exceedance", "change", "dependence", "model"))
+        | {"roving.estimate": "moments", "area.cell": 15000}
+    )
+    visitor = visit(serve(study).url)
+    visitor.tab("Design")
+    visitor.press("Fixed and roving plots")
+    visitor.type("Rovers", 2)
+    expect(visitor.text("roving")).to_contain_text(
+        f"by {number(100 * summary(study, roving__count=2)['roving']['gain'], 2)}%"
+    )
+    assert visitor.model("rover moves", "m.data.x_start.length") == 2

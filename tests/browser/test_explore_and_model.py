@@ -1,0 +1,103 @@
+import numpy as np
+from playwright.sync_api import expect
+
+from dashboard.findings.numbers import fixed, number
+from tests.browser.studies import MEUSE, summary
+from tests.support import MEUSE as TABLE
+
+
+def selected_lines(visitor):
+    return sorted(visitor.model("sample map points", "Array.from(m.selected.indices, (i) => m.data.line[i])"))
+
+
+def test_explore_follows_its_controls_and_links_its_selections(serve, visit):
+    visitor = visit(serve(MEUSE.edit({"exceedance": None, "model": None, "dependence": None})).url)
+    visitor.choose("Transform", "Square root")
+    visitor.page.get_by_role("slider").first.press("ArrowRight")
+    visitor.settle()
+    expected = summary(MEUSE, data__transform="sqrt", explore__lag=110, exceedance=None)["explore"]
+    shown = visitor.model("variogram lines", "Array.from(m.data.ys.at(-1))")
+    np.testing.assert_allclose(shown, expected["omni"]["semivariance"])
+    assert visitor.model("histogram", "m.title.text") == f"Histogram (skewness {fixed(expected['skewness'])})"
+
+    left, count = visitor.model("histogram bars", "[m.data.left[2], m.data.count[2]]")
+    right = visitor.model("histogram bars", "m.data.right[2]")
+    visitor.click("histogram", (left + right) / 2, count / 2)
+    expect(visitor.text("selection")).to_have_text(f"{count} samples selected.")
+    assert selected_lines(visitor) == (TABLE.index[np.sqrt(TABLE.zinc).between(left, right, "left")] + 2).tolist()
+
+    visitor.click("sample map", *TABLE.loc[154, ["x", "y"]])
+    expect(visitor.text("selection")).to_have_text("1 sample selected: line 156, value 375.")
+    assert visitor.model("histogram bars", "Array.from(m.data.chosen).reduce((a, b) => a + b)") == 1
+    near = np.hypot(TABLE.x - TABLE.x[154], TABLE.y - TABLE.y[154]).between(1, 1500).sum()
+    assert 0.8 * near < visitor.model("cloud points", "m.selected.indices.length") <= near  # the cloud is thinned
+
+    visitor.drag("cloud", (20, 420), (700, 250))
+    visitor.until("pairs on the map", "m.data.x0.length > 0")
+    ends = visitor.model("pairs on the map", "['x0', 'y0', 'x1', 'y1'].map((name) => Array.from(m.data[name]))")
+    assert len(ends[0]) == visitor.model("cloud points", "m.selected.indices.length")
+    assert np.hypot(np.subtract(ends[0], ends[2]), np.subtract(ends[1], ends[3])).max() < 720
+
+    visitor.click("sill index", 45, expected["directions"][2]["sill_index"])
+    visitor.until("sector", "m.data.start.length == 2")
+    assert np.isclose(np.degrees(visitor.model("sector", "m.data.start[0]")), 45 - 11.25)
+    assert visitor.model("variogram lines", "m.data.alpha.filter((alpha) => alpha > 0.5).length") == 2
+
+    visitor.element("sample table").query_selector(".slick-row .slick-cell").click()
+    expect(visitor.text("selection")).to_contain_text("1 sample selected")
+    line = selected_lines(visitor)[0]
+    visitor.type("Reason", "spilt")
+    visitor.press("Leave out the selected")
+    assert visitor.model("sample map", "m.title.text") == "154 samples"
+    visitor.page.locator(".MuiChip-root", has_text=f"line {line}: spilt").locator("svg").click()
+    visitor.until("sample map", "m.title.text == '155 samples'")
+
+    visitor.press("What explains the pattern")
+    expect(visitor.text("steps")).to_contain_text("too small")
+    visitor.press("Send these terms to the Model tab")
+    expect(visitor.page.locator(".tab-Model")).to_be_visible()
+    expect(visitor.text("error")).to_contain_text("known at the samples but nowhere on the grid")
+
+
+def test_model(serve, visit):
+    study = MEUSE.edit({"exceedance": None, "explore": None})
+    visitor = visit(serve(study).url)
+
+    def shows(expected):
+        row = visitor.text("parameters").locator("tr", has_text="Log-likelihood")
+        expect(row).to_contain_text(fixed(expected["model"]["log_likelihood"]))
+        expect(visitor.text("parameters")).to_contain_text(number(expected["model"]["partial_sill"]))
+
+    shows(summary(study))
+    visitor.choose("Trend terms", "x")
+    fitted = summary(study, model__trend=["sqrt(river)", "x"])
+    shows(fitted)
+    expect(visitor.answer).to_contain_text(fitted["validation"]["verdict"]["level"].capitalize())
+
+    def picture():
+        return visitor.model("prediction image", "Array.from(m.data.image[0]).filter(isFinite)"), visitor.model(
+            "fitted variogram model", "Array.from(m.data.ys[0])"
+        )
+
+    before = picture()
+    visitor.page.locator(".by-hand-nugget input").press("PageUp")
+    expect(visitor.text("likelihood")).to_contain_text("below the fit's")
+    visitor.settle()
+    assert all(new != old for new, old in zip(picture(), before, strict=True))
+    visitor.press("Return to the fit")
+    shows(fitted)
+
+    visitor.press("Compare models")
+    visitor.element("rivals").query_selector(".slick-cell:text('Spherical')").click()
+    spherical = summary(study, model__trend=["sqrt(river)", "x"], model__family="spherical")
+    shows(spherical)
+    visitor.press("Cross-validation")
+    expect(visitor.text("validation")).to_contain_text(number(spherical["validation"]["rmse"]))
+    visitor.drag("observed against predicted", (6.5, 6.5), (7.1, 7.4))
+    visitor.until("error map points", "m.selected.indices.length > 5")
+    visitor.press("Is there spatial dependence")
+    expect(visitor.text("dependence")).to_contain_text(fixed(spherical["dependence"]["statistic"]))
+    visitor.choose("Method", "Iterative GLS")
+    visitor.press("Coefficients and intervals")
+    expect(visitor.text("intervals")).to_contain_text("Rounds of the fit")
+    expect(visitor.text("intervals")).to_contain_text("Nugget share")

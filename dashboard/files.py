@@ -27,6 +27,10 @@ setTimeout(() => URL.revokeObjectURL(link.href), 60000)
 """
 
 
+def _hint(words: str) -> Text:
+    return Text(markup.hint(words), margin=(-4, 10, 4, 10))
+
+
 class _Transfer(Receiver):
     """Work on a file, off the event loop, with its progress and any error under the button."""
 
@@ -53,12 +57,20 @@ class Upload(_Transfer):
         super().__init__(session)
         self._use = use
         self._input = pmui.FileInput(
-            label=label, uploaded_label=label, description=hint, max_file_size=MAX_FILE_BYTES, chunk_size=4 * MEGABYTE,
-            variant="contained" if primary else "outlined", size="medium" if primary else "small", disable_elevation=True,
-            sizing_mode="stretch_width", margin=4, sx={"textTransform": "none"}, css_classes=["upload-" + label.lower().replace(" ", "-")],
-        )  # fmt: skip
+            label=label,
+            uploaded_label=label,
+            max_file_size=MAX_FILE_BYTES,
+            chunk_size=4 * MEGABYTE,
+            variant="contained" if primary else "outlined",
+            size="medium" if primary else "small",
+            disable_elevation=True,
+            sizing_mode="stretch_width",
+            margin=4,
+            sx={"textTransform": "none"},
+            css_classes=["upload-" + label.lower().replace(" ", "-")],
+        )
         self._input.param.watch(self._arrived, "value")
-        self.view = column(self._input, self._status)
+        self.view = column(self._input, _hint(hint), self._status)
 
     def _arrived(self, event: Any) -> None:
         name, content, run = self._input.filename, event.new, self.session.run
@@ -87,8 +99,8 @@ class Download(_Transfer):
     ) -> None:
         super().__init__(session)
         self._make, self._save, self._count = make, Script(_SAVE), itertools.count()
-        start = button(label, self._start, primary, description=hint, sizing_mode="stretch_width", margin=4)
-        self.view = column(start, self._status, self._save.view)
+        start = button(label, self._start, primary, sizing_mode="stretch_width", margin=4)
+        self.view = column(start, _hint(hint), self._status, self._save.view)
 
     def _start(self) -> None:
         run = self.session.run

@@ -21,6 +21,10 @@ _TICK = 0.2
 log = logging.getLogger("sawgrass")
 
 
+def unexpected(fault: Exception) -> InputError:
+    return InputError(f"Sawgrass failed here ({type(fault).__name__}); the server's log has the details.")
+
+
 class Receiver(Protocol):
     def receive(self, result: Any) -> None: ...
     def progress(self, doing: str, fraction: float | None) -> None: ...
@@ -105,7 +109,7 @@ class Job:
             error = refusal
         except Exception as fault:
             log.exception("A calculation failed")
-            error = InputError(f"Sawgrass failed here ({type(fault).__name__}); the server's log has the details.")
+            error = unexpected(fault)
         flush()
         request.running = False
         send(lambda: receiver.finish(error))

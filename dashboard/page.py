@@ -83,6 +83,7 @@ class Page:
                 sx={"color": "white", "&.Mui-disabled": {"color": "#ffffff55"}},
                 align="center",
                 margin=0,
+                width=44,
                 css_classes=[name.lower()],
                 on_click=lambda _, steps=steps: session.step(steps),
             )

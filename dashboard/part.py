@@ -12,6 +12,7 @@ from core.study.study import Study
 from dashboard import markup
 from dashboard.box import column, row
 from dashboard.controls import Controls
+from dashboard.jobs import unexpected
 from dashboard.plots.maps import Viewport
 from dashboard.session import Session
 from dashboard.widgets import Notes, Offers, Text, button
@@ -101,8 +102,14 @@ class Part(Generic[T]):
         self._set_error(None)
         self._good, self.result = self._computed, result
         if (shown := fingerprint(result)) != self._shown:
+            self._shown = None
+            try:
+                self.show(result)
+            except Exception as fault:
+                self._job.stop()
+                self.finish(unexpected(fault))
+                raise
             self._shown = shown
-            self.show(result)
         self.body.styles = {}
         if not self.body.objects:
             self.body.objects = self._content

@@ -7,7 +7,6 @@ import secrets
 import socket
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +25,8 @@ from core.study.stages.run import Run
 from core.study.study import Study, read_study_file
 from dashboard.examples import DEFAULT, example
 from dashboard.page import TABS, Page
+from dashboard.plots.style import script
+from dashboard.poster import Poster
 from dashboard.session import Session
 from dashboard.storage import Store, Work, default_root
 from dashboard.tabs.area import measurements
@@ -35,20 +36,6 @@ OPEN_VARIABLE = "SAWGRASS_OPEN"
 _FIRST_PORT = 5006
 _COMMON = Cache()
 """Results of the served study alone, which every visitor starts from."""
-
-_REMEMBER = """
-document.cookie = `${cookie}=${visitor}; max-age=34560000; path=/; samesite=lax${location.protocol == "https:" ? "; secure" : ""}`
-const address = new URL(location)
-address.searchParams.set("window", window_id)
-history.replaceState(null, "", address)
-"""
-_RECONNECT = """
-const banner = document.createElement("div")
-banner.textContent = "The connection was lost. Your work is safe, and the page will come back by itself."
-banner.style.cssText = "position: fixed; inset: auto 0 0; z-index: 9999; padding: 14px; text-align: center; background: #b3430a; color: white; font-family: sans-serif"
-document.body.append(banner)
-setInterval(() => fetch("static/js/bokeh.min.js", {method: "HEAD", cache: "no-store"}).then((reply) => reply.ok && location.reload(), () => {}), 2000)
-"""
 
 
 @dataclass(frozen=True)
@@ -71,7 +58,8 @@ def is_loopback(address: str) -> bool:
 def check_access(access: Access) -> None:
     if not (is_loopback(access.address) or access.password or pn.config.oauth_provider or access.open_to_all):
         raise InputError(
-            f"On {access.address or 'every address'} others can reach the dashboard. Set a password in SAWGRASS_PASSWORD, "
+            f"On {access.address or 'every address'} others can reach the dashboard. Set a password in "
+            "SAWGRASS_PASSWORD, "
             "set up Panel's OAuth, or pass --open to let anyone in."
         )
 
@@ -93,7 +81,8 @@ def page_for_visitor(start: Study | None = None, root: Path | None = None, check
     guarded = checked or pn.config.basic_auth or pn.config.oauth_provider or os.environ.get(OPEN_VARIABLE)
     if not guarded and not is_loopback(request.remote_ip or ""):
         return pn.pane.Str(
-            f"This dashboard is open only on its own computer. To share it, give it a password, or set {OPEN_VARIABLE}=1."
+            "This dashboard is open only on its own computer. To share it, give it a password, or set "
+            f"{OPEN_VARIABLE}=1."
         )
     one_blas_thread()
     visitor = pn.state.cookies.get(COOKIE, "")
@@ -107,51 +96,16 @@ def page_for_visitor(start: Study | None = None, root: Path | None = None, check
         work, problem = None, str(error)
     if work is None or work.tab not in TABS:
         work = Work((start,), 0, first_tab(start))
-    session = Session(work, store, _Poster(document))
+    session = Session(work, store, Poster(document))
     session.message = problem
     session.cache.adopt(_COMMON)
     document.on_session_destroyed(lambda _: session.close())
     document.js_on_event(
-        "document_ready", CustomJS(args={"cookie": COOKIE, "visitor": visitor, "window_id": window}, code=_REMEMBER)
+        "document_ready",
+        CustomJS(args={"cookie": COOKIE, "visitor": visitor, "window_id": window}, code=script("remember")),
     )
-    document.js_on_event("connection_lost", CustomJS(code=_RECONNECT))
+    document.js_on_event("connection_lost", CustomJS(code=script("reconnect")))
     return Page(session).view
-
-
-class _Poster:
-    """Runs a thread's callback on the page's event loop, and sends all that it changes as one message.
-
-    Until the browser connects, changes simply become part of the page that it will fetch. While it is drawing that
-    page it would miss them, so they wait.
-    """
-
-    def __init__(self, document: Any) -> None:
-        self._document = document
-        self._waiting: list[Callable[[], None]] | None = []
-        document.on_event("document_ready", self._ready)
-
-    def __call__(self, callback: Callable[[], None]) -> None:
-        with suppress(AttributeError, RuntimeError):  # the visitor has left, and the document is gone
-            self._document.add_next_tick_callback(lambda: self._run(callback))
-
-    def _run(self, callback: Callable[[], None]) -> None:
-        session = self._document.session_context.session
-        if self._waiting is None:
-            with pn.io.hold(self._document):
-                callback()
-        elif self._waiting or (session is not None and session.connection_count):
-            self._waiting.append(callback)
-        else:
-            callback()
-
-    def _ready(self, event: Any) -> None:
-        def catch_up() -> None:
-            waiting, self._waiting = self._waiting or [], None
-            with pn.io.hold(self._document):
-                for callback in waiting:
-                    callback()
-
-        self._document.add_next_tick_callback(catch_up)
 
 
 def first_tab(study: Study) -> str:

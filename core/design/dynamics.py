@@ -1,10 +1,11 @@
 """How plots vary from year to year (Hooten): αₜ = φαₜ₋₁ + ηₜ about each plot's mean, observed with noise.
 
-That is the one covariance with a survey for each year, partial sills c₁ φ^|t−s| / (1 − φ²), and plot means as the trend.
+That is the one covariance with a survey for each year, sills c₁ φ^|t−s| / (1 − φ²), and plot means as the trend.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -88,7 +89,7 @@ class _Surface:
         self.variance = float(np.sum(plots.centred[year, plot] ** 2) / (len(year) - revisited.sum()))
         self.gaps = spacing(plots.xy)
         variances = np.log([1e-4 * self.variance, 1e3 * self.variance])
-        self.bounds = [
+        self.bounds: list[Any] = [
             (-_MOST_PHI, _MOST_PHI),
             variances,
             variances,

@@ -114,7 +114,7 @@ def _first_design(
 
 
 def _spaced(taken: Floats, xy: Floats, order: Ints, count: int, least: float) -> Ints:
-    tree, free, chosen = KDTree(xy), np.ones(len(xy), dtype=bool), []
+    tree, free, chosen = KDTree(xy), np.ones(len(xy), dtype=bool), list[int]()
     for place in taken:
         free[tree.query_ball_point(place, least * (1 - 1e-12))] = False
     for index in order:

@@ -89,7 +89,7 @@ def _best_sites(
 def plan_years(
     xy: Floats, visits: Flags, movable: Ints, most: int, dynamics: Dynamics, years: int, seed: int
 ) -> list[Year]:
-    """`xy` lists the plots and then the candidates; `visits` is (years, plots). The network is the last year's plots."""
+    """`xy` is the plots, then the candidates; `visits` is (years, plots). The network is the last year's plots."""
     random, hybrid, static = np.random.default_rng(seed), Filter(xy, dynamics), Filter(xy, dynamics)
     for visited in visits:
         hybrid.advance(np.flatnonzero(visited))

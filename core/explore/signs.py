@@ -42,7 +42,7 @@ class Signs:
 
 
 def trend_signs(xy: Floats, values: Floats, seed: int) -> Signs | None:
-    """None where too few lag classes have pairs to tell. It has its own lags, since a trend shows best at the longest."""
+    """None where too few lag classes have pairs to tell. It has its own lags: a trend shows at the longest."""
     rows = random_subset(xy, _MOST_SAMPLES, seed)
     xy, values = xy[rows], values[rows]
     if len(rows) < 20 or np.ptp(values) == 0:

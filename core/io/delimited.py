@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from core.errors import InputError
 from core.io.cells import read_cell
@@ -45,7 +46,7 @@ def split_rows(text: str, name: str) -> Rows:
     return _rows(text, max(_PREFERENCE, key=lambda separator: _score(sample, separator)), name)
 
 
-def _reader(lines: Iterator[str], separator: str) -> "csv._reader":  # type: ignore[name-defined]
+def _reader(lines: Iterator[str], separator: str) -> Any:
     if separator == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -54,7 +55,7 @@ def _reader(lines: Iterator[str], separator: str) -> "csv._reader":  # type: ign
 def _score(sample: list[str], separator: str) -> float:
     """How many numbers the separator sets free in rows of the commonest width, with a little for any split at all."""
     try:
-        rows = [next(_reader(iter([line]), separator), []) for line in sample]
+        rows: list[list[str]] = [next(_reader(iter([line]), separator), []) for line in sample]
     except csv.Error:
         return 0.0
     widths = Counter(len(row) for row in rows if len(row) > 1)

@@ -1,6 +1,7 @@
 """Marchant's ladder: does the variance, the mean, both or neither differ between the edge and the interior?
 
-M5 is stationary, M2 has regions, M4 a ramp in the mean and M1 both. M3 and M6 are M2 and M5 under the ramp's projection.
+M5 is stationary, M2 has regions, M4 a ramp in the mean and M1 both. M3 and M6 are M2 and M5 under the ramp's
+projection.
 """
 
 from collections.abc import Mapping

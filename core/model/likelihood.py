@@ -102,12 +102,12 @@ class Likelihood:
             block = loading.T @ (half * derivative) @ loading
             return block + block.T
 
-        nugget = np.diag(np.bincount(sites.survey, 2 * half.diagonal() * scale**2, minlength=surveys))
+        nugget = np.diag(np.bincount(sites.survey, 2 * half.diagonal() * scale**2, minlength=surveys).astype(float))
         i, j = self._revisits.first, self._revisits.second
         shared = (half[i, j] + half[j, i]) * scale[i] * scale[j] * self._revisits.weight
         np.add.at(nugget, (sites.survey[i], sites.survey[j]), shared)
 
-        sills, log_ranges, log_shapes, per_log_distance = [], [], [], 0.0
+        sills, log_ranges, log_shapes, per_log_distance = [], [], [], np.zeros(())
         for structure, correlation in zip(covariance.structures, correlations, strict=True):
             family, u = FAMILIES[structure.family], distances * (1 / structure.range)
             slope = family.slope(u, structure.shape, correlation)

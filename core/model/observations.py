@@ -54,7 +54,7 @@ class Observations:
 
 def estimable(data: Observations) -> Observations:
     """A subset may lack a class: keep the trend columns that it can still tell apart."""
-    triangle = np.linalg.qr(data.trend / np.maximum(np.linalg.norm(data.trend, axis=0), 1e-300), mode="r")
+    triangle = np.linalg.qr(data.trend / np.maximum(np.linalg.norm(data.trend, axis=0), 1e-300))[1]
     return replace(data, trend=data.trend[:, np.abs(triangle.diagonal()) > 1e-8])
 
 

@@ -90,7 +90,9 @@ def posterior(fit: Fit, prior: str) -> Posterior:
     shares = np.array([1e-9]) if no_nugget else special.expit(_SHARE_LOGITS)
     counts = [12, 8]
     for attempt in range(4):
-        distances, shapes = (np.exp(np.linspace(*box, 2 * n + 1)[1::2]) for box, n in zip(boxes, counts, strict=True))
+        distances, shapes = (
+            np.exp(np.linspace(box[0], box[1], 2 * n + 1)[1::2]) for box, n in zip(boxes, counts, strict=True)
+        )
         shapes = shapes if free_shape else np.array([structure.shape])
         tasks = [(data, template, distances, value, shares) for value in shapes]
         heights, sills = (

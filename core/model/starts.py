@@ -53,7 +53,7 @@ def scan(space: Space, score: Score, thorough: bool) -> list[Values]:
     family = FAMILIES[space.form.families[0]]
     step = 0.09 if family.compact else 0.5 if family.smooth else 0.8
     ranges = range_grid(space, step if thorough else 1.5 * step)
-    shares = (0.02, 0.2, 0.5, 0.8, 0.96) if family.compact or family.smooth else (0.1, 0.55, 0.93)
+    shares = [0.02, 0.2, 0.5, 0.8, 0.96] if family.compact or family.smooth else [0.1, 0.55, 0.93]
     free = {axis.key[0] for axis in space.axes}
     if not free & {"nugget", "partial_sill"}:
         shares = shares[:1]
@@ -65,8 +65,8 @@ def scan(space: Space, score: Score, thorough: bool) -> list[Values]:
         ]
         heights = np.array([-np.inf, *(height for height, _ in best), -np.inf])
         peaks = np.flatnonzero((heights[1:-1] >= heights[:-2]) & (heights[1:-1] > heights[2:]))
-        peaks = sorted(peaks, key=lambda peak: -best[peak][0])[: 6 if family.compact else 3]
-        starts += [best[peak][1] for peak in peaks if best[peak][0] > heights.max() - 2.5]
+        highest = sorted(peaks, key=lambda peak: -best[peak][0])[: 6 if family.compact else 3]
+        starts += [best[peak][1] for peak in highest if best[peak][0] > heights.max() - 2.5]
     return starts
 
 

@@ -119,7 +119,7 @@ def make_trend(terms: tuple[Term, ...], values: Values, rows: int, setting: str)
     if (constant := size <= 1e-13 * np.linalg.norm(matrix, axis=0)).any():
         first = int(np.argmax(constant))
         raise refuse(terms[owners[first]], f"has no effect: {names[first]} is the same at every sample. Remove it.")
-    triangle = np.linalg.qr((matrix - centre) / size, mode="r")
+    triangle = np.linalg.qr((matrix - centre) / size)[1]
     if (repeated := np.abs(np.diag(triangle)) < 1e-8).any():
         first = int(np.argmax(repeated))
         share = np.abs(np.linalg.solve(triangle[:first, :first], triangle[:first, first]))
@@ -131,7 +131,7 @@ def make_trend(terms: tuple[Term, ...], values: Values, rows: int, setting: str)
 def _raw_matrix(
     terms: tuple[Term, ...], classes: Mapping[str, tuple[str, ...]], values: Values, rows: int
 ) -> tuple[Floats, tuple[str, ...], tuple[int, ...]]:
-    present = {frozenset(term.factors) for term in terms} | {frozenset()}
+    present: set[frozenset[Factor]] = {frozenset(term.factors) for term in terms} | {frozenset()}
     columns, names, owners = [np.ones(rows)], [INTERCEPT], [-1]
     for number, term in enumerate(terms):
         parts = []

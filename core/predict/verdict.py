@@ -46,7 +46,8 @@ def _of_errors(validation: Validation) -> Iterator[Finding]:
         yield (
             1,
             (
-                f"One sample misses its prediction by {worst:.1f} standard errors, more than chance allows. Check it on "
+                f"One sample misses its prediction by {worst:.1f} standard errors, more than chance allows. "
+                "Check it on "
                 "the Explore tab; if it is right, extremes are likelier than the intervals say."
             ),
         )

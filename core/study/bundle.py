@@ -33,7 +33,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
     """Write the study and every file that it names. An earlier file at `path` is replaced only by a whole one."""
-    path, members = Path(path), {}
+    path, members = Path(path), dict[Path, str]()
 
     def packed(name: str) -> str:
         file, bar, layer = name.partition("|")

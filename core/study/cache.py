@@ -113,5 +113,5 @@ def fingerprint(value: Any) -> Hashable:
     if isinstance(value, tuple | list):
         return tuple(fingerprint(item) for item in value)
     if dataclasses.is_dataclass(value) and type(value).__eq__ is not object.__eq__:
-        return type(value), *(fingerprint(getattr(value, item.name)) for item in dataclasses.fields(value))
+        return id(type(value)), fingerprint([getattr(value, item.name) for item in dataclasses.fields(value)])
     return value

@@ -86,7 +86,7 @@ def catalogue(run: Run) -> Catalogue:
 
 def first_study(path: Path, cache: Cache) -> Study:
     """Never fails on the file's content: what cannot be guessed is asked when the study is run."""
-    sections = {"model": {}, "dependence": {}, "exceedance": {}}
+    sections: dict[str, Any] = {"model": {}, "dependence": {}, "exceedance": {}}
     study = study_from(
         {"format": FORMAT, "title": path.stem, "data": {"file": str(path), "value": ""}, **sections}, path.parent
     )

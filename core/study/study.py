@@ -28,7 +28,7 @@ class Study:
     credit: str = ""
     seed: Annotated[int, settings.Within(0)] = 0
     area: settings.Area | None = None
-    covariates: Mapping[str, settings.Covariate] = settings.empty_table()  # noqa: RUF009
+    covariates: Mapping[str, settings.Covariate] = settings.empty_table()
     explore: settings.Explore | None = None
     model: settings.Model | None = None
     dependence: settings.Dependence | None = None

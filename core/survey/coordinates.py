@@ -49,7 +49,7 @@ def swap_offer(axes: tuple[str, str]) -> Offer:
 
 def read_coordinates(table: Table, axes: tuple[str, str], spelling: Spelling) -> Coordinates:
     named = any(roles.is_longitude(axis) or roles.is_latitude(axis) for axis in axes)
-    columns, notes, angular = [], [], False
+    columns, notes, angular = [], list[str](), False
     for axis in axes:
         # No angle has thousands, so "25.792" under a header that says degrees is not in doubt.
         numbers = read_numbers(table, axis, replace(spelling, no_thousands=named))

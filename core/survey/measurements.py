@@ -62,7 +62,8 @@ def read_measurements(table: Table, header: str, data: Data, sieve: Sieve) -> Me
     sieve.reject(np.isnan(value), reason)
     if (above := numbers.above & sieve.usable).any():
         notes.append(
-            f"{where}: {counted(int(above.sum()), 'value')} over an upper limit (line {listing(table.lines[above], 5)}) "
+            f"{where}: {counted(int(above.sum()), 'value')} over an upper limit (line "
+            f"{listing(table.lines[above], 5)}) "
             "taken at that limit, which understates the highest values."
         )
     unit = _convert(value, units, sieve.usable, data.unit, table, header, notes, stated=~bare)

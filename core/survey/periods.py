@@ -28,7 +28,8 @@ class Periods:
 def read_periods(table: Table, header: str, rows: Flags, by: Period | None, order: str | None) -> Periods:
     """Only `rows` have a say in whether the column holds dates, and in which order."""
     named = labels(table.columns[header])
-    codes, cells = pd.factorize(np.where(rows, named, None))
+    named[~rows] = None
+    codes, cells = pd.factorize(named)
     readings = [read_date(cell) for cell in cells]
     dated = np.array([bool(reading) for reading in readings] + [False])[codes]
     where = f"{table.name}, column '{header}'"

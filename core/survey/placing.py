@@ -33,7 +33,7 @@ def place_samples(
         samples = _check_degrees(samples) if crs.is_geographic else _check_projected(samples, crs)
     frame, notes = _working_frame(samples, source, working)
     samples = replace(samples, xy=frame.to_metres(samples.xy)).noting(*notes)
-    outside = ~np.isfinite(samples.xy).all(axis=1)
+    outside = ~np.isfinite(samples.xy.sum(axis=1))
     if outside.all():
         raise InputError(f"No sample of {samples.table.name} lies in the working CRS. Check data.crs and area.crs.")
     samples = samples.without(outside, lambda _: "it lies outside the working CRS")

@@ -152,7 +152,7 @@ def _surveys(table: Table, data: Data, sieve: Sieve) -> tuple[Objects, tuple[str
 
 
 def _repeated_rows(table: Table) -> list[str]:
-    frame = pd.DataFrame({number: cells for number, cells in enumerate(table.columns.values())}, dtype=object)
+    frame = pd.DataFrame(dict(enumerate(table.columns.values())), dtype=object)
     repeated = frame.duplicated().to_numpy() & ~frame.assign(line=table.lines).duplicated().to_numpy()
     if not repeated.any():
         return []

@@ -30,8 +30,8 @@ class Sites:
         return Sites(self.xy[rows], self.survey[rows], self.region[rows])
 
     def __add__(self, other: "Sites") -> "Sites":
-        pairs = ((self.xy, other.xy), (self.survey, other.survey), (self.region, other.region))
-        return Sites(*(np.concatenate(pair) for pair in pairs))
+        xy = np.vstack([self.xy, other.xy])
+        return Sites(xy, np.append(self.survey, other.survey), np.append(self.region, other.region))
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ def with_species_value(table: Table, data: Data) -> Table:
         first = headers.index(table.header(species.first, "data.species.first"))
         last = headers.index(table.header(species.last, "data.species.last")) if species.last else len(headers) - 1
         weights = dict.fromkeys(headers[min(first, last) : max(first, last) + 1], 1.0)
-    total, recorded, notes = np.zeros(len(table.lines)), np.zeros(len(table.lines), dtype=bool), []
+    total, recorded, notes = np.zeros(len(table.lines)), np.zeros(len(table.lines), dtype=bool), list[str]()
     for header, weight in weights.items():
         numbers = read_numbers(table, header, Spelling(data.decimal, data.missing))
         if numbers.text.any():

@@ -52,7 +52,10 @@ def mean_change_sentence(name: str, mean: Estimate, unit: str) -> str:
 
     if low > 0 or high < 0:
         least, most = sorted((abs(low), abs(high)))
-        return f"{subject} {'rose' if low > 0 else 'fell'} by {size(mean.value)} ({number(least, 2)} to {size(most)}) on average"
+        return (
+            f"{subject} {'rose' if low > 0 else 'fell'} by {size(mean.value)} ({number(least, 2)} to {size(most)}) "
+            "on average"
+        )
     either = f"between a fall of {size(low)} and a rise of {size(high)}"
     if unit == "%" and high - low > 100:
         return f"The data cannot say how {name} changed on average: anything {either}"
@@ -91,7 +94,10 @@ def model_scale(fitted: Fitted, difference: float) -> str:
 
 def design_sentence(made: Design, worth: Worth | None, goal: str) -> str:
     count = len(made.xy)
-    opening = f"{'Sample these' if made.optimised else 'These'} {count} sites {'for' if made.optimised else 'serve'} {GOALS[goal]}"
+    opening = (
+        f"{'Sample these' if made.optimised else 'These'} {count} sites {'for' if made.optimised else 'serve'} "
+        f"{GOALS[goal]}"
+    )
     if worth is None:
         return f"{opening}."
     equal = worth.equivalent_random_sites

@@ -29,7 +29,10 @@ def trend_sentence(signs: Signs | None) -> str:
     if signs is None:
         return "There are too few samples or lag classes to judge whether there is a trend."
     if signs.trend:
-        return f"There is a trend: values rise toward the {_WINDS[round(signs.uphill / 45) % 8]}, along {direction(round(signs.angle))}."
+        return (
+            f"There is a trend: values rise toward the {_WINDS[round(signs.uphill / 45) % 8]}, along "
+            f"{direction(round(signs.angle))}."
+        )
     return "There is no clear trend across the area."
 
 

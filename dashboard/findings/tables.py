@@ -48,12 +48,14 @@ def area_facts(found: Exceeded, is_area: bool, unit: str, side: str, confidence:
     if found.inside and math.isfinite(found.inside[0].value):
         mean, spread = found.inside
         facts.append(
-            f"Where it is {side} the limit, the mean is {estimate(mean, unit)} and the standard deviation {estimate(spread, unit, 2)}."
+            f"Where it is {side} the limit, the mean is {estimate(mean, unit)} and the standard deviation "
+            f"{estimate(spread, unit, 2)}."
         )
     if patches := found.patches:
         count = f"{patches.count.value:g} ({span(patches.count.interval)})"
         facts.append(
-            f"Separate patches of {measure(patches.least)} or more: {count}. The largest is {measure(patches.largest.value, patches.largest.interval)}."
+            f"Separate patches of {measure(patches.least)} or more: {count}. The largest is "
+            f"{measure(patches.largest.value, patches.largest.interval)}."
         )
     return facts
 
@@ -76,7 +78,10 @@ def pair_table(fitted: Fitted) -> Markup:
     ]
     if covariance.scales is not None:
         rows.append(("Interior scale", *map(fixed, covariance.scales[:, 1]), ""))
-    shared = f"{structure.family.capitalize()}; range {metres(structure.range)}, practical range {metres(structure.practical_range)}; log-likelihood {fixed(fitted.fit.log_likelihood)}."
+    shared = (
+        f"{structure.family.capitalize()}; range {metres(structure.range)}, practical range "
+        f"{metres(structure.practical_range)}; log-likelihood {fixed(fitted.fit.log_likelihood)}."
+    )
     return markup.table(("", *map(str, fitted.inputs.surveys), "Between them"), rows) + markup.hint(shared)
 
 

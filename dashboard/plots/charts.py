@@ -122,15 +122,15 @@ def posterior_surface(found: Posterior, shape_name: str | None) -> Any:
     return _finished([surface, mode], "Posterior surface, with its mode", "log₁₀ θ₁ (m)", f"log₁₀ {shape_name}", 320)
 
 
-def bands(
-    series: Mapping[str, tuple[Floats, Floats, Floats, Floats]], title: str, x: str, y: str, **options: Any
-) -> Any:
+def bands(series: Mapping[str, tuple[Floats, ...]], title: str, x: str, y: str, **options: Any) -> Any:
     """Each series is x, the value, and its lower and upper limits."""
     areas = [
         hv.Area((along, low, high), vdims=["y", "y2"]).opts(color=colour, alpha=0.18, line_alpha=0)
         for (along, _, low, high), colour in zip(series.values(), style.SERIES, strict=False)
     ]
-    return _finished([*areas, *_curves({name: item[:2] for name, item in series.items()})], title, x, y, **options)
+    return _finished(
+        [*areas, *_curves({name: (item[0], item[1]) for name, item in series.items()})], title, x, y, **options
+    )
 
 
 def through_time(estimates: Mapping[str, Estimate], title: str, y: str) -> Any:

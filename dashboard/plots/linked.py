@@ -80,8 +80,19 @@ class LinkedSamples:
             height=270,
         )
         self.cloud_source = models.ColumnDataSource({"distance": [], "gamma": []}, name="cloud points")
-        self.cloud.scatter("distance", "gamma", source=self.cloud_source, size=3, color=style.BLUE, alpha=0.3, line_alpha=0,
-                           selection_color=style.ORANGE, selection_alpha=0.9, nonselection_alpha=0.1, nonselection_line_alpha=0)  # fmt: skip
+        self.cloud.scatter(
+            "distance",
+            "gamma",
+            source=self.cloud_source,
+            size=3,
+            color=style.BLUE,
+            alpha=0.3,
+            line_alpha=0,
+            selection_color=style.ORANGE,
+            selection_alpha=0.9,
+            nonselection_alpha=0.1,
+            nonselection_line_alpha=0,
+        )
         for chart in (self.histogram, self.qq, self.cloud):
             chart.toolbar.active_drag = chart.select_one(models.BoxSelectTool)
 
@@ -119,7 +130,7 @@ class LinkedSamples:
 
     def show(self, shown: Variable, outliers: Outliers, cloud: Cloud, backdrop: Backdrop) -> None:
         samples, shape, earlier = shown.samples, distribution(shown.values), self._shown
-        lines = (
+        lines: Any = (
             earlier[0].samples.lines[self.selected]
             if earlier and earlier[0].samples.table.name == samples.table.name
             else []

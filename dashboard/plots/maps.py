@@ -139,10 +139,21 @@ class MapPlot:
         self._backdrop: Backdrop | None = None
         self._colours: Colours | None = None
         self.figure = plot = figure(
-            name=name, title=" ", height=height, sizing_mode="stretch_width", min_width=220, x_range=(0, 1), y_range=(0, 1),
-            tools=f"pan,wheel_zoom,zoom_in,zoom_out,{tools}reset,save", toolbar_location="above", toolbar_inner=True,
-            reset_policy="event_only", x_axis_location=None, y_axis_location=None, min_border=4,
-        )  # fmt: skip
+            name=name,
+            title=" ",
+            height=height,
+            sizing_mode="stretch_width",
+            min_width=220,
+            x_range=(0, 1),
+            y_range=(0, 1),
+            tools=f"pan,wheel_zoom,zoom_in,zoom_out,{tools}reset,save",
+            toolbar_location="above",
+            toolbar_inner=True,
+            reset_policy="event_only",
+            x_axis_location=None,
+            y_axis_location=None,
+            min_border=4,
+        )
         style.finish(plot).grid.visible = False
         self.image = models.ColumnDataSource({"image": [], "x": [], "y": [], "dw": [], "dh": []}, name=f"{name} image")
         self.points = models.ColumnDataSource({"x": [], "y": [], "value": []}, name=f"{name} points")
@@ -192,9 +203,20 @@ class MapPlot:
             plot.add_layout(self._bar, "below")
         plot.add_layout(
             models.ScaleBar(
- syncable=False,range=plot.x_range, unit="m", location="bottom_left", bar_length=0.2, background_fill_alpha=0.6,
-                            background_fill_color="white", border_line_alpha=0, label_text_font_size="11px", label_text_color="#222222", padding=4, margin=4)
-        )  # fmt: skip
+                syncable=False,
+                range=plot.x_range,
+                unit="m",
+                location="bottom_left",
+                bar_length=0.12,
+                background_fill_alpha=0.6,
+                background_fill_color="white",
+                border_line_alpha=0,
+                label_text_font_size="11px",
+                label_text_color="#222222",
+                padding=4,
+                margin=4,
+            )
+        )
         for tool in plot.tools:
             if isinstance(tool, models.TapTool | models.BoxSelectTool | models.LassoSelectTool):
                 tool.renderers = [self.dots]

@@ -24,7 +24,9 @@ CHANCE = palettes.interp_palette(("#f4f8f6", "#fed976", "#fd8d3c", "#bd0026"), 2
 DIVERGING = palettes.interp_palette(("#2166ac", "#92c5de", "#f5f5f5", "#f4a582", "#b2182b"), 255)
 THREE_CLASSES = ("#4393c3", "#d9d9d9", "#d6604d")
 TABLE = """
-.slick-header-columns, .slick-header-column, .slick-row, .slick-row.odd, .slick-cell {background: transparent !important; color: inherit}
+.slick-header-columns, .slick-header-column, .slick-row, .slick-row.odd, .slick-cell {
+  background: transparent !important; color: inherit
+}
 .slick-cell, .slick-header-column {font-size: 13px; cursor: pointer}
 .slick-cell.selected {background: #e69f0055 !important}
 .slick-header-column {font-weight: 600}
@@ -86,4 +88,4 @@ def single(values: Any) -> np.ndarray:
 
 @cache
 def script(*names: str) -> str:
-    return "\n".join((resources.files(__package__) / "js" / f"{name}.js").read_text("utf-8") for name in names)
+    return "\n".join((resources.files("dashboard") / "js" / f"{name}.js").read_text("utf-8") for name in names)

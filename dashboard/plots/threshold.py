@@ -124,7 +124,7 @@ class ThresholdPlots:
             self.probability.field(canvas, values, chance)
             # Centred, so that single precision keeps the differences that matter.
             cells = {"mean": found.mean - np.nanmean(found.mean), "sd": np.sqrt(np.maximum(found.variance, 1e-60))}
-            data = {name: canvas.lay_out(column).ravel() for name, column in cells.items()}
+            data: dict[str, Any] = {name: canvas.lay_out(column).ravel() for name, column in cells.items()}
             for number, scores in enumerate(() if found.scores is None else found.scores):
                 data[f"score{number}"] = np.rint(1000 * np.nan_to_num(canvas.lay_out(scores))).astype(np.int16).ravel()
             self._cells.data = data

@@ -23,7 +23,7 @@ from dashboard.plots import style
 from dashboard.plots.change import change_colours
 from dashboard.plots.maps import Backdrop, Colours, colours_for, line_data, round_ticks
 
-_TEXT = {"parse_math": False}
+_TEXT: dict[str, Any] = {"parse_math": False}
 """A user's text between dollar signs must not be typeset."""
 
 
@@ -88,7 +88,9 @@ def _map(
         "norm": (colors.LogNorm if colours.log else colors.Normalize)(colours.low, colours.high),
     }
     if grid is None:
-        drawn: Any = axes.scatter(*targets.xy.T, c=values, s=30, edgecolors="#555555", linewidths=0.3, **paint)
+        drawn: Any = axes.scatter(
+            targets.xy[:, 0], targets.xy[:, 1], c=values, s=30, edgecolors="#555555", linewidths=0.3, **paint
+        )
     else:
         extent = grid.west, grid.west + grid.shape[1] * grid.cell, grid.south, grid.south + grid.shape[0] * grid.cell
         drawn = axes.imshow(grid.image(values), origin="lower", extent=extent, interpolation="nearest", **paint)
@@ -96,7 +98,7 @@ def _map(
     for x, y in zip(outline["xs"], outline["ys"], strict=True):
         axes.plot(x, y, color="#777777", linewidth=0.7)
     if len(sites) <= 1500:
-        axes.scatter(*sites.T, s=size, color="#222222", edgecolors="white", linewidths=0.4, zorder=3)
+        axes.scatter(sites[:, 0], sites[:, 1], s=size, color="#222222", edgecolors="white", linewidths=0.4, zorder=3)
     west, south, east, north = backdrop.bounds
     margin, length = 0.04 * max(east - west, north - south), round_step((east - west) / 5)
     axes.set(

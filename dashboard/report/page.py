@@ -37,9 +37,9 @@ def report(run: Run, found: Briefing, summary: dict[str, Any]) -> str:
     for plot in cards.maps.values():  # a canvas is not laid out again for paper, so it is sized to fit on it
         plot.figure.update(sizing_mode="fixed", width=660)
     script, divs = components([item for items in shown.values() for item in items]) if shown else ("", [])
-    placed = iter(divs)
+    placed = map(Markup, divs)
     sections = [
-        {"question": QUESTIONS[key], "figures": [Markup(next(placed)) for _ in items], "more": _beside(key, run, found)}
+        {"question": QUESTIONS[key], "figures": [next(placed) for _ in items], "more": _beside(key, run, found)}
         for key, items in shown.items()
     ]
     template = jinja2.Environment(autoescape=True).from_string(
@@ -91,7 +91,10 @@ def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, M
         )
     if "model" in summary:
         fitted = model.fitted(run)
-        about = f"Fitted to {summary['model']['scale']} by {summary['model']['method'].upper()}; trend: {listing(summary['model']['trend']) or 'a constant'}."
+        about = (
+            f"Fitted to {summary['model']['scale']} by {summary['model']['method'].upper()}; trend: "
+            f"{listing(summary['model']['trend']) or 'a constant'}."
+        )
         coefficients = tables.coefficient_table(checks.coefficients(fitted), checks.ordinary_least_squares(fitted)[0])
         parts["The model"] = markup.text(about) + markup.table(("", ""), pattern.parameter_rows(fitted)) + coefficients
         verdict = checks.verdict(run)
@@ -108,7 +111,10 @@ def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, M
         checked = tables.validation_table(checks.validation(run, found.changed.fitted))
         parts["The model of change"] = markup.text(chosen) + tables.pair_table(found.changed.fitted) + checked
     if rovers := summary.get("roving"):
-        words = f"Moving {len(rovers['moves'])} of {rovers['plots']} plots lowers next year's mean variance by {number(100 * rovers['gain'], 2)}% (φ = {number(rovers['phi'], 2)})."
+        words = (
+            f"Moving {len(rovers['moves'])} of {rovers['plots']} plots lowers next year's mean variance by "
+            f"{number(100 * rovers['gain'], 2)}% (φ = {number(rovers['phi'], 2)})."
+        )
         parts["Roving plots"] = markup.text(words) + markup.table(
             ("From", "To"), [(move["from"], move["to"]) for move in rovers["moves"]], left=2
         )

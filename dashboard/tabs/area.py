@@ -173,7 +173,7 @@ def build(session: Session, viewport: Viewport) -> Tab:
             folded=True,
         ),
     ]
-    folds = {
+    folds: dict[str, type[Part[Any]]] = {
         "What does uncertain mean? Simulated maps": area_details.SimulatedMaps,
         "How much does the method matter?": area_details.Methods,
         "The area through time": area_details.ThroughTime,

@@ -81,10 +81,11 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, area.Simulated]]):
         fields, canvas = drawn.fields.values[0], Canvas(drawn.targets)
         field = fields[(self.number.value - 1) % len(fields)].astype(float)
         flags = beyond(field, mapped.transform.cut(limit.value), limit.side)
-        amount = Measure.of(mapped.weights.sum(), drawn.targets.is_area)(drawn.targets.weights @ flags)
+        amount = Measure.of(mapped.weights.sum(), drawn.targets.is_area)(float(drawn.targets.weights @ flags))
         self.words.set(
             markup.text(
-                f"Each of these maps fits the samples as well as any other. In number {self.number.value}, {amount} is {limit}."
+                f"Each of these maps fits the samples as well as any other. In number {self.number.value}, "
+                f"{amount} is {limit}."
             )
         )
         self.values.frame(f"Simulated map {self.number.value}", limit.backdrop)
@@ -143,7 +144,10 @@ class Methods(Part[Compared]):
         distance = np.hypot(*(samples.xy - point).T)
         if distance.min() < 0.015 * max(bounds[2] - bounds[0], bounds[3] - bounds[1]):
             row = int(distance.argmin())
-            name = f"sample {samples.site[row] or f'on line {samples.lines[row]}'}, left out (measured: {'<' * bool(samples.non_detect[row])}{number(samples.value[row], 6)})"
+            name = (
+                f"sample {samples.site[row] or f'on line {samples.lines[row]}'}, left out (measured: "
+                f"{'<' * bool(samples.non_detect[row])}{number(samples.value[row], 6)})"
+            )
             yield replace(
                 result, place=name, observed=float(samples.value[row]), densities=methods.densities_at_sample(run, row)
             )

@@ -66,7 +66,8 @@ class Overview(Part[Mapped]):
             Text(name="place"),
             [Chart(), Chart()],
         )
-        self.sketch, self.line = Sketch(self.change, "a transect on the change map", False, self._draw_transect), None
+        self.sketch = Sketch(self.change, "a transect on the change map", False, self._draw_transect)
+        self.line: Floats | None = None
         self._unsupported = self.error.figure.scatter([], [], marker="x", size=5, color=style.SKY).data_source
         self._drawn: object = None
         for plot in (self.before, self.after, self.change, self.error, self.chance, classes.map):
@@ -77,13 +78,16 @@ class Overview(Part[Mapped]):
         )
         self.leading = [self.example]
         return [
-            classes.sentence, self.note,
+            classes.sentence,
+            self.note,
             row(self.before.figure, self.after.figure, self.change.figure),
-            row(self.sketch.view, self.place), self.transect,
+            row(self.sketch.view, self.place),
+            self.transect,
             row(classes.smallest, classes.confidence),
             row(classes.map.figure, self.chance.figure, self.error.figure),
-            self.notes.view, self.table,
-        ]  # fmt: skip
+            self.notes.view,
+            self.table,
+        ]
 
     def compute(self, run: Run) -> Iterator[Mapped]:
         settings, first = run.change, change.first_choice(run)
@@ -125,7 +129,8 @@ class Overview(Part[Mapped]):
         self.notes.set(changed.notes)
         measure = Measure.of(changed.after.weights.sum(), changed.after.targets.is_area)
         crossed = [
-            f"Newly {limit}: {measure(both['crossed'].value, both['crossed'].interval)}. No longer: {measure(both['recovered'].value, both['recovered'].interval)}."
+            f"Newly {limit}: {measure(both['crossed'].value, both['crossed'].interval)}. No longer: "
+            f"{measure(both['recovered'].value, both['recovered'].interval)}."
             for limit, both in result.crossings
         ]
         local = markup.hint(
@@ -167,7 +172,8 @@ class Overview(Part[Mapped]):
         rise = percent(found.chance_of_rise()[row])
         self.place.set(
             markup.text(
-                f"Here: {' and '.join(values)}. Change {with_unit(middle, change_unit(changed), 2)} ({span((low, high), 2)}); chance of an increase {rise}."
+                f"Here: {' and '.join(values)}. Change {with_unit(middle, change_unit(changed), 2)} "
+                f"({span((low, high), 2)}); chance of an increase {rise}."
             )
         )
 
@@ -200,7 +206,8 @@ class Overview(Part[Mapped]):
             found.shown(found.linear[rows] + score * found.standard_error[rows]) for score in (0, -Z90, Z90)
         )
         title = (
-            f"Change: from {number(np.nanmin(middle), 2)} to {with_unit(np.nanmax(middle), change_unit(changed), 2)}"
+            f"Change: from {number(float(np.nanmin(middle)), 2)} to "
+            f"{with_unit(float(np.nanmax(middle)), change_unit(changed), 2)}"
         )
         self.profiles[1].set(
             charts.bands(
@@ -240,20 +247,30 @@ def build(session: Session, viewport: Viewport) -> Tab:
         survey(1, "After"),
         trend_select(controls, "change.trend"),
         region_controls(controls, "change.regions", also=without_regions),
-        controls.only_if(lambda run: run.change.regions, controls.switch("change.ladder", "Test the regions", "Chooses among four models by simulation. About a minute.")),
+        controls.only_if(
+            lambda run: run.change.regions,
+            controls.switch(
+                "change.ladder", "Test the regions", "Chooses among four models by simulation. About a minute."
+            ),
+        ),
         group(
             "More",
             controls.select("change.family", "Family", "How likeness fades with distance.", FAMILY_TITLES),
             controls.select("change.non_detects", "Non-detects", "Half the limit is quick but biased.", NON_DETECTS),
-            controls.only_if(lambda run: run.change.regions, column(
-                region_controls(controls, "change.other_regions", "Compare with regions by"),
-                controls.number("change.simulations", "Simulations for the test", "At least 99 for a level of 0.01.", whole=True),
-                controls.number("change.level", "Level of the tests", ""),
-            )),
+            controls.only_if(
+                lambda run: run.change.regions,
+                column(
+                    region_controls(controls, "change.other_regions", "Compare with regions by"),
+                    controls.number(
+                        "change.simulations", "Simulations for the test", "At least 99 for a level of 0.01.", whole=True
+                    ),
+                    controls.number("change.level", "Level of the tests", ""),
+                ),
+            ),
             folded=True,
         ),
-    ]  # fmt: skip
-    folds = {
+    ]
+    folds: dict[str, type[Part[Any]]] = {
         "Edge and interior": change_details.RegionDetails,
         "The models and their tests": change_details.LadderDetails,
         "All surveys through time": change_details.MeanThroughTime,

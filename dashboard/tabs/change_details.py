@@ -31,14 +31,6 @@ from dashboard.plots.change import show_errors
 from dashboard.plots.maps import Backdrop, Canvas, MapPlot, class_colours
 from dashboard.widgets import Chart, Offers, Text, button
 
-_OUTLINE = """
-const values = cells.data.value
-const below = cells.tags[0]
-paint(regions, values.map((value) => (isNaN(value) ? NaN : (below ? value < slider.value : value > slider.value) ? 1 : -1)))
-contour(regions[0], values, [[slider.value, 1.5]], outline)
-marker.setv({location: slider.value}, {sync: false})
-"""
-
 
 @dataclass(frozen=True)
 class Divided:
@@ -83,7 +75,7 @@ class RegionDetails(Part[Divided]):
             "outline": self.map.contours,
             "marker": marker,
         }
-        redraw = models.CustomJS(args=arguments, code=style.script("fields") + _OUTLINE)
+        redraw = models.CustomJS(args=arguments, code=style.script("fields", "regions"))
         for source, attribute in ((self.slider, "value"), (self._cells, "data"), (self.map.figure, "inner_width")):
             source.js_on_change(attribute, redraw)
         self.slider.on_change(
@@ -101,7 +93,8 @@ class RegionDetails(Part[Divided]):
     def compute(self, run: Run) -> Iterator[Divided]:
         if run.change.regions is None:
             raise InputError(
-                "Choose a covariate under 'Regions by', such as the distance to a canal, to let an edge vary more than the interior."
+                "Choose a covariate under 'Regions by', such as the distance to a canal, to let an edge vary "
+                "more than the interior."
             )
         regional = change.regional(run)
         values = variables.at_targets(run, regional.regions.name).values
@@ -122,7 +115,10 @@ class RegionDetails(Part[Divided]):
     def show(self, result: Divided) -> None:
         regions, fit, search = result.regional.regions, result.regional.fit, result.profile
         scales = " and ".join(map(fixed, fit.covariance.scales[:, 1])) if fit.covariance.scales is not None else ""
-        words = f"The edge is where {regions.name} is {regions.edge} {number(regions.threshold, 4)}. The interior varies {scales} times as much in the two surveys."
+        words = (
+            f"The edge is where {regions.name} is {regions.edge} {number(regions.threshold, 4)}. The interior varies "
+            f"{scales} times as much in the two surveys."
+        )
         rivals = [("No regions", "", fixed(result.regional.stationary.log_likelihood))]
         rivals += [
             (

@@ -90,11 +90,13 @@ class Overview(Part[Loaded]):
             ("File", table.name + (f", sheet or layer {table.sheet}" if len(table.sheets) > 1 else "")),
             (
                 "Value",
-                f"{samples.name} ({samples.unit or 'no unit given'}), from {samples.value.min():g} to {samples.value.max():g}",
+                f"{samples.name} ({samples.unit or 'no unit given'}), from {samples.value.min():g} to "
+                f"{samples.value.max():g}",
             ),
             (
                 "Coordinates",
-                f"{listing(samples.axes)}: {parse_crs(frame.source, 'data.crs').name if frame.source else 'a local grid'}",
+                f"{listing(samples.axes)}: "
+                f"{parse_crs(frame.source, 'data.crs').name if frame.source else 'a local grid'}",
             ),
             ("Mapped in", "a local equal-area projection" if working == "unknown" else working),
             ("Surveys", listing(f"{label} ({counts[label]:,})" for label in samples.surveys) or "one"),

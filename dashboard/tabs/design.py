@@ -63,7 +63,7 @@ class Overview(Part[Planned]):
             description="Drag, add or delete sites",
         )
         self.map.figure.add_tools(editor)
-        self.map.figure.toolbar.update(active_tap=editor, autohide=False)
+        self.map.figure.toolbar.update(active_tap=editor, active_drag=editor, autohide=False)
         self.map.proposed.on_change("data", self._edited)
         self._drawing = False
         self._values: list[float] = []
@@ -78,7 +78,8 @@ class Overview(Part[Planned]):
         self.details = column(self.table, self.curve)
         self.progress_chart = column(self.course, visible=False)
         editing = markup.hint(
-            "Drag a site to move it, click to add one, or select one and press Backspace. Black dots are the samples in hand."
+            "Drag a site to move it, click to add one, or select one and press Backspace. Black dots are the "
+            "samples in hand."
         )
         return [
             self.answer,
@@ -154,7 +155,8 @@ class Overview(Part[Planned]):
         self._quietly(lambda: self.map.show(made, result.backdrop))
         fitted, error = made.setting.fitted, made.assessment.mean_variance**0.5
         facts = [
-            f"Criterion {number(made.assessment.criterion, 4)}: a typical error of {model_scale(fitted, error)} at a place."
+            f"Criterion {number(made.assessment.criterion, 4)}: a typical error of {model_scale(fitted, error)} "
+            "at a place."
         ]
         if result.cost:
             facts.append(f"They cost {number(result.cost * len(made.xy), 6)}.")
@@ -192,7 +194,8 @@ class Overview(Part[Planned]):
             return []
         if worth.sites_needed is None:
             return [
-                f"Even {worth.curve.sites[-1]:,} sites leave an error of {number(worth.curve.error[-1])}, above the target."
+                f"Even {worth.curve.sites[-1]:,} sites leave an error of {number(worth.curve.error[-1])}, above "
+                "the target."
             ]
         cost = f", costing {number(result.cost * worth.sites_needed, 6)}" if result.cost else ""
         return [f"An error of {number(result.target)} needs about {worth.sites_needed:,} sites{cost}."]
@@ -300,7 +303,7 @@ def build(session: Session, viewport: Viewport) -> Tab:
             folded=True,
         ),
     ]
-    folds = {
+    folds: dict[str, type[Part[Any]]] = {
         "If the budget is cut": BudgetCut,
         "Fixed and roving plots": Rovers,
         "What does roving gain in general?": Experiment,

@@ -75,15 +75,18 @@ class Variography(Part[Explored]):
         self.adopt = button("Use it", self._adopt, visible=False)
         legend = markup.hint(
             "Thick grey: all directions. Dashed: the sample variance. Band: where shuffled values fall. Larger points "
-            "have more pairs. Click a direction to pick it; drag over the histogram, the Q–Q plot or the cloud to select."
+            "have more pairs. Click a direction to pick it; drag over the histogram, the Q–Q plot or the cloud "
+            "to select."
         )
         return [
-            self.answer, self.notes.view,
-            row(self.linked.map.figure, self.curves.figure), Text(legend),
+            self.answer,
+            self.notes.view,
+            row(self.linked.map.figure, self.curves.figure),
+            Text(legend),
             row(self.index.figure, self.linked.cloud, self.surface.figure),
             row(self.linked.histogram, self.linked.qq, self.linked.table),
             row(column(self.shape, self.adopt), column(self.chosen, row(self.flagged, self.reason, self.leave))),
-        ]  # fmt: skip
+        ]
 
     def compute(self, run: Run) -> Iterator[Explored]:
         shown = explore.variable(run)
@@ -156,7 +159,8 @@ class Variography(Part[Explored]):
             return
         rows, shown, flagged = self.linked.selected, self.result.variable, self.result.outliers.rows
         words = (
-            f"{counted(len(flagged), 'sample')} at odds with {'its' if len(flagged) == 1 else 'their'} neighbours (ringed on the map)."
+            f"{counted(len(flagged), 'sample')} at odds with {'its' if len(flagged) == 1 else 'their'} "
+            "neighbours (ringed on the map)."
             if len(flagged)
             else "No sample is at odds with its neighbours."
         )
@@ -219,21 +223,43 @@ def build(session: Session, viewport: Viewport) -> Tab:
 
     sidebar = [
         controls.select(
-            "explore.variable", "Variable", "What to look at; the maps keep the measured value.",
+            "explore.variable",
+            "Variable",
+            "What to look at; the maps keep the measured value.",
             lambda found: {"Residuals of the model": _RESIDUALS} | {name: name for name in found.numeric_covariates},
-            none="The measured value", changes=variable, read=lambda run: _RESIDUALS if run.explore.residuals else run.explore.variable,
+            none="The measured value",
+            changes=variable,
+            read=lambda run: _RESIDUALS if run.explore.residuals else run.explore.variable,
         ),
         controls.only_if(lambda run: not run.explore.variable, transform_select(controls)),
-        controls.only_if(lambda run: run.explore.variable, controls.select("explore.transform", "Transform of this variable", "", inverted(pattern.TRANSFORMS))),
-        controls.only_if(lambda _: len(session.catalogue.surveys) > 1, controls.select("explore.survey", "Survey", "", lambda found: found.surveys, none="As on the Model tab")),
+        controls.only_if(
+            lambda run: run.explore.variable,
+            controls.select("explore.transform", "Transform of this variable", "", inverted(pattern.TRANSFORMS)),
+        ),
+        controls.only_if(
+            lambda _: len(session.catalogue.surveys) > 1,
+            controls.select("explore.survey", "Survey", "", lambda found: found.surveys, none="As on the Model tab"),
+        ),
         group(
-            "Lags", main.lag, main.reach,
-            controls.select("explore.directions", "Directions", "Fewer give each more pairs.", {str(n): n for n in (1, 2, 4, 6, 8, 12, 18)}),
-            controls.select("explore.estimator", "Estimator", "Cressie–Hawkins resists outliers.", {"Classical": "classical", "Cressie–Hawkins": "cressie-hawkins"}),
+            "Lags",
+            main.lag,
+            main.reach,
+            controls.select(
+                "explore.directions",
+                "Directions",
+                "Fewer give each more pairs.",
+                {str(n): n for n in (1, 2, 4, 6, 8, 12, 18)},
+            ),
+            controls.select(
+                "explore.estimator",
+                "Estimator",
+                "Cressie–Hawkins resists outliers.",
+                {"Classical": "classical", "Cressie–Hawkins": "cressie-hawkins"},
+            ),
             controls.number("explore.tolerance", "Tolerance (± degrees)", "Empty: sectors just touch."),
             controls.number("explore.bandwidth", "Bandwidth (m)", "Farthest a pair may lie off a direction."),
             controls.number("explore.min_pairs", "Least pairs", "Classes with fewer are left out.", whole=True),
         ),
         _left_out(controls),
-    ]  # fmt: skip
+    ]
     return Tab(sidebar, main, Fold("What explains the pattern?", lambda: Screening(session, viewport)))

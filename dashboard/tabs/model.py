@@ -242,7 +242,7 @@ def _error_layer(key: str, mapped: maps.Map, name: str, unit: str) -> tuple[Floa
 
 
 def build(session: Session, viewport: Viewport) -> Tab:
-    folds = {
+    folds: dict[str, type[Part[Any]]] = {
         "Cross-validation": model_details.CrossValidation,
         "Compare models": model_details.Rivals,
         "Coefficients and intervals": model_details.Coefficients,

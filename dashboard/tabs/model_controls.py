@@ -88,30 +88,83 @@ def sidebar(session: Session) -> list[Any]:
     seconds = {title: name for title, name in FAMILY_TITLES.items() if FAMILIES[name].shape is None}
     overlaps = {"Random, half shared": 0.5, "Random, none shared": 0.0}
     return [
-        controls.only_if(lambda _: len(session.catalogue.surveys) > 1, controls.select("model.survey", "Survey", "", lambda found: found.surveys, none="The latest")),
+        controls.only_if(
+            lambda _: len(session.catalogue.surveys) > 1,
+            controls.select("model.survey", "Survey", "", lambda found: found.surveys, none="The latest"),
+        ),
         trend_select(controls, "model.trend"),
-        controls.select("model.family", "Family", "How likeness fades with distance.", FAMILY_TITLES | {"Pure nugget": "nugget"}, changes=structure("model.family")),
+        controls.select(
+            "model.family",
+            "Family",
+            "How likeness fades with distance.",
+            FAMILY_TITLES | {"Pure nugget": "nugget"},
+            changes=structure("model.family"),
+        ),
         controls.select("model.method", "Method", "REML suits most surveys.", METHODS, changes=method_changes),
-        controls.only_if(lambda run: run.model.family == "matern", controls.number("model.fixed.smoothness", "Smoothness", "Empty: estimate it.")),
-        controls.only_if(lambda run: run.model.family == "stable", controls.number("model.fixed.exponent", "Exponent", "Up to 2. Empty: estimate it.")),
-        controls.only_if(lambda run: run.model.method == "bayes", controls.select("model.prior", "Prior", "", {"Scaled to the area": "scaled", "Qian's: metres, no nugget": "qian"})),
-        controls.switch("model.anisotropy", "Anisotropy", "Likeness reaches farther in one direction.", structure("model.anisotropy")),
+        controls.only_if(
+            lambda run: run.model.family == "matern",
+            controls.number("model.fixed.smoothness", "Smoothness", "Empty: estimate it."),
+        ),
+        controls.only_if(
+            lambda run: run.model.family == "stable",
+            controls.number("model.fixed.exponent", "Exponent", "Up to 2. Empty: estimate it."),
+        ),
+        controls.only_if(
+            lambda run: run.model.method == "bayes",
+            controls.select(
+                "model.prior", "Prior", "", {"Scaled to the area": "scaled", "Qian's: metres, no nugget": "qian"}
+            ),
+        ),
+        controls.switch(
+            "model.anisotropy",
+            "Anisotropy",
+            "Likeness reaches farther in one direction.",
+            structure("model.anisotropy"),
+        ),
         controls.only_if(lambda run: not by_variogram(run), region_controls(controls, "model.regions")),
-        controls.only_if(by_variogram, column(
-            controls.select("model.subsets.overlap", "Samples for trend and variogram", "Separate ones avoid a bias.", overlaps, none="All for both", changes=split),
-            controls.select("model.scale_by", "Scale residuals by", "Gives each class its own variance.", lambda found: found.class_covariates, none="Nothing"),
-        )),
+        controls.only_if(
+            by_variogram,
+            column(
+                controls.select(
+                    "model.subsets.overlap",
+                    "Samples for trend and variogram",
+                    "Separate ones avoid a bias.",
+                    overlaps,
+                    none="All for both",
+                    changes=split,
+                ),
+                controls.select(
+                    "model.scale_by",
+                    "Scale residuals by",
+                    "Gives each class its own variance.",
+                    lambda found: found.class_covariates,
+                    none="Nothing",
+                ),
+            ),
+        ),
         group(
             "More",
-            controls.select("model.second", "Second structure", "For a short and a long scale.", seconds, none="None", changes=structure("model.second")),
+            controls.select(
+                "model.second",
+                "Second structure",
+                "For a short and a long scale.",
+                seconds,
+                none="None",
+                changes=structure("model.second"),
+            ),
             controls.select("model.non_detects", "Non-detects", "Half the limit is quick but biased.", NON_DETECTS),
-            controls.only_if(lambda run: run.study.data.transform == "box-cox", controls.number("data.power", "Box–Cox power", "Empty: estimate it.")),
+            controls.only_if(
+                lambda run: run.study.data.transform == "box-cox",
+                controls.number("data.power", "Box–Cox power", "Empty: estimate it."),
+            ),
             controls.switch(
-                "dependence", "Fall back to the trend", "Drop kriging where the test finds no spatial dependence.",
+                "dependence",
+                "Fall back to the trend",
+                "Drop kriging where the test finds no spatial dependence.",
                 lambda on: {"dependence": plain(session.run.dependence) | {"keep_spatial": not on}},
                 lambda run: run.study.dependence is not None and not run.dependence.keep_spatial,
             ),
             controls.number("seed", "Seed", "For every simulation.", whole=True),
             folded=True,
         ),
-    ]  # fmt: skip
+    ]

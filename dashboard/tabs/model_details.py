@@ -129,7 +129,10 @@ class Coefficients(Part[Estimates]):
 
     def show(self, result: Estimates) -> None:
         fitted, fit, parts, figures = result.fitted, result.fitted.fit, [], []
-        note = f"GLS allows for the spatial correlation; OLS (R² {fixed(result.ols[1])}) does not, so its errors are too small."
+        note = (
+            f"GLS allows for the spatial correlation; OLS (R² {fixed(result.ols[1])}) does not, so its errors are "
+            "too small."
+        )
         self.table.set(coefficient_table(result.gls, result.ols[0]), markup.hint(note))
         if result.tests:
             rows = [
@@ -149,7 +152,7 @@ class Coefficients(Part[Estimates]):
                 ),
             ]
         if isinstance(fit, VariogramFit):
-            rows = [
+            rounds = [
                 (
                     str(i),
                     number(item.covariance.nugget.item(), 4),
@@ -161,7 +164,7 @@ class Coefficients(Part[Estimates]):
             ]
             parts += [
                 markup.heading("Rounds of the fit"),
-                markup.table(("Round", "Nugget", "Sill", "Range", "Weighted error"), rows),
+                markup.table(("Round", "Nugget", "Sill", "Range", "Weighted error"), rounds),
             ]
         for name, found in (result.profiles or {}).items():
             written, title = (metres, "Range") if name == "range" else (percent, "Nugget share")
@@ -181,15 +184,17 @@ class Coefficients(Part[Estimates]):
         if result.profiles and fit.data.values.shape[1] > 1:
             parts.append(
                 markup.hint(
-                    "These intervals and tests take the imputed non-detects as measured, so they are somewhat too sharp."
+                    "These intervals and tests take the imputed non-detects as measured, so they are somewhat "
+                    "too sharp."
                 )
             )
         if fitted.posterior is not None:
             shape = FAMILIES[fit.form.families[0]].shape
-            figures.append(charts.posterior_surface(fitted.posterior, shape and shape.name))
+            figures.append(charts.posterior_surface(fitted.posterior, shape.name if shape else None))
             parts.append(
                 markup.text(
-                    f"The integration has {'' if fitted.posterior.converged else 'not '}converged: half its nodes shift the posterior by {fixed(fitted.posterior.grid_error)} standard deviations."
+                    f"The integration has {'' if fitted.posterior.converged else 'not '}converged: half its "
+                    f"nodes shift the posterior by {fixed(fitted.posterior.grid_error)} standard deviations."
                 )
             )
         self.more.set(*parts)
@@ -236,7 +241,7 @@ class PowerOfTest(Part[Power]):
             return
         unit, divisor = style.distance_unit(found.ranges.max())
         x, own, chosen = found.ranges / divisor, found.schemes["your sites"], self.share.value
-        options = {
+        options: dict[str, Any] = {
             "x": f"True range ({unit})",
             "y": "Chance of finding it (%)",
             "dots": True,
@@ -252,7 +257,7 @@ class PowerOfTest(Part[Power]):
             charts.lines(
                 {f"{share:.0%}": (x, 100 * line) for share, line in zip(found.nugget_shares, own, strict=True)},
                 "Your sites, by nugget share",
-                **options | {"legend": "right"},
+                **options,
             )
         )
         enough = found.ranges[own[chosen] >= 0.8]
@@ -261,6 +266,7 @@ class PowerOfTest(Part[Power]):
         )
         self.words.set(
             markup.answer(
-                f"With a nugget share of {found.nugget_shares[chosen]:.0%}, your sites find dependence four times out of five {reach}."
+                f"With a nugget share of {found.nugget_shares[chosen]:.0%}, your sites find dependence four "
+                f"times out of five {reach}."
             )
         )

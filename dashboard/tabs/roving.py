@@ -99,7 +99,10 @@ class Rovers(Part[tuple[Plan, Backdrop, str]]):
 
     def show(self, result: tuple[Plan, Backdrop, str]) -> None:
         plan, first = result[0], result[0].years[0]
-        words = f"Moving {counted(len(first.left), 'plot')} lowers next year's uncertainty (mean variance) by {number(100 * first.gain, 2)}%."
+        words = (
+            f"Moving {counted(len(first.left), 'plot')} lowers next year's uncertainty (mean variance) by "
+            f"{number(100 * first.gain, 2)}%."
+        )
         self.answer.set(markup.answer(words if len(first.left) else "No move does better than staying."))
         self.notes.set(plan.notes)
         rows = [
@@ -150,7 +153,10 @@ class Experiment(Part[Floats]):
 
     def show(self, result: Floats) -> None:
         low, high = np.quantile(result, [0.05, 0.95])
-        words = f"Over {len(result):,} random networks like yours, roving lowers the uncertainty by {number(result.mean(), 2)}% ({span((low, high), 2)})."
+        words = (
+            f"Over {len(result):,} random networks like yours, roving lowers the uncertainty by "
+            f"{number(result.mean(), 2)}% ({span((low, high), 2)})."
+        )
         self.words.set(
             markup.answer(words),
             markup.hint("A rover may stay, so the gain cannot be negative: this shows its size, and is no test."),

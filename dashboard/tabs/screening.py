@@ -31,9 +31,12 @@ class Screened:
 class Screening(Part[Screened]):
     def build(self) -> list[Any]:
         picker = self.controls.several(
-            "explore.candidates", "Candidate covariates", "Columns, distances and rasters that might explain the values.",
-            lambda found: found.covariates, lambda names: {"explore.candidates": names or None, "explore.stepwise": bool(names) or None},
-        )  # fmt: skip
+            "explore.candidates",
+            "Candidate covariates",
+            "Columns, distances and rasters that might explain the values.",
+            lambda found: found.covariates,
+            lambda names: {"explore.candidates": names or None, "explore.stepwise": bool(names) or None},
+        )
         self.answer, self.ranking, self.table = Text(name="screening"), Text(name="ranking"), Text(name="steps")
         self.together, self.index = SillIndexPlot("candidates", 300), SillIndexPlot("step sill index", 300)
         self.residuals = VariogramPlot("step variogram", "Residual semivariograms", 300)
@@ -77,7 +80,10 @@ class Screening(Part[Screened]):
             )
             for item in result.candidates
         ]
-        meaning = f"R² is for each alone. Match is the correlation of its sill-index curve with the value's, which peaks at {direction(result.response.peak)}."
+        meaning = (
+            "R² is for each alone. Match is the correlation of its sill-index curve with the value's, which peaks "
+            f"at {direction(result.response.peak)}."
+        )
         self.ranking.set(
             markup.heading("Each on its own"),
             markup.table(("Covariate", "R²", "Match", "Peak", "Promising"), rows),

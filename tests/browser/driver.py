@@ -106,7 +106,7 @@ class Visitor:
     def choose(self, label, *options):
         self._control(label).get_by_role("combobox").click()
         for option in options:
-            self.page.get_by_role("option", name=option, exact=True).click()
+            self.page.locator(".MuiMenuItem-root:visible").get_by_text(option, exact=True).click()
         self.page.keyboard.press("Escape")
         self.settle()
 

@@ -36,7 +36,8 @@ def add_design(run: Run, out: Outputs) -> None:
     if wanted.target_error and worth.sites_needed is None:
         out.warn(
             [
-                f"Even {worth.curve.sites[-1]} sites leave an error of {worth.curve.error[-1]:.3g}, above design.target_error."
+                f"Even {worth.curve.sites[-1]} sites leave an error of {worth.curve.error[-1]:.3g}, above "
+                "design.target_error."
             ]
         )
     if ranked := design.losses(run):

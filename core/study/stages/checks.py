@@ -79,7 +79,12 @@ def power_of_test(run: Run) -> Power:
 
 def comparison(run: Run) -> Comparison:
     """Every family under the study's trend and method, two richer models, and the exponential with no trend."""
-    plain = {"model.second": None, "model.anisotropy": None, "model.fixed": None, "model.family": "exponential"}
+    plain: dict[str, object] = {
+        "model.second": None,
+        "model.anisotropy": None,
+        "model.fixed": None,
+        "model.family": "exponential",
+    }
     rivals = {family_title(name): plain | {"model.family": name} for name in (*FAMILIES, "nugget")}
     rivals["Exponential, anisotropic"] = plain | {"model.anisotropy": True}
     rivals["Two exponentials"] = plain | {"model.second": "exponential"}

@@ -164,7 +164,7 @@ def _candidates(run: Run, found: Setting, kept: Places) -> Places:
     return places[places.known]
 
 
-def design(run: Run, watch: Callable[[Floats, float], None] | None = None) -> Design:
+def design(run: Run, watch: Callable[[Floats, float], object] | None = None) -> Design:
     """The sites that the study gives, or else the best that can be found. `watch` sees them move."""
     wanted, found = run.design, setting(run)
     if wanted.placed or wanted.evaluate:

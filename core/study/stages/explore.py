@@ -46,7 +46,9 @@ def variable(run: Run) -> Variable:
     if settings.variable is None:
         given = inputs(run, (label,), (), "explore")
         samples, below = given.samples, int(given.samples.non_detect.sum())
-        notes = (f"In the variograms, half the limit stands for {counted(below, 'non-detect')}.",) if below else ()
+        notes: tuple[str, ...] = (
+            (f"In the variograms, half the limit stands for {counted(below, 'non-detect')}.",) if below else ()
+        )
         title = given.transform.describe(samples.name)
         return Variable(
             samples, label, samples.name, samples.unit, half_limits(samples), given.data.values[:, 0], title, notes

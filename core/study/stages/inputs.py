@@ -40,7 +40,7 @@ class Inputs:
 
     def trend_at(self, covariates: Values, rows: int, which: int = 0) -> Floats:
         """Rows of the trend matrix for places in survey number `which`."""
-        blocks = [np.zeros((rows, len(trend.names))) for trend in self.trends]
+        blocks: list[Floats] = [np.zeros((rows, len(trend.names))) for trend in self.trends]
         blocks[which] = self.trends[which].matrix(covariates, rows)
         return np.hstack(blocks)
 

@@ -64,7 +64,8 @@ def _plots(samples: Samples, scale: tuple[str, float, float | None]) -> tuple[Pl
     visits = np.bincount(cell, minlength=len(years) * len(names))
     if (visits > 1).any():
         notes.append(
-            f"Where a plot has several values in one survey ({counted(int(np.sum(visits > 1)), 'case')}), their mean is used."
+            f"Where a plot has several values in one survey ({counted(int(np.sum(visits > 1)), 'case')}), their "
+            "mean is used."
         )
     if samples.non_detect.any():
         notes.append("For the roving plots, half the limit stands for each non-detect.")

@@ -60,7 +60,10 @@ def listener():
 def test_a_file_cannot_make_the_reader_open_another(tmp_path, listener):
     (address, requests), other = listener, tmp_path / "other.geojson"
     geopandas.GeoSeries([HOLED], crs=28992).to_file(other)
-    virtual = f"<OGRVRTDataSource><OGRVRTLayer name='other'><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
+    virtual = (
+        "<OGRVRTDataSource><OGRVRTLayer "
+        f"name='other'><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
+    )
     contents = {
         "virtual.geojson": virtual,
         "virtual.kml": f"<!-- <kml> -->{virtual}",

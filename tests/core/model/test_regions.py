@@ -34,10 +34,14 @@ def test_the_committed_wetland_is_what_its_script_draws(tmp_path):
 def test_the_search_equals_refitting_at_every_threshold(seed):
     data, canal = wetland(seed, every=2)
     found = search(data, canal)
-    refits = np.array([
-        fit_likelihood(regions.in_regions(data, canal, "below", threshold), REGIONAL, near=[found.fit.covariance]).log_likelihood
-        for threshold in found.thresholds
-    ])  # fmt: skip
+    refits = np.array(
+        [
+            fit_likelihood(
+                regions.in_regions(data, canal, "below", threshold), REGIONAL, near=[found.fit.covariance]
+            ).log_likelihood
+            for threshold in found.thresholds
+        ]
+    )
     assert found.fit.log_likelihood == pytest.approx(refits.max(), abs=0.05)
     assert found.log_likelihood.max() == pytest.approx(found.fit.log_likelihood, abs=0.01)
     assert (found.log_likelihood <= refits + 0.01).all()

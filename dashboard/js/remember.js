@@ -1,0 +1,5 @@
+// Marks this browser and this window, so that the server can give each its own work back.
+document.cookie = `${cookie}=${visitor}; max-age=34560000; path=/; samesite=lax${location.protocol == "https:" ? "; secure" : ""}`
+const address = new URL(location)
+address.searchParams.set("window", window_id)
+history.replaceState(null, "", address)

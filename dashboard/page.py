@@ -1,6 +1,7 @@
 """One visitor's page: the header, the sidebar and the tabs, each built when it is first opened."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -76,17 +77,9 @@ class Page:
         }
         self._menu = pmui.TabMenu(items=list(TABS), active=0, sx=look, margin=(0, 20), align="center")
         self._menu.param.watch(lambda event: session.param.update(tab=list(TABS)[event.new]), "active")
+        white = {"color": "white", "textTransform": "none", "&.Mui-disabled": {"color": "#ffffff66"}}
         self._undo, self._redo = (
-            pmui.IconButton(
-                icon=name.lower(),
-                description=name,
-                sx={"color": "white", "&.Mui-disabled": {"color": "#ffffff55"}},
-                align="center",
-                margin=0,
-                width=44,
-                css_classes=[name.lower()],
-                on_click=lambda _, steps=steps: session.step(steps),
-            )
+            button(name, partial(session.step, steps), icon=name.lower(), variant="text", align="center", sx=white)
             for name, steps in (("Undo", -1), ("Redo", 1))
         )
         self._leave = button(

@@ -76,7 +76,7 @@ def allowed_origins(access: Access, port: int) -> list[str]:
 
 
 def page_for_visitor(start: Study | None = None, root: Path | None = None, checked: bool = False) -> Any:
-    """`checked` says that `check_access` has passed. `panel serve` listens on every address, so there it is done here."""
+    """`checked` says that `check_access` has passed; `panel serve` listens everywhere, so its visitors are checked."""
     document, request = pn.state.curdoc, pn.state.curdoc.session_context.request
     guarded = checked or pn.config.basic_auth or pn.config.oauth_provider or os.environ.get(OPEN_VARIABLE)
     if not guarded and not is_loopback(request.remote_ip or ""):

@@ -59,13 +59,13 @@ def button(label: str, action: Callable[[], object], primary: bool = False, **op
         "size": "small",
         "margin": (6, 6, 6, 0),
         "align": "start",
+        "sx": {"textTransform": "none", "whiteSpace": "nowrap"},
         "styles": {"flex": "none", "max-width": "100%"},
     } | options
     return pmui.Button(
         label=label,
         on_click=lambda _: action(),
         disable_elevation=True,
-        sx={"textTransform": "none", "whiteSpace": "nowrap"},
         **options,
     )
 

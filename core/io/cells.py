@@ -11,7 +11,7 @@ from core.io.units import looks_like_unit
 Mark = Literal[".", ","]
 Kind = Literal["number", "below", "above", "missing", "text"]
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = r"[+-]?(?:\d(?:[\d.,]|[ '’](?=\d{3}))*|[.,]\d+)(?:[ed][+-]?\d+)?"
 _UNDETECTED = (
@@ -23,7 +23,8 @@ _QUALIFIED = re.compile(
     rf"(?P<word>{_UNDETECTED})? ?[(@]? ?(?P<sign>[<>]=?|less than|lt)? ?(?P<currency>[$€£])? ?(?P<number>{_NUMBER})"
     r" ?(?P<rest>[^\d.,].*)?"
 )
-_SIGNS = str.maketrans({"−": "-", "–": "-", "≤": "<", "≥": ">", "＜": "<", "＞": ">"})
+_SIGNS = str.maketrans({"−": "-", "–": "-", "≤": "<", "≥": ">", "＜": "<", "＞": ">", "．": ".", "，": ",", "－": "-"})
+_SIGNS |= {0xFF10 + digit: str(digit) for digit in range(10)}  # full-width digits
 _ESTIMATED = frozenset({"j", "j+", "j-", "e", "b", "d", "*", "$", "€", "£"})
 
 

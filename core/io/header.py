@@ -105,7 +105,8 @@ def _header_score(row: Row, numeric: set[int]) -> float:
 def _is_units_row(row: Row, numeric: set[int]) -> bool:
     cells = [tidy(cell) for cell in row]
     has_unit = any(looks_like_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|units?", cell.lower()) for cell in cells)
-    return has_unit and not _words_and_numbers(row, numeric)[1]
+    words, numbers = _words_and_numbers(row, numeric)
+    return not numbers and (has_unit or words >= max(len(numeric) / 2, 2))
 
 
 def _is_comment(row: Row) -> bool:
@@ -117,6 +118,8 @@ def _is_remark(row: Row, width: int) -> bool:
     """A comment, or a lone piece of text such as a footnote. A row that begins with a site called '#12' is data."""
     if _is_comment(row):
         return bool(re.match(r"(#+|//|%)(\s|$)", str(row[0]))) or not any(read_cell(cell).numeric for cell in row)
+    if str(row[0]).startswith("```"):
+        return True
     if width < 3 or row[0] == "" or any(cell != "" for cell in row[1:]):
         return False
     return " " in tidy(row[0]) or set(tidy(row[0])) <= set("-=_")

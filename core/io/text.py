@@ -19,6 +19,8 @@ _MARKS = (
 _LATIN_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
 _OTHER_PAGES = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949", "cp874"]
 _USUAL = set("äöüßéèêëàâáãåæçíîïñóôõøúûµ°²³±–—‰≤ÄÖÜÉÅØąćęłńśźżčďěňřšťůýžőűČŘŠŽŁŚŻ€’“”\xa0")
+_UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,9 @@ def decode(source: Source, encoding: str | None) -> Decoded:
     """The file's text, with '\\n' for every kind of line end. A guessed code page is reported in the notes."""
     raw, notes = source.read(), []
     encoding = encoding or _unicode_form(raw)
+    if encoding is None and len(_UTF8_LETTER.findall(raw)) > 2 * raw.decode("utf-8", "replace").count("\ufffd"):
+        encoding, raw = "utf-8", _STRAY.sub(_as_cp1252, raw.decode("utf-8", "surrogateescape")).encode()
+        notes.append(f"{source.name} is UTF-8 but for a few bytes, which were read as cp1252.")
     if encoding is None:
         encoding = _code_page(raw)
         notes.append(
@@ -43,9 +48,13 @@ def decode(source: Source, encoding: str | None) -> Decoded:
     except UnicodeError:
         raise InputError(f"{source.name} is not valid {encoding} text. Save it again as UTF-8.") from None
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
-    if "\x00" in text[:65536]:
+    if "\x00" in text[:65536] and re.search("[\x01-\x08]", text[:65536]):
         raise InputError(f"{source.name} is not a text table or a spreadsheet. Save it as CSV or xlsx.")
     return Decoded(re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, tuple(notes))
+
+
+def _as_cp1252(stray: re.Match[str]) -> str:
+    return bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace")
 
 
 def _unicode_form(raw: bytes) -> str | None:
@@ -67,7 +76,7 @@ def _code_page(raw: bytes) -> str:
     """Statistical detection needs words in another script; a few accents are better judged by how usual they are."""
     sample = b"\n".join([line for line in raw[:2_000_000].splitlines() if not line.isascii()][:500])
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) >= 3 for run in runs) > len(runs) / 3:
+    if sum(len(run) for run in runs if len(run) >= 3) > sum(map(len, runs)) / 2:
         best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
         if best is not None:
             return best.encoding

@@ -37,9 +37,12 @@ def read_measurements(table: Table, header: str, data: Data, sieve: Sieve) -> Me
     units = _row_units(table, header, data, numbers.units)
     for name in _columns(table, "limit", header, data.limit_column, "data.limit_column")[:1]:
         limits, bare = read_numbers(table, name, spelling).values, below & ~(value > 0)
-        value[bare] = limits[bare]
-        for unit_header in roles.columns_for("limit unit", list(table.columns))[:1]:
-            units[bare] = [tidy(cell) for cell in table.columns[unit_header][bare]]
+        own = roles.columns_for("limit unit", list(table.columns))
+        limit_units = np.array([tidy(cell) for cell in table.columns[own[0]]], dtype=object) if own else units.copy()
+        alike = np.array([fold(a) == fold(b) for a, b in zip(units, limit_units, strict=True)], dtype=bool)
+        # A result flagged as under the limit is only known to be under it, whatever number it shows.
+        bare |= below & ~numbers.below & alike & (limits > value)
+        value[bare], units[bare] = limits[bare], limit_units[bare]
     bare = below & (np.isnan(value) | (value == 0)) & sieve.usable
     if bare.any():
         if data.detection_limit is None:

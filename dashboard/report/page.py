@@ -32,7 +32,7 @@ _ASSUMPTIONS = (
 
 
 def report(run: Run, found: Briefing, summary: dict[str, Any]) -> str:
-    cards = Cards(Viewport(), 400)
+    cards = Cards(Viewport(), 350)
     shown = {key: cards.models(key) for key in cards.show(found) if key != "area" or run.study.exceedance}
     for plot in cards.maps.values():  # a canvas is not laid out again for paper, so it is sized to fit on it
         plot.figure.update(sizing_mode="fixed", width=660)
@@ -45,13 +45,13 @@ def report(run: Run, found: Briefing, summary: dict[str, Any]) -> str:
     template = jinja2.Environment(autoescape=True).from_string(
         (resources.files(__package__) / "report.html").read_text("utf-8")
     )
+    library = Resources("inline", components=["bokeh", "bokeh-widgets"], log_level="warn")
     return template.render(
         study=run.study,
         summary=summary,
         style=Markup(markup.STYLE),
-        library=Markup(
-            Resources("inline", components=["bokeh", "bokeh-widgets"], log_level="warn").render_js() if shown else ""
-        ),
+        # Not `render_js`, which would add links to the scripts of every Panel model that has been imported.
+        library=[Markup(code) for code in library.js_raw] if shown else [],
         script=Markup(script),
         sections=sections,
         appendix=_appendix(run, found, summary),

@@ -162,6 +162,12 @@ def sidebar(session: Session) -> list[Any]:
             "GeoJSON, GeoPackage, KML or a zipped shapefile.",
             _layer(lambda file: {"area.boundary": file, "area.outline": None}),
         ).view,
+        Upload(
+            session,
+            "Site coordinates",
+            "A table of sites with x and y, for results that have none.",
+            _with_coordinates,
+        ).view,
         group(
             "Columns",
             controls.select("data.value", "Value", "What was measured.", lambda found: found.numeric),
@@ -202,12 +208,6 @@ def sidebar(session: Session) -> list[Any]:
         ),
         group(
             "More files",
-            Upload(
-                session,
-                "Site coordinates",
-                "A table of sites with x and y, for results that have none.",
-                _with_coordinates,
-            ).view,
             Upload(
                 session, "Zones", "Named polygons to report on.", _layer(lambda file: {"area.zones": {"file": file}})
             ).view,

@@ -151,6 +151,7 @@ class Visitor:
         self.page.wait_for_function(f"name => {{ const m = {_NAMED}; return m && ({expression}) }}", arg=name)
 
     def element(self, name):
+        self.until(name, "Bokeh.index.find_one(m)?.el.isConnected")
         return self.page.evaluate_handle(f"name => Bokeh.index.find_one({_NAMED}).el", name).as_element()
 
     def at(self, name, x, y):
@@ -167,9 +168,10 @@ class Visitor:
         self.page.wait_for_timeout(400)
 
     def drag(self, name, start, end):
-        self.page.mouse.move(*self.at(name, *start))
+        start, end = self.at(name, *start), self.at(name, *end)
+        self.page.mouse.move(*start)
         self.page.mouse.down()
-        self.page.mouse.move(*self.at(name, *end), steps=6)
+        self.page.mouse.move(*end, steps=6)
         self.page.mouse.up()
 
     def grab(self, slider, fraction):

@@ -83,6 +83,7 @@ def test_drawn_polygon_simulated_maps_and_methods(serve, visit):
     first = visitor.model("simulated values image", IMAGE)
     visitor.page.locator(".map-number input").press("ArrowRight")
     expect(visitor.text("simulated")).to_contain_text("In number 2")
+    visitor.settle()
     assert visitor.model("simulated values image", IMAGE) != first
 
     visitor.press("How much does the method matter")

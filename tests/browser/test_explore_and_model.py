@@ -88,7 +88,7 @@ def test_model(serve, visit):
     shows(fitted)
 
     visitor.press("Compare models")
-    visitor.element("rivals").query_selector(".slick-cell:text('Spherical')").click()
+    visitor.element("rivals").wait_for_selector(".slick-cell:has-text('Spherical')").click()
     spherical = summary(study, model__trend=["sqrt(river)", "x"], model__family="spherical")
     shows(spherical)
     visitor.press("Cross-validation")

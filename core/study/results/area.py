@@ -18,7 +18,7 @@ def add_exceedance(run: Run, out: Outputs) -> None:
     out.summary["exceedance"], rows, outlines = [], [], []
     for threshold in area.thresholds(run):
         found = area.exceeded(run, threshold)
-        keys = (
+        keys: dict[str, Any] = (
             {"threshold": threshold, "side": settings.side}
             | _keys(found, targets)
             | {"confidence": settings.confidence}

@@ -106,7 +106,8 @@ def _predict(fitted: Fitted, targets: Targets, covariates: Values, notes: tuple[
     unlimited, (low, high) = given.transform.inverse(prediction.mean, limited=False), given.transform.limits
     if (held := (unlimited < low) | (unlimited > high)).any():
         notes += (
-            f"On {held.mean():.1%} of the map the prediction is an impossible value, and the nearest possible one is "
+            f"On {max(held.mean(), 0.001):.1%} of the map the prediction is an impossible value, and the nearest "
+            "possible one is "
             "shown. Another transform may suit these data better.",
         )
     beyond = extrapolation(given.samples.xy[own], targets.xy, sampled, covariates)

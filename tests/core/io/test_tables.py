@@ -40,6 +40,8 @@ SAVED = {
     "UTF-16": TEXT.replace(",", "\t").encode("utf-16"),
     "UTF-16 without a mark": TEXT.encode("utf-16-be"),
     "code page": ("Geïnspecteerd µg/g\n" + TEXT).encode("cp1252"),
+    "a stray byte": "Größe für Böden é\n".encode() + b"\xe9 note\n" + TEXT.encode(),
+    "full-width digits": TEXT.replace("1022", "１０２２"),
     "CRLF": TEXT.replace("\n", "\r\n"),
     "CR": TEXT.replace("\n", "\r"),
     "semicolons and decimal commas": DUTCH,

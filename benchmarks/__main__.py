@@ -1,0 +1,44 @@
+"""Prints the table of docs/performance.md. Exits with 1 if any answer disagrees with its peer's."""
+
+import argparse
+
+from benchmarks import browser, methods, papers, scale
+from core.parallel import one_blas_thread
+
+GROUPS = (
+    methods.fitting,
+    methods.kriging,
+    methods.variography,
+    methods.simulation,
+    methods.design,
+    papers.thresholds,
+    papers.jobs,
+    scale.sizes,
+    scale.approximation,
+    browser.page,
+)
+
+
+def main() -> int:
+    groups = {group.__name__: group for group in GROUPS}
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(groups)}; default: all")
+    wanted = parser.parse_args().groups or list(groups)
+    if unknown := set(wanted) - set(groups):
+        parser.error(f"unknown group: {', '.join(unknown)}")
+    print("| Work | Sawgrass | Peer | Result | Target | Agreement |\n|---|---|---|---|---|---|", flush=True)
+    agrees = True
+    with one_blas_thread():
+        for name in wanted:
+            for row in groups[name]():
+                target = row.target + ("" if row.met else ": **not met**")
+                agreement = row.agreement + ("" if row.agrees else ": **disagrees**")
+                print(
+                    f"| {row.work} | {row.ours} | {row.against} | {row.result} | {target} | {agreement} |", flush=True
+                )
+                agrees &= row.agrees
+    return 0 if agrees else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

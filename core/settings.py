@@ -207,7 +207,7 @@ class FixedPair:
 class Change:
     surveys: tuple[Label, Label] | None = None
     trend: tuple[str, ...] = ()
-    family: Literal["exponential", "spherical", "circular", "gaussian", "stable", "matern"] = "exponential"
+    family: FamilyName = "exponential"
     regions: Regions | None = None
     other_regions: Regions | None = None
     ladder: bool = False

@@ -9,16 +9,17 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from core.arrays import Flags, Floats, Ints
 from core.model.covariance import Covariance
 from core.model.observations import Gls, Observations
 from core.model.vecchia import gls_of
+from core.parallel import in_threads
 from core.progress import report
 from core.survey.sites import Sites
 
-_CHUNK_ELEMENTS = 2**16
+_CHUNK_ELEMENTS = 2**17
 SCORE_POINTS = np.linspace(-4, 4, 17)
 
 
@@ -71,9 +72,13 @@ class Places:
         return np.flatnonzero(np.isfinite(self.trend).all(axis=1))
 
 
+def _chunk_size(samples: int) -> int:
+    """Small enough for the processor's cache, yet wide enough for fast matrix products."""
+    return max(_CHUNK_ELEMENTS // max(samples, 1), 256)
+
+
 def chunks(targets: int, samples: int, doing: str) -> Iterator[slice]:
-    """Slices small enough for the processor's cache, yet wide enough for fast matrix products."""
-    size = max(_CHUNK_ELEMENTS // samples, 256)
+    size = _chunk_size(samples)
     for start in range(0, targets, size):
         report(doing, start / targets)
         yield slice(start, min(start + size, targets))
@@ -156,8 +161,13 @@ class Kriging:
         return gls.back(gls.white_residuals()[:, :1])[:, 0] / diagonal, 1 / diagonal
 
     def project(self, cross: Floats, trend: Floats) -> tuple[Floats, Floats]:
-        """A and U from the (targets, n) covariances with the samples, which are overwritten."""
-        white = blas.dtrmm(1.0, self._inverse_factor, cross.T, lower=1, overwrite_b=1)
+        """A and U from the (targets, n) covariances with the samples."""
+        # L⁻¹ is triangular, so strips of it need only part of each row. Unlike SciPy's BLAS, matmul frees the lock.
+        white, strip = np.empty_like(cross), max(len(self.data) // 10, 64)
+        for start in range(0, len(self.data), strip):
+            stop = start + strip
+            np.matmul(cross[:, :stop], self._inverse_factor[start:stop, :stop].T, out=white[:, start:stop])
+        white = white.T
         return white, self.inverse_triangle.T @ trend.T - self.gls.basis.T @ white
 
     def predict(self, places: Places) -> Prediction:
@@ -166,7 +176,8 @@ class Kriging:
         scores = self._estimator @ self.gls.white_values
         residuals = self.gls.white_values - self.gls.basis @ scores
         known = places.known
-        for chunk in chunks(len(known), len(self.data), "Kriging"):
+
+        def fill(chunk: slice) -> None:
             rows = known[chunk]
             here = sites[rows]
             white, excess = self.project(self.covariance.between(here, self.data.sites), trend[rows])
@@ -185,4 +196,6 @@ class Kriging:
             shared = column_dot(excess, self._estimator @ white)
             result.predictor_variance[rows] = explained + unknown_trend + 2 * shared - imputed
             result.sill[rows] = sill
+
+        in_threads(fill, len(known), _chunk_size(len(self.data)), "Kriging")
         return result

@@ -1,6 +1,7 @@
 """Draws the simulated wetland: `python -m data.wetland.simulate` rewrites this folder's data files.
 
-Log phosphorus follows model M2 with the parameters of table 3 in Marchant and others (2009): an edge within 1,103 m of
+Log phosphorus follows model M2 with the parameters of table 3 in Marchant and others (see docs/methods.md):
+an edge within 1,103 m of
 the canal, and an interior whose standard deviation is 0.37 of the edge's in the first survey and 0.50 in the second.
 The outline, the means and the cattail cover are invented.
 """

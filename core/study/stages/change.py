@@ -90,6 +90,8 @@ def _prepared(run: Run) -> tuple[Inputs, Form, Method, list[str]]:
 
 
 def _form(settings: Change) -> Form:
+    if settings.family == "nugget":
+        raise InputError("change.family must be a spatial one, such as exponential.")
     fixed: Values = {}
     for name in ("nugget", "partial_sill"):
         if (rows := getattr(settings.fixed, name)) is not None:

@@ -10,11 +10,12 @@ from core.study.cache import fingerprint
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard import markup
-from dashboard.box import column, row
+from dashboard.box import column
 from dashboard.controls import Controls
 from dashboard.jobs import unexpected
 from dashboard.plots.maps import Viewport
 from dashboard.session import Session
+from dashboard.status import Status
 from dashboard.widgets import Notes, Offers, Text, button
 
 T = TypeVar("T")
@@ -38,17 +39,12 @@ class Part(Generic[T]):
         self._shown: Hashable = None
         self._computed: Study | None = None
         self._good: Study | None = None
-        self._doing = Text(name="status", margin=(0, 8), align="center", min_width=0)
-        self._bar = pmui.LinearProgress(value=-1, width=140, height=6, align="center", margin=0)
-        self._stop = button("Stop", self.stop, variant="text", margin=0)
-        self._resume = button("Continue", self.refresh, variant="text", margin=0, visible=False)
-        self._status = row(
-            self._bar, self._doing, self._stop, self._resume, css={"align-items": "center"}, visible=False
+        self._status, self._error, self._offers = (
+            Status(self.stop, self.refresh),
+            Text(name="error"),
+            Offers(session.edit),
         )
-        self._error, self._offers = Text(name="error"), Offers(session.edit)
-        self._back = button(
-            "Go back to the last good settings", lambda: session.open(self._good or session.study), visible=False
-        )
+        self._back = column()
         self.leading: list[Any] = []
         """Controls that stay usable whatever the result."""
         self._content, self.body = self.build(), column()
@@ -57,7 +53,7 @@ class Part(Generic[T]):
             self._error,
             self._offers.view,
             self._back,
-            column(self._status, css={"min-height": "30px"}),
+            self._status.view,
             self.body,
             css_classes=["part"],
         )
@@ -84,9 +80,7 @@ class Part(Generic[T]):
 
     def stop(self) -> None:
         self._job.stop()
-        self._report(
-            "Stopped." + (" What is shown may be out of date." if self.result is not None else ""), running=False
-        )
+        self._status.stopped("Stopped." + " What is shown may be out of date." * (self.result is not None))
         self._mark("stopped")
 
     def _follow(self) -> None:
@@ -118,24 +112,22 @@ class Part(Generic[T]):
         stale = self._good is not self._computed and self.result is not None
         if stale:
             self.body.styles = {"opacity": "0.55"}
-        self._bar.value = -1 if fraction is None else round(100 * fraction)
-        self._report(f"{doing}…" + (" Below is the earlier result." if stale else ""), running=True)
+        self._status.running(f"{doing}…" + " Below is the earlier result." * stale, fraction)
 
     def finish(self, error: InputError | None) -> None:
-        self._status.visible = False
+        self._status.clear()
         self._set_error(error)
         self._mark("failed" if error else "done")
-
-    def _report(self, words: str, running: bool) -> None:
-        self._doing.set(markup.hint(words))
-        self._bar.visible = self._stop.visible = running
-        self._resume.visible, self._status.visible = not running, True
 
     def _set_error(self, error: InputError | None) -> None:
         stale = error is not None and self.result is not None and self._good is not self._computed
         self._error.set(markup.error(str(error or "")), markup.hint("Below is the last good result." * stale))
         self._offers.set(error.offers if error else ())
         self._back.visible = stale
+        if stale and not self._back.objects:
+            self._back.objects = [
+                button("Go back to the last good settings", lambda: self.session.open(self._good or self.session.study))
+            ]
         if stale:
             self.body.styles = {"opacity": "0.55"}
 

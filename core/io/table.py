@@ -20,6 +20,7 @@ from core.io.sheets import XLS_SIGNATURE, read_sheet
 from core.io.source import Source, check_rows
 from core.io.text import decode
 from core.io.units import looks_like_unit
+from core.progress import report
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,7 @@ class Table:
 def read_table(
     source: Source, sheet: str | None = None, header_line: int | None = None, encoding: str | None = None
 ) -> Table:
+    report(f"Reading {source.name}")
     head = source.read(8)
     if head.startswith(XLS_SIGNATURE) or (head.startswith(ZIP_SIGNATURE) and is_workbook(source)):
         rows, name, names = read_sheet(source, sheet)

@@ -9,7 +9,7 @@ from core.arrays import Flags, Floats
 from core.predict.averages import Estimate, summarise
 from core.predict.kriging import SCORE_POINTS, Prediction
 from core.progress import report
-from core.survey.targets import Grid
+from core.survey.grid import Grid
 from core.survey.transforms import Transform
 
 

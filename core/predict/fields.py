@@ -12,7 +12,7 @@ from core.arrays import Floats
 from core.model.covariance import Covariance, Structure
 from core.model.families import FAMILIES
 from core.progress import report
-from core.survey.targets import Grid
+from core.survey.grid import Grid
 
 _DENSE_POINTS = 2500
 _WAVES = 384

@@ -12,11 +12,11 @@ from core.parallel import run_tasks, streams
 from core.predict.fields import is_dense, unit_fields
 from core.predict.kriging import Places
 from core.predict.neighbours import kriging_of
+from core.survey.grid import Grid
 from core.survey.sites import Sites
-from core.survey.targets import Grid
 
 SMOOTH_FIELDS = 200
-_BATCH_ELEMENTS = 4_000_000
+_BATCH_ELEMENTS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from core.io import roles
 from core.io.names import fold, labels, levels, tidy
 from core.io.numbers import Spelling
 from core.io.table import Table
+from core.progress import report
 from core.settings import Data
 from core.survey import coordinates
 from core.survey.measurements import read_measurements
@@ -21,6 +22,7 @@ from core.survey.species import with_species_value
 
 def read_samples(table: Table, places: Table | None, data: Data) -> Samples:
     """`places` is the second file, where the coordinates are not in the first."""
+    report("Reading the samples")
     spelling, source = Spelling(data.decimal, data.missing), places or table
     axes = coordinates.find_axes(source, data.x, data.y, data.crs)
     site = table.header(data.site, "data.site") if data.site else None

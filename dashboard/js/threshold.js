@@ -20,14 +20,21 @@ for (let i = 0; i < mean.length; i++) {
 }
 paint(probability, chance)
 contour(probability[0], chance, [[0.1, 0.5], [0.5, 1.4], [0.9, 0.5]], contours)
-sentence.setv({text: levels.data.sentence[step]}, {sync: false})
-slider.properties.title.change.emit() // its label is read from `levels`
 
-if (classes != null) {
-  paint(classes, chance.map((p) => (isNaN(p) ? NaN : p >= settings.confidence ? 1 : p <= 1 - settings.confidence ? -1 : 0)))
-  marker.setv({location: levels.data.level[step]}, {sync: false})
-  const counts = Array.from(levels.data.counts[step])
-  const [low, width] = [levels.data.first_edge[step], levels.data.bin_width[step]]
-  const left = counts.map((_, k) => low + k * width)
-  bars.setv({data: {left, right: left.map((edge) => edge + width), count: counts}}, {sync: false})
+// The map is painted first; the rest follows in the next frame, and only for the latest position.
+requestAnimationFrame(() => setTimeout(rest))
+
+function rest() {
+  if (step != Math.round(slider.value) || cut != levels.data.cut[step]) return
+  sentence.setv({text: levels.data.sentence[step]}, {sync: false})
+  slider.properties.title.change.emit() // its label is read from `levels`
+
+  if (classes != null) {
+    paint(classes, chance.map((p) => (isNaN(p) ? NaN : p >= settings.confidence ? 1 : p <= 1 - settings.confidence ? -1 : 0)))
+    marker.setv({location: levels.data.level[step]}, {sync: false})
+    const counts = Array.from(levels.data.counts[step])
+    const [low, width] = [levels.data.first_edge[step], levels.data.bin_width[step]]
+    const left = counts.map((_, k) => low + k * width)
+    bars.setv({data: {left, right: left.map((edge) => edge + width), count: counts}}, {sync: false})
+  }
 }

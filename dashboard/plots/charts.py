@@ -133,9 +133,14 @@ def bands(series: Mapping[str, tuple[Floats, ...]], title: str, x: str, y: str, 
     )
 
 
+def survey_positions(labels: Sequence[str]) -> Floats:
+    """Years keep their gaps; other labels are evenly spaced."""
+    years = all(label.isdecimal() for label in labels)
+    return np.array([int(label) for label in labels] if years else range(len(labels)), dtype=float)
+
+
 def through_time(estimates: Mapping[str, Estimate], title: str, y: str) -> Any:
-    years = all(label.isdecimal() for label in estimates)
-    x = np.array([int(label) for label in estimates] if years else range(len(estimates)), dtype=float)
+    x = survey_positions(list(estimates))
     values, (low, high) = (
         np.array([item.value for item in estimates.values()]),
         np.array([item.interval for item in estimates.values()]).T,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from bokeh import models
+from bokeh import events, models
 
 from core.arrays import Floats
 from core.errors import InputError, Offer
@@ -244,8 +244,9 @@ class LadderDetails(Part[Tested]):
 class MeanThroughTime(Part[tuple[str, History[Estimate]]]):
     def build(self) -> list[Any]:
         self.table, self.chart = Text(name="mean-through-time"), Chart()
-        pick = markup.hint("Each survey is mapped on its own. Pick the pair to compare under Before and After.")
-        return [row(column(self.table, Text(pick), css={"max-width": "320px"}), self.chart), self.notes.view]
+        self.pick = Text()
+        self._first: str | None = None
+        return [row(column(self.table, self.pick, css={"max-width": "320px"}), self.chart), self.notes.view]
 
     def compute(self, run: Run) -> Iterator[tuple[str, History[Estimate]]]:
         change.pair(run)
@@ -256,6 +257,20 @@ class MeanThroughTime(Part[tuple[str, History[Estimate]]]):
         label, past = result
         self.notes.set(past.notes)
         self.table.set(markup.table(("Survey", label), [(name, estimate(item)) for name, item in past.surveys.items()]))
-        self.chart.set(
-            charts.through_time(past.surveys, "The area's mean, back-transformed, with 90% intervals", label)
-        )
+        figure = charts.through_time(past.surveys, "The area's mean, back-transformed, with 90% intervals", label)
+        figure.name = "means through time"
+        figure.on_event(events.Tap, self._tapped)
+        self.chart.set(figure)
+        self._first = None
+        self.pick.set(markup.hint("Each survey is mapped on its own. Click two on the plot to compare them."))
+
+    def _tapped(self, event: Any) -> None:
+        labels = list(self.result[1].surveys) if self.result else []
+        label = labels[np.abs(charts.survey_positions(labels) - event.x).argmin()]
+        if self._first in (None, label):
+            self._first = label
+            self.pick.set(markup.hint(f"Now click the survey to compare with {label}."))
+        else:
+            pair, self._first = sorted((str(self._first), label), key=labels.index), None
+            self.pick.set(markup.hint("Comparing {} with {}, above.".format(*pair)))
+            self.session.edit({"change.surveys": pair})

@@ -54,8 +54,12 @@ def _layer(changes: Callable[[str], Mapping[str, object]]) -> Callable[[Run, Pat
     return use
 
 
+def _name_of(file: str) -> str:
+    return re.sub(r"\W+", "_", Path(file).stem)
+
+
 def _covariate(kind: str) -> Callable[[str], Mapping[str, object]]:
-    return lambda file: {f"covariates.{re.sub(r'[^0-9A-Za-z]+', '_', Path(file).stem)}": {kind: file}}
+    return lambda file: {f"covariates.{_name_of(file)}": {kind: file}}
 
 
 def _with_coordinates(run: Run, path: Path) -> Study:

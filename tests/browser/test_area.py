@@ -14,6 +14,7 @@ ZOOM = "[m.x_range.start, m.x_range.end, m.y_range.start, m.y_range.end]"
 
 def map_agrees_with_core(visitor, study):
     """Returns the threshold that the page shows."""
+    visitor.page.wait_for_timeout(500)
     threshold = float(re.search(r"over ([\d,.]+) mg", visitor.answer.inner_text())[1].replace(",", ""))
     mapped = maps.predicted(Run(study))
     expected = np.nan_to_num(mapped.targets.grid.image(mapped.probability(threshold, "over")), nan=-1).ravel()

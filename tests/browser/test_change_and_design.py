@@ -106,3 +106,10 @@ def test_roving_plots(serve, visit):
         f"by {number(100 * summary(study, roving__count=2)['roving']['gain'], 2)}%"
     )
     assert visitor.model("rover moves", "m.data.x_start.length") == 2
+    visitor.tab("Change")
+    visitor.press("All surveys through time")
+    for year in (2007, 2002):
+        visitor.click(
+            "means through time", year, visitor.model("means through time", "(m.y_range.start + m.y_range.end) / 2")
+        )
+    visitor.until("change map", "m.title.text == 'Change from 2002 to 2007'")

@@ -156,6 +156,7 @@ def test_summary_report_and_saved_study_with_markup_in_every_name(serve, visit, 
     expect(reader.page.get_by_role("heading", level=1).first).to_have_text(study.title)
     expect(reader.answer).to_have_text(visitor.answer.inner_text())
     reader.grab("summary slider", 0.25)
+    reader.page.wait_for_timeout(500)
     threshold = float(re.search(r"over ([\d.]+) mg", reader.answer.inner_text())[1])
     assert threshold < 500
     expect(reader.answer).to_have_text(expected_sentence(study, threshold))

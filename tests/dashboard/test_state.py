@@ -1,13 +1,16 @@
 """Jobs, the session and its store, without a browser."""
 
+import gc
 import queue
 import threading
+import weakref
 
 import pytest
 
 from core.errors import InputError
 from core.progress import report
 from core.study.cache import Cache
+from core.study.stages import maps
 from dashboard.examples import example
 from dashboard.jobs import Job
 from dashboard.session import Session
@@ -106,3 +109,13 @@ def test_an_upload_stays_in_the_visitors_folder(tmp_path, name):
     path = store.keep_file(name, b"content").resolve()
     assert path.parent.parent == store.folder / "files"
     assert path.read_bytes() == b"content"
+
+
+def test_closing_a_session_frees_its_results(tmp_path):
+    session = Session(Work((example("pm10"),), 0, "Area"), Store(tmp_path, "one"), now)
+    mapped = weakref.ref(maps.predicted(session.run))
+    gc.collect()
+    assert mapped() is not None
+    session.close()
+    gc.collect()
+    assert mapped() is None

@@ -32,6 +32,8 @@ def add_design(run: Run, out: Outputs) -> None:
         "detectable_percent": design.as_percent(transform, worth.detectable_change),
     }
     out.tables["design"] = out.field_sites["design"] = site_table(made, out)
+    if (grid := made.setting.targets.grid) is not None:
+        out.rasters["design"] = grid, {"variance": made.assessment.variance}
     out.warn([*made.setting.fitted.notes, *made.setting.notes])
     if wanted.target_error and worth.sites_needed is None:
         out.warn(

@@ -10,7 +10,8 @@ from core.arrays import Floats, Objects
 from core.predict.averages import Estimate
 from core.predict.exceedance import Extent
 from core.survey.frame import Frame
-from core.survey.targets import Grid, Targets
+from core.survey.grid import Grid
+from core.survey.targets import Targets
 
 Table = Mapping[str, Objects]
 

@@ -6,7 +6,6 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.io.layers import Layer, read_layer
 from core.io.table import Table, read_table
-from core.progress import report
 from core.study.stages.run import Run
 from core.survey import area, reading
 from core.survey.frame import Frame
@@ -17,7 +16,6 @@ from core.survey.targets import Targets, grid_targets, point_targets
 
 def table(run: Run) -> Table:
     data = run.study.data
-    report("Reading the data")
     return run.cache(read_table, run.source(data.file, "data.file"), data.sheet, data.header_line, data.encoding)
 
 
@@ -94,7 +92,6 @@ def zone_weights(run: Run, over: Targets) -> dict[str, Floats]:
 
 def targets(run: Run) -> Targets:
     if not run.area.targets:
-        report("Laying out the grid")
         return run.cache(grid_targets, boundary(run).shape, run.area.cell)
     if run.area.cell:
         raise InputError("The study has both area.targets and area.cell, and points have no cells. Remove one.")

@@ -161,8 +161,8 @@ class LinkedSamples:
         self.histogram.xaxis.axis_label = self.qq.yaxis.axis_label = style.plain(shown.title)
         unit, divisor = style.distance_unit(cloud.distance.max(initial=0))
         self.cloud.xaxis.axis_label = f"Distance ({unit})"
-        kept = f"a random {len(cloud.distance):,} of " if cloud.total > len(cloud.distance) else ""
-        self.cloud.title.text = f"Variogram cloud: {kept}{cloud.total:,} pairs"
+        kept = f"{len(cloud.distance):,} of " if cloud.total > len(cloud.distance) else ""
+        self.cloud.title.text = f"Cloud: {kept}{cloud.total:,} pairs"
         self.cloud_source.data = {
             "distance": style.single(cloud.distance / divisor),
             "gamma": style.single(cloud.semivariance),

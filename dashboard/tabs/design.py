@@ -77,14 +77,11 @@ class Overview(Part[Planned]):
         self.curve.scatter(source=self._own, color=style.GREEN, size=10)
         self.details = column(self.table, self.curve)
         self.progress_chart = column(self.course, visible=False)
-        editing = markup.hint(
-            "Drag a site to move it, click to add one, or select one and press Backspace. Black dots are the "
-            "samples in hand."
-        )
+        self.editing = Text()
         return [
             self.answer,
             self.notes.view,
-            row(column(self.map.figure, Text(editing)), column(self.progress_chart, self.details)),
+            row(column(self.map.figure, self.editing), column(self.progress_chart, self.details)),
         ]
 
     def compute(self, run: Run) -> Iterator[Planned]:
@@ -147,12 +144,15 @@ class Overview(Part[Planned]):
                     else "Choose a goal and a number of sites, then press Plan the sites."
                 )
             )
+            self.editing.set(markup.hint("Or click on the map to place sites yourself."))
             self.map.frame("The area", result.backdrop)
             self.map.clear()
             self._quietly(lambda: self.map.move_sites(np.empty((0, 2))))
             return
         self._best, self.progress_chart.visible = None, bool(self._values)
         self._quietly(lambda: self.map.show(made, result.backdrop))
+        editing = "Drag a site to move it, click to add one, or select one and press Backspace."
+        self.editing.set(markup.hint(f"{editing} Black dots are the samples in hand."))
         fitted, error = made.setting.fitted, made.assessment.mean_variance**0.5
         facts = [
             f"Criterion {number(made.assessment.criterion, 4)}: a typical error of {model_scale(fitted, error)} "

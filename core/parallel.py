@@ -3,6 +3,8 @@
 Every task carries its own seed and runs on one BLAS thread, so the numbers do not depend on where it runs.
 """
 
+import os
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -92,7 +94,8 @@ def run_tasks(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doin
     if _cluster:
         executor, width = _cluster[-1].get_executor(pure=False), 2 * max(sum(_cluster[-1].nthreads().values()), 1)
     else:
-        executor, width = loky.get_reusable_executor(cores, timeout=60), cores + 1
+        executor = loky.get_reusable_executor(cores, timeout=60, initializer=_end_with, initargs=(os.getpid(),))
+        width = cores + 1
     waiting: list[Future[T]] = []
     try:
         while done < len(tasks):
@@ -104,6 +107,18 @@ def run_tasks(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doin
     finally:
         for future in waiting:
             future.cancel()
+
+
+def _end_with(parent: int) -> None:
+    """A worker whose parent is killed can block for ever on a result that nobody reads."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":  # elsewhere the parent's id never changes, and may be a launcher's
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _call(function: Callable[..., T], arguments: tuple[Any, ...]) -> T:

@@ -1,8 +1,11 @@
 import os
+import subprocess
+import sys
 import threading
 import time
 
 import numpy as np
+import psutil
 import pytest
 from distributed import LocalCluster
 
@@ -67,3 +70,23 @@ def test_stopping_leaves_the_remaining_work_undone():
     with pytest.raises(Cancelled), listening(listener):
         parallel.in_threads(work, 1000, 1, "")
     assert len(done) < 500
+
+
+@pytest.mark.skipif(os.name != "posix", reason="only there does an orphan get a new parent")
+def test_busy_workers_end_when_their_parent_is_killed():
+    script = """
+import os, time
+from core import parallel
+parallel._WORTH_A_POOL, parallel._cores = -1, lambda: 2
+print(*set(parallel.run_tasks(os.getpid, [()] * 4, "")), flush=True)
+list(parallel.run_tasks(time.sleep, [(300,)] * 4, ""))
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        workers = [psutil.Process(int(pid)) for pid in parent.stdout.readline().split()]
+        parent.kill()
+    assert workers
+    _, left = psutil.wait_procs(workers, timeout=20)
+    running = [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE]
+    for worker in running:
+        worker.kill()
+    assert running == []

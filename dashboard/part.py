@@ -1,6 +1,7 @@
 """The building blocks of a tab: parts that follow the study, and folds that hold parts until they are wanted."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import panel_material_ui as pmui
@@ -173,6 +174,11 @@ class Fold:
         self._holder.visible = not self._holder.visible
         self._head.icon = "expand_more" if self._holder.visible else "chevron_right"
         self.activate(self._shown)
+
+
+def folds(session: Session, viewport: Viewport, kinds: Mapping[str, type[Part[Any]]]) -> list[Fold]:
+    """One fold for each title."""
+    return [Fold(title, partial(kind, session, viewport)) for title, kind in kinds.items()]
 
 
 class Tab:

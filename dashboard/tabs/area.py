@@ -16,7 +16,7 @@ from dashboard import markup
 from dashboard.box import row
 from dashboard.controls import Controls, typed_number
 from dashboard.findings.tables import area_facts, zone_table
-from dashboard.part import Fold, Part, Tab, group
+from dashboard.part import Part, Tab, folds, group
 from dashboard.plots.maps import Viewport
 from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view
 from dashboard.session import Session
@@ -173,13 +173,13 @@ def build(session: Session, viewport: Viewport) -> Tab:
             folded=True,
         ),
     ]
-    folds: dict[str, type[Part[Any]]] = {
-        "What does uncertain mean? Simulated maps": area_details.SimulatedMaps,
-        "How much does the method matter?": area_details.Methods,
-        "The area through time": area_details.ThroughTime,
-    }
-    return Tab(
-        sidebar,
-        Overview(session, viewport),
-        *(Fold(title, partial(kind, session, viewport)) for title, kind in folds.items()),
+    details = folds(
+        session,
+        viewport,
+        {
+            "What does uncertain mean? Simulated maps": area_details.SimulatedMaps,
+            "How much does the method matter?": area_details.Methods,
+            "The area through time": area_details.ThroughTime,
+        },
     )
+    return Tab(sidebar, Overview(session, viewport), *details)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,7 @@ from dashboard.findings.numbers import Measure, number, percent, span, with_unit
 from dashboard.findings.pattern import ladder_sentence
 from dashboard.findings.tables import change_table
 from dashboard.lazy import charts
-from dashboard.part import Fold, Part, Tab, group
+from dashboard.part import Part, Tab, folds, group
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.change import ChangeClasses, show_change, show_errors
@@ -270,13 +269,13 @@ def build(session: Session, viewport: Viewport) -> Tab:
             folded=True,
         ),
     ]
-    folds: dict[str, type[Part[Any]]] = {
-        "Edge and interior": change_details.RegionDetails,
-        "The models and their tests": change_details.LadderDetails,
-        "All surveys through time": change_details.MeanThroughTime,
-    }
-    return Tab(
-        sidebar,
-        Overview(session, viewport),
-        *(Fold(title, partial(kind, session, viewport)) for title, kind in folds.items()),
+    details = folds(
+        session,
+        viewport,
+        {
+            "Edge and interior": change_details.RegionDetails,
+            "The models and their tests": change_details.LadderDetails,
+            "All surveys through time": change_details.MeanThroughTime,
+        },
     )
+    return Tab(sidebar, Overview(session, viewport), *details)

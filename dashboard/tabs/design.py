@@ -22,7 +22,7 @@ from dashboard.controls import Controls
 from dashboard.files import Download, Upload
 from dashboard.findings.answers import design_sentence, detection_sentence, model_scale
 from dashboard.findings.numbers import fixed, number
-from dashboard.part import Fold, Part, Tab, group
+from dashboard.part import Part, Tab, folds, group
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.design import DesignMap
@@ -303,13 +303,13 @@ def build(session: Session, viewport: Viewport) -> Tab:
             folded=True,
         ),
     ]
-    folds: dict[str, type[Part[Any]]] = {
-        "If the budget is cut": BudgetCut,
-        "Fixed and roving plots": Rovers,
-        "What does roving gain in general?": Experiment,
-    }
-    return Tab(
-        sidebar,
-        Overview(session, viewport),
-        *(Fold(title, partial(kind, session, viewport)) for title, kind in folds.items()),
+    details = folds(
+        session,
+        viewport,
+        {
+            "If the budget is cut": BudgetCut,
+            "Fixed and roving plots": Rovers,
+            "What does roving gain in general?": Experiment,
+        },
     )
+    return Tab(sidebar, Overview(session, viewport), *details)

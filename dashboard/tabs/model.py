@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from dashboard.box import column, row
 from dashboard.findings.answers import trust_sentence
 from dashboard.findings.numbers import fixed, number
 from dashboard.findings.pattern import dependence_sentence, parameter_rows
-from dashboard.part import Fold, Part, Tab
+from dashboard.part import Part, Tab, folds
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, Viewport, colours_for
@@ -242,15 +241,15 @@ def _error_layer(key: str, mapped: maps.Map, name: str, unit: str) -> tuple[Floa
 
 
 def build(session: Session, viewport: Viewport) -> Tab:
-    folds: dict[str, type[Part[Any]]] = {
-        "Cross-validation": model_details.CrossValidation,
-        "Compare models": model_details.Rivals,
-        "Coefficients and intervals": model_details.Coefficients,
-        "Is there spatial dependence?": model_details.DependenceTest,
-        "Could the test have found it?": model_details.PowerOfTest,
-    }
-    return Tab(
-        sidebar(session),
-        Overview(session, viewport),
-        *(Fold(title, partial(kind, session, viewport)) for title, kind in folds.items()),
+    details = folds(
+        session,
+        viewport,
+        {
+            "Cross-validation": model_details.CrossValidation,
+            "Compare models": model_details.Rivals,
+            "Coefficients and intervals": model_details.Coefficients,
+            "Is there spatial dependence?": model_details.DependenceTest,
+            "Could the test have found it?": model_details.PowerOfTest,
+        },
     )
+    return Tab(sidebar(session), Overview(session, viewport), *details)

@@ -82,7 +82,7 @@ def using_cluster(scheduler: str | None) -> Iterator[None]:
 def run_tasks(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doing: str) -> Iterator[T]:
     """The results in order. Only a few tasks wait at a time, so that stopping is quick and visitors take turns."""
     done, took = 0, 0.0
-    cores = _cores()
+    cores = 1 if _limited else _cores()  # a worker starts no workers of its own
     while done < len(tasks) and not _cluster and (cores == 1 or took * (len(tasks) - done - 1) <= _WORTH_A_POOL):
         started = time.perf_counter()
         with step(doing, done / len(tasks)):

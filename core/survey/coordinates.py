@@ -12,7 +12,7 @@ from core.io.degrees import read_angle
 from core.io.names import fold, labels, levels, tidy
 from core.io.numbers import Spelling, read_numbers
 from core.io.table import Table
-from core.survey.frame import parse_crs
+from core.survey.frame import is_local, parse_crs
 from core.survey.samples import Sieve
 
 
@@ -30,7 +30,7 @@ def find_axes(table: Table, x: str | None, y: str | None, crs: str | None) -> tu
     if x and y:
         axes = table.header(x, "data.x"), table.header(y, "data.y")
     else:
-        degrees = crs is None or parse_crs(crs, "data.crs").is_geographic
+        degrees = crs is None or (not is_local(crs) and parse_crs(crs, "data.crs").is_geographic)
         guess = table.geometry or roles.coordinate_columns(list(table.columns), degrees)
         if guess is None:
             raise InputError(

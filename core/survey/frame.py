@@ -38,6 +38,11 @@ class Frame:
         return _transform(xy / self.unit, self.crs, DEGREES) if self.crs else None
 
 
+def is_local(crs: str | None) -> bool:
+    """Whether data.crs stands for a local grid, which has no CRS."""
+    return (crs or "").strip().lower() == "local"
+
+
 @lru_cache(maxsize=64)
 def parse_crs(text: str, setting: str) -> CRS:
     remedy = "Give an EPSG code, such as EPSG:4326 for longitude and latitude."

@@ -11,7 +11,7 @@ from core.io.roles import is_latitude, is_longitude
 from core.io.units import conversion
 from core.settings import Exclusion
 from core.survey.coordinates import swap_offer
-from core.survey.frame import DEGREES, Frame, distortion, local_crs, parse_crs
+from core.survey.frame import DEGREES, Frame, distortion, is_local, local_crs, parse_crs
 from core.survey.samples import Samples
 
 _TOLERATED_DISTORTION = 0.02
@@ -53,7 +53,7 @@ def _fit_degrees(xy: Floats) -> Flags:
 
 
 def _source_crs(samples: Samples, stated: str | None) -> tuple[str | None, Samples]:
-    if stated and stated.strip().lower() == "local":
+    if is_local(stated):
         return None, samples
     if stated or (samples.table.crs and not samples.in_degrees and _fits_own_crs(samples)):
         return stated or samples.table.crs, samples

@@ -1,0 +1,94 @@
+"""What is claimed of each trial's outcomes, and whether it holds over many surveys."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.parallel import run_tasks, streams
+from validation import trials
+from validation.trials import Outcome, Trial
+from validation.world import Part
+
+PARTS = Part(50, 0.1), Part(50, 0.5), Part(200, 0.1), Part(200, 0.5)
+HEADER = "| Claim | Must be | All | n = 50, small nugget | 50, large | 200, small | 200, large |\n" + "|---" * 7 + "|"
+_SURVEYS_PER_TASK = 5
+
+
+@dataclass(frozen=True)
+class Claim:
+    """About the mean of one outcome, in per cent. With no bounds it is only shown."""
+
+    words: str
+    outcome: str
+    bounds: tuple[float, float] | None = None
+
+
+def _wrong_model(words: str, warning: str) -> tuple[Claim, ...]:
+    return Claim(f"{words}: point", "point"), Claim("… area", "area"), Claim("… warned", warning)
+
+
+CLAIMS: dict[Trial, tuple[Claim, ...]] = {
+    trials.plug_in: (
+        Claim("Interval at a point", "point", (87, 93)),
+        Claim("Interval of the area, plug-in", "area"),
+        Claim("False warning of heavy tails", "tails"),
+        Claim("False warning of clusters", "clusters"),
+        Claim("False warning of a trend", "trend"),
+    ),
+    trials.bayesian: (
+        Claim("Interval of the area, Bayesian", "area", (86, 94)),
+        Claim("Interval at a point, Bayesian", "point"),
+    ),
+    trials.non_detects: (Claim("Interval of the area, plug-in, with 30% non-detects", "area", (85, 100)),),
+    trials.mean_change: (Claim("Interval of the mean change", "mean", (86, 94)),),
+    trials.regions: (
+        Claim("Change at a point under regions: edge", "regions edge", (86, 94)),
+        Claim("… interior", "regions interior", (86, 94)),
+        Claim("The same under the stationary model: edge", "stationary edge"),
+        Claim("… interior", "stationary interior"),
+    ),
+    trials.pure_nugget: (Claim("Pure-nugget test at 5% rejects a true null", "rejects", (3, 7)),),
+    trials.ladder: (Claim("M2 against M5 at 5% rejects a true null", "rejects", (1, 10)),),
+    trials.design: (
+        Claim("A design's squared error, of its criterion", "achieved", (90, 110)),
+        Claim("Its criterion, of the grid's", "grid", (0, 100)),
+        Claim("… of random designs'", "random", (0, 100)),
+    ),
+    trials.heavy_tails: _wrong_model("Heavy tails", "tails"),
+    trials.clustered: _wrong_model("Clustered sites", "clusters"),
+    trials.hot_spots: _wrong_model("Clusters on high values", "clusters"),
+    trials.missed_trend: _wrong_model("A missed trend", "trend"),
+}
+
+
+def _batch(trial: Trial, part: Part, seeds: Sequence[np.random.SeedSequence]) -> list[Outcome]:
+    return [trial(part, np.random.default_rng(seed)) for seed in seeds]
+
+
+def outcomes(trial: Trial, surveys: int, seed: int) -> list[list[Outcome]]:
+    """For each part. The ladder, in which every survey is 20 fits, takes a fifth as many surveys."""
+    each = max(surveys // len(PARTS) // (5 if trial is trials.ladder else 1), 2)
+    # The plug-in and the Bayesian interval are compared on the same surveys.
+    purpose = (trials.plug_in if trial is trials.bayesian else trial).__name__
+    tasks = [
+        (trial, part, seeds[start : start + _SURVEYS_PER_TASK])
+        for part in PARTS
+        for seeds in [streams(seed, f"{purpose} {part.samples} {part.nugget_share}", each)]
+        for start in range(0, each, _SURVEYS_PER_TASK)
+    ]
+    found = [outcome for batch in run_tasks(_batch, tasks, trial.__name__) for outcome in batch]
+    return [found[start : start + each] for start in range(0, len(found), each)]
+
+
+def rows(claims: Sequence[Claim], found: list[list[Outcome]]) -> Iterator[tuple[str, bool]]:
+    """A line of the table for each claim, and whether it holds to within its Monte Carlo standard error."""
+    for claim in claims:
+        values = 100 * np.array([[outcome[claim.outcome] for outcome in part] for part in found])
+        means, errors = values.mean(axis=1), values.std(axis=1, ddof=1) / np.sqrt(values.shape[1])
+        mean, error = means.mean(), np.linalg.norm(errors) / len(errors)
+        low, high = claim.bounds or (-np.inf, np.inf)
+        holds = bool(low - error <= mean <= high + error)
+        wanted = "" if claim.bounds is None else f"{low:g}–{high:g}" + ("" if holds else ": **fails**")
+        parts = " | ".join(f"{value:.1f} ± {spread:.1f}" for value, spread in zip(means, errors, strict=True))
+        yield f"| {claim.words} | {wanted} | **{mean:.1f}** ± {error:.1f} | {parts} |", holds

@@ -43,9 +43,11 @@ class Family:
 
 
 def _decay(exponent: Floats) -> Floats:
-    """exp(−x) in place. The cap keeps products of far pairs from going subnormal, which is very slow."""
-    np.negative(np.minimum(exponent, 60.0, out=exponent), out=exponent)
-    return np.exp(exponent, out=exponent)
+    """exp(−x). The cap keeps products of far pairs from going subnormal, which is very slow."""
+    falling = -exponent
+    if falling.size and falling.min() < -60:
+        np.maximum(falling, -60.0, out=falling)
+    return np.exp(falling, out=falling)
 
 
 def _spherical(u: Floats, _: float) -> Floats:
@@ -88,7 +90,7 @@ def _matern(u: Floats, nu: float, slope: bool = False) -> Floats:
 FAMILIES = {
     "exponential": Family(
         "Exponential",
-        lambda u, _: _decay(u.copy()),
+        lambda u, _: _decay(u),
         lambda u, _, rho: -u * rho,
         spectral_tail=lambda w, _: (1 + w * w) ** -0.5,
     ),

@@ -16,10 +16,13 @@ from core.model.covariance import Covariance
 from core.model.observations import Gls, Observations
 from core.model.vecchia import gls_of
 from core.parallel import in_threads
+from core.predict.tiles import expand, tiles
 from core.progress import report
 from core.survey.sites import Sites
 
 _CHUNK_ELEMENTS = 2**17
+_TILE_TOLERANCE = 1e-8
+"""Of a sample's variance given all others, so that a nearly singular model is not expanded at all."""
 SCORE_POINTS = np.linspace(-4, 4, 17)
 
 
@@ -112,6 +115,10 @@ class Kriging:
         return lapack.dtrtri(self.gls.factor, lower=1)[0]
 
     @cached_property
+    def _inverse_diagonal(self) -> Floats:
+        return column_dot(self._inverse_factor, self._inverse_factor)
+
+    @cached_property
     def precision(self) -> Floats:
         return self.gls.precision()
 
@@ -136,7 +143,8 @@ class Kriging:
 
         Each has a row of covariances with the samples, a trend row and a variance before any sampling.
         """
-        white, excess = self.project(cross, trend)
+        white = self._whiten(cross)
+        excess = self.inverse_triangle.T @ trend.T - self.gls.basis.T @ white
         means = white.T @ self.gls.white_values + excess.T @ (self._estimator @ self.gls.white_values)
         variance = prior_variance - column_dot(white, white) + column_dot(excess, self._spread @ excess)
         return means.mean(axis=1), np.maximum(variance, 0) + means.var(axis=1)
@@ -156,46 +164,55 @@ class Kriging:
     def leave_one_out(self) -> tuple[Floats, Floats]:
         """Errors (Pz)ᵢ / Pᵢᵢ and their variances 1 / Pᵢᵢ; NaN where the others cannot estimate a sample's trend."""
         gls, sites = self.gls, self.data.sites
-        diagonal = column_dot(self._inverse_factor, self._inverse_factor) - np.sum(gls.back(gls.basis) ** 2, axis=1)
+        diagonal = self._inverse_diagonal - np.sum(gls.back(gls.basis) ** 2, axis=1)
         diagonal[diagonal * self.covariance.paired(sites, sites) < 1e-8] = np.nan
         return gls.back(gls.white_residuals()[:, :1])[:, 0] / diagonal, 1 / diagonal
 
-    def project(self, cross: Floats, trend: Floats) -> tuple[Floats, Floats]:
-        """A and U from the (targets, n) covariances with the samples."""
+    def _whiten(self, cross: Floats) -> Floats:
+        """A, from the (targets, n) covariances with the samples."""
         # L⁻¹ is triangular, so strips of it need only part of each row. Unlike SciPy's BLAS, matmul frees the lock.
         white, strip = np.empty_like(cross), max(len(self.data) // 10, 64)
         for start in range(0, len(self.data), strip):
             stop = start + strip
             np.matmul(cross[:, :stop], self._inverse_factor[start:stop, :stop].T, out=white[:, start:stop])
-        white = white.T
-        return white, self.inverse_triangle.T @ trend.T - self.gls.basis.T @ white
+        return white.T
+
+    def _products(self, sites: Sites, probes: Floats, is_tile: bool) -> tuple[Floats, Floats]:
+        """probes @ A, and the squared length of each column of A."""
+        samples, tolerance = self.data.sites, _TILE_TOLERANCE / self._inverse_diagonal
+        if is_tile and (found := expand(self.covariance, sites, samples, tolerance)):
+            white = np.vstack([self._whiten(found.series).T, self._inverse_factor.T[found.near]])
+            return probes @ white.T @ found.terms, column_dot(found.terms, white @ white.T @ found.terms)
+        products, squares, size = np.empty((len(probes), len(sites))), np.empty(len(sites)), _chunk_size(len(samples))
+        for part in (slice(start, start + size) for start in range(0, len(sites), size)):
+            white = self._whiten(self.covariance.between(sites[part], samples))
+            products[:, part], squares[part] = probes @ white, column_dot(white, white)
+        return products, squares
 
     def predict(self, places: Places) -> Prediction:
-        sites, trend = places.sites, places.trend
-        result = blank_prediction(len(sites))
+        result, known, p = blank_prediction(len(places)), places.known, places.trend.shape[1]
         scores = self._estimator @ self.gls.white_values
-        residuals = self.gls.white_values - self.gls.basis @ scores
-        known = places.known
+        probes = np.vstack([self.gls.basis.T, self._estimator, (self.gls.white_values - self.gls.basis @ scores).T])
+        tiled, size = tiles(self.covariance, places.sites[known], len(self.data)), _chunk_size(len(self.data))
+        groups = [known[rows] for rows in tiled] or [known[i : i + size] for i in range(0, len(known), size)]
 
-        def fill(chunk: slice) -> None:
-            rows = known[chunk]
-            here = sites[rows]
-            white, excess = self.project(self.covariance.between(here, self.data.sites), trend[rows])
-            own = self.inverse_triangle.T @ trend[rows].T
-            kriged = own - excess
-            trends = own.T @ scores
-            means = trends + white.T @ residuals
-            sill, explained = self.covariance.paired(here, here), column_dot(white, white)
-            imputed = means.var(axis=1)
+        def fill(part: slice) -> None:
+            (rows,) = groups[part]
+            here = places.sites[rows]
+            products, explained = self._products(here, probes, bool(tiled))
+            kriged, estimated, residuals = np.split(products, [p, 2 * p])
+            own = self.inverse_triangle.T @ places.trend[rows].T
+            excess, trends = own - kriged, scores.T @ own
+            means, sill = trends + residuals, self.covariance.paired(here, here)
+            imputed = means.var(axis=0)
             unknown_trend = column_dot(excess, self._spread @ excess)
-            result.mean[rows], result.trend[rows] = means.mean(axis=1), trends.mean(axis=1)
+            result.mean[rows], result.trend[rows] = means.mean(axis=0), trends.mean(axis=0)
             result.variance[rows] = np.maximum(sill - explained + unknown_trend, 0) + imputed
             result.trend_variance[rows] = column_dot(own, self._spread @ own)
             result.kriging_variance[rows] = sill - explained + column_dot(kriged, self._spread @ kriged) + imputed
             result.covariance_part[rows] = -2 * column_dot(own, self._spread @ kriged)
-            shared = column_dot(excess, self._estimator @ white)
-            result.predictor_variance[rows] = explained + unknown_trend + 2 * shared - imputed
+            result.predictor_variance[rows] = explained + unknown_trend + 2 * column_dot(excess, estimated) - imputed
             result.sill[rows] = sill
 
-        in_threads(fill, len(known), _chunk_size(len(self.data)), "Kriging")
+        in_threads(fill, len(groups), 1, "Kriging")
         return result

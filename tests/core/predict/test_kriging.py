@@ -14,6 +14,7 @@ from core.predict import bayes, exceedance, validation
 from core.predict.averages import weighted_sums
 from core.predict.kriging import Kriging, Places
 from core.predict.neighbours import kriging_of
+from core.predict.tiles import expand, tiles
 from core.predict.verdict import judge
 from core.survey.sites import Sites
 from core.survey.targets import grid_targets
@@ -95,7 +96,7 @@ def test_verdicts():
     fit = fit_likelihood(data, Form())
 
     def level(model, extrapolated=0.0):
-        return judge(fit, validation.validate(Kriging(model, data), 0), extrapolated, 0).level
+        return judge(fit, validation.validate(Kriging(model, data), 0), extrapolated, 0, 1, None).level
 
     assert [level(fit.covariance), level(fit.covariance, 0.3), level(fit.covariance.times(0.3))] == [
         "sound",
@@ -169,3 +170,36 @@ def test_vecchia_is_exact_when_every_predecessor_is_used():
     assert Likelihood(replace(data, approximate=True))(MODEL).log_likelihood == pytest.approx(
         Likelihood(data)(MODEL).log_likelihood
     )
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        covariance(),
+        covariance(0.0, distance=9000.0),
+        covariance(distance=3.0),
+        covariance(1e-6, family="gaussian", distance=60.0),
+        covariance(family="matern", shape=1.7, anisotropy=Anisotropy(30, 0.1), scales=np.array([[0.7, 2.0]])),
+    ],
+)
+def test_a_dense_map_in_tiles_equals_its_cells_one_by_one(model):
+    origin, disc = np.array([5e5, 4e6]), shapely.Point(500, 500).buffer(500)
+    xy, cells = simulated(300).sites.xy, grid_targets(disc, 7).xy
+    data = simulated(model=model, sites=Sites.at(xy + origin, 0, xy[:, 0] > 400), columns=1)
+    targets = Places(Sites.at(cells + origin, 0, cells[:, 0] > 400), np.ones((len(cells), 1)))
+    groups = tiles(model, targets.sites, len(data))
+    assert np.array_equal(np.sort(np.concatenate(groups)), np.arange(len(cells)))
+    found, (mean, spread) = Kriging(model, data).predict(targets), dense_kriging(model, data, targets[::23])
+    error = np.sqrt(spread.diagonal())
+    # The series are cut where their terms fall to 1e-8 of a sample's own variance.
+    assert np.abs((found.mean[::23] - mean) / error).max() < 1e-6
+    np.testing.assert_allclose(np.sqrt(found.variance[::23]), error, rtol=1e-6)
+
+
+def test_most_samples_are_far_from_a_small_tile():
+    samples, tile = simulated(300).sites, Sites.at(grid_targets(shapely.box(400, 400, 480, 480), 4).xy)
+    found = expand(MODEL, tile, samples, np.full(300, 1e-8))
+    rebuilt = found.series.T @ found.terms[: len(found.series)]
+    rebuilt[found.near] += found.terms[len(found.series) :]
+    np.testing.assert_allclose(rebuilt, MODEL.between(samples, tile), atol=1e-7)
+    assert 0 < len(found.near) < 30

@@ -1,0 +1,75 @@
+"""Fewer columns for the covariances between a dense patch of targets and the samples.
+
+Across a small tile, the covariance with a distant sample is so smooth that a Chebyshev polynomial in x and y matches it
+almost to rounding. All distant samples then share that polynomial's 78 terms, and the kriging variance costs n² for each
+term in place of each target. A sample whose series has not died away counts as near, and keeps its own column.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from core.arrays import Floats, Ints
+from core.model.covariance import Covariance
+from core.model.families import FAMILIES
+from core.survey.sites import Sites
+
+_DEGREE = 11
+_POINTS = chebyshev.chebpts1(_DEGREE + 1)
+_NODES = np.stack(np.meshgrid(_POINTS, _POINTS, indexing="ij"), axis=-1).reshape(-1, 2)
+_X, _Y = np.nonzero(np.add.outer(np.arange(_DEGREE + 1), np.arange(_DEGREE + 1)) <= _DEGREE)
+_TO_SERIES = np.kron(*[np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE))] * 2)[_X * (_DEGREE + 1) + _Y]
+_LEAST_SAMPLES, _LEAST_TARGETS, _MOST_TARGETS = 120, 280, 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """The (samples, targets) covariances are seriesᵀ @ terms[:k], plus terms[k:] in the rows `near`."""
+
+    series: Floats
+    """(k, samples), 0 for the near ones."""
+    near: Ints
+    terms: Floats
+
+
+def tiles(covariance: Covariance, targets: Sites, samples: int) -> list[Ints]:
+    """Compact groups of the targets' rows; none where expanding would not pay, or the covariance has a kink."""
+    size = min(max(_LEAST_TARGETS, 0.55 * len(targets) / np.sqrt(samples)), _MOST_TARGETS / 2)
+    if samples < _LEAST_SAMPLES or len(targets) < 16 * size or np.ptp(targets.survey):
+        return []
+    if any(FAMILIES[structure.family].compact for structure in covariance.structures):
+        return []
+    x, y = (axis - axis.min() for axis in covariance.stretch(targets.xy).T)
+    width, height = max(x.max(), 1e-3), max(y.max(), 1e-3)
+    side = max(width, height) * np.sqrt(size / len(targets))
+    for _ in range(3):  # an area seldom fills its bounding box
+        columns, rows = (min(max(round(length / side), 1), 180) * (1 - 1e-12) for length in (width, height))
+        square = 180 * (x * (columns / width)).astype(np.int16) + (y * (rows / height)).astype(np.int16)
+        counts = np.bincount(square)
+        side *= np.sqrt(size * len(targets) / (counts @ counts))
+    squares = np.split(np.argsort(square, kind="stable"), np.cumsum(counts[counts > 0])[:-1])
+    return [part for rows in squares for part in np.array_split(rows, len(rows) // _MOST_TARGETS + 1)]
+
+
+def expand(covariance: Covariance, tile: Sites, samples: Sites, tolerance: Floats) -> Expansion | None:
+    """`tolerance` is the size of the last terms, for each sample. None if too many samples are near to gain by it."""
+    xy, others = covariance.stretch(tile.xy), covariance.stretch(samples.xy)
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    centre, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-3)
+    # About the centre, so that coordinates in the millions cost no digits.
+    plain, xy, samples = replace(covariance, anisotropy=None), xy - centre, replace(samples, xy=others - centre)
+    nodes = Sites.at(_NODES * half, tile.survey[0])
+    series = _TO_SERIES @ plain.between(nodes, samples)
+    # A narrow peak inside the tile could hide between the nodes.
+    beside = (np.abs(samples.xy) < half + half.max() / 2).all(axis=1)
+    near = np.flatnonzero(beside | (np.abs(series[_X + _Y == _DEGREE]).max(axis=0) > tolerance))
+    if len(series) + len(near) > min(len(samples), len(tile)):
+        return None
+    series[:, near] = 0
+    across, up = (chebyshev.chebvander(axis, _DEGREE).T for axis in (xy / half).T)
+    across *= plain.scale(tile) / plain.scale(nodes)[0]
+    terms = np.empty((len(series) + len(near), len(tile)))
+    np.multiply(across[_X], up[_Y], out=terms[: len(series)])
+    terms[len(series) :] = plain.between(samples[near], replace(tile, xy=xy))
+    return Expansion(series, near, terms)

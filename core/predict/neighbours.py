@@ -1,8 +1,10 @@
 """Kriging from the nearest samples, for large surveys. The trend still comes from all of them."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from core.arrays import Floats, Ints
@@ -17,6 +19,22 @@ NEIGHBOURS = 48
 
 def kriging_of(covariance: Covariance, data: Observations, trend_rows: Ints | None = None) -> Kriging:
     return NeighbourKriging(covariance, data) if data.approximate else Kriging(covariance, data, trend_rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """Predictions as a linear function of the values, to be used on many columns of them."""
+
+    local: sparse.csr_array
+    """(places, n) simple-kriging weights."""
+    estimator: Floats
+    """(p, n): from the values to β̂."""
+    excess: Floats
+    """(places, p): the trend that the local weights leave over."""
+
+    def __call__(self, values: Floats) -> Floats:
+        """(columns, places)."""
+        return (self.local @ values + self.excess @ (self.estimator @ values)).T
 
 
 class NeighbourKriging(Kriging):
@@ -62,15 +80,21 @@ class NeighbourKriging(Kriging):
         self._each_chunk(places, fill, own)
         return result
 
-    def interpolate(self, places: Places, values: Floats) -> Floats:
-        coefficients = self.inverse_triangle @ self.gls.basis.T @ self.gls.whiten(values)
-        result, residuals = coefficients.T @ places.trend.T, values - self.data.trend @ coefficients
+    def weights(self, places: Places) -> Weights:
+        near = np.zeros((len(places), min(NEIGHBOURS, len(self.data) - 1)), dtype=np.int32)
+        found = np.zeros(near.shape)
 
-        def fill(rows: Ints, near: Ints, weights: Floats, _: Floats) -> None:
-            result[:, rows] += np.einsum("bk,bkf->fb", weights, residuals[near])
+        def fill(rows: Ints, neighbours: Ints, weights: Floats, _: Floats) -> None:
+            near[rows], found[rows] = neighbours, weights
 
         self._each_chunk(places, fill)
-        return result
+        starts = np.arange(0, near.size + 1, near.shape[1], dtype=np.int32)
+        local = sparse.csr_array((found.ravel(), near.ravel(), starts), shape=(len(places), len(self.data)))
+        estimator = self.inverse_triangle @ self.gls.back(self.gls.basis).T
+        return Weights(local, estimator, places.trend - local @ self.data.trend)
+
+    def interpolate(self, places: Places, values: Floats) -> Floats:
+        return self.weights(places)(values)
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
         found = self.predict(Places(self.data.sites, self.data.trend), own=True)

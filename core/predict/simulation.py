@@ -1,7 +1,8 @@
 """Conditional simulation: an unconditional field, corrected by kriging its misfit at the samples."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from core.model.covariance import Covariance, revisits
 from core.model.observations import Observations
 from core.parallel import run_tasks, streams
 from core.predict.fields import is_dense, unit_fields
-from core.predict.kriging import Places
-from core.predict.neighbours import kriging_of
+from core.predict.kriging import Kriging, Places
+from core.predict.neighbours import NeighbourKriging, Weights
 from core.survey.grid import Grid
 from core.survey.sites import Sites
 
@@ -28,6 +29,17 @@ class Fields:
     smooth: Floats
     """The first `SMOOTH_FIELDS` of them without it."""
     method: str
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    data: Observations
+    places: Sequence[Places]
+    grid: Grid | None
+    uncertain_sill: bool
+    trend_rows: Ints | None
+    weights: Sequence[Weights] | None
+    """For each survey's places, where kriging is from neighbours."""
 
 
 def simulate(
@@ -56,8 +68,13 @@ def simulate(
     if trend_rows is not None:
         trend_rows = np.argsort(data.order())[trend_rows]
     data = data[data.order()]
+    weights = None
+    if data.approximate:  # finding them is slow, so all batches share them
+        (covariance,) = covariances
+        weights = list(map(NeighbourKriging(covariance, data).weights, places))
+    job = _Job(data, places, grid, uncertain_sill, trend_rows, weights)
     tasks = [
-        (covariance, data, places, grid, numbers, uncertain_sill, trend_rows, stream)
+        (job, covariance, numbers, stream)
         for (covariance, numbers), stream in zip(batches, streams(seed, "fields", len(batches)), strict=True)
     ]
     values = np.empty((len(places), count, len(places[0])), dtype=np.float32)
@@ -67,17 +84,12 @@ def simulate(
     return Fields(values, smooth, "dense factor" if dense else "spectral sum")
 
 
-def _batch(
-    covariance: Covariance,
-    data: Observations,
-    places: Sequence[Places],
-    grid: Grid | None,
-    numbers: Ints,
-    uncertain_sill: bool,
-    trend_rows: Ints | None,
-    stream: np.random.SeedSequence,
-) -> tuple[Floats, Floats]:
-    random, kriging = np.random.default_rng(stream), kriging_of(covariance, data, trend_rows)
+def _batch(job: _Job, covariance: Covariance, numbers: Ints, stream: np.random.SeedSequence) -> tuple[Floats, Floats]:
+    random, data, places, grid = np.random.default_rng(stream), job.data, job.places, job.grid
+    kriging = None if job.weights else Kriging(covariance, data, job.trend_rows)
+    interpolators: Sequence[Callable[[Floats], Floats]] = (
+        [partial(kriging.interpolate, own) for own in places] if kriging else job.weights or ()
+    )
     count, targets, samples = len(numbers), len(places[0]), data.sites
     fields = np.zeros((len(places), count, targets), dtype=np.float32)
     at_samples = _sample_nuggets(covariance, samples, count, random)
@@ -91,13 +103,13 @@ def _batch(
                         np.float32
                     )
     imputation, spread = numbers % data.values.shape[1], np.ones((count, 1))
-    if uncertain_sill:
+    if job.uncertain_sill and kriging is not None:
         squares = np.sum(kriging.gls.white_residuals() ** 2, axis=0)[imputation]
         spread = np.sqrt(squares / random.chisquare(len(data) - data.trend.shape[1], count))[:, None]
         fields *= spread.astype(np.float32)
     misfit = data.values[:, imputation] - (spread * at_samples).T
-    for field, own in zip(fields, places, strict=True):
-        field += kriging.interpolate(own, misfit)
+    for field, interpolate in zip(fields, interpolators, strict=True):
+        field += interpolate(misfit)
     smooth = fields[:, numbers < SMOOTH_FIELDS]
     for loading in _root(covariance.nugget).T:
         noise = random.standard_normal((count, targets), dtype=np.float32) * spread.astype(np.float32)

@@ -7,9 +7,11 @@ import numpy as np
 from scipy import stats
 
 from core.model.fit import Fit
+from core.predict.misfit import has_heavy_tails
 from core.predict.validation import Validation
 
 LEVELS = ("sound", "usable with care", "not supported")
+_COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 Finding = tuple[int, str]
 
 
@@ -22,10 +24,14 @@ class Verdict:
 
 
 def judge(
-    fit: Fit, validation: Validation, extrapolated: float, non_detects: float, more: tuple[Finding, ...] = ()
+    fit: Fit, validation: Validation, extrapolated: float, non_detects: float, clustering: float, gradient: float | None
 ) -> Verdict:
-    """`extrapolated` is a share of the area, and `non_detects` of the samples."""
-    findings = [*_of_errors(validation), *_of_support(fit, extrapolated, non_detects), *more]
+    """`extrapolated` is a share of the area, and `non_detects` of the samples. The last two come from `misfit`."""
+    findings = [
+        *_of_errors(validation),
+        *_of_support(fit, extrapolated, non_detects),
+        *_of_layout(clustering, gradient),
+    ]
     findings.sort(key=lambda finding: -finding[0])
     concerns, strengths = (tuple(text for level, text in findings if bool(level) == bad) for bad in (True, False))
     return Verdict(LEVELS[findings[0][0]], concerns, strengths)
@@ -43,22 +49,14 @@ def _of_errors(validation: Validation) -> Iterator[Finding]:
         yield 0, f"The stated uncertainty matches the errors on average: {held}."
     worst, count = float(np.abs(errors.known).max()), len(errors.known)
     if 2 * count * stats.norm.sf(worst) < 0.005:
-        yield (
-            1,
-            (
-                f"One sample misses its prediction by {worst:.1f} standard errors, more than chance allows. "
-                "Check it on "
-                "the Explore tab; if it is right, extremes are likelier than the intervals say."
-            ),
-        )
+        miss = f"One sample misses its prediction by {worst:.1f} standard errors, more than chance allows."
+        yield 1, f"{miss} Check it on the Explore tab; if it is right, extremes are likelier than the intervals say."
+    elif has_heavy_tails(errors.known):
+        remedy = "Distrust small chances, and try another transform."
+        yield 1, f"The errors have heavy tails, so extremes are likelier than the intervals say. {remedy}"
     elif errors.sspe_median < validation.sspe_median_limits[0] and errors.sspe_mean >= low:
-        yield (
-            1,
-            (
-                "Most errors are smaller than stated and a few are larger, so the variance may differ between places. "
-                "A transform or regions may help."
-            ),
-        )
+        uneven = "Most errors are smaller than stated and a few are larger, so the variance may differ between places."
+        yield 1, f"{uneven} A transform or regions may help."
     if errors.skill < 0.05:
         yield (
             1,
@@ -80,3 +78,13 @@ def _of_support(fit: Fit, extrapolated: float, non_detects: float) -> Iterator[F
         yield 1 + (extrapolated > 0.6), f"{extrapolated:.0%} of the map lies beyond what the samples cover."
     if non_detects > 0.5:
         yield 1 + (non_detects > 0.8), f"{non_detects:.0%} of the samples are non-detects."
+
+
+def _of_layout(clustering: float, gradient: float | None) -> Iterator[Finding]:
+    if clustering > 2.5:
+        gaps = f"a typical place on the map is {clustering:.0f} times as far from a sample as they are from each other"
+        bias = "If they were put where values are high or low, the area is biased that way, beyond its interval."
+        yield 1, f"The samples are clustered: {gaps}, so these checks flatter the map. {bias}"
+    if gradient is not None:
+        rise = f"The values rise steadily towards the {_COMPASS[round(gradient / 45) % 8]} across the area"
+        yield 1, f"{rise}, and the model has no trend for that. Add x and y, or a covariate that explains it."

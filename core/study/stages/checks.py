@@ -10,6 +10,7 @@ from core.model import inference
 from core.model.dependence import Power, power
 from core.model.families import FAMILIES, family_title
 from core.model.fit import Fit
+from core.predict import misfit
 from core.predict.comparison import Comparison, Entry, compare
 from core.predict.validation import Validation, leave_one_out, validate
 from core.predict.verdict import Verdict, judge
@@ -25,11 +26,14 @@ def validation(run: Run, fitted: Fitted | None = None) -> Validation:
 
 def verdict(run: Run) -> Verdict:
     fitted = model.fitted(run)
+    fit, non_detects = fitted.fit, float(fitted.inputs.samples.non_detect.mean())
     try:
-        extrapolated = maps.predicted(run).extrapolated_share
+        mapped = maps.predicted(run)
     except variables.Unmappable:
-        extrapolated = 0.0
-    return judge(fitted.fit, validation(run), extrapolated, float(fitted.inputs.samples.non_detect.mean()))
+        extrapolated, clustering = 0.0, 1.0
+    else:
+        extrapolated, clustering = mapped.extrapolated_share, run.cache(misfit.clustering, fit, mapped.targets)
+    return judge(fit, validation(run), extrapolated, non_detects, clustering, run.cache(misfit.missed_gradient, fit))
 
 
 def residuals(fitted: Fitted) -> Floats:

@@ -1,0 +1,52 @@
+"""Signs that the model is wrong in ways that the mean squared error of cross-validation does not show."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import stats
+from scipy.spatial import KDTree
+
+from core.arrays import Floats
+from core.model.fit import Fit
+from core.model.maximise import fit_likelihood
+from core.model.observations import estimable
+from core.model.parameters import Form
+from core.predict.kriging import Kriging
+from core.survey.targets import Targets
+
+_MOST_SAMPLES = 400
+
+
+def has_heavy_tails(scores: Floats) -> bool:
+    """An excess kurtosis that is both significant at 1% and over 1; with many samples any excess is significant."""
+    if len(scores) < 20 or stats.kurtosis(scores) <= 1:
+        return False
+    return bool(stats.kurtosistest(scores, alternative="greater").pvalue < 0.01)
+
+
+def clustering(fit: Fit, targets: Targets) -> float:
+    """The targets' median distance to a sampled place, over that from one such place to the next: 1 for random sites."""
+    places = np.unique(fit.data.sites.xy, axis=0)
+    tree = KDTree(places)
+    to_targets = tree.query(targets.xy[:: len(targets) // 20_000 + 1])[0]
+    return float(np.median(to_targets) / np.median(tree.query(places, k=2)[0][:, 1]))
+
+
+def missed_gradient(fit: Fit) -> float | None:
+    """Where a plane adds to the trend, the direction in which it rises, in degrees anticlockwise from east.
+
+    Wald's test after a refit takes the new covariance as known and so rejects too often; hence the strict level.
+    """
+    data = estimable(fit.data.patches(_MOST_SAMPLES))
+    xy = data.sites.xy - data.sites.xy.mean(axis=0)
+    wider = replace(data, values=data.values[:, :1], trend=np.hstack([data.trend, xy / xy.std()]))
+    degrees = len(data) - wider.trend.shape[1]
+    if degrees < 15 or estimable(wider).trend.shape != wider.trend.shape:
+        return None
+    if np.abs(wider.ols_residuals()).max() <= 1e-8 * np.abs(wider.values).max():  # a plane with no noise to fit
+        return None
+    estimates, covariance = Kriging(fit_likelihood(wider, Form()).covariance, wider).coefficients()
+    slopes, spread = estimates[-2:], covariance[-2:, -2:]
+    if stats.f.sf(slopes @ np.linalg.solve(spread, slopes) / 2, 2, degrees) > 0.001:
+        return None
+    return float(np.degrees(np.arctan2(slopes[1], slopes[0])))

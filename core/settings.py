@@ -60,6 +60,7 @@ class Data:
     x: str | None = None
     y: str | None = None
     crs: Label | None = None
+    label: str | None = None
     unit: str | None = None
     transform: TransformName = "none"
     shift: float = 0.0

@@ -106,7 +106,8 @@ class Cards:
             sentence = answers.change_sentence(changed, settings.smallest, settings.confidence)
             said["change"] = (
                 markup.answer(sentence),
-                markup.hint("Red rose and blue fell. The average is much surer than any single place."),
+                markup.hint("Red rose and blue fell. The average is much surer than any single place.")
+                + markup.caution(changed.verdict.level, changed.verdict.concerns),
             )
         if (made := found.design) and found.study.design:
             self.design.show(made, found.backdrop, "Uncertainty left (darker is more)")

@@ -10,12 +10,17 @@ _BADGES = {"sound": "#00775a", "usable with care": "#946200", "not supported": "
 
 
 def answer(words: str, badge: str = "") -> Markup:
-    mark = (
-        Markup('<span class="sg-badge" style="background: {}">{}</span>').format(_BADGES[badge], badge.capitalize())
-        if badge
-        else ""
-    )
-    return Markup('<p class="sg-answer">{}{}</p>').format(mark, words)
+    return Markup('<p class="sg-answer">{}{}</p>').format(_badge(badge) if badge else "", words)
+
+
+def caution(level: str, concerns: Sequence[str]) -> Markup:
+    """A verdict in brief, to stand under an answer; nothing where it has no concern."""
+    line = Markup('<p class="sg-text">{}{}</p>')
+    return line.format(_badge(level), " ".join(concerns)) if concerns else Markup()
+
+
+def _badge(level: str) -> Markup:
+    return Markup('<span class="sg-badge" style="background: {}">{}</span>').format(_BADGES[level], level.capitalize())
 
 
 def title(words: str) -> Markup:

@@ -1,18 +1,16 @@
 """One visitor's page: the header, the sidebar and the tabs, each built when it is first opened."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.util import edit_readonly
 
-from core.errors import InputError
-from core.study.guess import Catalogue, catalogue
 from dashboard import markup
 from dashboard.box import Frame, column
+from dashboard.cataloguer import Cataloguer
 from dashboard.examples import EXAMPLES, example, example_path
-from dashboard.jobs import Receiver
 from dashboard.part import Tab
 from dashboard.plots.maps import Viewport
 from dashboard.session import Session
@@ -37,32 +35,6 @@ _THEME = {
     "light": {"palette": {"primary": {"main": "#00694f"}}},
     "dark": {"palette": {"primary": {"main": "#3fae8c"}}},
 }
-
-
-class _Cataloguer(Receiver):
-    """Keeps the controls' options in step with the study."""
-
-    def __init__(self, session: Session) -> None:
-        self._session, self._job = session, session.job()
-        session.follow(self._start, "study")
-
-    def _start(self) -> None:
-        run = self._session.run
-
-        def work() -> Iterator[Catalogue]:
-            yield catalogue(run)
-
-        self._job.start(work, self)
-
-    def receive(self, result: Catalogue) -> None:
-        if result != self._session.catalogue:
-            self._session.catalogue = result
-
-    def progress(self, doing: str, fraction: float | None) -> None:
-        """The tabs wait for the same file, and show the progress."""
-
-    def finish(self, error: InputError | None) -> None:
-        """The tabs show the error."""
 
 
 class Page:
@@ -106,7 +78,10 @@ class Page:
             busy_indicator=None,
             theme_config=_THEME,
         )
-        _Cataloguer(session)
+        # The page follows the whole server's busy flag, so each callback of any visitor would walk every page's models.
+        with edit_readonly(self.view):
+            self.view.busy = False
+        Cataloguer(session)
         session.follow(self._show_study, "study")
         session.follow(self._show_tab, "tab")
         session.follow(lambda: self._message.set(markup.error(session.message)), "message")
@@ -122,9 +97,10 @@ class Page:
     def _show_study(self) -> None:
         current = self._example()
         options = {f"Example: {title}": name for name, title in EXAMPLES.items()}
-        self._picker.param.update(
-            options=({self.session.study.title or _OWN: _OWN} if current == _OWN else {}) | options, value=current
-        )
+        if current == _OWN:  # a select shows a new title only if its value is new too
+            title = self.session.study.title or _OWN
+            options = {title: (current := f"{_OWN}: {title}")} | options
+        self._picker.param.update(options=options, value=current)
         self._undo.disabled, self._redo.disabled = not self.session.can_step(-1), not self.session.can_step(1)
 
     def _picked(self, event: Any) -> None:

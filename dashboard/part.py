@@ -13,6 +13,7 @@ from core.study.study import Study
 from dashboard import markup
 from dashboard.box import column
 from dashboard.controls import Controls
+from dashboard.findings.settings import where_on_page
 from dashboard.jobs import unexpected
 from dashboard.plots.maps import Viewport
 from dashboard.session import Session
@@ -45,7 +46,7 @@ class Part(Generic[T]):
             Text(name="error"),
             Offers(session.edit),
         )
-        self._back = column()
+        self._back = column(css_classes=["last-good"])
         self.leading: list[Any] = []
         """Controls that stay usable whatever the result."""
         self._content, self.body = self.build(), column()
@@ -122,12 +123,19 @@ class Part(Generic[T]):
 
     def _set_error(self, error: InputError | None) -> None:
         stale = error is not None and self.result is not None and self._good is not self._computed
-        self._error.set(markup.error(str(error or "")), markup.hint("Below is the last good result." * stale))
+        # A result from another file is no help with this one.
+        other_file = stale and self._good is not None and self._good.data.file != self.session.study.data.file
+        self.body.visible, stale = not other_file, stale and not other_file
+        words = str(error or "")
+        self._error.set(markup.error(words), markup.hint(where_on_page([words])))
         self._offers.set(error.offers if error else ())
         self._back.visible = stale
         if stale and not self._back.objects:
             self._back.objects = [
-                button("Go back to the last good settings", lambda: self.session.open(self._good or self.session.study))
+                Text(markup.hint("Below is the last good result.")),
+                button(
+                    "Go back to the last good settings", lambda: self.session.open(self._good or self.session.study)
+                ),
             ]
         if stale:
             self.body.styles = {"opacity": "0.55"}

@@ -27,6 +27,8 @@ class Session(param.Parameterized):
         super().__init__(study=work.history[work.position], tab=work.tab)
         self.store, self.cache, self.post, self._work = store, Cache(), post, work
         self._jobs: list[Job] = []
+        self.half_guessed = ""
+        """A newly loaded file whose values could not be read yet, so that their transform is still to be guessed."""
         self.param.watch(lambda _: self._keep(self._work), "tab")
 
     @property

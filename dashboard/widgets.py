@@ -12,6 +12,7 @@ from markupsafe import Markup
 from core.errors import Offer
 from dashboard import markup
 from dashboard.box import Box, column, row
+from dashboard.findings.settings import where_on_page
 
 
 class Text(pn.pane.HTML):
@@ -104,5 +105,5 @@ class Notes:
 
     def set(self, notes: Iterable[str]) -> None:
         notes = tuple(notes)
-        self._text.set(markup.warnings(notes))
+        self._text.set(markup.warnings(notes), markup.hint(where_on_page(notes)))
         self._offers.set(offer for note in notes for offer in getattr(note, "offers", ()))

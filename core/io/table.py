@@ -1,6 +1,5 @@
 """One reader for every kind of table: text, workbooks and layers of points."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -19,7 +18,7 @@ from core.io.names import find, tidy
 from core.io.sheets import XLS_SIGNATURE, read_sheet
 from core.io.source import Source, check_rows
 from core.io.text import decode
-from core.io.units import looks_like_unit
+from core.io.units import split_unit
 from core.progress import report
 
 
@@ -46,7 +45,7 @@ class Table:
 
     def find(self, name: str) -> str | None:
         """The header that `name` means; a unit in brackets may be left off."""
-        bare = {_split_unit(header)[0]: header for header in self.columns}
+        bare = {split_unit(header)[0] if header[-1] in ")]" else header: header for header in self.columns}
         unique = len(bare) == len(self.columns)
         return find(name, self.columns) or (bare.get(find(name, bare) or "") if unique else None)
 
@@ -114,7 +113,7 @@ def _from_layout(layout: Layout, name: str) -> Table:
             header = f"{header} {index + 1}"
             notes.append(f"{name} has '{title}' twice in its header; the later column is called '{header}'.")
         columns[header] = cells[:, index]
-        found_units[header] = (units[index] if index < len(units) else "") or _split_unit(header)[1]
+        found_units[header] = (units[index] if index < len(units) else "") or split_unit(header)[1]
     sample = {cell for row in rows[:: len(rows) // 300 + 1] for cell in row if isinstance(cell, str)}
     marks = frozenset(mark for cell in sample if (mark := read_cell(cell).mark))
     return Table(
@@ -135,11 +134,6 @@ def _fault(row: Row, names: list[str], separator: str | None) -> str | None:
     return None
 
 
-def _split_unit(header: str) -> tuple[str, str]:
-    match = re.fullmatch(r"(.+?) ?[(\[](.+)[)\]]", header)
-    return (match[1], match[2]) if match and looks_like_unit(match[2]) else (header, "")
-
-
 def _from_points(source: Source, wanted: str | None) -> Table:
     """A layer's attributes and coordinates. A feature's number stands in for its line."""
     layer = read_layer(source, wanted, prefer="Point")
@@ -154,6 +148,6 @@ def _from_points(source: Source, wanted: str | None) -> Table:
     columns = {x: xy[:, 0].astype(object), y: xy[:, 1].astype(object), **layer.columns}
     lines = np.arange(1, len(single) + 1)
     faults = {int(line): "is not a single point" for line in lines[~single]}
-    units = {header: _split_unit(header)[1] for header in columns}
+    units = {header: split_unit(header)[1] for header in columns}
     table = Table(source.name, columns, lines, units, faults, layer.notes, crs=layer.crs, geometry=(x, y))
     return replace(table, sheet=layer.layer, sheets=layer.layers)

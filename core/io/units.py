@@ -29,6 +29,22 @@ def looks_like_unit(text: str) -> bool:
     return key in _OTHERS or _measure(text) is not None or bool(re.fullmatch(r"[a-z]{1,5}/[a-z]{1,4}\d?", key))
 
 
+def split_unit(header: str) -> tuple[str, str]:
+    """The name and the unit of 'Zinc (mg/kg)', 'Zinc mg/kg' or 'zinc_mg_kg'; or the header and no unit."""
+    for pattern in (r"(.+?) ?[(\[](.+)[)\]]", r"(.+?),?[ _](\S+/\S+|%)"):
+        if (match := re.fullmatch(pattern, header)) and looks_like_unit(match[2]):
+            return match[1], match[2]
+    if match := re.fullmatch(r"(.+?)[_. ]([a-zµμ]+)[_. ](?:per[_. ])?([a-z]+[23]?)", header, re.IGNORECASE):
+        unit = f"{match[2]}/{match[3]}"
+        # In a header all in lower case, mg per hectare nearly always stands for Mg.
+        if _measure(unit) and unit != "mg/ha":
+            spelt = re.sub(r"(?<=[^/])s/", "S/", re.sub("^u", "µ", unit))
+            return match[1].replace("_", " "), re.sub("/l$", "/L", spelt)
+    if match := re.fullmatch(r"(.+?)_(pct|percent|ppm|ppb|[ck]?m|ft|ha)", header):
+        return match[1].replace("_", " "), "%" if match[2] in ("pct", "percent") else match[2]
+    return header, ""
+
+
 def conversion(source: str, target: str) -> float | None:
     """What to multiply a value in `source` by to have it in `target`; None if they are of different kinds."""
     if unit_key(source) == unit_key(target) and _megagrams(source) == _megagrams(target):

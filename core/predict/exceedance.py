@@ -128,14 +128,20 @@ def patches(smooth: Floats, cuts: Floats, side: str, grid: Grid, weights: Floats
     return Patches(least, Estimate(middle, (low, high)), summarise(found[:, 1], float(np.median(found[:, 1]))))
 
 
-def threshold_levels(low: float, high: float, count: int = 160) -> Floats:
-    """Round values for a slider: evenly spaced, or by two significant digits where they span a wide ratio."""
+def threshold_levels(low: float, middle: float, high: float, count: int = 160) -> Floats:
+    """Round values for a slider: evenly spaced, or closer together at the low end where the values are skewed."""
     if low > 0 and high > 12 * low:
         digits = 2 if high > 30 * low else 3
         return np.unique([float(f"{value:.{digits}g}") for value in np.geomspace(low, high, count)])
-    rough = max(high - low, 1e-9 * abs(high), 1e-300) / count
-    power = 10.0 ** np.floor(np.log10(rough))
-    step = power * min(factor for factor in (1, 2, 5, 10) if factor * power >= 0.8 * rough)
-    return np.array(
-        [float(f"{k * step:.12g}") for k in range(int(np.floor(low / step)), int(np.ceil(high / step)) + 1)]
-    )
+    width = max(high - low, 1e-9 * abs(high), 1e-300)
+    if 0 < middle - low < width / 6:
+        wanted = low + (middle - low) * np.expm1(np.linspace(0, np.log1p(width / (middle - low)), count))
+        return np.unique([_rounded(value, gap) for value, gap in zip(wanted, np.gradient(wanted), strict=True)])
+    return np.unique([_rounded(value, width / count) for value in low + np.linspace(0, width, 2 * count)])
+
+
+def _rounded(value: float, gap: float) -> float:
+    """To a multiple of 1, 2 or 5 times a power of ten that is about `gap`."""
+    power = 10.0 ** np.floor(np.log10(gap))
+    step = power * min(factor for factor in (1, 2, 5, 10) if factor * power >= 0.8 * gap)
+    return float(f"{round(value / step) * step:.12g}")

@@ -25,7 +25,7 @@ def has_heavy_tails(scores: Floats) -> bool:
 
 
 def clustering(fit: Fit, targets: Targets) -> float:
-    """The targets' median distance to a sampled place, over that from one such place to the next: 1 for random sites."""
+    """The targets' median distance to a sampled place, over that between such places: 1 for random sites."""
     places = np.unique(fit.data.sites.xy, axis=0)
     tree = KDTree(places)
     to_targets = tree.query(targets.xy[:: len(targets) // 20_000 + 1])[0]

@@ -1,8 +1,8 @@
 """Fewer columns for the covariances between a dense patch of targets and the samples.
 
 Across a small tile, the covariance with a distant sample is so smooth that a Chebyshev polynomial in x and y matches it
-almost to rounding. All distant samples then share that polynomial's 78 terms, and the kriging variance costs n² for each
-term in place of each target. A sample whose series has not died away counts as near, and keeps its own column.
+almost to rounding. All distant samples then share that polynomial's 78 terms, and the kriging variance costs n² for
+each term in place of each target. A sample whose series has not died away is near, and keeps its own column.
 """
 
 from dataclasses import dataclass, replace

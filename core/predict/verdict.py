@@ -9,9 +9,9 @@ from scipy import stats
 from core.model.fit import Fit
 from core.predict.misfit import has_heavy_tails
 from core.predict.validation import Validation
+from core.survey.sites import place_numbers, wind
 
 LEVELS = ("sound", "usable with care", "not supported")
-_COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 Finding = tuple[int, str]
 
 
@@ -23,15 +23,22 @@ class Verdict:
     strengths: tuple[str, ...]
 
 
-def judge(
-    fit: Fit, validation: Validation, extrapolated: float, non_detects: float, clustering: float, gradient: float | None
-) -> Verdict:
-    """`extrapolated` is a share of the area, and `non_detects` of the samples. The last two come from `misfit`."""
-    findings = [
-        *_of_errors(validation),
-        *_of_support(fit, extrapolated, non_detects),
-        *_of_layout(clustering, gradient),
-    ]
+@dataclass(frozen=True)
+class Support:
+    """What bears on a verdict beside the fit and its errors."""
+
+    non_detects: float = 0.0
+    """A share of the samples."""
+    extrapolated: float = 0.0
+    impossible: float = 0.0
+    """These two are shares of the map."""
+    clustering: float = 1.0
+    gradient: float | None = None
+    """These two come from `misfit`."""
+
+
+def judge(fit: Fit, validation: Validation, support: Support) -> Verdict:
+    findings = [*_of_errors(validation), *_of_support(fit, support), *_of_layout(support.clustering, support.gradient)]
     findings.sort(key=lambda finding: -finding[0])
     concerns, strengths = (tuple(text for level, text in findings if bool(level) == bad) for bad in (True, False))
     return Verdict(LEVELS[findings[0][0]], concerns, strengths)
@@ -68,14 +75,20 @@ def _of_errors(validation: Validation) -> Iterator[Finding]:
         yield 1, "Errors are larger than stated when whole blocks are left out: be careful far from the samples."
 
 
-def _of_support(fit: Fit, extrapolated: float, non_detects: float) -> Iterator[Finding]:
-    count = len(fit.data)
+def _of_support(fit: Fit, support: Support) -> Iterator[Finding]:
+    sites, extrapolated, non_detects = fit.data.sites, support.extrapolated, support.non_detects
+    count = min(place_numbers(sites.xy[sites.survey == which]).max() + 1 for which in np.unique(sites.survey))
     if count < 30:
-        yield 1 + (count < 15), f"With {count} samples the spatial pattern is poorly known."
+        yield 1 + (count < 15), f"With samples from {count} places the spatial pattern is poorly known."
     if not fit.converged:
         yield 1, "The fit did not settle. Try another family or method."
     if extrapolated > 0.15:
         yield 1 + (extrapolated > 0.6), f"{extrapolated:.0%} of the map lies beyond what the samples cover."
+    if support.impossible > 0.1:
+        yield (
+            1 + (support.impossible > 0.5),
+            f"On {support.impossible:.0%} of the map the model gives impossible values.",
+        )
     if non_detects > 0.5:
         yield 1 + (non_detects > 0.8), f"{non_detects:.0%} of the samples are non-detects."
 
@@ -86,5 +99,5 @@ def _of_layout(clustering: float, gradient: float | None) -> Iterator[Finding]:
         bias = "If they were put where values are high or low, the area is biased that way, beyond its interval."
         yield 1, f"The samples are clustered: {gaps}, so these checks flatter the map. {bias}"
     if gradient is not None:
-        rise = f"The values rise steadily towards the {_COMPASS[round(gradient / 45) % 8]} across the area"
+        rise = f"The values rise steadily toward the {wind(gradient)} across the area"
         yield 1, f"{rise}, and the model has no trend for that. Add x and y, or a covariate that explains it."

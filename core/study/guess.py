@@ -19,6 +19,7 @@ from core.study.stages import survey, variables
 from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
 from core.study.study import FORMAT, Study, study_from
+from core.survey.samples import LEAST_SAMPLES
 
 _NOT_MEASURED = (
     r"row|column 1|f?id|.*[ _]id|no\.?|nr\.?|number|index|days?|month|(sample )?depth.*|elev.*|alt.*|z|n[ _].*"
@@ -39,6 +40,8 @@ class Catalogue:
     class_covariates: tuple[str, ...] = ()
     mappable: tuple[str, ...] = ()
     filters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    analytes: str = ""
+    """In a long table, the column that says what each row measures."""
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -63,6 +66,7 @@ def catalogue(run: Run) -> Catalogue:
         table = survey.table(run)
         found |= {"columns": tuple(table.columns), "numeric": run.cache(_numeric, table), "sheets": table.sheets}
         found["filters"] = run.cache(_levels, table)
+        found["analytes"] = next(iter(roles.columns_for("analyte", list(found["filters"]))), "")
         found["place_columns"] = tuple((survey.coordinates_table(run) or table).columns)
         samples, data = survey.samples(run), run.study.data
         found |= {"surveys": samples.surveys, "sites": levels(samples.site[:3000])}
@@ -112,8 +116,16 @@ def first_study(path: Path, cache: Cache) -> Study:
         value = next(iter(roles.columns_for("result", headers) + sorted(others, key=likeness, reverse=True) + headers))
         guesses = {"value": value, "site": next(iter(site), None), "survey": next(iter(times), None)}
         run = run.edit({f"data.{key}": name for key, name in guesses.items()})
-        samples = survey.samples(run)
-        if samples.surveys and sum(samples.survey == samples.surveys[-1]) < 8:
-            run = run.edit({"data.survey": None})
-        run = run.edit({"data.transform": suggest_transform(half_limits(samples)).transform})
+        run = run.edit(guesses_from_values(run))
     return run.study
+
+
+def guesses_from_values(run: Run) -> dict[str, object]:
+    """The rest of a first study. It raises while the samples cannot be read, as before an analyte is chosen."""
+    samples = survey.samples(run)
+    too_few = samples.surveys and sum(samples.survey == samples.surveys[-1]) < LEAST_SAMPLES
+    enough = [label for label in samples.surveys if sum(samples.survey == label) >= LEAST_SAMPLES] if too_few else []
+    changes: dict[str, object] = {"data.transform": suggest_transform(half_limits(samples)).transform}
+    if enough:
+        return changes | {"model.survey": enough[-1], "change.surveys": enough[-2:] if len(enough) > 1 else None}
+    return changes | ({"data.survey": None} if too_few else {})

@@ -11,6 +11,7 @@ from core.io import roles
 from core.io.names import fold, labels, levels, tidy
 from core.io.numbers import Spelling
 from core.io.table import Table
+from core.io.units import split_unit
 from core.progress import report
 from core.settings import Data
 from core.survey import coordinates
@@ -66,7 +67,7 @@ def read_samples(table: Table, places: Table | None, data: Data) -> Samples:
         non_detect=measured.non_detect,
         survey=survey,
         site=labels(table.columns[site]) if site else np.full(len(xy), None, dtype=object),
-        name=name,
+        name=data.label or (split_unit(name)[0] if name == header else name),
         unit=measured.unit,
         surveys=in_time_order(survey[sieve.usable]),
         axes=axes,

@@ -21,6 +21,11 @@ class SetAside:
     line: int
     reason: str
 
+    @property
+    def by_choice(self) -> bool:
+        """Filtered or thinned out, as against unusable or left out one by one."""
+        return self.reason.startswith(("filtered", "thinned"))
+
 
 class Sieve:
     """Keeps the first reason for which each row of a table cannot be used."""

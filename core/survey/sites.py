@@ -63,6 +63,12 @@ def random_subset(xy: Floats, most: int, seed: int) -> Ints:
     return order if len(xy) <= most else np.random.default_rng(seed).permutation(order)[:most]
 
 
+def wind(angle: float) -> str:
+    """The name of a direction in degrees anticlockwise from east."""
+    names = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
+    return names[round(angle / 45) % 8]
+
+
 def round_step(value: float) -> float:
     """The nearest of 1, 1.5, 2, 2.5, 3, 4, 5, 6 and 8 times a power of ten."""
     power = 10.0 ** np.floor(np.log10(value))

@@ -20,8 +20,11 @@ GOALS = {
 }
 
 
-def area_sentence(extent: Extent, is_area: bool, threshold: float, unit: str, side: str) -> str:
-    measure, limit = Measure.of(extent.total, is_area), f"{side} {with_unit(threshold, unit, 8)}"
+def area_sentence(
+    extent: Extent, is_area: bool, threshold: float, unit: str, side: str, survey: str | None = None
+) -> str:
+    measure = Measure.of(extent.total, is_area)
+    limit = f"{side} {with_unit(threshold, unit, 8)}" + (f" in {survey}" if survey else "")
     low, high = extent.interval or (extent.amount, extent.amount)
     whole = "the area is" if is_area else f"the {extent.total:,.0f} points are"
     if max(high, extent.amount) < 0.0005 * extent.total:

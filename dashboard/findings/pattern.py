@@ -8,6 +8,7 @@ from core.model.families import FAMILIES, family_title
 from core.model.ladder import TITLES, Ladder
 from core.model.regions import Regions
 from core.study.stages.fitting import Fitted
+from core.survey.sites import wind
 from dashboard.findings.numbers import fixed, metres, number, p_equals, percent
 
 TRANSFORMS = {
@@ -18,7 +19,6 @@ TRANSFORMS = {
     "box-cox": "Box–Cox",
     "normal-score": "Normal scores",
 }
-_WINDS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 
 
 def direction(angle: float | None) -> str:
@@ -29,25 +29,22 @@ def trend_sentence(signs: Signs | None) -> str:
     if signs is None:
         return "There are too few samples or lag classes to judge whether there is a trend."
     if signs.trend:
-        return (
-            f"There is a trend: values rise toward the {_WINDS[round(signs.uphill / 45) % 8]}, along "
-            f"{direction(round(signs.angle))}."
-        )
+        return f"There is a trend: values rise toward the {wind(signs.uphill)}, along {direction(round(signs.angle))}."
     return "There is no clear trend across the area."
 
 
 def sign_sentences(signs: Signs) -> list[str]:
     described = (
-        ("No sill", signs.no_sill, "at long lags the semivariance reaches {} times the variance"),
-        ("Parabolic start", signs.parabolic, "upward curvature adds {} times the variance"),
+        ("Does the curve keep rising?", signs.no_sill, "at long lags the semivariance reaches {} times the variance"),
+        ("Does it start as a parabola?", signs.parabolic, "upward curvature adds {} times the variance"),
         (
-            "Directions disagree",
+            "Do directions disagree?",
             signs.directions_disagree,
             "along the likeliest gradient it exceeds that across it by {} times the variance",
         ),
     )
     return [
-        f"{title}: {'yes' if sign.present else 'no'}; {words.format(fixed(sign.figure))} "
+        f"{title} {'Yes' if sign.present else 'No'}: {words.format(fixed(sign.figure))} "
         f"(fields without a trend stay under {fixed(sign.limit)})."
         for title, sign, words in described
     ]

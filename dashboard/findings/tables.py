@@ -5,14 +5,29 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
+from core.errors import listing
 from core.model.inference import Coefficient
 from core.predict.validation import Errors, Validation
 from core.study.stages.area import Exceeded, Zone
 from core.study.stages.change import Changed
 from core.study.stages.fitting import Fitted
+from core.survey.samples import SetAside
 from dashboard import markup
 from dashboard.findings.answers import change_unit
 from dashboard.findings.numbers import Measure, estimate, fixed, metres, number, p_value, percent, span, with_unit
+
+_LISTED_REASONS = 200
+
+
+def set_aside_table(rows: Sequence[SetAside]) -> Markup:
+    """By reason, with those that the user filtered out last."""
+    lines: dict[str, list[int]] = {}
+    for row in sorted(rows, key=lambda row: row.by_choice):
+        lines.setdefault(row.reason, []).append(row.line)
+    listed = [(reason, listing(numbers, 10), f"{len(numbers):,}") for reason, numbers in lines.items()]
+    cut = len(listed) > _LISTED_REASONS or any(len(numbers) > 10 for numbers in lines.values())
+    more = markup.hint("The results list every row, in set_aside.csv." * cut)
+    return markup.table(("Reason", "Lines", "Rows"), listed[:_LISTED_REASONS], left=2) + more
 
 
 def zone_table(found: Sequence[Exceeded], is_area: bool, unit: str, side: str) -> Markup:
@@ -51,7 +66,9 @@ def area_facts(found: Exceeded, is_area: bool, unit: str, side: str, confidence:
             f"Where it is {side} the limit, the mean is {estimate(mean, unit)} and the standard deviation "
             f"{estimate(spread, unit, 2)}."
         )
-    if patches := found.patches:
+    if (patches := found.patches) and not patches.count.interval[1]:
+        facts.append(f"No connected patch of {measure(patches.least)} or more is {side} it.")
+    elif patches:
         count = f"{patches.count.value:g} ({span(patches.count.interval)})"
         facts.append(
             f"Separate patches of {measure(patches.least)} or more: {count}. The largest is "

@@ -140,7 +140,7 @@ class ThresholdPlots:
                 f"{view.side.capitalize()} the limit ({measure.unit})"
             )
         sentences = [
-            str(markup.answer(area_sentence(extent, mapped.targets.is_area, level, samples.unit, view.side)))
+            str(markup.answer(area_sentence(extent, mapped.targets.is_area, level, samples.unit, view.side, label)))
             for level, extent in zip(curve.levels, curve.extents, strict=True)
         ]
         titles = [style.plain(f"Limit: {with_unit(level, samples.unit, 8)}") for level in curve.levels]

@@ -122,7 +122,7 @@ class SillIndexPlot:
         self.figure = plot = style.chart(
             "Sill index by direction",
             "Direction (° from east)",
-            "Highest semivariance / variance",
+            "Sill index",
             height,
             "tap,save",
             name=name,
@@ -148,18 +148,20 @@ class SillIndexPlot:
         )
         plot.y_range.start = 0
         plot.legend.update(
-            location="bottom_center",
-            ncols=3,
+            location="center",
+            ncols=4,
             background_fill_alpha=0,
             border_line_alpha=0,
             label_text_font_size="11px",
             padding=2,
-            margin=2,
+            margin=0,
         )
+        plot.add_layout(plot.legend[0], "below")
 
     def show(self, curves: Mapping[str, Variograms], picked: float | None = None) -> None:
         first = next(iter(curves.values()))
         angles = np.append(first.lags.angles, 180)
+        self.figure.legend.visible = len(curves) > 1
 
         def closed(found: Variograms) -> Floats:
             return np.append(found.sill_index, found.sill_index[0])
@@ -168,7 +170,7 @@ class SillIndexPlot:
             "xs": [angles] * len(curves),
             "ys": [closed(found) for found in curves.values()],
             "colour": [style.GREY, *(style.SERIES[i % 6] for i in range(len(curves) - 1))],
-            "label": [style.plain(name[:24]) for name in curves],
+            "label": [style.plain(name[:18]) for name in curves],
             "width": [3] + [1.5] * (len(curves) - 1),
         }
         self.points.data = {

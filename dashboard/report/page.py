@@ -1,6 +1,5 @@
 """The report: one HTML file that needs no server and no network."""
 
-from collections import Counter
 from importlib import resources
 from pathlib import PurePath
 from typing import Any
@@ -15,13 +14,13 @@ from core.model.ladder import TITLES
 from core.study.schema import with_files
 from core.study.stages import area, change, checks, model
 from core.study.stages.run import Run
+from core.survey.samples import SetAside
 from dashboard import markup
 from dashboard.briefing import QUESTIONS, Briefing, Cards
 from dashboard.findings import pattern, tables
 from dashboard.findings.numbers import number
 from dashboard.plots.maps import Viewport
 
-_LISTED_ROWS = 200
 _ASSUMPTIONS = (
     "After the transform and the trend, the values are jointly normal, with a covariance that depends on separation "
     "alone (within each region, if there are regions).",
@@ -82,13 +81,7 @@ def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, M
     ]
     parts["Data"] = markup.table(("", ""), facts, left=2)
     if data["set_aside"]:
-        reasons = Counter(row["reason"] for row in data["set_aside"]).most_common(_LISTED_ROWS)
-        lines: dict[str, list[int]] = {}
-        for row in data["set_aside"]:
-            lines.setdefault(row["reason"], []).append(row["line"])
-        parts["Rows left out"] = markup.table(
-            ("Reason", "Lines"), [(reason, listing(lines[reason], 20)) for reason, _ in reasons], left=2
-        )
+        parts["Rows left out"] = tables.set_aside_table([SetAside(**row) for row in data["set_aside"]])
     if "model" in summary:
         fitted = model.fitted(run)
         about = (

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Floats
+from core.predict.verdict import Verdict
 from core.study.stages import area, checks, survey
 from core.study.stages.area import Exceeded
 from core.study.stages.run import Run
@@ -22,6 +23,7 @@ from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view
 from dashboard.session import Session
 from dashboard.sketch import Sketch
 from dashboard.tabs import area_details
+from dashboard.tabs.data_controls import value_selects
 from dashboard.tabs.model_controls import method_changes
 from dashboard.widgets import Text
 
@@ -33,6 +35,8 @@ class Measured:
     frame: Frame
     polygon: Floats | None
     notes: tuple[str, ...]
+    verdict: Verdict | None
+    limit_is_example: bool
 
 
 def measurements(run: Run) -> Iterator[Measured]:
@@ -44,14 +48,8 @@ def measurements(run: Run) -> Iterator[Measured]:
         found = tuple(area.exceeded(run, threshold, with_intervals) for threshold in area.thresholds(run))
         drawn = area.simulated(run) if with_intervals else None
         verdict = checks.verdict(run) if with_intervals else None
-        doubts = verdict.concerns if verdict and verdict.level == "not supported" else ()
-        yield Measured(
-            view,
-            found,
-            frame,
-            polygon,
-            (*doubts, *view.fitted.notes, *view.map.notes, *(drawn.notes if drawn else ())),
-        )
+        notes = (*view.fitted.notes, *view.map.notes, *(drawn.notes if drawn else ()))
+        yield Measured(view, found, frame, polygon, notes, verdict, not run.exceedance.thresholds)
 
 
 def set_threshold(session: Session, value: object) -> Mapping[str, object]:
@@ -85,8 +83,8 @@ class Overview(Part[Measured]):
             row(plots.slider, box),
             row(plots.probability.figure, plots.classes.figure),
             self.sketch.view,
-            self.notes.view,
             row(self.zones, self.facts),
+            self.notes.view,
             self.charts,
         ]
 
@@ -96,11 +94,16 @@ class Overview(Part[Measured]):
     def show(self, result: Measured) -> None:
         view = result.view
         self.plots.show(view)
-        self.note.set(markup.hint(view.note))
+        example = "No limit is set, so this one is only an example. " * result.limit_is_example
+        doubts = [markup.caution(result.verdict.level, result.verdict.concerns)] if result.verdict else []
+        self.note.set(markup.hint(example + view.note), *doubts)
         self.notes.set(result.notes)
         self.sketch.show(result.polygon)
         unit, is_area = view.fitted.inputs.samples.unit, view.map.targets.is_area
-        self.zones.set(markup.heading("By zone"), zone_table(result.thresholds, is_area, unit, view.side))
+        self.zones.set(
+            markup.heading("By zone" if result.thresholds[0].zones else "In figures"),
+            zone_table(result.thresholds, is_area, unit, view.side),
+        )
         self.facts.set(
             markup.heading("At this limit"),
             markup.bullets(area_facts(result.thresholds[0], is_area, unit, view.side, view.confidence)),
@@ -135,13 +138,7 @@ def build(session: Session, viewport: Viewport) -> Tab:
         read=lambda run: " ".join(f"{value:.10g}" for value in run.exceedance.thresholds[1:]),
     )
     sidebar = [
-        controls.select(
-            "data.value",
-            "Value",
-            "What was measured.",
-            lambda found: found.numeric,
-            changes=lambda name: {"data.value": name, "exceedance.thresholds": None},
-        ),
+        *value_selects(controls),
         controls.only_if(
             lambda _: len(session.catalogue.surveys) > 1,
             controls.select("model.survey", "Survey", "", lambda found: found.surveys, none="The latest"),

@@ -84,8 +84,8 @@ class Overview(Part[Mapped]):
             self.transect,
             row(classes.smallest, classes.confidence),
             row(classes.map.figure, self.chance.figure, self.error.figure),
-            self.notes.view,
             self.table,
+            self.notes.view,
         ]
 
     def compute(self, run: Run) -> Iterator[Mapped]:
@@ -123,7 +123,8 @@ class Overview(Part[Mapped]):
         self.note.set(
             markup.hint(
                 f"{mean} Rose and fell are statements about single cells, not about all of them at once. {used}"
-            )
+            ),
+            markup.caution(changed.verdict.level, changed.verdict.concerns),
         )
         self.notes.set(changed.notes)
         measure = Measure.of(changed.after.weights.sum(), changed.after.targets.is_area)

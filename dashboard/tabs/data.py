@@ -22,7 +22,9 @@ from core.survey.frame import Frame, parse_crs
 from core.survey.samples import Samples, SetAside
 from dashboard import markup
 from dashboard.box import column, row
+from dashboard.findings.numbers import span
 from dashboard.findings.pattern import TRANSFORMS, transform_sentence
+from dashboard.findings.tables import set_aside_table
 from dashboard.part import Fold, Part, Tab
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
@@ -32,8 +34,6 @@ from dashboard.session import Session
 from dashboard.sketch import Sketch
 from dashboard.tabs.data_controls import sidebar
 from dashboard.widgets import Text, button
-
-_LISTED_ROWS = 500
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,14 @@ class Overview(Part[Loaded]):
     def show(self, result: Loaded) -> None:
         samples, frame, table = result.samples, result.frame, result.samples.table
         surveys = f" in {len(samples.surveys)} surveys" if len(samples.surveys) > 1 else ""
-        aside = f"{counted(len(result.set_aside), 'row')} set aside" if result.set_aside else "no row set aside"
+        unusable = sum(not row.by_choice for row in result.set_aside)
+        filtered = len(result.set_aside) - unusable
+        unused = [
+            f"{counted(count, 'row')} {how}"
+            for count, how in ((unusable, "set aside"), (filtered, "filtered out"))
+            if count
+        ]
+        aside = " and ".join(unused) or "no row set aside"
         self.answer.set(
             markup.answer(f"{counted(len(samples), 'sample')} of {samples.name}{surveys}; {aside}."),
             markup.hint(result.credit),
@@ -90,8 +97,8 @@ class Overview(Part[Loaded]):
             ("File", table.name + (f", sheet or layer {table.sheet}" if len(table.sheets) > 1 else "")),
             (
                 "Value",
-                f"{samples.name} ({samples.unit or 'no unit given'}), from {samples.value.min():g} to "
-                f"{samples.value.max():g}",
+                f"{samples.name} ({samples.unit or 'no unit given'}), "
+                f"from {span((samples.value.min(), samples.value.max()), 6)}",
             ),
             (
                 "Coordinates",
@@ -103,14 +110,9 @@ class Overview(Part[Loaded]):
             ("Non-detects", f"{samples.non_detect.sum():,}"),
         ]
         self.roles.set(markup.heading("As it was read"), markup.table(("", ""), roles, left=2))
-        listed = sorted(result.set_aside, key=lambda item: item.reason.startswith(("filtered", "thinned")))[
-            :_LISTED_ROWS
-        ]
-        more = f"The first {_LISTED_ROWS} are listed; the results on the Summary tab list all." * (
-            len(listed) < len(result.set_aside)
+        self.aside.set(
+            *([markup.heading("Rows set aside"), set_aside_table(result.set_aside)] if result.set_aside else [])
         )
-        rows = markup.table(("Line", "Reason"), [(item.line, item.reason) for item in listed], left=2)
-        self.aside.set(*([markup.heading("Rows set aside"), rows, markup.hint(more)] if listed else []))
         drawn = drawn_rows(len(samples))
         self.map.frame(
             "All samples" if len(drawn) == len(samples) else f"{len(drawn):,} of the samples", result.backdrop

@@ -7,6 +7,7 @@ from typing import Any
 
 import panel_material_ui as pmui
 
+from core.errors import InputError
 from core.io.source import Source
 from core.study.bundle import SUFFIX
 from core.study.guess import first_study
@@ -31,11 +32,37 @@ def transform_select(controls: Controls, **more: Any) -> Any:
     )
 
 
+def value_selects(controls: Controls) -> list[Any]:
+    """Another value has another name, unit and limit."""
+    session, anew = controls.session, dict.fromkeys(("data.label", "data.unit"))
+
+    def changed(changes: Mapping[str, object]) -> Mapping[str, object]:
+        return anew | ({"exceedance.thresholds": None} if session.study.exceedance else {}) | dict(changes)
+
+    def analyte(name: str | None) -> Mapping[str, object]:
+        where = {**session.study.data.where, session.catalogue.analytes: name and [name]}
+        return changed({"data.where": {column: kept for column, kept in where.items() if kept} or None})
+
+    analytes = controls.select(
+        "data.where", "Analyte", "", lambda found: found.filters.get(found.analytes, ()), "Choose one", analyte,
+        lambda run: ", ".join(run.study.data.where.get(session.catalogue.analytes, ())) or None,
+    )  # fmt: skip
+    values = controls.select(
+        "data.value", "Value", "What was measured.", lambda found: found.numeric,
+        changes=lambda name: changed({"data.value": name}),
+    )  # fmt: skip
+    return [values, controls.only_if(lambda _: session.catalogue.analytes, analytes)]
+
+
 def _load_samples(session: Session, run: Run, path: Path) -> Study:
     """A new study. Layers that were uploaded before the samples are kept for it."""
     if path.suffix.lower() == SUFFIX:
         return session.store.open_saved_study(Source.at(path, "saved study"))
     study = first_study(path, run.cache)
+    try:
+        survey.samples(Run(study, run.cache))
+    except InputError:
+        session.half_guessed = study.data.file
     if session.store.holds(run.study.data.file):
         return study
     uploaded = {
@@ -174,7 +201,8 @@ def sidebar(session: Session) -> list[Any]:
         ).view,
         group(
             "Columns",
-            controls.select("data.value", "Value", "What was measured.", lambda found: found.numeric),
+            *value_selects(controls),
+            controls.text("data.label", "Name", "For sentences and titles. Empty: as in the file."),
             controls.text("data.unit", "Unit", "Values in other units are converted to it."),
             transform_select(controls),
             controls.select("data.x", "x or longitude", "", lambda found: found.place_columns, none="Guess"),
@@ -251,6 +279,7 @@ def sidebar(session: Session) -> list[Any]:
         group(
             "Rows and values",
             *_filter(controls),
+            controls.number("data.thin", "Most samples of a survey", "Keeps a random part. Empty: all.", whole=True),
             controls.number("data.shift", "Shift", "Added before the transform."),
             controls.number("data.detection_limit", "Detection limit", "For non-detects that give none."),
             controls.several(

@@ -152,7 +152,8 @@ class Overview(Part[Planned]):
         self._best, self.progress_chart.visible = None, bool(self._values)
         self._quietly(lambda: self.map.show(made, result.backdrop))
         editing = "Drag a site to move it, click to add one, or select one and press Backspace."
-        self.editing.set(markup.hint(f"{editing} Black dots are the samples in hand."))
+        in_hand = " Black dots are the samples in hand." * bool(len(made.setting.goal.existing.sites))
+        self.editing.set(markup.hint(editing + in_hand))
         fitted, error = made.setting.fitted, made.assessment.mean_variance**0.5
         facts = [
             f"Criterion {number(made.assessment.criterion, 4)}: a typical error of {model_scale(fitted, error)} "
@@ -166,7 +167,7 @@ class Overview(Part[Planned]):
                 (
                     title.format(len(made.setting.latest)),
                     number(value, 4),
-                    f"{value / made.assessment.criterion - 1:+.1%}",
+                    f"{value / made.assessment.criterion - 1:+.1%}".replace("-", "−"),
                 )
                 for key, title in _BASELINES.items()
                 if np.isfinite(value := worth.baselines.get(key, np.nan))

@@ -19,6 +19,8 @@ from dashboard.part import Part
 from dashboard.plots.variograms import SillIndexPlot, VariogramPlot
 from dashboard.widgets import Text, button
 
+_MOST_TRIED = 30
+
 
 @dataclass(frozen=True)
 class Screened:
@@ -38,7 +40,7 @@ class Screening(Part[Screened]):
             lambda names: {"explore.candidates": names or None, "explore.stepwise": bool(names) or None},
         )
         self.answer, self.ranking, self.table = Text(name="screening"), Text(name="ranking"), Text(name="steps")
-        self.together, self.index = SillIndexPlot("candidates", 300), SillIndexPlot("step sill index", 300)
+        self.together, self.index = SillIndexPlot("candidates", 330), SillIndexPlot("step sill index", 300)
         self.residuals = VariogramPlot("step variogram", "Residual semivariograms", 300)
         self.step = pmui.IntSlider(
             label="Step", start=0, end=1, value=0, marks=True, size="small", sizing_mode="stretch_width", margin=(4, 20)
@@ -49,7 +51,7 @@ class Screening(Part[Screened]):
             row(self.ranking, self.together.figure),
             row(column(self.table, self.step, self.send), self.residuals.figure, self.index.figure),
         )
-        self.leading = [picker]
+        self.leading = [row(picker, button("Try them all", self._try_all, margin=(20, 0, 0, 0)))]
         return [self.answer, self.notes.view, self.details]
 
     def compute(self, run: Run) -> Iterator[Screened]:
@@ -76,13 +78,13 @@ class Screening(Part[Screened]):
                 fixed(item.r_squared),
                 fixed(item.match),
                 direction(item.variograms.peak),
-                "yes" * item.promising,
+                "yes" if item.promising else "no",
             )
             for item in result.candidates
         ]
         meaning = (
             "R² is for each alone. Match is the correlation of its sill-index curve with the value's, which peaks "
-            f"at {direction(result.response.peak)}."
+            f"at {direction(result.response.peak)}. Promising means that it predicts, and peaks within 30° of that."
         )
         self.ranking.set(
             markup.heading("Each on its own"),
@@ -114,6 +116,10 @@ class Screening(Part[Screened]):
         self.residuals.figure.title.text = f"Residuals after step {number}"
         self.index.show({f"after step {number}": curves, "at the start": self.result.response})
         self.send.disabled = not number
+
+    def _try_all(self) -> None:
+        names = [name for name in self.session.catalogue.covariates if name not in ("x", "y")] or ["x", "y"]
+        self.session.edit({"explore.candidates": names[:_MOST_TRIED], "explore.stepwise": True})
 
     def _send(self) -> None:
         if self.result is not None and self.step.value:

@@ -1,7 +1,7 @@
 """The examples on coarse grids, to keep the browser tests quick."""
 
 import core
-from core.study.stages import area
+from core.study.stages import area, model
 from core.study.stages.run import Run
 from dashboard.examples import example
 from dashboard.findings.answers import area_sentence
@@ -11,8 +11,9 @@ MEUSE = example("meuse").edit({"area.cell": 50})
 
 
 def expected_sentence(study, threshold):
-    extent = area.exceeded(Run(study), threshold).extent
-    return area_sentence(extent, True, threshold, study.data.unit or "", "over")
+    run = Run(study)
+    extent, inputs = area.exceeded(run, threshold).extent, model.model_inputs(run)
+    return area_sentence(extent, True, threshold, inputs.samples.unit, "over", inputs.surveys[0])
 
 
 def summary(study, **changes):

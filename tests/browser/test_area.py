@@ -62,7 +62,7 @@ def test_edits_errors_and_zoom(serve, visit):
     visitor.choose("Value", "soil")
     visitor.choose("Value", "x")
     expect(visitor.text("error")).to_contain_text("which is a coordinate")
-    expect(visitor.text("error")).to_contain_text("last good result")
+    expect(visitor.text("last-good")).to_contain_text("last good result")
     expect(visitor.answer).to_contain_text("of the area")
     visitor.press("Go back to the last good settings")
     expect(visitor.page.locator(".error:visible")).to_have_count(0)

@@ -34,7 +34,7 @@ def test_from_a_semicolon_file_and_a_zipped_shapefile_to_the_area(serve, visit, 
     visitor = visit(serve(MEUSE).url)
     visitor.tab("Data")
     visitor.upload("Load samples", tmp_path / "bodem.csv")
-    expect(visitor.answer).to_have_text("155 samples of Zink (mg/kg); 1 row set aside.")
+    expect(visitor.answer).to_have_text("155 samples of Zink; 1 row set aside.")
     expect(visitor.text("set-aside").locator("tbody tr")).to_contain_text(["158"])
     visitor.upload("Boundary", tmp_path / "grens.zip")
     expect(visitor.text("error")).to_contain_text("Set data.crs")

@@ -21,7 +21,7 @@ def add_change(run: Run, out: Outputs) -> None:
         "chosen": name,
         **fit_keys(fitted.fit),
         "trends": {label: coefficient_keys(checks.coefficients(fitted, which)) for which, label in enumerate(labels)},
-        "validation": validation_keys(checks.validation(run, fitted)),
+        "validation": validation_keys(checks.validation(run, fitted)) | {"verdict": found.verdict},
         "unit": "%" if mapped.is_ratio else fitted.inputs.samples.unit,
         **estimate_keys("mean_change", found.mean),
         "zones": zones,
@@ -63,7 +63,7 @@ def add_change(run: Run, out: Outputs) -> None:
     out.tables["mean_change"] = rows_to_table(
         [{"zone": zone, "unit": keys["unit"]} | part for zone, part in parts.items()]
     )
-    out.warn(found.notes)
+    out.warn([*found.notes, *(f"For the change: {concern}" for concern in found.verdict.concerns)])
 
 
 def _ladder(run: Run) -> dict[str, Any]:

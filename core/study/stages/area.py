@@ -156,10 +156,9 @@ def _shape(
 
 def curve(run: Run, with_intervals: bool = True) -> Curve:
     settings, mapped, values = run.exceedance, maps.predicted(run), model.model_inputs(run).samples.value
-    low, high = np.quantile(values, [0.02, 0.99])
-    levels = np.union1d(
-        exceedance.threshold_levels(*((low, high) if high > low else (values.min(), values.max()))), thresholds(run)
-    )
+    low, middle, high = np.quantile(values, [0.02, 0.5, 0.99])
+    low, high = (low, high) if high > low else (values.min(), values.max())
+    levels = np.union1d(exceedance.threshold_levels(low, middle, high), thresholds(run))
     drawn = simulated(run) if with_intervals else None
     return run.cache(_curve, mapped, drawn, levels, settings.side, settings.threshold_sd)
 

@@ -14,6 +14,7 @@ from core.model.regions import ThresholdSearch
 from core.predict.averages import Estimate
 from core.predict.change import ChangeMap, map_change, mean_changes
 from core.predict.validation import Validation
+from core.predict.verdict import Verdict
 from core.settings import Change
 from core.study.stages import checks, fitting, maps, survey, variables
 from core.study.stages.fitting import Fitted, Method, RegionalFit
@@ -35,6 +36,7 @@ class Changed:
     map: ChangeMap
     mean: Estimate
     zones: Mapping[str, Estimate]
+    verdict: Verdict
 
     @property
     def unsupported(self) -> tuple[Flags, Flags]:
@@ -191,4 +193,5 @@ def changed(run: Run, name: str | None = None) -> Changed:
     zones = survey.zone_weights(run, after.targets)
     weights = np.array([after.targets.weights, *zones.values()])
     whole, *parts = run.cache(mean_changes, fitted.kriging, after.targets, places, found, weights)
-    return Changed(fitted, before, after, found, whole, dict(zip(zones, parts, strict=True)))
+    verdict = checks.verdict_on(run, fitted, [before, after])
+    return Changed(fitted, before, after, found, whole, dict(zip(zones, parts, strict=True)), verdict)

@@ -13,7 +13,7 @@ from core.model.fit import Fit
 from core.predict import misfit
 from core.predict.comparison import Comparison, Entry, compare
 from core.predict.validation import Validation, leave_one_out, validate
-from core.predict.verdict import Verdict, judge
+from core.predict.verdict import Support, Verdict, judge
 from core.progress import step
 from core.study.stages import maps, model, survey, variables
 from core.study.stages.fitting import Fitted
@@ -26,14 +26,24 @@ def validation(run: Run, fitted: Fitted | None = None) -> Validation:
 
 def verdict(run: Run) -> Verdict:
     fitted = model.fitted(run)
-    fit, non_detects = fitted.fit, float(fitted.inputs.samples.non_detect.mean())
     try:
-        mapped = maps.predicted(run)
+        mapped = [maps.predicted(run)]
     except variables.Unmappable:
-        extrapolated, clustering = 0.0, 1.0
-    else:
-        extrapolated, clustering = mapped.extrapolated_share, run.cache(misfit.clustering, fit, mapped.targets)
-    return judge(fit, validation(run), extrapolated, non_detects, clustering, run.cache(misfit.missed_gradient, fit))
+        mapped = []
+    return verdict_on(run, fitted, mapped, run.cache(misfit.missed_gradient, fitted.fit))
+
+
+def verdict_on(run: Run, fitted: Fitted, mapped: list[maps.Map], gradient: float | None = None) -> Verdict:
+    """`mapped` are the model's maps, one for each survey; the worst of them counts."""
+    support = Support(float(fitted.inputs.samples.non_detect.mean()), gradient=gradient)
+    if mapped:
+        support = replace(
+            support,
+            extrapolated=max(item.extrapolated_share for item in mapped),
+            impossible=max(item.impossible_share for item in mapped),
+            clustering=run.cache(misfit.clustering, fitted.fit, mapped[0].targets),
+        )
+    return judge(fitted.fit, validation(run, fitted), support)
 
 
 def residuals(fitted: Fitted) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from core.arrays import Floats
-from core.errors import InputError, counted, listing
+from core.errors import Advice, InputError, Offer, counted, listing
 from core.io.names import levels
 from core.model.trend import Values, class_numbers
 from core.predict.bayes import predict_mixture
@@ -30,6 +30,8 @@ class Map:
     transform: Transform
     prediction: Prediction
     extrapolation: Extrapolation
+    impossible_share: float
+    """Of the targets, where the prediction had to be held to zero or to 100%."""
     notes: tuple[str, ...]
 
     @cached_property
@@ -104,14 +106,15 @@ def _predict(fitted: Fitted, targets: Targets, covariates: Values, notes: tuple[
         )
         notes += (f"No prediction for {size} ({targets.weights @ blank / targets.weights.sum():.1%}): {why}.",)
     unlimited, (low, high) = given.transform.inverse(prediction.mean, limited=False), given.transform.limits
-    if (held := (unlimited < low) | (unlimited > high)).any():
-        notes += (
-            f"On {max(held.mean(), 0.001):.1%} of the map the prediction is an impossible value, and the nearest "
-            "possible one is "
-            "shown. Another transform may suit these data better.",
+    if impossible := float(np.mean((unlimited < low) | (unlimited > high))):
+        advice = Advice(
+            f"On {max(impossible, 0.001):.1%} of the map the prediction is an impossible value, and the nearest "
+            "possible one is shown. Another transform may suit these data better."
         )
+        positive = given.samples.value.min() > 0 and not given.transform.is_log
+        notes += (advice.offering(*[Offer("Use a logarithm", {"data.transform": "log"})] * bool(positive)),)
     beyond = extrapolation(given.samples.xy[own], targets.xy, sampled, covariates)
-    return Map(targets, places, given.transform, prediction, beyond, notes)
+    return Map(targets, places, given.transform, prediction, beyond, impossible, notes)
 
 
 def _why_blank(sampled: Values, covariates: Values) -> list[str]:

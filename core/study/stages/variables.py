@@ -94,7 +94,7 @@ def at_targets(run: Run, name: str) -> Column:
     krige = name not in computed(run) and not at_samples(run, name).is_class and "." not in name
     raise Unmappable(
         f"'{name}' is known at the samples but nowhere {where}, so there can be no map. Supply it there (as a raster, "
-        "a kriged covariate or a column of the targets), or leave it out of the model.",
+        "a kriged covariate or a column of area.targets), or leave it out of the model.",
         [Offer(f"Map {name} by kriging", {f"covariates.{name}": {"kriged": name}})] if krige else [],
     )
 

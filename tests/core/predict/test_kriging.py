@@ -15,7 +15,7 @@ from core.predict.averages import weighted_sums
 from core.predict.kriging import Kriging, Places
 from core.predict.neighbours import kriging_of
 from core.predict.tiles import expand, tiles
-from core.predict.verdict import judge
+from core.predict.verdict import Support, judge
 from core.survey.sites import Sites
 from core.survey.targets import grid_targets
 from core.survey.transforms import Transform
@@ -96,7 +96,7 @@ def test_verdicts():
     fit = fit_likelihood(data, Form())
 
     def level(model, extrapolated=0.0):
-        return judge(fit, validation.validate(Kriging(model, data), 0), extrapolated, 0, 1, None).level
+        return judge(fit, validation.validate(Kriging(model, data), 0), Support(extrapolated=extrapolated)).level
 
     assert [level(fit.covariance), level(fit.covariance, 0.3), level(fit.covariance.times(0.3))] == [
         "sound",

@@ -20,7 +20,6 @@ THRESHOLD = 200.0
 """About a third of the land is over it."""
 EDGE = 4000.0
 """The edge region is the land within this distance of the west side."""
-_Z90 = special.ndtri(0.95)
 _CELLS = slice(-len(CELLS), None)
 _AREA = {"exceedance": {"thresholds": [THRESHOLD]}}
 _BAYES = _AREA | {"model": {"method": "bayes"}}
@@ -130,8 +129,8 @@ def _change(samples: pd.DataFrame, change: dict[str, Any], random: Generator) ->
 
 
 def _covered(results: core.Results, true: np.ndarray) -> np.ndarray:
-    mapped = by_cell(results.tables["change"])
-    return (np.abs(mapped["change"] - true) <= _Z90 * np.sqrt(mapped["variance"])).to_numpy()
+    mapped, percent = by_cell(results.tables["change"]), 100 * np.expm1(true)
+    return ((mapped["lower"] <= percent) & (percent <= mapped["upper"])).to_numpy()
 
 
 def mean_change(part: Part, random: Generator) -> Outcome:

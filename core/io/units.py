@@ -31,13 +31,16 @@ def looks_like_unit(text: str) -> bool:
 
 def split_unit(header: str) -> tuple[str, str]:
     """The name and the unit of 'Zinc (mg/kg)', 'Zinc mg/kg' or 'zinc_mg_kg'; or the header and no unit."""
-    for pattern in (r"(.+?) ?[(\[](.+)[)\]]", r"(.+?),?[ _](\S+/\S+|%)"):
-        if (match := re.fullmatch(pattern, header)) and looks_like_unit(match[2]):
-            return match[1], match[2]
+    if (match := re.fullmatch(r"(.+?) ?[(\[](.+)[)\]]", header)) and looks_like_unit(match[2]):
+        return match[1], match[2]
+    if (match := re.fullmatch(r"(.+?),?[ _]([^ _]+/\S+|%)", header)) and _measure(match[2]):
+        return match[1], match[2]
     if match := re.fullmatch(r"(.+?)[_. ]([a-zµμ]+)[_. ](?:per[_. ])?([a-z]+[23]?)", header, re.IGNORECASE):
         unit = f"{match[2]}/{match[3]}"
         # In a header all in lower case, mg per hectare nearly always stands for Mg.
-        if _measure(unit) and unit != "mg/ha":
+        if unit == "mg/ha":
+            return header, ""
+        if _measure(unit):
             spelt = re.sub(r"(?<=[^/])s/", "S/", re.sub("^u", "µ", unit))
             return match[1].replace("_", " "), re.sub("/l$", "/L", spelt)
     if match := re.fullmatch(r"(.+?)_(pct|percent|ppm|ppb|[ck]?m|ft|ha)", header):

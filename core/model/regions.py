@@ -98,7 +98,7 @@ def search_threshold(
                 break
         index = int(hope.argmax())
         with step("Searching for the region threshold"):
-            near = _rescaled(sources[index], scales[index])
+            near = rescaled(sources[index], scales[index])
             fits[index] = fit = fit_likelihood(
                 in_regions(data, values, edge, thresholds[index]), form, start.restricted, near=[near]
             )
@@ -111,7 +111,7 @@ def search_threshold(
     )
 
 
-def _rescaled(covariance: Covariance, scales: Floats) -> Covariance:
+def rescaled(covariance: Covariance, scales: Floats) -> Covariance:
     """Move the edge's scales into the sills, where the model keeps them."""
     factor = np.outer(scales[:, 0], scales[:, 0])
     structures = tuple(replace(item, sill=item.sill * factor) for item in covariance.structures)

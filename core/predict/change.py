@@ -23,7 +23,9 @@ FELL, UNSURE, ROSE = -1, 0, 1
 class ChangeMap:
     change: Floats
     variance: Floats
-    """These two on the model's scale."""
+    """Of the kriging, which takes the model as known."""
+    estimation_variance: Floats
+    """What estimating the model adds. These three are on the model's scale."""
     is_ratio: bool
     slope: Floats
     """From the model's scale to the natural log of the ratio, or to the data's unit."""
@@ -34,10 +36,14 @@ class ChangeMap:
 
     @property
     def standard_error(self) -> Floats:
-        return np.sqrt(np.maximum(self.variance, 1e-300)) * self.slope
+        return np.sqrt(np.maximum(self.variance + self.estimation_variance, 1e-300)) * self.slope
 
     def shown(self, linear: Floats) -> Floats:
         return 100 * np.expm1(np.minimum(linear, 50)) if self.is_ratio else linear
+
+    def interval(self) -> Floats:
+        """(2, targets), as shown."""
+        return self.shown(self.linear + Z90 * self.standard_error * np.array([[-1], [1]]))
 
     def cuts(self, smallest: float) -> tuple[float, float]:
         """The linear changes that are a fall and a rise of `smallest`."""
@@ -70,21 +76,24 @@ def _secant(transform: Transform, before: Floats, after: Floats) -> Floats:
 
 
 def map_change(
-    kriging: Kriging, places: tuple[Places, Places], means: tuple[Floats, Floats], transform: Transform
+    kriging: Kriging, places: tuple[Places, Places], means: tuple[Floats, Floats], added: Floats, transform: Transform
 ) -> ChangeMap:
-    return ChangeMap(*kriging.difference(*places), is_ratio(transform), _secant(transform, *means))
+    return ChangeMap(*kriging.difference(*places), added, is_ratio(transform), _secant(transform, *means))
 
 
 def mean_changes(
-    kriging: Kriging, targets: Targets, places: tuple[Places, Places], change: ChangeMap, weights: Floats
+    kriging: Kriging, targets: Targets, places: tuple[Places, Places], change: ChangeMap, weights: Floats, factor: float
 ) -> list[Estimate]:
-    """For each row of weights, as shown. A mean of log ratios is the ratio of the geometric means."""
+    """For each row of weights, as shown, with its variance times `factor`.
+
+    A mean of log ratios is the ratio of the geometric means.
+    """
     known = np.isfinite(change.change)
     weights = weights * known
     total = weights.sum(axis=1, keepdims=True)
     weights = weights * np.where(known, change.slope, 0) / np.where(total > 0, total, 1)
     mean, variance = weighted_sums(kriging, targets, [(places[0], -weights), (places[1], weights)])
-    shown = change.shown(mean + Z90 * np.sqrt(variance) * np.array([[0], [-1], [1]]))
+    shown = change.shown(mean + Z90 * np.sqrt(factor * variance) * np.array([[0], [-1], [1]]))
     shown[:, total[:, 0] == 0] = np.nan
     return [Estimate(value, (low, high)) for value, low, high in shown.T.tolist()]
 

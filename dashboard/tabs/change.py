@@ -164,7 +164,7 @@ class Overview(Part[Mapped]):
         if np.isnan(found.change[row]) or (targets.grid and distance[row] > 2 * targets.grid.cell):
             self.place.set(markup.text("There is no prediction at that place."))
             return
-        middle, low, high = found.shown(found.linear[row] + Z90 * found.standard_error[row] * np.array([0, -1, 1]))
+        middle, (low, high) = found.shown(found.linear)[row], found.interval()[:, row]
         values = [
             f"{with_unit(mapped.median[row], given.samples.unit)} in {label}"
             for mapped, label in zip((changed.before, changed.after), given.surveys, strict=True)
@@ -202,9 +202,7 @@ class Overview(Part[Mapped]):
                 style.labelled(given.samples.name, given.samples.unit),
             )
         )
-        middle, low, high = (
-            found.shown(found.linear[rows] + score * found.standard_error[rows]) for score in (0, -Z90, Z90)
-        )
+        middle, (low, high) = found.shown(found.linear[rows]), found.interval()[:, rows]
         title = (
             f"Change: from {number(float(np.nanmin(middle)), 2)} to "
             f"{with_unit(float(np.nanmax(middle)), change_unit(changed), 2)}"

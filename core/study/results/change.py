@@ -54,10 +54,12 @@ def add_change(run: Run, out: Outputs) -> None:
     columns = {
         "change": mapped.change,
         "variance": mapped.variance,
+        "estimation_variance": mapped.estimation_variance,
         "before": found.before.median,
         "after": found.after.median,
     }
     columns |= {"percent" if mapped.is_ratio else "difference": mapped.shown(mapped.linear)}
+    columns |= dict(zip(("lower", "upper"), mapped.interval(), strict=True))
     out.add_map("change", targets, columns | {"probability_increase": mapped.chance_of_rise(), "class": classes})
     parts = {"Whole area": estimate_keys("mean_change", found.mean), **zones}
     out.tables["mean_change"] = rows_to_table(

@@ -10,9 +10,11 @@ from core.errors import InputError, Offer, listing
 from core.model import ladder as rungs
 from core.model.observations import MOST_EXACT
 from core.model.parameters import Form, Values, matrix_values
-from core.model.regions import ThresholdSearch
+from core.model.regions import Regions, ThresholdSearch
 from core.predict.averages import Estimate
 from core.predict.change import ChangeMap, map_change, mean_changes
+from core.predict.estimation import Allowance, Division, allowance
+from core.predict.kriging import Places
 from core.predict.validation import Validation
 from core.predict.verdict import Verdict
 from core.settings import Change
@@ -184,14 +186,24 @@ def validations(run: Run, names: tuple[str, ...]) -> dict[str, Validation]:
     return {name: checks.validation(run, rung(run, name)) for name in names}
 
 
+def _allowance(run: Run, fitted: Fitted, places: tuple[Places, Places]) -> Allowance:
+    division = None
+    if isinstance(regions := fitted.scaled_by, Regions):
+        found, at_targets = regional(run), variables.at_targets(run, regions.name).values
+        searched = found.thresholds if found.fitted_threshold else None
+        division = Division(regions.edge, regions.threshold, found.values, at_targets, searched)
+    return run.cache(allowance, fitted.fit, survey.targets(run), places, division, run.seed)
+
+
 def changed(run: Run, name: str | None = None) -> Changed:
     """By default under the chosen model."""
     fitted = rung(run, name or chosen(run))
     before, after = (maps.predicted(run, fitted, which) for which in (0, 1))
     places, means = (before.places, after.places), (before.prediction.mean, after.prediction.mean)
-    found = run.cache(map_change, fitted.kriging, places, means, fitted.inputs.transform)
+    added = _allowance(run, fitted, places)
+    found = run.cache(map_change, fitted.kriging, places, means, added.at_places, fitted.inputs.transform)
     zones = survey.zone_weights(run, after.targets)
     weights = np.array([after.targets.weights, *zones.values()])
-    whole, *parts = run.cache(mean_changes, fitted.kriging, after.targets, places, found, weights)
+    whole, *parts = run.cache(mean_changes, fitted.kriging, after.targets, places, found, weights, added.of_means)
     verdict = checks.verdict_on(run, fitted, [before, after])
     return Changed(fitted, before, after, found, whole, dict(zip(zones, parts, strict=True)), verdict)

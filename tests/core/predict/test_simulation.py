@@ -104,3 +104,11 @@ def test_patches_of_a_known_picture():
         np.tile(picture, (3, 1)).astype(float), np.full(3, 0.5), "over", COARSE.grid, COARSE.weights, 10_000
     )
     assert (found.count.value, found.largest.value) == pytest.approx((2, 70 * 700))
+
+
+@pytest.mark.parametrize(("low", "middle", "high"), [(3, 40, 90), (0.002, 0.1, 60), (-30, 60, 1500), (7, 7, 7.001)])
+def test_slider_levels_span_the_values_and_leave_room_below_their_middle(low, middle, high):
+    levels = exceedance.threshold_levels(low, middle, high)
+    assert (levels[0], levels[-1]) == pytest.approx((low, high), abs=0.03 * (high - low))
+    assert len(levels) > 60
+    assert low == middle or np.mean(levels < middle) > 0.2

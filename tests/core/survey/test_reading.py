@@ -123,3 +123,28 @@ def test_roles_are_guessed_for_a_new_file():
     guessed = first_study(DATA / "pm10/annual.csv", Cache())
     assert (guessed.data.value, guessed.data.site, guessed.data.survey) == ("pm10", "station", "year")
     assert len(survey.samples(Run(guessed))) == 377
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "unit"),
+    [
+        ("soil_tp_mg_kg", "soil tp", "mg/kg"),
+        ("anc_ueq_l", "anc", "µeq/L"),
+        ("EC_uS_cm", "EC", "µS/cm"),
+        ("Zn.mg.per.kg", "Zn", "mg/kg"),
+        ("Nitrate, mg/L", "Nitrate", "mg/L"),
+        ("cover_pct", "cover", "%"),
+        ("Zink [ppm]", "Zink", "ppm"),
+        ("ratio_ca_mg", "ratio_ca_mg", ""),
+        ("ratio ca/mg", "ratio ca/mg", ""),
+        ("biomass_mg_ha", "biomass_mg_ha", ""),
+    ],
+)
+def test_a_unit_in_the_header_is_told_from_the_name(tmp_path, header, name, unit):
+    table = MEUSE[["x", "y", "zinc"]].rename(columns={"zinc": header})
+    found = survey.samples(run_of(tmp_path, table, {"value": header, "crs": "local"}))
+    assert (found.name, found.unit, found.value.tolist()) == (name, unit, MEUSE.zinc.tolist())
+
+
+def test_a_label_names_the_value(tmp_path):
+    assert survey.samples(run_of(tmp_path, MEUSE, {"label": "Topsoil zinc"})).name == "Topsoil zinc"

@@ -111,37 +111,33 @@ def plan_years(
     return planned
 
 
-def experiment(
-    area: shapely.Geometry,
-    plots: int,
-    candidates: int,
-    rovers: int,
-    baseline: int,
-    dynamics: Dynamics,
-    designs: int,
-    seed: int,
-) -> Floats:
-    """The gain of the optimised hybrid over each of many random static designs, after `baseline` years."""
+@dataclass(frozen=True)
+class Network:
+    """What the random networks of an experiment have in common."""
+
+    area: shapely.Geometry
+    plots: int
+    candidates: int
+    rovers: int
+    baseline: int
+    """The years for which all plots stay, before any moves."""
+    dynamics: Dynamics
+
+
+def experiment(network: Network, designs: int, seed: int) -> Floats:
+    """The gain of the optimised hybrid over each of many random static designs."""
     seeds = streams(seed, "roving", designs)
-    tasks = [(area, plots, candidates, rovers, baseline, dynamics, seeds[i : i + 5]) for i in range(0, designs, 5)]
+    tasks = [(network, seeds[i : i + 5]) for i in range(0, designs, 5)]
     return np.concatenate(list(run_tasks(_gains, tasks, "Comparing static and hybrid designs")))
 
 
-def _gains(
-    area: shapely.Geometry,
-    plots: int,
-    candidates: int,
-    rovers: int,
-    baseline: int,
-    dynamics: Dynamics,
-    seeds: list[np.random.SeedSequence],
-) -> Floats:
-    gains, network = [], np.arange(plots)
+def _gains(network: Network, seeds: list[np.random.SeedSequence]) -> Floats:
+    gains, plots, rovers = [], np.arange(network.plots), network.rovers
     for random in map(np.random.default_rng, seeds):
-        xy = scattered(area, plots + candidates, random)
-        state = Filter(xy, dynamics)
-        for _ in range(baseline):
-            state.advance(network)
-        sites = np.concatenate([network[rovers:], _best_sites(state, xy, network, network[:rovers], rovers, random, 0)])
-        gains.append(1 - state.filtered(sites).trace() / state.filtered(network).trace())
+        xy = scattered(network.area, network.plots + network.candidates, random)
+        state = Filter(xy, network.dynamics)
+        for _ in range(network.baseline):
+            state.advance(plots)
+        sites = np.concatenate([plots[rovers:], _best_sites(state, xy, plots, plots[:rovers], rovers, random, 0)])
+        gains.append(1 - state.filtered(sites).trace() / state.filtered(plots).trace())
     return np.maximum(gains, 0.0)

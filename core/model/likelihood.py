@@ -37,6 +37,8 @@ class Evaluation:
     factor: float
     """What the covariance must be multiplied by to reach it: 1 unless profiled."""
     gradient: Gradient | None = None
+    terms: Floats | None = None
+    """Each sample's part of an approximate likelihood, up to a constant."""
 
 
 class Likelihood:
@@ -70,7 +72,10 @@ class Likelihood:
         total = degrees * np.log(2 * np.pi * factor) + gls.log_determinant + squares / factor
         if self.restricted:
             total += 2 * np.log(np.abs(gls.triangle.diagonal())).sum()
-        if not gradient or self._blocks is not None:
+        if isinstance(gls, SparseGls):
+            terms = gls.log_diagonal - (np.log(factor) + np.mean(residuals**2, axis=1) / factor) / 2
+            return Evaluation(float(-total / 2), factor, terms=terms)
+        if not gradient:
             return Evaluation(float(-total / 2), factor)
         columns = residuals / np.sqrt(factor * residuals.shape[1])
         columns = gls.back(np.hstack([columns, gls.basis]) if self.restricted else columns)

@@ -11,9 +11,10 @@ from core.errors import InputError
 from core.model import starts
 from core.model.covariance import Covariance
 from core.model.fit import Fit
-from core.model.likelihood import Likelihood
+from core.model.likelihood import Evaluation, Likelihood
 from core.model.observations import Observations, estimable
 from core.model.parameters import Form, Space, Values, covariance_from, values_of
+from core.model.scoring import climb_by_scoring
 from core.progress import report
 
 _SINGULAR = 1e12
@@ -73,48 +74,48 @@ class Search:
         return self._in_order(self._pure_nugget(fit) or fit)
 
     def climb(self, values: Values, tolerance: float = 1e-3) -> Fit:
-        """L-BFGS-B until no component of the projected gradient exceeds `tolerance`."""
-        space = self.space
-        position, converged = space.position(values), True
-        best: list = [np.inf, position, 1.0]
+        """To the nearest peak. With an exact likelihood, no component of its gradient there exceeds `tolerance`."""
+        space, position = self.space, self.space.position(values)
+        if not space.axes:
+            found, converged = self._at(position), True
+        elif self.likelihood.data.approximate:
+            position, found, converged = climb_by_scoring(self._at, position, np.array(space.bounds))
+        else:
+            position, found, converged = self._climb_by_gradient(position, tolerance)
+        covariance, height = space.covariance(position).times(found.factor), found.log_likelihood
+        limits, restricted = space.at_limit(position), self.likelihood.restricted
+        return Fit(self.likelihood.data, self.form, covariance, height, space.count, restricted, limits, converged)
+
+    def _at(self, position: Floats, gradient: bool = False) -> Evaluation:
+        report("Fitting the model")
+        try:
+            return self.likelihood(self.space.covariance(position), self.space.profiled, gradient)
+        except np.linalg.LinAlgError:
+            return Evaluation(-np.inf, 1.0, terms=np.zeros(len(self.likelihood.data)))
+
+    def _climb_by_gradient(self, position: Floats, tolerance: float) -> tuple[Floats, Evaluation, bool]:
+        # In a box the first step is the whole gradient; dividing by √n keeps it near the start.
+        best, size = Evaluation(-np.inf, 1.0), np.sqrt(len(self.likelihood.data))
 
         def objective(x: Floats) -> tuple[float, Floats]:
-            report("Fitting the model")
-            try:
-                found = self.likelihood(space.covariance(x), space.profiled, gradient=bool(space.axes))
-            except np.linalg.LinAlgError:
+            nonlocal best, position
+            found = self._at(x, gradient=True)
+            if found.gradient is None:
                 return _SINGULAR, np.zeros(len(x))
-            if -found.log_likelihood < best[0]:
-                best[:] = -found.log_likelihood, x.copy(), found.factor
-            slope = space.gradient(x, found.gradient) if found.gradient else self._differences(x, found.log_likelihood)
-            # In a box the first step is the whole gradient; dividing by √n keeps it near the start.
-            return -found.log_likelihood / size, -slope / size
+            if found.log_likelihood > best.log_likelihood:
+                best, position = found, x.copy()
+            return -found.log_likelihood / size, -self.space.gradient(x, found.gradient) / size
 
-        size = np.sqrt(len(self.likelihood.data))
-        if self.likelihood.data.approximate:
-            tolerance, size = max(tolerance, size / 100), size**2 / 20
-        if space.axes:
-            options = {"gtol": tolerance / size, "ftol": 1e-12, "maxiter": 300, "maxcor": 20}
-            for _ in range(5):
-                before = best[0]
-                result = optimize.minimize(
-                    objective, best[1], jac=True, method="L-BFGS-B", bounds=space.bounds, options=options
-                )
-                converged = result.status != 1
-                # Against a bound its memory of the curvature can stall it short of the peak; a fresh start goes on.
-                if "GRADIENT" in result.message or before - best[0] < tolerance / 100:
-                    break
-        else:
-            objective(position)
-        height, position, factor = best
-        covariance = space.covariance(position).times(factor)
-        limits, restricted = space.at_limit(position), self.likelihood.restricted
-        return Fit(self.likelihood.data, self.form, covariance, -height, space.count, restricted, limits, converged)
-
-    def _differences(self, position: Floats, height: float) -> Floats:
-        steps = np.where(position < [high - 1e-5 for _, high in self.space.bounds], 1e-6, -1e-6)
-        moved = (self.likelihood(self.space.covariance(x), self.space.profiled) for x in position + np.diag(steps))
-        return (np.array([found.log_likelihood for found in moved]) - height) / steps
+        options = {"gtol": tolerance / size, "ftol": 1e-12, "maxiter": 300, "maxcor": 20}
+        for _ in range(5):
+            before = best.log_likelihood
+            result = optimize.minimize(
+                objective, position, jac=True, method="L-BFGS-B", bounds=self.space.bounds, options=options
+            )
+            # Against a bound its memory of the curvature can stall it short of the peak; a fresh start goes on.
+            if "GRADIENT" in result.message or best.log_likelihood - before < tolerance / 100:
+                break
+        return position, best, result.status != 1
 
     def _pure_nugget(self, fit: Fit) -> Fit | None:
         """Where no structure beats a pure nugget, its range is arbitrary: report a partial sill of 0 instead."""

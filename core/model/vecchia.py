@@ -42,10 +42,10 @@ def block_covariances(covariance: Covariance, sites: Sites, blocks: Ints) -> Flo
     dy *= dy
     dx += dy
     distances, size = np.sqrt(dx, out=dx), blocks.shape[1]
-    matrices = sum(
-        (item.sill[0, 0] * item.correlation(distances) for item in covariance.structures), 0 * distances[:, :1, :1]
-    )
-    matrices = matrices if covariance.structures else np.zeros(distances.shape)
+    parts = [item.correlation(distances) for item in covariance.structures] or [np.zeros(distances.shape)]
+    for part, item in zip(parts, covariance.structures, strict=False):
+        part *= item.sill[0, 0]
+    matrices = sum(parts[1:], parts[0])
     if (blocks < 0).any():
         matrices *= (blocks[:, :, None] >= 0) & (blocks[:, None] >= 0)
     matrices[:, range(size), range(size)] = covariance.sill[0, 0]
@@ -78,7 +78,8 @@ class SparseGls(Gls):
         self._whitener = sparse.csr_array(
             (rows.ravel(), np.maximum(blocks, 0).ravel(), starts), shape=(len(blocks),) * 2
         )
-        self.log_determinant = -2 * float(np.log(rows[:, -1]).sum())
+        self.log_diagonal = np.log(rows[:, -1])
+        self.log_determinant = -2 * float(self.log_diagonal.sum())
         self._project(data.trend, data.values)
 
     def whiten(self, columns: Floats) -> Floats:

@@ -4,12 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 from core.model.covariance import Anisotropy
 from core.model.likelihood import Likelihood
-from core.model.maximise import fit_likelihood
-from core.model.parameters import Form
+from core.model.maximise import Search, fit_likelihood
+from core.model.parameters import Form, values_of
 from core.predict import bayes, exceedance, validation
 from core.predict.averages import weighted_sums
 from core.predict.kriging import Kriging, Places
@@ -163,6 +163,22 @@ def test_the_approximations_are_close_to_the_exact_answers():
     assert fit_likelihood(near, Form()).covariance.sill == pytest.approx(
         fit_likelihood(data, Form()).covariance.sill, rel=0.05
     )
+
+
+@pytest.mark.parametrize(("nugget", "wild"), [(0.2, False), (0.0, False), (0.2, True)])
+def test_the_approximate_search_ends_on_the_peak(nugget, wild):
+    data = replace(simulated(500, 1, covariance(nugget)), approximate=True)
+    search = Search(Likelihood(data.with_values(np.exp(1.5 * data.values)) if wild else data), Form())
+    fit = search.climb(values_of(covariance(0.6, 0.4, 700.0)))
+    polished = optimize.minimize(
+        lambda x: -search.likelihood(search.space.covariance(x), profile=True).log_likelihood,
+        search.space.position(values_of(fit.covariance)),
+        method="Nelder-Mead",
+        bounds=search.space.bounds,
+        options={"maxfev": 60},
+    )
+    assert fit.converged
+    assert fit.log_likelihood > -polished.fun - 0.02
 
 
 def test_vecchia_is_exact_when_every_predecessor_is_used():

@@ -31,8 +31,9 @@ _FULL_SCREEN = """
 if (source.data.on[0]) document.documentElement.requestFullscreen?.().catch(() => {})
 else if (document.fullscreenElement) document.exitFullscreen()
 """
+_GREEN = "#00694f"
 _THEME = {
-    "light": {"palette": {"primary": {"main": "#00694f"}}},
+    "light": {"palette": {"primary": {"main": _GREEN}}},
     "dark": {"palette": {"primary": {"main": "#3fae8c"}}},
 }
 
@@ -77,6 +78,10 @@ class Page:
             sidebar_variant="persistent",
             busy_indicator=None,
             theme_config=_THEME,
+            sx={
+                ".MuiAppBar-root": {"backgroundColor": _GREEN, "backgroundImage": "none"},
+                ".MuiAppBar-root svg": {"color": "white"},
+            },
         )
         # The page follows the whole server's busy flag, so each callback of any visitor would walk every page's models.
         with edit_readonly(self.view):

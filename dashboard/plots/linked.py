@@ -96,9 +96,9 @@ class LinkedSamples:
         for chart in (self.histogram, self.qq, self.cloud):
             chart.toolbar.active_drag = chart.select_one(models.BoxSelectTool)
 
-        titles = {"line": "Line", "site": "Site", "written": "Value", "score": "Oddness", "flag": ""}
+        titles = {"line": "Line", "site": "Site", "written": "Value", "score": "Oddness (sd)", "flag": ""}
         columns = [models.TableColumn(field=field, title=title) for field, title in titles.items()]
-        columns[3].formatter = models.NumberFormatter(format="+0.0")
+        columns[3].formatter = models.NumberFormatter(format="0.0")
         self.table = models.DataTable(
             source=self.source,
             columns=columns,

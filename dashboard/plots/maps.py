@@ -142,6 +142,7 @@ class MapPlot:
             name=name,
             title=" ",
             height=height,
+            styles=style.growing(height),
             sizing_mode="stretch_width",
             min_width=220,
             x_range=(0, 1),

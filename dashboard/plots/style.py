@@ -52,6 +52,11 @@ def distance_unit(reach: float) -> tuple[str, float]:
     return ("km", 1000.0) if reach >= 5000 else ("m", 1.0)
 
 
+def growing(height: int) -> dict[str, str]:
+    """CSS for a figure that is taller on a large screen."""
+    return {"height": f"max({height}px, {height / 8.4:.0f}vh)"}
+
+
 def finish(plot: Any) -> Any:
     plot.toolbar.logo, plot.toolbar.autohide = None, True
     plot.background_fill_alpha = plot.border_fill_alpha = 0

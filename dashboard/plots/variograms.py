@@ -25,7 +25,12 @@ class VariogramPlot:
 
     def __init__(self, name: str, title: str, height: int = 340) -> None:
         self.figure = plot = style.chart(
-            title, y="Semivariance", height=height, tools="tap,box_zoom,reset,save", name=name
+            title,
+            y="Semivariance",
+            height=height,
+            tools="tap,box_zoom,reset,save",
+            name=name,
+            styles=style.growing(height),
         )
         self._band, self._model = (
             _source(None, "distance", "low", "high"),

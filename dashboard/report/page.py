@@ -34,7 +34,7 @@ def report(run: Run, found: Briefing, summary: dict[str, Any]) -> str:
     cards = Cards(Viewport(), 350)
     shown = {key: cards.models(key) for key in cards.show(found) if key != "area" or run.study.exceedance}
     for plot in cards.maps.values():  # a canvas is not laid out again for paper, so it is sized to fit on it
-        plot.figure.update(sizing_mode="fixed", width=660)
+        plot.figure.update(sizing_mode="fixed", width=660, styles={})
     script, divs = components([item for items in shown.values() for item in items]) if shown else ("", [])
     placed = map(Markup, divs)
     sections = [

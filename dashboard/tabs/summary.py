@@ -32,7 +32,7 @@ class Overview(Part[Briefing]):
     def build(self) -> list[Any]:
         self.heading, self.cards, self.missing = (
             Text(name="title"),
-            Cards(self.viewport, 330, _CARD_STYLE),
+            Cards(self.viewport, 350, _CARD_STYLE),
             Text(name="missing"),
         )
         follow_slider(self.session, self.cards.threshold)

@@ -141,4 +141,4 @@ def gains(run: Run) -> Floats:
     made, shape = plan(run), survey.boundary(run).shape
     network = int(np.isfinite(made.plots.values[-1]).sum())
     sizes = network, len(made.xy) - len(made.plots.xy), min(made.rovers, network), len(made.plots.years)
-    return run.cache(roving.experiment, shape, *sizes, made.dynamics, run.roving.comparisons, run.seed)
+    return run.cache(roving.experiment, roving.Network(shape, *sizes, made.dynamics), run.roving.comparisons, run.seed)

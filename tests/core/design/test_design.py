@@ -147,5 +147,7 @@ def test_three_years_of_noise_give_a_moment_phi_of_minus_a_half():
 
 def test_roving_gains_more_the_more_a_year_carries_over():
     square = shapely.box(0, 0, 1000, 1000)
-    weak, strong = (roving.experiment(square, 15, 15, 4, 4, replace(TRUE, phi=phi), 10, 0) for phi in (0.1, 0.9))
+    weak, strong = (
+        roving.experiment(roving.Network(square, 15, 15, 4, 4, replace(TRUE, phi=phi)), 10, 0) for phi in (0.1, 0.9)
+    )
     assert 0 <= weak.min() < weak.mean() < strong.mean()

@@ -141,7 +141,7 @@ def mean_change(part: Part, random: Generator) -> Outcome:
 
 def regions(part: Part, random: Generator) -> Outcome:
     samples, true, _ = _two_surveys(part, (part.samples, part.samples), (0.5, 0.6), random)
-    edge, outcome = CELLS[:, 0] < EDGE, {}
+    edge, outcome = CELLS[:, 0] < EDGE, Outcome()
     for name, change in (("regions", {"regions": {"by": "x"}}), ("stationary", {})):
         covered = _covered(_change(samples, change, random), true)
         outcome |= {f"{name} edge": covered[edge].mean(), f"{name} interior": covered[~edge].mean()}

@@ -91,7 +91,8 @@ def truths(part: Part, sites: list[np.ndarray], white: np.ndarray, random: np.ra
     xy = np.vstack(sites)
     weights = solve_triangular(_cell_factor(), _correlation(CELLS, xy), lower=True, check_finite=False)
     rest = np.linalg.cholesky(_correlation(xy, xy) - weights.T @ weights + 1e-10 * np.eye(len(xy)))
-    found, start, pattern = [], 0, np.empty(0)
+    found: list[Truth] = []
+    start, pattern = 0, np.empty(0)
     for own in sites:
         fresh = np.concatenate([white @ weights + rest @ random.standard_normal(len(xy)), field_at_cells(white)])
         pattern = PERSISTENCE * pattern + np.sqrt(1 - PERSISTENCE**2) * fresh if found else fresh

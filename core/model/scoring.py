@@ -34,7 +34,7 @@ def climb_by_scoring(
             scores = (np.array([item.terms for item in moved]) - found.terms) / nudges[:, None]
             # A few wild values would overstate the curvature, and the search would stop short.
             scores = np.clip(scores, *np.quantile(scores, [0.002, 0.998], axis=1)[:, :, None])
-            curvature = scores @ scores.T + 0.01 * np.eye(len(position))
+            curvature = np.add(scores @ scores.T, 0.01 * np.eye(len(position)), dtype=float)
         elif (fall := last[1] - slope) @ (step := position - last[0]) > 0:
             expected = curvature @ step
             curvature += np.outer(fall, fall) / (fall @ step) - np.outer(expected, expected) / (expected @ step)

@@ -73,7 +73,7 @@ def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, M
     data, parts = summary["data"], {}
     facts = [
         ("File", data["file"]),
-        ("Value", f"{data['value']} {data['unit']}"),
+        ("Value", f"{data['label']} {data['unit']}"),
         ("Samples used", f"{data['used']:,}"),
         ("Surveys", listing((f"{label} ({count})" for label, count in data["surveys"].items()), 40) or "one"),
         ("Non-detects", data["non_detects"]),

@@ -18,7 +18,8 @@ def add_data(run: Run, out: Outputs, by_models: tuple[SetAside, ...]) -> None:
     set_aside = [{"line": row.line, "reason": row.reason} for row in sorted([*samples.set_aside, *lost])]
     out.summary["data"] = {
         "file": samples.table.name,
-        "value": samples.name,
+        "value": run.study.data.value,
+        "label": samples.name,
         "unit": samples.unit,
         "x": samples.axes[0],
         "y": samples.axes[1],

@@ -1,0 +1,50 @@
+"""The calibration study's own machinery. Its table takes hours, and is made by `python -m validation`."""
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+
+from validation import claims, trials, world
+from validation.__main__ import main
+
+
+def test_the_simulated_truth_has_the_stated_covariance():
+    random, part = np.random.default_rng(0), world.Part(2, 0.25)
+    xy = np.array([[150.0, 150], [900, 600]])
+    draws = [world.truths(part, [xy, xy], world.cell_noise(random), random) for _ in range(1500)]
+    found = np.cov([[*first.measured[:3], *second.measured[:3]] for first, second in draws], rowvar=False)
+    places = np.vstack([xy, world.CELLS[:1]])
+    pattern = np.kron([[1, 0.7], [0.7, 1]], np.exp(-cdist(places, places) / 1500))
+    np.testing.assert_allclose(found, 0.3 * pattern + 0.1 * np.eye(6), atol=0.05)  # 3.5 standard errors
+
+
+@pytest.mark.parametrize("trial", claims.CLAIMS, ids=lambda trial: trial.__name__)
+def test_every_trial_gives_what_is_claimed_of_it(trial):
+    outcome = trial(world.Part(50, 0.5), np.random.default_rng(1))
+    assert all(0 <= outcome[claim.outcome] < 2 for claim in claims.CLAIMS[trial])
+
+
+@pytest.mark.parametrize(
+    ("trial", "warning"),
+    [(trials.heavy_tails, "tails"), (trials.hot_spots, "clusters"), (trials.missed_trend, "trend")],
+)
+def test_a_wrong_model_is_warned_of(trial, warning):
+    assert trial(world.Part(200, 0.5), np.random.default_rng(0))[warning] == 1
+
+
+def test_a_claim_fails_only_beyond_its_monte_carlo_error():
+    def holds(covered):
+        part = [{"area": float(i < covered)} for i in range(100)]
+        return next(claims.rows([claims.Claim("Area", "area", (86, 94))], [part] * 4))
+
+    assert holds(85) == ("| Area | 86–94 | **85.0** ± 1.8 |" + " 85.0 ± 3.6 |" * 4, True)
+    assert [holds(covered)[1] for covered in (83, 90, 96)] == [False, True, False]
+
+
+def test_the_command_repeats_with_its_seed(capsys):
+    printed = []
+    for seed in ("3", "3"):
+        main(["plug_in", "--surveys", "8", "--seed", seed])
+        printed.append(capsys.readouterr().out)
+    assert printed[0] == printed[1]
+    assert "| Interval at a point | 87–93" in printed[0]

@@ -11,17 +11,21 @@ from core.predict.averages import Z90
 from core.predict.verdict import Verdict
 from core.study.stages import change, checks, design, survey
 from core.study.stages.change import Changed
-from core.study.stages.design import Design, Worth
+from core.study.stages.design import Design
 from core.study.stages.run import Run
+from core.study.stages.worth import Worth, worth_of
 from core.study.study import Study
 from dashboard import markup
 from dashboard.findings import answers
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
+from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import show_change
+from dashboard.plots.colours import colours_for
 from dashboard.plots.design import DesignMap
-from dashboard.plots.maps import Backdrop, Canvas, MapPlot, Viewport, colours_for
+from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view, sentence_box
+from dashboard.plots.viewport import Viewport
 
 QUESTIONS = {
     "area": "How much is past the limit?",
@@ -57,7 +61,7 @@ def gather(run: Run, with_map: bool = True) -> Iterator[Briefing]:
         yield (found := replace(found, changed=change.changed(run)))
     if study.design:
         made = design.design(run)
-        yield replace(found, design=made, worth=design.worth(run, made))
+        yield replace(found, design=made, worth=worth_of(run, made))
 
 
 class Cards:

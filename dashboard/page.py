@@ -11,9 +11,9 @@ from dashboard import markup
 from dashboard.box import Frame, column
 from dashboard.cataloguer import Cataloguer
 from dashboard.examples import EXAMPLES, example, example_path
-from dashboard.part import Tab
-from dashboard.plots.maps import Viewport
+from dashboard.plots.viewport import Viewport
 from dashboard.session import Session
+from dashboard.tab import Tab
 from dashboard.tabs import area, change, data, design, explore, model, summary
 from dashboard.widgets import Script, Text, button
 

@@ -1,10 +1,7 @@
-"""The building blocks of a tab: parts that follow the study, and folds that hold parts until they are wanted."""
+"""A piece of a tab that follows the study."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
-from functools import partial
+from collections.abc import Hashable, Iterator
 from typing import Any, Generic, TypeVar
-
-import panel_material_ui as pmui
 
 from core.errors import InputError
 from core.study.cache import fingerprint
@@ -15,7 +12,7 @@ from dashboard.box import column
 from dashboard.controls import Controls
 from dashboard.findings.settings import where_on_page
 from dashboard.jobs import unexpected
-from dashboard.plots.maps import Viewport
+from dashboard.plots.viewport import Viewport
 from dashboard.session import Session
 from dashboard.status import Status
 from dashboard.widgets import Notes, Offers, Text, button
@@ -142,90 +139,3 @@ class Part(Generic[T]):
 
     def _mark(self, state: str) -> None:
         self.view.css_classes = ["part", state]
-
-
-class Fold:
-    """Details, built and computed when they are first opened."""
-
-    def __init__(self, title: str, make: Callable[[], Part[Any]]) -> None:
-        self._make, self._shown = make, False
-        self.part: Part[Any] | None = None
-        self._holder = column(css={"padding-bottom": "14px"}, visible=False)
-        look = {
-            "justifyContent": "flex-start",
-            "textTransform": "none",
-            "fontSize": "1rem",
-            "color": "text.primary",
-            "borderTop": "1px solid #8884",
-            "borderRadius": 0,
-        }
-        self._head = pmui.Button(
-            label=title,
-            icon="chevron_right",
-            variant="text",
-            sx=look,
-            sizing_mode="stretch_width",
-            margin=0,
-            on_click=lambda _: self._toggle(),
-        )
-        self.view = column(self._head, self._holder)
-
-    def activate(self, active: bool) -> None:
-        self._shown = active
-        if self.part is not None:
-            self.part.activate(active and self._holder.visible)
-
-    def _toggle(self) -> None:
-        if self.part is None:
-            self.part = self._make()
-            self._holder.objects = [self.part.view]
-        self._holder.visible = not self._holder.visible
-        self._head.icon = "expand_more" if self._holder.visible else "chevron_right"
-        self.activate(self._shown)
-
-
-def folds(session: Session, viewport: Viewport, kinds: Mapping[str, type[Part[Any]]]) -> list[Fold]:
-    """One fold for each title."""
-    return [Fold(title, partial(kind, session, viewport)) for title, kind in kinds.items()]
-
-
-class Tab:
-    """Controls for the sidebar, and parts and folds for the page."""
-
-    def __init__(self, sidebar: list[Any], *sections: Part[Any] | Fold) -> None:
-        self.sidebar, self._sections = column(*sidebar), sections
-        self.view = column(*(section.view for section in sections))
-
-    def activate(self, active: bool) -> None:
-        self.sidebar.visible = self.view.visible = active
-        for section in self._sections:
-            section.activate(active)
-
-
-def group(title: str, *controls: Any, folded: bool = False) -> Any:
-    """A titled group of controls in the sidebar."""
-    if not folded:
-        return column(Text(markup.heading(title), margin=(4, 6, 0, 6)), *controls)
-    holder = column(visible=False)
-
-    def toggle(_: object) -> None:
-        holder.param.update(objects=list(controls), visible=not holder.visible)
-        head.icon = "expand_more" if holder.visible else "chevron_right"
-
-    look = {
-        "justifyContent": "flex-start",
-        "color": "text.secondary",
-        "fontSize": "0.78rem",
-        "fontWeight": 600,
-        "paddingLeft": 0,
-    }
-    head = pmui.Button(
-        label=title,
-        icon="chevron_right",
-        variant="text",
-        sx=look,
-        sizing_mode="stretch_width",
-        margin=(4, 0, 0, 4),
-        on_click=toggle,
-    )
-    return column(head, holder)

@@ -34,10 +34,10 @@ def climb_by_scoring(
             scores = (np.array([item.terms for item in moved]) - found.terms) / nudges[:, None]
             # A few wild values would overstate the curvature, and the search would stop short.
             scores = np.clip(scores, *np.quantile(scores, [0.002, 0.998], axis=1)[:, :, None])
-            curvature = np.add(scores @ scores.T, 0.01 * np.eye(len(position)), dtype=float)
+            curvature = scores @ scores.T + 0.01 * np.eye(len(position))
         elif (fall := last[1] - slope) @ (step := position - last[0]) > 0:
             expected = curvature @ step
-            curvature += np.outer(fall, fall) / (fall @ step) - np.outer(expected, expected) / (expected @ step)
+            curvature[:] += np.outer(fall, fall) / (fall @ step) - np.outer(expected, expected) / (expected @ step)
         last, step = (position, slope), _newton_step(curvature, slope, position <= low, position >= high)
         if slope @ step / 2 < _ENOUGH / (1 if gained < 10 * _ENOUGH else 20):
             return position, found, True

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.io.archives import ZIP_SIGNATURE, open_archive
-from core.io.layers import SHAPEFILE_PARTS
+from core.io.safe_copy import SHAPEFILE_PARTS
 from core.io.source import Source
 from core.study.schema import with_files
 from core.study.study import Study, read_study_file

@@ -10,8 +10,11 @@ from dashboard import markup
 from dashboard.findings.answers import change_sentence, change_unit, mean_change_sentence
 from dashboard.findings.numbers import Measure
 from dashboard.plots import style
-from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, Viewport, class_colours, colours_for
+from dashboard.plots.canvas import Canvas
+from dashboard.plots.colours import Colours, class_colours, colours_for
+from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.threshold import sentence_box
+from dashboard.plots.viewport import Viewport
 
 
 def change_colours(*changes: Changed) -> Colours:

@@ -7,7 +7,10 @@ from core.arrays import Floats
 from core.study.stages.design import Design
 from core.study.stages.roving import Plan
 from dashboard.plots import style
-from dashboard.plots.maps import Backdrop, Canvas, MapPlot, Viewport, colours_for
+from dashboard.plots.canvas import Canvas
+from dashboard.plots.colours import colours_for
+from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.viewport import Viewport
 
 _ROLE_COLOURS = {"new": style.GREEN, "given": style.GREEN, "kept": style.BLUE, "close pair": style.SKY}
 

@@ -13,7 +13,10 @@ from core.study.stages.explore import Variable
 from core.survey.samples import Samples
 from dashboard.findings.numbers import fixed, number
 from dashboard.plots import style
-from dashboard.plots.maps import Backdrop, MapPlot, Viewport, colours_for, drawn_rows
+from dashboard.plots.canvas import drawn_rows
+from dashboard.plots.colours import colours_for
+from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.viewport import Viewport
 
 
 def sample_columns(samples: Samples, values: Floats, rows: Ints) -> dict[str, Any]:

@@ -6,111 +6,15 @@ from typing import Any
 
 import numpy as np
 import shapely
-from bokeh import events, models
+from bokeh import models
 from bokeh.plotting import figure
 
-from core.arrays import Flags, Floats, Ints
-from core.survey.sites import round_step
-from core.survey.targets import Targets
+from core.arrays import Floats
 from dashboard.findings.numbers import number
 from dashboard.plots import style
-
-MOST_PIXELS = 90_000
-MOST_POINTS = 8_000
-
-
-@dataclass(frozen=True)
-class Colours:
-    label: str
-    palette: tuple[str, ...]
-    low: float
-    high: float
-    log: bool = False
-    classes: tuple[str, ...] = ()
-    """Names for the values −1, 0 and 1."""
-
-
-def colours_for(label: str, palette: tuple[str, ...], *values: Floats, log: bool = False) -> Colours:
-    """From the 0.5% to the 99.5% quantile, so that a few extreme cells do not wash out the rest."""
-    known = np.concatenate([item[np.isfinite(item)] for item in values])
-    low, high = np.quantile(known, [0.005, 0.995]) if len(known) else (0.0, 1.0)
-    if palette is style.DIVERGING:
-        high = max(-low, high) or 1.0
-        low = -high
-    if high - low <= 1e-6 * abs(high):
-        low, high = low - (0.05 * abs(low) or 1), high + (0.05 * abs(high) or 1)
-    return Colours(label, palette, float(low), float(high), bool(log and low > 0 and high > 4 * low))
-
-
-def class_colours(*names: str) -> Colours:
-    return Colours("", style.THREE_CLASSES, -1.5, 1.5, classes=names)
-
-
-def drawn_rows(count: int, most: int = MOST_POINTS) -> Ints:
-    """All rows, or a fixed random part of too many."""
-    return np.arange(count) if count <= most else np.sort(np.random.default_rng(0).permutation(count)[:most])
-
-
-class Canvas:
-    """The targets as drawn: an image or points, thinned to what a screen can show."""
-
-    def __init__(self, targets: Targets) -> None:
-        self.targets, grid = targets, targets.grid
-        self.stride = 1 if grid is None else int(np.ceil(np.sqrt(grid.shape[0] * grid.shape[1] / MOST_PIXELS)))
-        self.rows = drawn_rows(len(targets)) if grid is None else None
-
-    def lay_out(self, values: Floats) -> Floats:
-        grid, middle = self.targets.grid, self.stride // 2
-        if grid is None:
-            return style.single(values[self.rows])
-        return np.ascontiguousarray(grid.image(style.single(values))[middle :: self.stride, middle :: self.stride])
-
-    def sparse(self, flags: Flags) -> Ints:
-        """Flagged targets on an open lattice, to hatch them."""
-        grid, rows = self.targets.grid, np.flatnonzero(flags)
-        if grid is None:
-            return rows[drawn_rows(len(rows), 2000)]
-        row, column = np.divmod(grid.index[rows], grid.shape[1])
-        gap = max(grid.shape) // 45 + 1
-        return rows[(row % gap == 0) & (column % gap == 0)]
-
-    def weights(self) -> Floats:
-        """Of what is drawn, with the same total."""
-        drawn = np.nan_to_num(self.lay_out(self.targets.weights)).ravel()
-        return drawn * np.float32(self.targets.weights.sum() / drawn.sum(dtype=float))
-
-
-class Viewport:
-    """The zoom that maps share. It returns to the whole area only when that is a different place."""
-
-    def __init__(self) -> None:
-        self.source = models.ColumnDataSource({"x": [], "y": [], "width": [], "height": []})
-        self.source.js_on_change("data", self._callback(None, "fit"))
-        self._home: shapely.Geometry | None = None
-
-    def cover(self, bounds: Iterable[float]) -> None:
-        box = shapely.box(*bounds)
-        if self._home is None or self._home.intersection(box).area < 0.4 * self._home.union(box).area:
-            self._home, (west, south, east, north) = box, box.bounds
-            width, height = 1.06 * (east - west), 1.06 * (north - south)
-            self.source.data = {
-                "x": [(west + east) / 2],
-                "y": [(south + north) / 2],
-                "width": [width],
-                "height": [height],
-            }
-
-    def _callback(self, plot: Any, action: str) -> Any:
-        return models.CustomJS(
-            args={"view": self.source, "plot": plot, "action": action}, code=style.script("viewport")
-        )
-
-    def attach(self, plot: Any) -> None:
-        fit = self._callback(plot, "fit")
-        plot.js_on_change("inner_width", fit)
-        plot.js_on_change("inner_height", fit)
-        plot.js_on_event(events.RangesUpdate, self._callback(plot, "moved"))
-        plot.js_on_event(events.Reset, self._callback(plot, "reset"))
+from dashboard.plots.canvas import Canvas
+from dashboard.plots.colours import Colours, round_ticks
+from dashboard.plots.viewport import Viewport
 
 
 @dataclass(frozen=True)
@@ -278,20 +182,3 @@ class MapPlot:
         self.image.data = {"image": [], "x": [], "y": [], "dw": [], "dh": []}
         self.dots.glyph.size = 9 if len(xy) < 600 else 6 if len(xy) < 2500 else 4
         self.points.data = {"x": xy[:, 0], "y": xy[:, 1], "value": values, **(more or {})}
-
-
-def round_ticks(colours: Colours) -> list[float]:
-    low, high = colours.low, colours.high
-    if colours.log:
-        for steps in ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
-            powers = range(int(np.floor(np.log10(low))), int(np.log10(high)) + 2)
-            ticks = [tick for power in powers for step in steps if low <= (tick := float(f"{step}e{power}")) <= high]
-            if len(ticks) <= 7:
-                break
-        return ticks
-    step = round_step((high - low) / 4.5)
-    step = min(
-        (factor * 10 ** np.floor(np.log10(step)) for factor in (1, 2, 2.5, 5, 10)),
-        key=lambda option: abs(np.log(option / step)),
-    )
-    return [float(f"{k * step:.10g}") for k in range(int(np.ceil(low / step)), int(np.floor(high / step)) + 1)]

@@ -16,7 +16,10 @@ from dashboard.findings.answers import area_sentence, interval_note
 from dashboard.findings.numbers import Measure, percent, with_unit
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
-from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, Viewport, class_colours
+from dashboard.plots.canvas import Canvas
+from dashboard.plots.colours import Colours, class_colours
+from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.viewport import Viewport
 
 _BINS = 24
 

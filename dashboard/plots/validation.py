@@ -7,8 +7,11 @@ from core.explore.distribution import normal_scores
 from core.predict.validation import COVERAGE_LEVELS, Validation
 from core.study.stages.fitting import Fitted
 from dashboard.plots import style
+from dashboard.plots.canvas import drawn_rows
+from dashboard.plots.colours import Colours
 from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
-from dashboard.plots.maps import Backdrop, Colours, MapPlot, Viewport, drawn_rows
+from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.viewport import Viewport
 
 
 class ValidationPlots:

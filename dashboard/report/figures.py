@@ -21,7 +21,8 @@ from dashboard.findings.numbers import metres, number, with_unit
 from dashboard.findings.pattern import direction
 from dashboard.plots import style
 from dashboard.plots.change import change_colours
-from dashboard.plots.maps import Backdrop, Colours, colours_for, line_data, round_ticks
+from dashboard.plots.colours import Colours, colours_for, round_ticks
+from dashboard.plots.maps import Backdrop, line_data
 
 _TEXT: dict[str, Any] = {"parse_math": False}
 """A user's text between dollar signs must not be typeset."""

@@ -19,7 +19,7 @@ from dashboard import markup
 from dashboard.briefing import QUESTIONS, Briefing, Cards
 from dashboard.findings import pattern, tables
 from dashboard.findings.numbers import number
-from dashboard.plots.maps import Viewport
+from dashboard.plots.viewport import Viewport
 
 _ASSUMPTIONS = (
     "After the transform and the trend, the values are jointly normal, with a covariance that depends on separation "

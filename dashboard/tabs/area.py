@@ -17,11 +17,12 @@ from dashboard import markup
 from dashboard.box import row
 from dashboard.controls import Controls, typed_number
 from dashboard.findings.tables import area_facts, zone_table
-from dashboard.part import Part, Tab, folds, group
-from dashboard.plots.maps import Viewport
+from dashboard.part import Part
 from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view
+from dashboard.plots.viewport import Viewport
 from dashboard.session import Session
 from dashboard.sketch import Sketch
+from dashboard.tab import Tab, folds, group
 from dashboard.tabs import area_details
 from dashboard.tabs.data_controls import value_selects
 from dashboard.tabs.model_controls import method_changes

@@ -25,7 +25,9 @@ from dashboard.lazy import charts
 from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
-from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, colours_for
+from dashboard.plots.canvas import Canvas
+from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.widgets import Chart, Text
 
 

@@ -24,13 +24,17 @@ from dashboard.findings.numbers import Measure, number, percent, span, with_unit
 from dashboard.findings.pattern import ladder_sentence
 from dashboard.findings.tables import change_table
 from dashboard.lazy import charts
-from dashboard.part import Part, Tab, folds, group
+from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
+from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import ChangeClasses, show_change, show_errors
-from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, Viewport, colours_for
+from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.viewport import Viewport
 from dashboard.session import Session
 from dashboard.sketch import Sketch
+from dashboard.tab import Tab, folds, group
 from dashboard.tabs import change_details
 from dashboard.tabs.model_controls import FAMILY_TITLES, NON_DETECTS, region_controls, trend_select
 from dashboard.widgets import Chart, Text, button

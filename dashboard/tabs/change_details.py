@@ -27,8 +27,10 @@ from dashboard.lazy import charts
 from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
+from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import show_errors
-from dashboard.plots.maps import Backdrop, Canvas, MapPlot, class_colours
+from dashboard.plots.colours import class_colours
+from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.widgets import Chart, Offers, Text, button
 
 

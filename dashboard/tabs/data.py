@@ -25,13 +25,17 @@ from dashboard.box import column, row
 from dashboard.findings.numbers import span
 from dashboard.findings.pattern import TRANSFORMS, transform_sentence
 from dashboard.findings.tables import set_aside_table
-from dashboard.part import Fold, Part, Tab
+from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
+from dashboard.plots.canvas import drawn_rows
+from dashboard.plots.colours import colours_for
 from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
-from dashboard.plots.maps import Backdrop, MapPlot, Viewport, colours_for, drawn_rows, line_data
+from dashboard.plots.maps import Backdrop, MapPlot, line_data
+from dashboard.plots.viewport import Viewport
 from dashboard.session import Session
 from dashboard.sketch import Sketch
+from dashboard.tab import Fold, Tab
 from dashboard.tabs.data_controls import sidebar
 from dashboard.widgets import Text, button
 

@@ -1,9 +1,8 @@
 """Design: where should we sample next, and how many samples are enough?"""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,33 +11,28 @@ from bokeh import models
 from core.arrays import Floats
 from core.errors import InputError
 from core.study.stages import design, survey
-from core.study.stages.design import Design, Worth
+from core.study.stages.design import Design
 from core.study.stages.run import Run
+from core.study.stages.worth import Worth, losses, worth_of
 from core.survey.frame import Frame
 from core.survey.samples import Samples
 from dashboard import markup
 from dashboard.box import column, row
-from dashboard.controls import Controls
-from dashboard.files import Download, Upload
 from dashboard.findings.answers import design_sentence, detection_sentence, model_scale
 from dashboard.findings.numbers import fixed, number
-from dashboard.part import Part, Tab, folds, group
+from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
+from dashboard.plots.colours import colours_for
 from dashboard.plots.design import DesignMap
-from dashboard.plots.maps import Backdrop, MapPlot, Viewport, colours_for
-from dashboard.report.files import field_files
+from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.viewport import Viewport
 from dashboard.session import Session
+from dashboard.tab import Tab, folds
+from dashboard.tabs.design_controls import sidebar
 from dashboard.tabs.roving import Experiment, Rovers
-from dashboard.widgets import Text, button
+from dashboard.widgets import Text
 
-_GOALS = {
-    "A new map": "status",
-    "Improve the present map": "infill",
-    "Change since the latest survey": "change",
-    "Change at permanent sites": "static",
-    "Settle what is over the limit": "threshold",
-}
 _BASELINES = {"grid": "A regular grid", "random": "Random sites", "last_survey": "The last survey again ({} sites)"}
 
 
@@ -98,7 +92,7 @@ class Overview(Part[Planned]):
             result, goal=run.design.goal, design=made, cost=run.design.cost_per_site, target=run.design.target_error
         )
         yield result
-        yield replace(result, worth=design.worth(run, made))
+        yield replace(result, worth=worth_of(run, made))
 
     def refresh(self) -> None:
         self._best, self._values = None, []
@@ -208,7 +202,7 @@ class BudgetCut(Part[tuple[Samples, Floats, Backdrop]]):
         return [row(self.table, self.map.figure)]
 
     def compute(self, run: Run) -> Iterator[tuple[Samples, Floats, Backdrop]]:
-        ranked = design.losses(run)
+        ranked = losses(run)
         if ranked is None:
             raise InputError("The latest survey has too many samples to rank one by one.")
         yield *ranked, backdrop(run)
@@ -231,79 +225,6 @@ class BudgetCut(Part[tuple[Samples, Floats, Backdrop]]):
 
 
 def build(session: Session, viewport: Viewport) -> Tab:
-    controls = Controls(session)
-
-    def plan() -> None:
-        session.edit({"design.sites": session.run.design.sites, "design.placed": None, "design.evaluate": None})
-
-    def anew(path: str) -> Any:
-        return lambda value: {path: value, "design.placed": None, "design.evaluate": None}
-
-    def upload(label: str, hint: str, key: str) -> Any:
-        return Upload(
-            session,
-            label,
-            hint,
-            lambda run, path: run.study.edit(anew("design.placed")(None) | {f"design.{key}": str(path)}),
-        ).view
-
-    def files(run: Run) -> dict[str, str]:
-        named = {key: getattr(run.design, key) for key in ("no_go", "keep", "reachable", "evaluate")}
-        return {f"{key.replace('_', '-')}: {Path(file).name}": f"design.{key}" for key, file in named.items() if file}
-
-    def remove(kept: list[str]) -> Mapping[str, object]:
-        return {key: None for title, key in files(session.run).items() if title not in kept}
-
-    sidebar = [
-        controls.select("design.goal", "Goal", "What the next survey is for.", _GOALS),
-        controls.number("design.sites", "Number of sites", "", whole=True, changes=anew("design.sites")),
-        button("Plan the sites", plan, primary=True, sizing_mode="stretch_width", margin=4),
-        controls.only_if(
-            lambda run: run.study.design,
-            Download(
-                session,
-                "Download the sites",
-                "CSV, GeoJSON, GPX and KML in one zip file.",
-                partial(field_files, "design"),
-            ).view,
-        ),
-        group(
-            "Constraints",
-            controls.number(
-                "design.least_spacing", "Least spacing (m)", "Between new sites.", changes=anew("design.least_spacing")
-            ),
-            controls.select(
-                "design.close_pairs",
-                "Close pairs",
-                "They help to estimate the next variogram.",
-                {"None": 0.0, "5%": 0.05, "10%": 0.1, "20%": 0.2},
-                changes=anew("design.close_pairs"),
-            ),
-            upload("No-go areas", "Polygons where no site may go.", "no_go"),
-            upload("Sites to keep", "Points that must be in the design.", "keep"),
-            upload("Reachable places", "The only points that may be chosen.", "reachable"),
-            upload("Your own design", "Points to evaluate as they are.", "evaluate"),
-            controls.only_if(
-                files, controls.several("design", "In use", "Remove a file with its ×.", {}, remove, files)
-            ),
-            folded=True,
-        ),
-        group(
-            "More",
-            controls.select(
-                "design.criterion",
-                "Criterion",
-                "Averaged over the area.",
-                {"Mean variance": "variance", "Mean standard deviation": "sd"},
-            ),
-            controls.number(
-                "design.region_threshold", "Region threshold for planning", "To widen the edge. Empty: as fitted."
-            ),
-            controls.number("design.target_error", "Target error", "On the scale of the precision chart."),
-            controls.number("design.cost_per_site", "Cost of a site", ""),
-            folded=True,
-        ),
-    ]
     details = folds(
         session,
         viewport,
@@ -313,4 +234,4 @@ def build(session: Session, viewport: Viewport) -> Tab:
             "What does roving gain in general?": Experiment,
         },
     )
-    return Tab(sidebar, Overview(session, viewport), *details)
+    return Tab(sidebar(session), Overview(session, viewport), *details)

@@ -21,12 +21,14 @@ from dashboard.box import column, row
 from dashboard.controls import Controls
 from dashboard.findings import pattern
 from dashboard.findings.numbers import metres, number
-from dashboard.part import Fold, Part, Tab, group
+from dashboard.part import Part
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.linked import LinkedSamples
-from dashboard.plots.maps import Backdrop, Viewport
+from dashboard.plots.maps import Backdrop
 from dashboard.plots.variograms import SillIndexPlot, VariogramMapPlot, VariogramPlot
+from dashboard.plots.viewport import Viewport
 from dashboard.session import Session
+from dashboard.tab import Fold, Tab, group
 from dashboard.tabs.data_controls import inverted, transform_select
 from dashboard.tabs.screening import Screening
 from dashboard.widgets import Text, button

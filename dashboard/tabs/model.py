@@ -22,12 +22,16 @@ from dashboard.box import column, row
 from dashboard.findings.answers import trust_sentence
 from dashboard.findings.numbers import fixed, number
 from dashboard.findings.pattern import dependence_sentence, parameter_rows
-from dashboard.part import Part, Tab, folds
+from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
-from dashboard.plots.maps import Backdrop, Canvas, Colours, MapPlot, Viewport, colours_for
+from dashboard.plots.canvas import Canvas
+from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.variograms import VariogramPlot
+from dashboard.plots.viewport import Viewport
 from dashboard.session import Session
+from dashboard.tab import Tab, folds
 from dashboard.tabs import model_details
 from dashboard.tabs.model_controls import sidebar
 from dashboard.widgets import Text, button, choice

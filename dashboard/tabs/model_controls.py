@@ -10,8 +10,8 @@ from core.study.schema import plain
 from core.study.stages.model import BY_VARIOGRAM
 from dashboard.box import column
 from dashboard.controls import Controls, setting
-from dashboard.part import group
 from dashboard.session import Session
+from dashboard.tab import group
 
 METHODS = {
     "REML": "reml",

@@ -21,8 +21,9 @@ from dashboard.lazy import charts
 from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
+from dashboard.plots.colours import colours_for
 from dashboard.plots.design import RovingMap
-from dashboard.plots.maps import Backdrop, MapPlot, colours_for
+from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.report.files import field_files
 from dashboard.widgets import Chart, Text, button, choice
 

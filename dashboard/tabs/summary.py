@@ -9,10 +9,11 @@ from dashboard.box import column
 from dashboard.briefing import QUESTIONS, Briefing, Cards, gather
 from dashboard.controls import Controls
 from dashboard.files import Download
-from dashboard.part import Part, Tab, group
-from dashboard.plots.maps import Viewport
+from dashboard.part import Part
+from dashboard.plots.viewport import Viewport
 from dashboard.report import files
 from dashboard.session import Session
+from dashboard.tab import Tab, group
 from dashboard.tabs.area import follow_slider
 from dashboard.widgets import Text, button
 

@@ -51,6 +51,41 @@ def test_from_a_semicolon_file_and_a_zipped_shapefile_to_the_area(serve, visit, 
     expect(visitor.text("notes")).to_contain_text(re.compile(r"1\d\d samples outside the boundary"))
 
 
+def test_a_laboratory_table_in_two_files_by_keyboard(serve, visit, tmp_path):
+    wells = TABLE.assign(Well=[f"W{number}" for number in TABLE.index])
+    wells[["Well", "x", "y"]].to_csv(tmp_path / "wells.csv", index=False)
+    results = wells.melt("Well", ["zinc", "lead"], "Analyte", "Result").assign(Units="mg/kg")
+    results.to_csv(tmp_path / "results.csv", index=False)
+    visitor = visit(serve(MEUSE).url)
+    keys = visitor.page.keyboard
+
+    def enter(role, name):
+        visitor.page.get_by_role(role, name=name).locator("visible=true").first.press("Enter")
+
+    enter("tab", "Data")
+    visitor.settle()
+    with visitor.page.expect_file_chooser() as asking:
+        enter("button", "Load samples")
+    asking.value.set_files(tmp_path / "results.csv")
+    expect(visitor.text("error")).to_contain_text("data.coordinates is “Site coordinates”")
+    expect(visitor.answer).to_have_count(0)  # nothing of the earlier file
+    expect(visitor.page.get_by_role("combobox").first).to_have_text("results")
+    visitor.upload("Site coordinates", tmp_path / "wells.csv")
+    enter("button", "lead")
+    expect(visitor.answer).to_have_text("155 samples of lead; 155 rows filtered out.")
+    expect(visitor.page.get_by_role("combobox").filter(has_text="Natural logarithm")).to_be_visible()
+
+    enter("tab", "Area")
+    visitor.settle()
+    expect(visitor.text("interval-note")).to_contain_text("only an example")
+    visitor.choose("Analyte", "zinc")
+    visitor.type("Limit", 500)
+    visitor.element("area slider").query_selector(".noUi-handle").focus()
+    keys.press("ArrowRight")
+    visitor.settle()
+    expect(visitor.answer).to_have_text(expected_sentence(meuse(), 510))
+
+
 def test_a_50_mb_upload_keeps_the_connection(serve, visit, tmp_path):
     pd.concat([TABLE[["x", "y", "zinc"]].assign(x=TABLE.x + shift) for shift in range(4)]).assign(
         remark="m" * 82_000

@@ -7,6 +7,7 @@ import numpy as np
 from core.study.results.outputs import Outputs, Table
 from core.study.stages import design, roving
 from core.study.stages.run import Run
+from core.study.stages.worth import as_percent, losses, worth_of
 
 
 def site_table(made: design.Design, out: Outputs) -> Table:
@@ -16,7 +17,7 @@ def site_table(made: design.Design, out: Outputs) -> Table:
 
 def add_design(run: Run, out: Outputs) -> None:
     wanted, made = run.design, design.design(run)
-    worth, transform = design.worth(run, made), made.setting.fitted.inputs.transform
+    worth, transform = worth_of(run, made), made.setting.fitted.inputs.transform
     out.summary["design"] = {
         "goal": wanted.goal,
         "sites": len(made.xy),
@@ -29,7 +30,7 @@ def add_design(run: Run, out: Outputs) -> None:
         "sites_needed": worth.sites_needed,
         "cost": wanted.cost_per_site and wanted.cost_per_site * len(made.xy),
         "detectable_change": worth.detectable_change,
-        "detectable_percent": design.as_percent(transform, worth.detectable_change),
+        "detectable_percent": as_percent(transform, worth.detectable_change),
     }
     out.tables["design"] = out.field_sites["design"] = site_table(made, out)
     if (grid := made.setting.targets.grid) is not None:
@@ -42,7 +43,7 @@ def add_design(run: Run, out: Outputs) -> None:
                 "design.target_error."
             ]
         )
-    if ranked := design.losses(run):
+    if ranked := losses(run):
         samples, loss = ranked
         order = np.argsort(loss)
         columns = {"line": samples.lines[order], "site": samples.site[order], "loss": loss[order]}

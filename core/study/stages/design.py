@@ -1,6 +1,6 @@
-"""The next survey: its goal, where sites may go, the sites, and how they compare with the usual layouts."""
+"""The next survey: its goal, where sites may go, and the sites."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,25 +10,19 @@ from core.arrays import Flags, Floats, Ints
 from core.design import goals, planning
 from core.design.goals import Goal
 from core.errors import InputError, Offer, counted
-from core.model.observations import Observations
 from core.model.regions import Regions
-from core.predict.averages import weighted_sums
-from core.predict.change import is_ratio
-from core.predict.kriging import Kriging, Places
-from core.progress import step
+from core.predict.kriging import Places
 from core.study.stages import area, change, maps, model, survey
 from core.study.stages.fitting import Fitted
 from core.study.stages.run import Run
-from core.survey import schemes
 from core.survey.area import extent_of, polygons
 from core.survey.frame import place_layer
-from core.survey.samples import Samples, require_at_most
+from core.survey.samples import require_at_most
 from core.survey.sites import random_subset
 from core.survey.targets import Targets
-from core.survey.transforms import Transform
 
 _TARGET_CELLS, _MOST_TARGETS, _CANDIDATE_CELLS, _MOST_CANDIDATES = 2500, 5000, 5000, 8000
-_MOST_EXISTING = 1500
+MOST_EXISTING = 1500
 
 
 @dataclass(frozen=True)
@@ -51,17 +45,6 @@ class Design:
     places: Places
     assessment: planning.Assessment
     optimised: bool
-
-
-@dataclass(frozen=True)
-class Worth:
-    baselines: Mapping[str, float]
-    equivalent_random_sites: int | None
-    """None where even eight times as many random sites fall short."""
-    curve: planning.Curve
-    sites_needed: int | None
-    detectable_change: float
-    """In the area's mean, on the model's scale."""
 
 
 def _as_one_survey(fitted: Fitted, places: Places) -> Places:
@@ -109,7 +92,7 @@ def setting(run: Run) -> Setting:
     existing = latest if wanted.goal in ("infill", "threshold", "change") else latest[:0]
     require_at_most(
         len(existing),
-        _MOST_EXISTING,
+        MOST_EXISTING,
         f"The goal '{wanted.goal}'",
         offers=(Offer("Plan for a new map", {"design.goal": "status"}),),
     )
@@ -119,7 +102,7 @@ def setting(run: Run) -> Setting:
     return Setting(fitted, goal, run.cache(Targets.take, targets, rows), latest, tuple(notes))
 
 
-def _points(run: Run, fitted: Fitted, file: str | None, key: str, xy: Floats | None = None) -> Places:
+def sites_from(run: Run, fitted: Fitted, file: str | None, key: str, xy: Floats | None = None) -> Places:
     if xy is None:
         xy = survey.points(run, file, key).xy if file else np.empty((0, 2))
     places = located(run, fitted, xy)
@@ -145,7 +128,7 @@ def _allowed(run: Run, xy: Floats) -> Flags:
     return inside if forbidden is None else inside & ~shapely.intersects_xy(forbidden, *xy.T)
 
 
-def _candidates(run: Run, found: Setting, kept: Places) -> Places:
+def candidate_places(run: Run, found: Setting, kept: Places) -> Places:
     if run.design.reachable:
         xy = survey.points(run, run.design.reachable, "design.reachable").xy
     else:
@@ -169,18 +152,18 @@ def design(run: Run, watch: Callable[[Floats, float], object] | None = None) -> 
     wanted, found = run.design, setting(run)
     if wanted.placed or wanted.evaluate:
         xy = survey.frame(run).to_metres(np.array(wanted.placed)) if wanted.placed else None
-        places = _points(
+        places = sites_from(
             run, found.fitted, wanted.evaluate, "design.placed" if wanted.placed else "design.evaluate", xy
         )
         roles = ["given"] * len(places)
         if outside := int(np.sum(~_allowed(run, places.sites.xy))):
             found = replace(found, notes=(*found.notes, f"{counted(outside, 'site')} outside the allowed area."))
     else:
-        kept = _points(run, found.fitted, wanted.keep, "design.keep")
+        kept = sites_from(run, found.fitted, wanted.keep, "design.keep")
         if len(kept) > wanted.sites:
             raise InputError(f"design.keep has {len(kept)} sites, more than design.sites ({wanted.sites}). Raise that.")
         candidates, partners = (
-            _candidates(run, found, kept),
+            candidate_places(run, found, kept),
             min(round(wanted.close_pairs * wanted.sites), wanted.sites - len(kept)),
         )
 
@@ -217,60 +200,3 @@ def _partners(run: Run, found: Setting, sites: Places, candidates: Places, count
         candidates = located(run, found.fitted, around[_allowed(run, around)])
         candidates = candidates[candidates.known]
     return candidates[planning.partners(xy, candidates.sites.xy, count, least, random)]
-
-
-def worth(run: Run, made: Design) -> Worth:
-    found, count, wanted = made.setting, len(made.xy), run.design
-    kept = _points(run, found.fitted, wanted.keep, "design.keep")
-    candidates, shape = _candidates(run, found, kept), survey.boundary(run).shape
-    if (forbidden := no_go(run)) is not None:
-        shape = shape.difference(forbidden)
-    random = np.random.default_rng(run.seed)
-    grids = [located(run, found.fitted, schemes.regular(shape, count, random)) for _ in range(5)]
-    with step("Comparing with other layouts"):
-        baselines = {"grid": run.cache(planning.mean_criterion, found.goal, [grid[grid.known] for grid in grids])}
-        baselines["random"] = run.cache(planning.random_criterion, found.goal, candidates, count, run.seed)
-        if len(found.latest) <= _MOST_EXISTING:
-            baselines["last_survey"] = run.cache(planning.mean_criterion, found.goal, [found.latest])
-        equivalent = run.cache(
-            planning.equivalent_random_sites, found.goal, candidates, count, made.assessment.criterion, run.seed
-        )
-    curve = run.cache(
-        planning.precision_curve, found.goal, kept, candidates, max(2 * count, 20), wanted.target_error, run.seed
-    )
-    enough = curve.sites[curve.error <= (wanted.target_error or -1)]
-    detectable = run.cache(_detectable, found, made.places, wanted.goal == "static")
-    return Worth(baselines, equivalent, curve, int(enough[0]) if len(enough) else None, detectable)
-
-
-def _detectable(found: Setting, sites: Places, static: bool) -> float:
-    """Since the latest survey; for a static design, between two future ones."""
-    before = sites if static else found.latest[random_subset(found.latest.sites.xy, _MOST_EXISTING, 0)]
-    goal = Goal(
-        goals.repeated(found.fitted.fit.covariance), before, found.goal.targets, found.targets.weights, paired=True
-    )
-    both, weights = goal.as_old(before) + goal.as_new(sites), goal.weights[None] / goal.weights.sum()
-    if np.linalg.matrix_rank(both.trend / (np.abs(both.trend).max(axis=0) + 1e-300)) < both.trend.shape[1]:
-        return np.nan
-    kriging = Kriging(goal.covariance, Observations(both.sites, np.zeros((len(both), 1)), both.trend))
-    terms = [(goal.as_old(goal.targets), -weights), (goal.as_new(goal.targets), weights)]
-    return planning.DETECTION_FACTOR * float(np.sqrt(weighted_sums(kriging, found.targets, terms)[1][0]))
-
-
-def losses(run: Run) -> tuple[Samples, Floats] | None:
-    """The latest survey's samples, and how much the goal would suffer without each; None if they are too many."""
-    found = setting(run)
-    if len(found.latest) > _MOST_EXISTING:
-        return None
-    goal, given = (
-        found.goal if found.goal.paired else replace(found.goal, existing=found.latest[:0]),
-        found.fitted.inputs,
-    )
-    return given.samples.take(given.data.sites.survey == len(given.surveys) - 1), run.cache(
-        planning.losses, goal, found.latest
-    )
-
-
-def as_percent(transform: Transform, difference: float) -> float | None:
-    """A difference on the model's scale as a percentage, where it is a ratio."""
-    return float(100 * np.expm1(min(difference * transform.log_base, 50))) if is_ratio(transform) else None

@@ -10,6 +10,7 @@ from core.design import dynamics, roving
 from core.design.dynamics import Dynamics, Plots
 from core.errors import InputError, counted, listing, suggestion
 from core.io.names import find, levels
+from core.model.observations import MOST_EXACT
 from core.study.schema import plain
 from core.study.stages import survey
 from core.study.stages.inputs import half_limits
@@ -20,7 +21,6 @@ from core.survey.sites import place_numbers
 from core.survey.transforms import make_transform
 
 _MOST_PLACES = 2500
-_MOST_VISITS = 3000
 
 
 class NoRevisits(InputError):
@@ -121,7 +121,7 @@ def plan(run: Run) -> Plan:
         used = replace(moments, **fixed)
     else:
         if len(fixed) < len(dynamics.NAMES):
-            require_at_most(int(visits.sum()), _MOST_VISITS, "Estimating the plots' dynamics", len(found.years))
+            require_at_most(int(visits.sum()), MOST_EXACT, "Estimating the plots' dynamics", len(found.years))
         fit = run.cache(dynamics.by_likelihood, found, fixed)
         used, intervals = fit.dynamics, dict(fit.intervals)
     years = int(visits.any(axis=1).sum())

@@ -109,6 +109,14 @@ def test_the_numbers_agree_with_each_other(written):
     assert design["equivalent_random_sites"] > 12
 
 
+def test_the_interval_of_change_holds_both_variances(written):
+    table = written[0].tables["change"]
+    half = stats.norm.ppf(0.95) * np.sqrt(table["variance"] + table["estimation_variance"])
+    np.testing.assert_allclose(table[["lower", "upper"]].T, 100 * np.expm1([table.change - half, table.change + half]))
+    assert table["estimation_variance"].mean() > 0
+    assert written[0].summary["change"]["validation"]["verdict"]["level"] in ("sound", "usable with care")
+
+
 def test_a_failed_write_leaves_earlier_output_whole(written, tmp_path, monkeypatch):
     written[0].write(tmp_path)
     (tmp_path / "mine.txt").write_text("keep")

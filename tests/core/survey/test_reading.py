@@ -146,5 +146,13 @@ def test_a_unit_in_the_header_is_told_from_the_name(tmp_path, header, name, unit
     assert (found.name, found.unit, found.value.tolist()) == (name, unit, MEUSE.zinc.tolist())
 
 
+def test_a_first_study_passes_over_a_last_survey_that_is_too_small(tmp_path):
+    MEUSE[["x", "y", "zinc"]].assign(year=[2001] * 75 + [2002] * 75 + [2003] * 5).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    study = first_study(tmp_path / "a.csv", Cache())
+    assert (study.data.survey, study.model.survey, study.change.surveys) == ("year", "2002", ("2001", "2002"))
+
+
 def test_a_label_names_the_value(tmp_path):
     assert survey.samples(run_of(tmp_path, MEUSE, {"label": "Topsoil zinc"})).name == "Topsoil zinc"

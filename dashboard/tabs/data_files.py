@@ -1,0 +1,152 @@
+"""The Data tab's uploads."""
+
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from core.errors import InputError
+from core.io.source import Source
+from core.study.bundle import SUFFIX
+from core.study.guess import first_study
+from core.study.schema import plain
+from core.study.stages import survey
+from core.study.stages.run import Run
+from core.study.study import Study
+from dashboard.controls import Controls
+from dashboard.files import Upload
+from dashboard.session import Session
+from dashboard.tab import group
+
+
+def _load_samples(session: Session, run: Run, path: Path) -> Study:
+    """A new study. Layers that were uploaded before the samples are kept for it."""
+    if path.suffix.lower() == SUFFIX:
+        return session.store.open_saved_study(Source.at(path, "saved study"))
+    study = first_study(path, run.cache)
+    try:
+        survey.samples(Run(study, run.cache))
+    except InputError:
+        session.half_guessed = study.data.file
+    if session.store.holds(run.study.data.file):
+        return study
+    uploaded = {
+        "area.boundary": run.area.boundary,
+        "area.zones.file": run.area.zones and run.area.zones.file,
+        "data.coordinates": run.study.data.coordinates,
+    }
+    return study.edit({key: file for key, file in uploaded.items() if file and session.store.holds(file)})
+
+
+def _layer(changes: Callable[[str], Mapping[str, object]]) -> Callable[[Run, Path], Study]:
+    def use(run: Run, path: Path) -> Study:
+        survey.layer(run, str(path), "upload")
+        return run.study.edit(changes(str(path)))
+
+    return use
+
+
+def _name_of(file: str) -> str:
+    return re.sub(r"\W+", "_", Path(file).stem)
+
+
+def _covariate(kind: str) -> Callable[[str], Mapping[str, object]]:
+    return lambda file: {f"covariates.{_name_of(file)}": {kind: file}}
+
+
+def _with_coordinates(run: Run, path: Path) -> Study:
+    return run.study.edit({"data.coordinates": str(path), "data.x": None, "data.y": None})
+
+
+def _layers_in_use(controls: Controls) -> Any:
+    def files(run: Run) -> dict[str, str]:
+        area, data = run.area, run.study.data
+        named = {
+            "area.boundary": area.boundary,
+            "area.zones": area.zones and area.zones.file,
+            "area.targets": area.targets,
+            "data.coordinates": data.coordinates,
+        }
+        found = {f"{key.split('.')[1]}: {Path(file).name}": key for key, file in named.items() if file}
+        return found | {f"covariate: {name}": f"covariates.{name}" for name in run.study.covariates}
+
+    def changes(kept: list[str]) -> Mapping[str, object]:
+        return {key: None for title, key in files(controls.session.run).items() if title not in kept}
+
+    return controls.several("covariates", "In use", "Remove a layer with its ×.", {}, changes, files)
+
+
+def main_files(session: Session) -> list[Any]:
+    return [
+        Upload(
+            session,
+            "Load samples",
+            "CSV, text, xlsx, xls, ods, GSLIB, a layer of points, or a saved study.",
+            lambda run, path: _load_samples(session, run, path),
+            primary=True,
+        ).view,
+        Upload(
+            session,
+            "Boundary",
+            "GeoJSON, GeoPackage, KML or a zipped shapefile.",
+            _layer(lambda file: {"area.boundary": file, "area.outline": None}),
+        ).view,
+        Upload(
+            session,
+            "Site coordinates",
+            "A table of sites with x and y, for results that have none.",
+            _with_coordinates,
+        ).view,
+    ]
+
+
+def more_files(controls: Controls) -> Any:
+    session = controls.session
+
+    def kriged(columns: list[str]) -> Mapping[str, object]:
+        others = {
+            name: plain(recipe)
+            for name, recipe in session.study.covariates.items()
+            if not recipe.kriged or recipe.kriged in columns
+        }
+        have = {recipe.get("kriged") for recipe in others.values()}
+        return {"covariates": others | {name: {"kriged": name} for name in columns if name not in have} or None}
+
+    return group(
+        "More files",
+        Upload(
+            session, "Zones", "Named polygons to report on.", _layer(lambda file: {"area.zones": {"file": file}})
+        ).view,
+        Upload(
+            session,
+            "Canals or other features",
+            "The distance to them becomes a covariate.",
+            _layer(_covariate("distance_to")),
+        ).view,
+        Upload(
+            session,
+            "Raster covariate",
+            "A GeoTIFF.",
+            lambda run, path: run.study.edit(_covariate("raster")(str(path))),
+        ).view,
+        Upload(
+            session,
+            "Target points",
+            "Places to predict at, in place of a grid.",
+            lambda run, path: run.study.edit({"area.targets": str(path), "area.cell": None}),
+        ).view,
+        controls.only_if(
+            lambda run: run.area.zones,
+            controls.text("area.zones.name", "Attribute that names the zones", "Empty: guess."),
+        ),
+        controls.several(
+            "covariates",
+            "Kriged covariates",
+            "Sampled columns to map.",
+            lambda found: found.numeric,
+            kriged,
+            lambda run: [item.kriged for item in run.study.covariates.values() if item.kriged],
+        ),
+        _layers_in_use(controls),
+        folded=True,
+    )

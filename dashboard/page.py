@@ -118,7 +118,10 @@ class Page:
         if name not in self._tabs:
             tab = self._tabs[name] = TABS[name](self.session, self._viewport)
             with pn.io.hold(freeze=True):
-                self._slots[name][0].objects, self._slots[name][1].objects = [tab.sidebar], [tab.view]
+                side, main = self._slots[name]
+                main.objects = [tab.view]
+                # On a page that is still loading, the controls wait until the maps are drawn.
+                pn.state.onload(lambda: side.param.update(objects=[tab.sidebar]))
         self._menu.active = list(TABS).index(name)
         for other, tab in self._tabs.items():
             tab.activate(other == name)

@@ -35,9 +35,9 @@ def climb_by_scoring(
             # A few wild values would overstate the curvature, and the search would stop short.
             scores = np.clip(scores, *np.quantile(scores, [0.002, 0.998], axis=1)[:, :, None])
             curvature = scores @ scores.T + 0.01 * np.eye(len(position))
-        elif (fall := last[1] - slope) @ (step := position - last[0]) > 0:
-            expected = curvature @ step
-            curvature[:] += np.outer(fall, fall) / (fall @ step) - np.outer(expected, expected) / (expected @ step)
+        elif (fall := last[1] - slope) @ (taken := position - last[0]) > 0:
+            expected = curvature @ taken
+            curvature += np.outer(fall, fall) / (fall @ taken) - np.outer(expected, expected) / (expected @ taken)
         last, step = (position, slope), _newton_step(curvature, slope, position <= low, position >= high)
         if slope @ step / 2 < _ENOUGH / (1 if gained < 10 * _ENOUGH else 20):
             return position, found, True

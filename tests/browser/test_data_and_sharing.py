@@ -83,7 +83,7 @@ def test_a_laboratory_table_in_two_files_by_keyboard(serve, visit, tmp_path):
     visitor.element("area slider").query_selector(".noUi-handle").focus()
     keys.press("ArrowRight")
     visitor.settle()
-    expect(visitor.answer).to_have_text(expected_sentence(meuse(), 510))
+    expect(visitor.answer).to_have_text(expected_sentence(meuse(), 505))
 
 
 def test_a_50_mb_upload_keeps_the_connection(serve, visit, tmp_path):

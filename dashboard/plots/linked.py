@@ -89,7 +89,7 @@ class LinkedSamples:
             source=self.cloud_source,
             size=3,
             color=style.BLUE,
-            alpha=0.3,
+            alpha=0.55,
             line_alpha=0,
             selection_color=style.ORANGE,
             selection_alpha=0.9,

@@ -57,6 +57,8 @@ class Overview(Part[Planned]):
             description="Drag, add or delete sites",
         )
         self.map.figure.add_tools(editor)
+        # This toolbar always shows, so it stands beside the map, where it hides no site.
+        self.map.figure.update(toolbar_inner=False, toolbar_location="right")
         self.map.figure.toolbar.update(active_tap=editor, active_drag=editor, autohide=False)
         self.map.proposed.on_change("data", self._edited)
         self._drawing = False

@@ -17,6 +17,7 @@ from dashboard.examples import EXAMPLES, example_path
 from tests.support import DATA, ROOT
 
 LEVELS = ["io", "survey", "model explore", "predict", "design", "study"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def imports(path):
@@ -69,9 +70,8 @@ def test_another_address_needs_a_password_or_an_explicit_flag(capsys, monkeypatc
 
 
 def blocks(language):
-    pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
     return [
-        block for page in pages for block in re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+        block for page in PAGES for block in re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
     ]
 
 
@@ -90,6 +90,16 @@ def test_the_studies_in_the_docs_are_valid_and_the_first_one_runs(tmp_path):
         )
         study = core.load_study(tmp_path / "study.toml")
         assert number or 0 < core.run(study).summary["exceedance"][0]["share"] < 1
+
+
+def test_the_links_in_the_docs_lead_somewhere():
+    links = [
+        page.parent / target
+        for page in PAGES
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    ]
+    assert links
+    assert [link for link in links if not link.exists()] == []
 
 
 def test_every_key_of_the_study_is_documented():

@@ -7,10 +7,11 @@ const cut = levels.data.cut[step]
 const scores = (settings.points ?? []).map((_, k) => cells.data[`score${k}`])
 if (scores.includes(undefined)) return
 
-const chance = new Float32Array(mean.length)
+const chance = new Float32Array(mean.length).fill(NaN)
 for (let i = 0; i < mean.length; i++) {
   let z = Math.max(-1e6, Math.min((cut - mean[i]) / sd[i], 1e6))
-  if (scores.length && !isNaN(z)) {
+  if (isNaN(z)) continue
+  if (scores.length) {
     const position = (z - settings.points[0]) / (settings.points[1] - settings.points[0])
     const left = Math.max(0, Math.min(Math.floor(position), scores.length - 2))
     const [low, high] = [scores[left][i] / 1000, scores[left + 1][i] / 1000]
@@ -19,7 +20,7 @@ for (let i = 0; i < mean.length; i++) {
   chance[i] = normal(settings.over ? -z : z)
 }
 paint(probability, chance)
-contour(probability[0], chance, [[0.1, 0.5], [0.5, 1.4], [0.9, 0.5]], contours)
+contour(probability[0], chance, [0.1, 0.5, 0.9], [0.5, 1.4, 0.5], contours)
 
 // The map is painted first; the rest follows in the next frame, and only for the latest position.
 requestAnimationFrame(() => setTimeout(rest))

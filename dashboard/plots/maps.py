@@ -64,7 +64,8 @@ class MapPlot:
         self.points = models.ColumnDataSource({"x": [], "y": [], "value": []}, name=f"{name} points")
         self._outline, self._features = (models.ColumnDataSource({"xs": [], "ys": []}) for _ in range(2))
         self._samples = models.ColumnDataSource({"x": [], "y": []})
-        self.contours = models.ColumnDataSource({"x0": [], "y0": [], "x1": [], "y1": [], "width": []})
+        segments: dict[str, Any] = {"x0": [], "y0": [], "x1": [], "y1": [], "width": []}
+        self.contours = models.ColumnDataSource(segments, name=f"{name} contours")
         self.mapper = models.LinearColorMapper(palette=style.AMOUNT, low=0, high=1, nan_color=(0, 0, 0, 0))
         # Bare glyphs, and colours changed in place: the server walks every model of the page when one is added.
         image = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=self.mapper)

@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 from playwright.sync_api import expect
+from scipy.ndimage import map_coordinates
 
 from core.study.stages import maps
 from core.study.stages.run import Run
@@ -22,6 +23,26 @@ def map_agrees_with_core(visitor, study):
     return threshold
 
 
+def contours_follow_the_map(visitor):
+    """The lines end where the map, interpolated, is 0.1, 0.5 or 0.9, and pass through each square that spans one."""
+    shape, west, south, width = visitor.model(
+        "area probability image", "[m.data.image[0].shape, m.data.x[0], m.data.y[0], m.data.dw[0]]"
+    )
+    image, cell = np.reshape(visitor.model("area probability image", IMAGE), shape), width / shape[1]
+    lines = visitor.model("area probability contours", "m.data")
+    x, y = np.array([lines["x0"], lines["x1"]]), np.array([lines["y0"], lines["y1"]])
+    places = np.array([y - south, x - west]) / cell - 0.5
+    chance = map_coordinates(image, places, order=1, mode="nearest").round(5)
+    assert {0.1, 0.5} <= set(chance.ravel()) <= {0.1, 0.5, 0.9}
+    np.testing.assert_array_equal(np.array(lines["width"]) > 1, chance[0] == 0.5)
+    squares = np.lib.stride_tricks.sliding_window_view(image, (2, 2))
+    low, high = squares.min(axis=(2, 3)), squares.max(axis=(2, 3))
+    for level in (0.1, 0.5, 0.9):
+        crossed = np.floor(places.mean(axis=1)[:, chance[0] == level]).astype(int)
+        spanning = np.nonzero((low >= 0) & (low < level) & (level <= high))
+        assert set(zip(*crossed, strict=True)) == set(zip(*spanning, strict=True))
+
+
 def test_it_opens_on_the_wetland_and_the_map_follows_the_drag_without_the_server(serve, visit):
     server = serve()
     visitor = visit(server.url)
@@ -30,10 +51,12 @@ def test_it_opens_on_the_wetland_and_the_map_follows_the_drag_without_the_server
     assert np.isclose(
         (east - west) / (north - south), visitor.model("area probability", "m.inner_width / m.inner_height")
     )
+    contours_follow_the_map(visitor)
     server.stop()
     visitor.grab("area slider", 0.55)
     threshold = map_agrees_with_core(visitor, example("wetland"))
     assert threshold > 550
+    contours_follow_the_map(visitor)
     expect(visitor.answer).to_have_text(expected_sentence(example("wetland"), threshold))
     visitor.problems[:] = [problem for problem in visitor.problems if "request to" in problem]
 

@@ -46,6 +46,7 @@ def test_change(serve, visit):
     before = visitor.model("regions map image", edge)
     visitor.grab("region threshold", 0.3)
     assert visitor.model("regions map image", edge) > 1.5 * before
+    assert visitor.model("regions map contours", "m.data.x0.length") > 10
     threshold = visitor.model("region threshold", "m.value")
     visitor.release()
     expect(visitor.text("regions")).to_contain_text(f"below {number(threshold, 4)}")

@@ -4,6 +4,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
@@ -32,28 +33,31 @@ _REPAINTS = f"""(async () => {{
 }})()"""
 
 
-def _measure(browser: Any, server: Server, path: str) -> tuple[float, float]:
-    """Medians: of five new visitors after one that warms the server, and of fifteen steps of the slider."""
-    times = []
-    for number in range(6):
-        visitor, started = Visitor(browser, "about:blank", wait=False), time.perf_counter()
-        visitor.page.goto(f"http://localhost:{server.port}/{path}")
-        visitor.page.wait_for_function("window.Bokeh?.documents?.length")
-        visitor.until("area probability", _PAINTED)
-        times.append(time.perf_counter() - started)
-        visitor.page.wait_for_timeout(2000)
-        repaints = visitor.model("area probability", _REPAINTS) if number == 5 else []
-        visitor.context.close()
-    server.stop()
-    return float(np.median(times[1:])), float(np.median(repaints)) / 1000
+def _visit(browser: Any, url: str) -> tuple[float, float]:
+    """Seconds to a new visitor's first map, and the median of fifteen slider steps to their repaints."""
+    visitor, started = Visitor(browser, "about:blank", wait=False), time.perf_counter()
+    visitor.page.goto(url)
+    visitor.page.wait_for_function("window.Bokeh?.documents?.length")
+    visitor.until("area probability", _PAINTED)
+    opening = time.perf_counter() - started
+    visitor.page.wait_for_timeout(2000)
+    repaints = visitor.model("area probability", _REPAINTS)
+    visitor.context.close()
+    return opening, float(np.median(repaints)) / 1000
 
 
 def page() -> Iterator[Row]:
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+    """The two pages take turns, so that a drift in the machine's speed falls on both. The first turn warms them."""
+    command = (sys.executable, "-m", "panel", "serve", "benchmarks/bare_page.py", "--address", "127.0.0.1")
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder, ExitStack() as running:
         browser = launch(playwright)
-        opening, repaint = _measure(browser, Server(folder), "")
-        command = (sys.executable, "-m", "panel", "serve", "benchmarks/bare_page.py", "--address", "127.0.0.1")
-        bare_opening, bare_repaint = _measure(browser, Server(folder, command=command), "bare_page")
+        ours = Server(folder)
+        running.callback(ours.stop)
+        bare = Server(folder, command=command)
+        running.callback(bare.stop)
+        urls = f"http://localhost:{ours.port}/", f"http://localhost:{bare.port}/bare_page"
+        turns = [[_visit(browser, url) for url in urls] for _ in range(10)]
+    (opening, repaint), (bare_opening, bare_repaint) = np.median(turns[1:], axis=0).tolist()
     row = faster(
         "Threshold slider to repaint",
         Timed(repaint, None),

@@ -23,7 +23,7 @@ def map_agrees_with_core(visitor, study):
     return threshold
 
 
-def contours_follow_the_map(visitor):
+def contours_follow_the_map(visitor, drawn):
     """The lines end where the map, interpolated, is 0.1, 0.5 or 0.9, and pass through each square that spans one."""
     shape, west, south, width = visitor.model(
         "area probability image", "[m.data.image[0].shape, m.data.x[0], m.data.y[0], m.data.dw[0]]"
@@ -33,7 +33,7 @@ def contours_follow_the_map(visitor):
     x, y = np.array([lines["x0"], lines["x1"]]), np.array([lines["y0"], lines["y1"]])
     places = np.array([y - south, x - west]) / cell - 0.5
     chance = map_coordinates(image, places, order=1, mode="nearest").round(5)
-    assert {0.1, 0.5} <= set(chance.ravel()) <= {0.1, 0.5, 0.9}
+    assert set(chance.ravel()) == drawn
     np.testing.assert_array_equal(np.array(lines["width"]) > 1, chance[0] == 0.5)
     squares = np.lib.stride_tricks.sliding_window_view(image, (2, 2))
     low, high = squares.min(axis=(2, 3)), squares.max(axis=(2, 3))
@@ -51,12 +51,16 @@ def test_it_opens_on_the_wetland_and_the_map_follows_the_drag_without_the_server
     assert np.isclose(
         (east - west) / (north - south), visitor.model("area probability", "m.inner_width / m.inner_height")
     )
-    contours_follow_the_map(visitor)
+    contours_follow_the_map(visitor, {0.1, 0.5})
     server.stop()
+    visitor.grab("area slider", 0.25)
+    assert map_agrees_with_core(visitor, example("wetland")) < 450
+    contours_follow_the_map(visitor, {0.1, 0.5, 0.9})  # only under so low a limit is any cell 90% sure
+    visitor.page.mouse.up()
     visitor.grab("area slider", 0.55)
     threshold = map_agrees_with_core(visitor, example("wetland"))
     assert threshold > 550
-    contours_follow_the_map(visitor)
+    contours_follow_the_map(visitor, {0.1, 0.5})
     expect(visitor.answer).to_have_text(expected_sentence(example("wetland"), threshold))
     visitor.problems[:] = [problem for problem in visitor.problems if "request to" in problem]
 

@@ -24,6 +24,7 @@ from core.study.guess import catalogue
 from core.study.stages.run import Run
 from core.study.study import Study, read_study_file
 from dashboard.examples import DEFAULT, example
+from dashboard.outbox import mend_outbox
 from dashboard.page import TABS, Page
 from dashboard.plots.style import script
 from dashboard.poster import Poster
@@ -85,6 +86,7 @@ def page_for_visitor(start: Study | None = None, root: Path | None = None, check
             f"{OPEN_VARIABLE}=1."
         )
     one_blas_thread()
+    mend_outbox()
     visitor = pn.state.cookies.get(COOKIE, "")
     visitor = visitor if len(visitor) == 32 and visitor.isalnum() else secrets.token_hex(16)
     window = (pn.state.session_args.get("window") or [b""])[0].decode(errors="replace")[:32] or secrets.token_hex(4)

@@ -6,6 +6,6 @@ if __name__ == "__main__":
     raise SystemExit(main())
 
 if __name__.startswith("bokeh_app"):
-    from dashboard.server import page_for_visitor
+    from dashboard.serving.server import page_for_visitor
 
     page_for_visitor().servable(title="Sawgrass")

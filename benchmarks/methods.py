@@ -12,13 +12,13 @@ from benchmarks.measuring import SIDE, TRUTH, Row, Timed, faster, in_r, lattice,
 from core.arrays import Floats
 from core.design.criterion import Criterion
 from core.design.goals import Goal
-from core.explore.variogram import Lags, variograms
 from core.model.covariance import Covariance, Structure
 from core.model.dependence import dependence_test
 from core.model.likelihood import Likelihood
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
 from core.model.parameters import Form
+from core.model.variogram import Lags, variograms
 from core.predict.kriging import Kriging, Places
 from core.predict.simulation import simulate
 from core.survey.sites import Sites

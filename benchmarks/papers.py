@@ -14,7 +14,7 @@ from core.model.maximise import fit_likelihood
 from core.model.parameters import Form
 from core.study.stages import area, change, design, survey
 from core.study.stages.run import Run
-from dashboard.examples import example
+from dashboard.state.examples import example
 
 
 def _aim(work: str, job: Callable[[], object], seconds: float, words: str) -> Row:

@@ -106,7 +106,7 @@ def _serve(arguments: list[str]) -> None:
     _add_scheduler(parser)
     options = parser.parse_args(arguments)
 
-    from dashboard.server import Access, serve
+    from dashboard.serving.server import Access, serve
 
     access = Access(
         options.address, options.port, tuple(options.origin), os.environ.get(PASSWORD_VARIABLE), options.open

@@ -13,10 +13,13 @@ import pytest
 import core
 from core.study.schema import keys_of
 from dashboard.cli import main
-from dashboard.examples import EXAMPLES, example_path
+from dashboard.state.examples import EXAMPLES, example_path
 from tests.support import DATA, ROOT
 
-LEVELS = ["io", "survey", "model explore", "predict", "design", "study"]
+LEVELS = {
+    "core": ["io", "survey", "model", "explore", "predict", "design", "study"],
+    "dashboard": ["findings", "plots", "report", "state", "ui", "tabs", "serving", "cli"],
+}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -26,13 +29,21 @@ def imports(path):
             yield from (f"{getattr(node, 'module', '')}.{alias.name}".strip(".") for alias in node.names)
 
 
-def test_core_knows_nothing_of_the_page_and_imports_run_one_way():
-    level = {name: number for number, names in enumerate(LEVELS) for name in names.split()}
-    for path in (ROOT / "core").rglob("*.py"):
-        own = level.get(path.relative_to(ROOT / "core").parts[0], len(LEVELS) if path.name == "__init__.py" else -1)
+@pytest.mark.parametrize("package", LEVELS)
+def test_imports_run_one_way(package):
+    level = {name: number for number, name in enumerate(LEVELS[package])}
+    for path in (ROOT / package).rglob("*.py"):
+        first = path.relative_to(ROOT / package).parts[0].removesuffix(".py")
+        assert package == "core" or first in (*level, "__init__"), f"{path} belongs in one of the folders"
+        own = level.get(first, len(level) if first == "__init__" else -1)
         for top, second, *_ in (f"{name}.".split(".") for name in imports(path)):
-            assert top not in ("panel", "panel_material_ui", "param", "holoviews", "bokeh", "dashboard"), path
-            assert top != "core" or level.get(second, -1) <= own, (path, second)
+            assert top != package or level.get(second, -1) <= own, (path, second)
+
+
+def test_core_knows_nothing_of_the_page():
+    for path in (ROOT / "core").rglob("*.py"):
+        tops = {name.split(".")[0] for name in imports(path)}
+        assert not tops & {"panel", "panel_material_ui", "param", "holoviews", "bokeh", "dashboard"}, path
 
 
 def test_run_writes_everything_and_never_loads_panel(tmp_path):
@@ -103,7 +114,7 @@ def test_the_links_in_the_docs_lead_somewhere():
 
 
 def test_every_key_of_the_study_is_documented():
-    page = (ROOT / "docs/study-file.md").read_text("utf-8")
+    page = "\n".join(page.read_text("utf-8") for page in PAGES)
 
     def keys(kind):
         if hasattr(kind, "__dataclass_fields__") and isinstance(kind, type):

@@ -12,13 +12,13 @@ from scipy import optimize
 
 from core.arrays import Floats
 from core.errors import InputError
-from core.explore.variogram import choose_lags
 from core.model.covariance import Covariance, Structure
 from core.model.inference import DROP_90
 from core.model.least_squares import fit_variogram
 from core.model.likelihood import Likelihood
 from core.model.observations import Observations
 from core.model.parameters import Form
+from core.model.variogram import choose_lags
 from core.predict.averages import Z90
 from core.progress import report
 from core.settings import Explore

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.explore.pairs import pair_blocks
-from core.explore.variogram import Lags, variograms
+from core.model.pairs import pair_blocks
+from core.model.variogram import Lags, variograms
 from core.survey.sites import random_subset
 
 _CLOUD_PAIRS = 6000

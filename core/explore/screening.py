@@ -8,8 +8,8 @@ from scipy import stats
 
 from core.arrays import Floats
 from core.errors import InputError
-from core.explore.variogram import Lags, Variograms, variograms
 from core.model.trend import Factor, Term, Values, make_trend
+from core.model.variogram import Lags, Variograms, variograms
 from core.progress import report
 
 ENTER, LEAVE = 0.05, 0.10

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
-from core.explore.variogram import Lags, Variograms, variograms
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
 from core.model.parameters import Form
+from core.model.variogram import Lags, Variograms, variograms
 from core.survey.sites import Sites, random_subset, spacing
 
 _MOST_SAMPLES = 400

@@ -7,7 +7,6 @@ from scipy import optimize
 
 from core.arrays import Floats, Ints
 from core.errors import InputError, Offer
-from core.explore.variogram import Lags, variograms
 from core.model import starts
 from core.model.covariance import Covariance
 from core.model.fit import Fit
@@ -15,6 +14,7 @@ from core.model.likelihood import Likelihood
 from core.model.observations import Observations
 from core.model.parameters import Form, Space, Values, values_of
 from core.model.stability import invertible
+from core.model.variogram import Lags, variograms
 from core.model.vecchia import gls_of
 from core.progress import report
 

@@ -8,8 +8,8 @@ from core.predict.exceedance import Extent
 from core.predict.verdict import Verdict
 from core.study.stages.change import Changed
 from core.study.stages.design import Design
+from core.study.stages.design_appraisal import Worth, as_percent
 from core.study.stages.fitting import Fitted
-from core.study.stages.worth import Worth, as_percent
 from dashboard.findings.numbers import Measure, number, percent, with_unit
 
 GOALS = {

@@ -2,11 +2,11 @@
 
 from core.explore.distribution import Suggestion
 from core.explore.signs import Signs
-from core.explore.variogram import compass
 from core.model.dependence import Dependence
 from core.model.families import FAMILIES, family_title
 from core.model.ladder import TITLES, Ladder
 from core.model.regions import Regions
+from core.model.variogram import compass
 from core.study.stages.fitting import Fitted
 from core.survey.sites import wind
 from dashboard.findings.numbers import fixed, metres, number, p_equals, percent

@@ -12,7 +12,7 @@ from core.study.stages.area import Exceeded, Zone
 from core.study.stages.change import Changed
 from core.study.stages.fitting import Fitted
 from core.survey.samples import SetAside
-from dashboard import markup
+from dashboard.findings import markup
 from dashboard.findings.answers import change_unit
 from dashboard.findings.numbers import Measure, estimate, fixed, metres, number, p_value, percent, span, with_unit
 

@@ -6,7 +6,7 @@ from markupsafe import escape
 
 from core.study.stages.change import Changed
 from core.survey.sites import round_step
-from dashboard import markup
+from dashboard.findings import markup
 from dashboard.findings.answers import change_sentence, change_unit, mean_change_sentence
 from dashboard.findings.numbers import Measure
 from dashboard.plots import style

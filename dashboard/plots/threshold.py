@@ -11,7 +11,7 @@ from core.predict.kriging import SCORE_POINTS
 from core.study.stages import area, maps, model
 from core.study.stages.fitting import Fitted
 from core.study.stages.run import Run
-from dashboard import markup
+from dashboard.findings import markup
 from dashboard.findings.answers import area_sentence, interval_note
 from dashboard.findings.numbers import Measure, percent, with_unit
 from dashboard.plots import style

@@ -8,8 +8,8 @@ from bokeh import models
 
 from core.arrays import Floats
 from core.explore.cloud import Envelope, VariogramMap
-from core.explore.variogram import Curve, Variograms, compass
 from core.model.covariance import Covariance
+from core.model.variogram import Curve, Variograms, compass
 from dashboard.findings.pattern import direction
 from dashboard.plots import style
 

@@ -10,19 +10,19 @@ from matplotlib.figure import Figure
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from core.arrays import Floats
-from core.explore.variogram import Variograms
 from core.model.covariance import Covariance
+from core.model.variogram import Variograms
 from core.study.stages import checks, explore
 from core.study.stages.run import Run
 from core.survey.sites import round_step
 from core.survey.targets import Targets
-from dashboard.briefing import Briefing
 from dashboard.findings.numbers import metres, number, with_unit
 from dashboard.findings.pattern import direction
 from dashboard.plots import style
 from dashboard.plots.change import change_colours
 from dashboard.plots.colours import Colours, colours_for, round_ticks
 from dashboard.plots.maps import Backdrop, line_data
+from dashboard.report.briefing import Briefing
 
 _TEXT: dict[str, Any] = {"parse_math": False}
 """A user's text between dollar signs must not be typeset."""

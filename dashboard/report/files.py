@@ -17,7 +17,7 @@ from core.study.stages import design as design_stage
 from core.study.stages import roving as roving_stage
 from core.study.stages.run import Run
 from core.survey.samples import LEAST_SAMPLES
-from dashboard.briefing import Briefing, gather
+from dashboard.report.briefing import Briefing, gather
 
 
 def as_shown(run: Run) -> Run:

@@ -15,11 +15,10 @@ from core.study.schema import with_files
 from core.study.stages import area, change, checks, model
 from core.study.stages.run import Run
 from core.survey.samples import SetAside
-from dashboard import markup
-from dashboard.briefing import QUESTIONS, Briefing, Cards
-from dashboard.findings import pattern, tables
+from dashboard.findings import markup, pattern, tables
 from dashboard.findings.numbers import number
 from dashboard.plots.viewport import Viewport
+from dashboard.report.briefing import QUESTIONS, Briefing, Cards
 
 _ASSUMPTIONS = (
     "After the transform and the trend, the values are jointly normal, with a covariance that depends on separation "

@@ -13,20 +13,20 @@ from core.study.stages import area, checks, survey
 from core.study.stages.area import Exceeded
 from core.study.stages.run import Run
 from core.survey.frame import Frame
-from dashboard import markup
-from dashboard.box import row
-from dashboard.controls import Controls, typed_number
+from dashboard.findings import markup
 from dashboard.findings.tables import area_facts, zone_table
-from dashboard.part import Part
 from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view
 from dashboard.plots.viewport import Viewport
-from dashboard.session import Session
-from dashboard.sketch import Sketch
-from dashboard.tab import Tab, folds, group
+from dashboard.state.session import Session
 from dashboard.tabs import area_details
 from dashboard.tabs.data_controls import value_selects
 from dashboard.tabs.model_controls import method_changes
-from dashboard.widgets import Text
+from dashboard.ui.controls import Controls, typed_number
+from dashboard.ui.layout import row
+from dashboard.ui.part import Part
+from dashboard.ui.sketch import Sketch
+from dashboard.ui.tab import Tab, folds, group
+from dashboard.ui.widgets import Text
 
 
 @dataclass(frozen=True)

@@ -10,25 +10,25 @@ from bokeh import events
 
 from core.arrays import Floats
 from core.errors import InputError
-from core.explore.variogram import Variograms
+from core.model.variogram import Variograms
 from core.predict.averages import Estimate
 from core.predict.bayes import Mixture
 from core.predict.exceedance import Extent, beyond
-from core.study.stages import area, checks, history, maps, methods, model, survey
+from core.study.stages import area, area_by_method, checks, history, maps, model, survey
 from core.study.stages.history import History
 from core.study.stages.run import Run
 from core.survey.samples import Samples
-from dashboard import markup
-from dashboard.box import column, row
+from dashboard.findings import markup
 from dashboard.findings.numbers import Measure, fixed, number, percent, with_unit
-from dashboard.lazy import charts
-from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.deferred_charts import charts
 from dashboard.plots.maps import Backdrop, MapPlot
-from dashboard.widgets import Chart, Text
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.widgets import Chart, Text
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, area.Simulated]]):
 @dataclass(frozen=True)
 class Compared:
     limit: Limit
-    answers: dict[str, methods.Answer]
+    answers: dict[str, area_by_method.Answer]
     curves: Variograms
     place: str = ""
     observed: float | None = None
@@ -137,7 +137,7 @@ class Methods(Part[Compared]):
         self.refresh()
 
     def compute(self, run: Run) -> Iterator[Compared]:
-        answers, limit, point = methods.answers(run), _limit(run), self.clicked
+        answers, limit, point = area_by_method.answers(run), _limit(run), self.clicked
         result = Compared(limit, answers, checks.residual_variograms(run, answers["Exponential"].fitted))
         yield result
         if point is None:
@@ -151,10 +151,13 @@ class Methods(Part[Compared]):
                 f"{'<' * bool(samples.non_detect[row])}{number(samples.value[row], 6)})"
             )
             yield replace(
-                result, place=name, observed=float(samples.value[row]), densities=methods.densities_at_sample(run, row)
+                result,
+                place=name,
+                observed=float(samples.value[row]),
+                densities=area_by_method.densities_at_sample(run, row),
             )
         else:
-            yield replace(result, place="the place clicked", densities=methods.densities_at_point(run, point))
+            yield replace(result, place="the place clicked", densities=area_by_method.densities_at_point(run, point))
 
     def show(self, result: Compared) -> None:
         limit, first = result.limit, result.answers["Bayesian"]

@@ -15,29 +15,29 @@ from core.predict.change import transect
 from core.study.stages import area, change
 from core.study.stages.change import Changed, OneSurvey
 from core.study.stages.run import Run
-from dashboard import markup
-from dashboard.box import column, row
-from dashboard.controls import Controls
-from dashboard.examples import example
+from dashboard.findings import markup
 from dashboard.findings.answers import change_unit
 from dashboard.findings.numbers import Measure, number, percent, span, with_unit
 from dashboard.findings.pattern import ladder_sentence
 from dashboard.findings.tables import change_table
-from dashboard.lazy import charts
-from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import ChangeClasses, show_change, show_errors
 from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.deferred_charts import charts
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.viewport import Viewport
-from dashboard.session import Session
-from dashboard.sketch import Sketch
-from dashboard.tab import Tab, folds, group
+from dashboard.state.examples import example
+from dashboard.state.session import Session
 from dashboard.tabs import change_details
 from dashboard.tabs.model_controls import FAMILY_TITLES, NON_DETECTS, region_controls, trend_select
-from dashboard.widgets import Chart, Text, button
+from dashboard.ui.controls import Controls
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.sketch import Sketch
+from dashboard.ui.tab import Tab, folds, group
+from dashboard.ui.widgets import Chart, Text, button
 
 
 @dataclass(frozen=True)

@@ -18,20 +18,20 @@ from core.study.stages.change import Changed
 from core.study.stages.fitting import Fitted, RegionalFit
 from core.study.stages.history import History
 from core.study.stages.run import Run
-from dashboard import markup
-from dashboard.box import column, row
+from dashboard.findings import markup
 from dashboard.findings.numbers import estimate, fixed, number, p_value
 from dashboard.findings.pattern import ladder_sentence
 from dashboard.findings.tables import limits, pair_table
-from dashboard.lazy import charts
-from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import show_errors
 from dashboard.plots.colours import class_colours
+from dashboard.plots.deferred_charts import charts
 from dashboard.plots.maps import Backdrop, MapPlot
-from dashboard.widgets import Chart, Offers, Text, button
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.widgets import Chart, Offers, Text, button
 
 
 @dataclass(frozen=True)

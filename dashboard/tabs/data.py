@@ -20,12 +20,10 @@ from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
 from core.survey.frame import Frame, parse_crs
 from core.survey.samples import Samples, SetAside
-from dashboard import markup
-from dashboard.box import column, row
+from dashboard.findings import markup
 from dashboard.findings.numbers import span
 from dashboard.findings.pattern import TRANSFORMS, transform_sentence
 from dashboard.findings.tables import set_aside_table
-from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import drawn_rows
@@ -33,11 +31,13 @@ from dashboard.plots.colours import colours_for
 from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
 from dashboard.plots.maps import Backdrop, MapPlot, line_data
 from dashboard.plots.viewport import Viewport
-from dashboard.session import Session
-from dashboard.sketch import Sketch
-from dashboard.tab import Fold, Tab
+from dashboard.state.session import Session
 from dashboard.tabs.data_controls import sidebar
-from dashboard.widgets import Text, button
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.sketch import Sketch
+from dashboard.ui.tab import Fold, Tab
+from dashboard.ui.widgets import Text, button
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import Any
 import panel_material_ui as pmui
 
 from core.study.schema import plain
-from dashboard.controls import Controls
 from dashboard.findings.pattern import TRANSFORMS
-from dashboard.session import Session
-from dashboard.tab import group
+from dashboard.state.session import Session
 from dashboard.tabs.data_files import main_files, more_files
+from dashboard.ui.controls import Controls
+from dashboard.ui.tab import group
 
 
 def inverted(titles: Mapping[Any, str]) -> dict[str, Any]:

@@ -13,10 +13,10 @@ from core.study.schema import plain
 from core.study.stages import survey
 from core.study.stages.run import Run
 from core.study.study import Study
-from dashboard.controls import Controls
-from dashboard.files import Upload
-from dashboard.session import Session
-from dashboard.tab import group
+from dashboard.state.session import Session
+from dashboard.ui.controls import Controls
+from dashboard.ui.tab import group
+from dashboard.ui.transfers import Upload
 
 
 def _load_samples(session: Session, run: Run, path: Path) -> Study:

@@ -12,26 +12,26 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.study.stages import design, survey
 from core.study.stages.design import Design
+from core.study.stages.design_appraisal import Worth, losses, worth_of
 from core.study.stages.run import Run
-from core.study.stages.worth import Worth, losses, worth_of
 from core.survey.frame import Frame
 from core.survey.samples import Samples
-from dashboard import markup
-from dashboard.box import column, row
+from dashboard.findings import markup
 from dashboard.findings.answers import design_sentence, detection_sentence, model_scale
 from dashboard.findings.numbers import fixed, number
-from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.colours import colours_for
 from dashboard.plots.design import DesignMap
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.viewport import Viewport
-from dashboard.session import Session
-from dashboard.tab import Tab, folds
+from dashboard.state.session import Session
 from dashboard.tabs.design_controls import sidebar
 from dashboard.tabs.roving import Experiment, Rovers
-from dashboard.widgets import Text
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.tab import Tab, folds
+from dashboard.ui.widgets import Text
 
 _BASELINES = {"grid": "A regular grid", "random": "Random sites", "last_survey": "The last survey again ({} sites)"}
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from core.study.stages.run import Run
-from dashboard.controls import Controls
-from dashboard.files import Download, Upload
 from dashboard.report.files import field_files
-from dashboard.session import Session
-from dashboard.tab import group
-from dashboard.widgets import button
+from dashboard.state.session import Session
+from dashboard.ui.controls import Controls
+from dashboard.ui.tab import group
+from dashboard.ui.transfers import Download, Upload
+from dashboard.ui.widgets import button
 
 _GOALS = {
     "A new map": "status",

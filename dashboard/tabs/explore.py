@@ -10,28 +10,27 @@ from core.errors import counted
 from core.explore.cloud import Cloud, Envelope, VariogramMap
 from core.explore.distribution import Outliers, Suggestion, suggest_transform
 from core.explore.signs import Signs
-from core.explore.variogram import Variograms
+from core.model.variogram import Variograms
 from core.settings import Exclusion
 from core.study.stages import explore
 from core.study.stages.explore import Variable
 from core.study.stages.run import Run
 from core.survey.sites import round_step, spacing
-from dashboard import markup
-from dashboard.box import column, row
-from dashboard.controls import Controls
-from dashboard.findings import pattern
+from dashboard.findings import markup, pattern
 from dashboard.findings.numbers import metres, number
-from dashboard.part import Part
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.linked import LinkedSamples
 from dashboard.plots.maps import Backdrop
 from dashboard.plots.variograms import SillIndexPlot, VariogramMapPlot, VariogramPlot
 from dashboard.plots.viewport import Viewport
-from dashboard.session import Session
-from dashboard.tab import Fold, Tab, group
+from dashboard.state.session import Session
 from dashboard.tabs.data_controls import inverted, transform_select
 from dashboard.tabs.screening import Screening
-from dashboard.widgets import Text, button
+from dashboard.ui.controls import Controls
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.tab import Fold, Tab, group
+from dashboard.ui.widgets import Text, button
 
 _RESIDUALS = "\u2205 residuals"
 

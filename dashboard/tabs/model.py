@@ -8,21 +8,19 @@ import numpy as np
 import panel_material_ui as pmui
 
 from core.arrays import Floats
-from core.explore.variogram import Variograms
 from core.model.covariance import Covariance
 from core.model.dependence import Dependence
+from core.model.variogram import Variograms
 from core.predict.averages import Z90
 from core.predict.verdict import Verdict
 from core.study.schema import plain
 from core.study.stages import checks, maps, model, variables
 from core.study.stages.fitting import Fitted
 from core.study.stages.run import Run
-from dashboard import markup
-from dashboard.box import column, row
+from dashboard.findings import markup
 from dashboard.findings.answers import trust_sentence
 from dashboard.findings.numbers import fixed, number
 from dashboard.findings.pattern import dependence_sentence, parameter_rows
-from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
@@ -30,11 +28,13 @@ from dashboard.plots.colours import Colours, colours_for
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.variograms import VariogramPlot
 from dashboard.plots.viewport import Viewport
-from dashboard.session import Session
-from dashboard.tab import Tab, folds
+from dashboard.state.session import Session
 from dashboard.tabs import model_details
 from dashboard.tabs.model_controls import sidebar
-from dashboard.widgets import Text, button, choice
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.tab import Tab, folds
+from dashboard.ui.widgets import Text, button, choice
 
 _VALUES = {
     "Median": "median",

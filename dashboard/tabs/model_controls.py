@@ -8,10 +8,10 @@ from core.model.families import FAMILIES, family_title
 from core.study.guess import Catalogue
 from core.study.schema import plain
 from core.study.stages.model import BY_VARIOGRAM
-from dashboard.box import column
-from dashboard.controls import Controls, setting
-from dashboard.session import Session
-from dashboard.tab import group
+from dashboard.state.session import Session
+from dashboard.ui.controls import Controls, setting
+from dashboard.ui.layout import column
+from dashboard.ui.tab import group
 
 METHODS = {
     "REML": "reml",

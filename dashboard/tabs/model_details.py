@@ -17,18 +17,18 @@ from core.settings import Model
 from core.study.stages import checks, model
 from core.study.stages.fitting import Classes, Fitted
 from core.study.stages.run import Run
-from dashboard import markup
-from dashboard.box import row
+from dashboard.findings import markup
 from dashboard.findings.numbers import fixed, metres, number, p_equals, p_value, percent
 from dashboard.findings.pattern import dependence_sentence
 from dashboard.findings.tables import coefficient_table, error_scores, validation_table
-from dashboard.lazy import charts
-from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
+from dashboard.plots.deferred_charts import charts
 from dashboard.plots.maps import Backdrop
 from dashboard.plots.validation import ValidationPlots
-from dashboard.widgets import Chart, Text, button, choice
+from dashboard.ui.layout import row
+from dashboard.ui.part import Part
+from dashboard.ui.widgets import Chart, Text, button, choice
 
 
 class CrossValidation(Part[tuple[Fitted, Validation, Backdrop]]):

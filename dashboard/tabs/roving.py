@@ -12,20 +12,20 @@ from core.errors import InputError, counted
 from core.study.stages import roving, survey
 from core.study.stages.roving import Plan
 from core.study.stages.run import Run
-from dashboard import markup
-from dashboard.box import column, row
-from dashboard.examples import example
-from dashboard.files import Download, Upload
+from dashboard.findings import markup
 from dashboard.findings.numbers import number, span
-from dashboard.lazy import charts
-from dashboard.part import Part
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.colours import colours_for
+from dashboard.plots.deferred_charts import charts
 from dashboard.plots.design import RovingMap
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.report.files import field_files
-from dashboard.widgets import Chart, Text, button, choice
+from dashboard.state.examples import example
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.transfers import Download, Upload
+from dashboard.ui.widgets import Chart, Text, button, choice
 
 _TITLES = ("φ: carried into the next year", "Nugget", "Partial sill", "Range (m)")
 

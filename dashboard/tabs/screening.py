@@ -8,16 +8,16 @@ import panel_material_ui as pmui
 
 from core.errors import listing
 from core.explore.screening import CAUTION, Candidate, Step
-from core.explore.variogram import Variograms
+from core.model.variogram import Variograms
 from core.study.stages import explore
 from core.study.stages.run import Run
-from dashboard import markup
-from dashboard.box import column, row
+from dashboard.findings import markup
 from dashboard.findings.numbers import fixed, p_value, percent
 from dashboard.findings.pattern import direction
-from dashboard.part import Part
 from dashboard.plots.variograms import SillIndexPlot, VariogramPlot
-from dashboard.widgets import Text, button
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.widgets import Text, button
 
 _MOST_TRIED = 30
 

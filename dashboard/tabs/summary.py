@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from core.study.stages.run import Run
-from dashboard import markup
-from dashboard.box import column
-from dashboard.briefing import QUESTIONS, Briefing, Cards, gather
-from dashboard.controls import Controls
-from dashboard.files import Download
-from dashboard.part import Part
+from dashboard.findings import markup
 from dashboard.plots.viewport import Viewport
 from dashboard.report import files
-from dashboard.session import Session
-from dashboard.tab import Tab, group
+from dashboard.report.briefing import QUESTIONS, Briefing, Cards, gather
+from dashboard.state.session import Session
 from dashboard.tabs.area import follow_slider
-from dashboard.widgets import Text, button
+from dashboard.ui.controls import Controls
+from dashboard.ui.layout import column
+from dashboard.ui.part import Part
+from dashboard.ui.tab import Tab, group
+from dashboard.ui.transfers import Download
+from dashboard.ui.widgets import Text, button
 
 _GRID = {
     "display": "grid",

@@ -3,8 +3,8 @@
 import core
 from core.study.stages import area, model
 from core.study.stages.run import Run
-from dashboard.examples import example
 from dashboard.findings.answers import area_sentence
+from dashboard.state.examples import example
 
 WETLAND = example("wetland").edit({"area.cell": 500, "change.other_regions": None})
 MEUSE = example("meuse").edit({"area.cell": 50})

@@ -6,7 +6,7 @@ from scipy.ndimage import map_coordinates
 
 from core.study.stages import maps
 from core.study.stages.run import Run
-from dashboard.examples import example
+from dashboard.state.examples import example
 from tests.browser.studies import MEUSE, WETLAND, expected_sentence
 
 IMAGE = "Array.from(m.data.image[0], (value) => (isNaN(value) ? -1 : value))"

@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 
 from core.study.stages import change
 from core.study.stages.run import Run
-from dashboard.examples import example
 from dashboard.findings.answers import change_sentence
 from dashboard.findings.numbers import number
+from dashboard.state.examples import example
 from tests.browser.studies import MEUSE, WETLAND, summary
 
 CHANGE = WETLAND.edit(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import image
 
-from dashboard.briefing import gather
+from dashboard.report.briefing import gather
 from dashboard.report.figures import figures
 from tests.support import run_of
 

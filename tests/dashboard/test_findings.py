@@ -4,11 +4,11 @@ import pytest
 
 from core.predict.averages import Estimate
 from core.predict.exceedance import Extent
-from dashboard import markup
-from dashboard.controls import typed_number
+from dashboard.findings import markup
 from dashboard.findings.answers import area_sentence, local_change_sentence, mean_change_sentence
 from dashboard.findings.numbers import Measure, number, percent
 from dashboard.findings.settings import CONTROLS, where_on_page
+from dashboard.ui.controls import typed_number
 from tests.support import ROOT
 
 

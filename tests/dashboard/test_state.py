@@ -11,10 +11,10 @@ from core.errors import InputError
 from core.progress import report
 from core.study.cache import Cache
 from core.study.stages import maps
-from dashboard.examples import example
-from dashboard.jobs import Job
-from dashboard.session import Session
-from dashboard.storage import Store, Work
+from dashboard.state.examples import example
+from dashboard.state.jobs import Job
+from dashboard.state.session import Session
+from dashboard.state.storage import Store, Work
 
 
 class Recorder:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from core.study.results.outputs import Outputs, amount_key, estimate_keys, extent_keys, rows_to_table
-from core.study.stages import area, history, maps, methods, model
+from core.study.stages import area, area_by_method, history, maps, model
 from core.study.stages.run import Run
 from core.survey.targets import Targets
 
@@ -33,7 +33,7 @@ def add_exceedance(run: Run, out: Outputs) -> None:
         if settings.compare:
             keys["methods"] = {
                 name: extent_keys(item.extent(threshold, settings.side), targets)
-                for name, item in methods.answers(run).items()
+                for name, item in area_by_method.answers(run).items()
             }
         if settings.through_time:
             past = history.extents(run, threshold)

@@ -6,8 +6,8 @@ import numpy as np
 
 from core.study.results.outputs import Outputs, Table
 from core.study.stages import design, roving
+from core.study.stages.design_appraisal import as_percent, losses, worth_of
 from core.study.stages.run import Run
-from core.study.stages.worth import as_percent, losses, worth_of
 
 
 def site_table(made: design.Design, out: Outputs) -> Table:

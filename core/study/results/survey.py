@@ -6,7 +6,7 @@ import numpy as np
 
 from core.explore.distribution import skewness, suggest_transform
 from core.explore.screening import CAUTION
-from core.explore.variogram import Curve, Variograms, compass
+from core.model.variogram import Curve, Variograms, compass
 from core.study.results.outputs import Outputs, amount_key, rows_to_table
 from core.study.stages import explore, survey
 from core.study.stages.run import Run

@@ -13,8 +13,8 @@ from core.model.parameters import Form, Values, matrix_values
 from core.model.regions import Regions, ThresholdSearch
 from core.predict.averages import Estimate
 from core.predict.change import ChangeMap, map_change, mean_changes
-from core.predict.estimation import Allowance, Division, allowance
 from core.predict.kriging import Places
+from core.predict.parameter_allowance import Allowance, Division, allowance
 from core.predict.validation import Validation
 from core.predict.verdict import Verdict
 from core.settings import Change

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats
-from core.explore.variogram import Variograms, choose_lags, variograms
 from core.model import inference
 from core.model.dependence import Power, power
 from core.model.families import FAMILIES, family_title
 from core.model.fit import Fit
+from core.model.variogram import Variograms, choose_lags, variograms
 from core.predict import misfit
 from core.predict.comparison import Comparison, Entry, compare
 from core.predict.validation import Validation, leave_one_out, validate

@@ -8,8 +8,8 @@ from core.arrays import Floats
 from core.errors import InputError, counted
 from core.explore import cloud, distribution, screening
 from core.explore.signs import Signs, trend_signs
-from core.explore.variogram import MOST_SAMPLES, Lags, Variograms, choose_lags, variograms
 from core.model.trend import Values
+from core.model.variogram import MOST_SAMPLES, Lags, Variograms, choose_lags, variograms
 from core.study.stages import checks, model, survey, variables
 from core.study.stages.inputs import half_limits, inputs
 from core.study.stages.run import Run

@@ -7,7 +7,6 @@ import numpy as np
 from core import settings
 from core.arrays import Floats, Ints
 from core.errors import InputError, Offer, counted
-from core.explore.variogram import Lags
 from core.model import regions as model_regions
 from core.model.censored import Censoring, fit_censored
 from core.model.covariance import Covariance
@@ -20,6 +19,7 @@ from core.model.posterior import Posterior
 from core.model.regions import Regions, ThresholdSearch
 from core.model.stability import stabilised
 from core.model.trend import Values, class_numbers
+from core.model.variogram import Lags
 from core.predict.bayes import DRAWS
 from core.predict.kriging import Kriging, Places
 from core.predict.neighbours import kriging_of

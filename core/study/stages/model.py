@@ -6,7 +6,6 @@ import numpy as np
 
 from core.arrays import Ints
 from core.errors import InputError, Offer, counted, listing
-from core.explore.variogram import choose_lags
 from core.io.names import fold, levels, tidy
 from core.model.dependence import Dependence, dependence_test
 from core.model.families import FAMILIES
@@ -16,6 +15,7 @@ from core.model.observations import MOST_EXACT, Observations
 from core.model.parameters import Form
 from core.model.posterior import Posterior, posterior
 from core.model.regions import Regions
+from core.model.variogram import choose_lags
 from core.model.vecchia import CONDITIONING
 from core.predict.neighbours import NEIGHBOURS
 from core.settings import Model

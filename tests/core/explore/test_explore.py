@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from core.explore import cloud, screening
 from core.explore.distribution import spatial_outliers, suggest_transform
 from core.explore.signs import trend_signs
-from core.explore.variogram import Lags, variograms
+from core.model.variogram import Lags, variograms
 from tests.support import covariance, simulated
 
 LAGS = Lags(60, 600)

@@ -8,7 +8,6 @@ import shapely
 from scipy import optimize, stats
 
 from core.errors import InputError
-from core.explore.variogram import Lags
 from core.model import inference
 from core.model.censored import Censoring, censored_log_likelihood, fit_censored
 from core.model.covariance import Covariance
@@ -20,6 +19,7 @@ from core.model.parameters import Form
 from core.model.posterior import posterior
 from core.model.stability import stabilised
 from core.model.trend import make_trend, parse_term
+from core.model.variogram import Lags
 from core.predict.kriging import Kriging, Places
 from core.survey.sites import Sites, spacing
 from tests.support import covariance, dense_reml, simulated

@@ -10,7 +10,7 @@ DEFAULT = "wetland"
 
 
 def example_path(name: str) -> Path:
-    root = Path(__file__).resolve().parent.parent
+    root = Path(__file__).resolve().parents[2]
     installed = root / "sawgrass_examples"
     return (installed if installed.is_dir() else root / "data") / name / "study.toml"
 

@@ -5,7 +5,7 @@ import pytest
 from bokeh.document import Document
 from panel.io import document as panel_document
 
-from dashboard.outbox import mend_outbox
+from dashboard.ui.panel_internals import mend_message_queue
 
 
 class Connection:
@@ -31,7 +31,7 @@ async def turns(count):
 @pytest.mark.parametrize("delay", range(8))
 def test_an_update_is_sent_whichever_turn_of_the_loop_it_is_queued_in(monkeypatch, delay):
     monkeypatch.setitem(panel_document.extra_socket_handlers, Connection, Connection.write)
-    mend_outbox()
+    mend_message_queue()
     document, connection = Document(), Connection()
 
     async def update_twice():

@@ -5,17 +5,17 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from panel.util import edit_readonly
 
-from dashboard import markup
-from dashboard.box import Frame, column
-from dashboard.cataloguer import Cataloguer
-from dashboard.examples import EXAMPLES, example, example_path
+from dashboard.findings import markup
 from dashboard.plots.viewport import Viewport
-from dashboard.session import Session
-from dashboard.tab import Tab
+from dashboard.state.examples import EXAMPLES, example, example_path
+from dashboard.state.options import OptionsFollower
+from dashboard.state.session import Session
 from dashboard.tabs import area, change, data, design, explore, model, summary
-from dashboard.widgets import Script, Text, button
+from dashboard.ui.layout import column
+from dashboard.ui.panel_internals import Frame, ignore_busy_flag
+from dashboard.ui.tab import Tab
+from dashboard.ui.widgets import Script, Text, button
 
 TABS = {
     "Data": data.build,
@@ -83,10 +83,8 @@ class Page:
                 ".MuiAppBar-root svg": {"color": "white"},
             },
         )
-        # The page follows the whole server's busy flag, so each callback of any visitor would walk every page's models.
-        with edit_readonly(self.view):
-            self.view.busy = False
-        Cataloguer(session)
+        ignore_busy_flag(self.view)
+        OptionsFollower(session)
         session.follow(self._show_study, "study")
         session.follow(self._show_tab, "tab")
         session.follow(lambda: self._message.set(markup.error(session.message)), "message")

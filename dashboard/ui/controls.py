@@ -9,7 +9,7 @@ from core.io.cells import read_cell
 from core.io.names import find
 from core.study.guess import Catalogue
 from core.study.stages.run import Run
-from dashboard.session import Session
+from dashboard.state.session import Session
 
 Options = Mapping[str, Any] | Callable[[Catalogue], Iterable[str] | Mapping[str, Any]]
 Changes = Callable[[Any], Mapping[str, object]]

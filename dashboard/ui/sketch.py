@@ -7,10 +7,10 @@ import numpy as np
 from bokeh import events, models
 
 from core.arrays import Floats
-from dashboard.box import row
 from dashboard.plots import style
 from dashboard.plots.maps import MapPlot
-from dashboard.widgets import button
+from dashboard.ui.layout import row
+from dashboard.ui.widgets import button
 
 
 class Sketch:

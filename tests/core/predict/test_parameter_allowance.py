@@ -7,8 +7,8 @@ import shapely
 from core.model.maximise import fit_likelihood
 from core.model.parameters import Form, matrix_values
 from core.model.regions import in_regions, possible_thresholds
-from core.predict.estimation import Division, allowance
 from core.predict.kriging import Kriging, Places
+from core.predict.parameter_allowance import Division, allowance
 from core.survey.sites import Sites
 from core.survey.targets import grid_targets
 from tests.support import covariance, simulated

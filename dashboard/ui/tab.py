@@ -6,12 +6,13 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from dashboard import markup
-from dashboard.box import Box, column
-from dashboard.part import Part
+from dashboard.findings import markup
 from dashboard.plots.viewport import Viewport
-from dashboard.session import Session
-from dashboard.widgets import Text
+from dashboard.state.session import Session
+from dashboard.ui.layout import column
+from dashboard.ui.panel_internals import Box
+from dashboard.ui.part import Part
+from dashboard.ui.widgets import Text
 
 _FOLD_LOOK = {
     "textTransform": "none",

@@ -10,9 +10,10 @@ from bokeh import models
 from markupsafe import Markup
 
 from core.errors import Offer
-from dashboard import markup
-from dashboard.box import Box, column, row
+from dashboard.findings import markup
 from dashboard.findings.settings import where_on_page
+from dashboard.ui.layout import column, row
+from dashboard.ui.panel_internals import Box
 
 
 class Text(pn.pane.HTML):

@@ -5,11 +5,11 @@ from contextlib import suppress
 
 from core.errors import InputError
 from core.study.guess import Catalogue, catalogue, guesses_from_values
-from dashboard.jobs import Receiver
-from dashboard.session import Session
+from dashboard.state.jobs import Receiver
+from dashboard.state.session import Session
 
 
-class Cataloguer(Receiver):
+class OptionsFollower(Receiver):
     def __init__(self, session: Session) -> None:
         self._session, self._job = session, session.job()
         session.follow(self._start, "study")

@@ -10,8 +10,8 @@ from core.study.cache import Cache
 from core.study.guess import Catalogue
 from core.study.stages.run import Run
 from core.study.study import Study
-from dashboard.jobs import Job, Post
-from dashboard.storage import Store, Work
+from dashboard.state.jobs import Job, Post
+from dashboard.state.storage import Store, Work
 
 _UNDO_STEPS = 60
 

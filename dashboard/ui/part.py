@@ -7,15 +7,15 @@ from core.errors import InputError
 from core.study.cache import fingerprint
 from core.study.stages.run import Run
 from core.study.study import Study
-from dashboard import markup
-from dashboard.box import column
-from dashboard.controls import Controls
+from dashboard.findings import markup
 from dashboard.findings.settings import where_on_page
-from dashboard.jobs import unexpected
 from dashboard.plots.viewport import Viewport
-from dashboard.session import Session
-from dashboard.status import Status
-from dashboard.widgets import Notes, Offers, Text, button
+from dashboard.state.jobs import unexpected
+from dashboard.state.session import Session
+from dashboard.ui.controls import Controls
+from dashboard.ui.layout import column
+from dashboard.ui.status import Status
+from dashboard.ui.widgets import Notes, Offers, Text, button
 
 T = TypeVar("T")
 

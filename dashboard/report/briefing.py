@@ -12,11 +12,10 @@ from core.predict.verdict import Verdict
 from core.study.stages import change, checks, design, survey
 from core.study.stages.change import Changed
 from core.study.stages.design import Design
+from core.study.stages.design_appraisal import Worth, worth_of
 from core.study.stages.run import Run
-from core.study.stages.worth import Worth, worth_of
 from core.study.study import Study
-from dashboard import markup
-from dashboard.findings import answers
+from dashboard.findings import answers, markup
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas

@@ -5,9 +5,9 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from dashboard import markup
-from dashboard.box import column, row
-from dashboard.widgets import Text, button
+from dashboard.findings import markup
+from dashboard.ui.layout import column, row
+from dashboard.ui.widgets import Text, button
 
 
 class Status:

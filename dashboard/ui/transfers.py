@@ -12,11 +12,11 @@ from core.errors import InputError
 from core.io.source import MAX_FILE_BYTES, MEGABYTE
 from core.study.stages.run import Run
 from core.study.study import Study
-from dashboard import markup
-from dashboard.box import column
-from dashboard.jobs import Receiver
-from dashboard.session import Session
-from dashboard.widgets import Script, Text, button
+from dashboard.findings import markup
+from dashboard.state.jobs import Receiver
+from dashboard.state.session import Session
+from dashboard.ui.layout import column
+from dashboard.ui.widgets import Script, Text, button
 
 _SAVE = """
 const link = document.createElement("a")

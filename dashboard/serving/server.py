@@ -23,14 +23,14 @@ from core.study.cache import Cache
 from core.study.guess import catalogue
 from core.study.stages.run import Run
 from core.study.study import Study, read_study_file
-from dashboard.examples import DEFAULT, example
-from dashboard.outbox import mend_outbox
-from dashboard.page import TABS, Page
 from dashboard.plots.style import script
-from dashboard.poster import Poster
-from dashboard.session import Session
-from dashboard.storage import Store, Work, default_root
+from dashboard.serving.page import TABS, Page
+from dashboard.state.examples import DEFAULT, example
+from dashboard.state.page_queue import PageQueue
+from dashboard.state.session import Session
+from dashboard.state.storage import Store, Work, default_root
 from dashboard.tabs.area import measurements
+from dashboard.ui.panel_internals import mend_message_queue
 
 COOKIE = "sawgrass_visitor"
 OPEN_VARIABLE = "SAWGRASS_OPEN"
@@ -86,7 +86,7 @@ def page_for_visitor(start: Study | None = None, root: Path | None = None, check
             f"{OPEN_VARIABLE}=1."
         )
     one_blas_thread()
-    mend_outbox()
+    mend_message_queue()
     visitor = pn.state.cookies.get(COOKIE, "")
     visitor = visitor if len(visitor) == 32 and visitor.isalnum() else secrets.token_hex(16)
     window = (pn.state.session_args.get("window") or [b""])[0].decode(errors="replace")[:32] or secrets.token_hex(4)
@@ -98,7 +98,7 @@ def page_for_visitor(start: Study | None = None, root: Path | None = None, check
         work, problem = None, str(error)
     if work is None or work.tab not in TABS:
         work = Work((start,), 0, first_tab(start))
-    session = Session(work, store, Poster(document))
+    session = Session(work, store, PageQueue(document))
     session.message = problem
     session.cache.adopt(_COMMON)
     document.on_session_destroyed(lambda _: session.close())

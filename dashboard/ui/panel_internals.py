@@ -1,8 +1,4 @@
-"""A layout that leaves the work to CSS.
-
-In Bokeh's own rows and columns, a change to any child lays out every other one on the page again, which takes seconds
-once there are a few dozen figures. The children of a `bokeh.models.Pane` each lay out only themselves.
-"""
+"""All that leans on Panel's private names. Check this file when Panel is upgraded."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,10 +7,16 @@ import panel as pn
 import param
 from bokeh.model import Model
 from bokeh.models import Column, Pane
+from panel.io import document as panel_document
+from panel.util import edit_readonly
 
 
 class Box(pn.viewable.Viewable):
-    """Holds Panel components and bare Bokeh models. `styles` are CSS."""
+    """Holds Panel components and bare Bokeh models, and leaves their layout to CSS, which `styles` are.
+
+    In Bokeh's own rows and columns, a change to any child lays out every other one on the page again, which takes
+    seconds once there are a few dozen figures. The children of a `bokeh.models.Pane` each lay out only themselves.
+    """
 
     objects = param.List()
 
@@ -75,13 +77,27 @@ class Frame(Box):
         return frame
 
 
-def _box(direction: str, items: tuple[Any, ...], css: Mapping[str, str], params: dict[str, Any]) -> Box:
-    return Box(*items, layout={"display": "flex", "flex-direction": direction, "width": "100%", **css}, **params)
+def ignore_busy_flag(page: Any) -> None:
+    """A page follows the whole server's busy flag, so each callback of any visitor would walk every page's models."""
+    with edit_readonly(page):
+        page.busy = False
 
 
-def column(*items: Any, css: Mapping[str, str] | None = None, **params: Any) -> Box:
-    return _box("column", items, css or {}, params)
+_dispatch: Any = getattr(panel_document, "_dispatch_msgs", None)
 
 
-def row(*items: Any, css: Mapping[str, str] | None = None, **params: Any) -> Box:
-    return _box("row", items, {"gap": "4px 12px", "align-items": "flex-start", **(css or {})}, params)
+async def _dispatch_all(document: Any) -> None:
+    if panel_document._WRITE_MSGS.get(document):
+        panel_document._WRITE_BLOCK[document] = True
+    await _dispatch(document)
+
+
+def mend_message_queue() -> None:
+    """Mends a race in Panel 1.9 that can leave a page's last update unsent, and the page busy for good.
+
+    While a socket is being written to, Panel queues further messages and raises a flag. A write that ends lowers the
+    flag, even if a message has been queued meanwhile; the task that should send that message then sees no flag, and
+    gives up. Leaves alone a Panel that queues its messages in another way.
+    """
+    if all(hasattr(panel_document, name) for name in ("_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK")):
+        panel_document._dispatch_msgs = _dispatch_all

@@ -11,7 +11,7 @@ from tornado.ioloop import IOLoop
 log = logging.getLogger("sawgrass")
 
 
-class Poster:
+class PageQueue:
     """Runs callbacks in order on the page's event loop, and sends all that they change as one message.
 
     Threads touch only the queue: a document can lose a callback that another thread adds while it holds its events.

@@ -1,0 +1,1 @@
+"""The server, and the page that it gives each visitor."""

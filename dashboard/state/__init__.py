@@ -1,0 +1,1 @@
+"""A visitor's study, its storage, and the background jobs that compute it."""

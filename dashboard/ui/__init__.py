@@ -1,0 +1,1 @@
+"""Layout, controls and parts, from which the tabs are built."""

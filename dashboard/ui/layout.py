@@ -1,0 +1,18 @@
+"""Rows and columns."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dashboard.ui.panel_internals import Box
+
+
+def _box(direction: str, items: tuple[Any, ...], css: Mapping[str, str], params: dict[str, Any]) -> Box:
+    return Box(*items, layout={"display": "flex", "flex-direction": direction, "width": "100%", **css}, **params)
+
+
+def column(*items: Any, css: Mapping[str, str] | None = None, **params: Any) -> Box:
+    return _box("column", items, css or {}, params)
+
+
+def row(*items: Any, css: Mapping[str, str] | None = None, **params: Any) -> Box:
+    return _box("row", items, {"gap": "4px 12px", "align-items": "flex-start", **(css or {})}, params)

@@ -21,7 +21,7 @@ from core.model.parameters import Form
 from core.model.variogram import choose_lags
 from core.predict.averages import Z90
 from core.progress import report
-from core.settings import Explore
+from core.settings.analysis import Explore
 from core.survey.sites import Sites, spacing
 
 NAMES = ("phi", "nugget", "partial_sill", "range")

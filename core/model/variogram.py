@@ -8,7 +8,7 @@ import numpy as np
 from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, Offer
 from core.model.pairs import Pairs, pair_blocks
-from core.settings import Explore
+from core.settings.analysis import Explore
 from core.survey.sites import random_subset, round_step, spacing
 
 MOST_SAMPLES = 6000

@@ -9,7 +9,7 @@ from types import MappingProxyType, NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 from core.errors import InputError, suggestion
-from core.settings import FileName, Within
+from core.settings.values import FileName, Within
 
 
 @cache

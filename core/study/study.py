@@ -8,10 +8,13 @@ from typing import Annotated, Any
 
 import tomli_w
 
-from core import settings
 from core.errors import InputError
 from core.io.source import Source
 from core.io.text import decode
+from core.settings.analysis import Change, Dependence, Exceedance, Explore, Model
+from core.settings.data import Area, Covariate, Data
+from core.settings.design import Design, Roving
+from core.settings.values import Within, empty_table
 from core.study.schema import build, plain
 
 FORMAT = 1
@@ -22,20 +25,20 @@ class Study:
     """What to read and what to compute. Make one with `load_study`, and variations of it with `edit`."""
 
     format: int
-    data: settings.Data
+    data: Data
     title: str = ""
     notes: str = ""
     credit: str = ""
-    seed: Annotated[int, settings.Within(0)] = 0
-    area: settings.Area | None = None
-    covariates: Mapping[str, settings.Covariate] = settings.empty_table()
-    explore: settings.Explore | None = None
-    model: settings.Model | None = None
-    dependence: settings.Dependence | None = None
-    exceedance: settings.Exceedance | None = None
-    change: settings.Change | None = None
-    design: settings.Design | None = None
-    roving: settings.Roving | None = None
+    seed: Annotated[int, Within(0)] = 0
+    area: Area | None = None
+    covariates: Mapping[str, Covariate] = empty_table()
+    explore: Explore | None = None
+    model: Model | None = None
+    dependence: Dependence | None = None
+    exceedance: Exceedance | None = None
+    change: Change | None = None
+    design: Design | None = None
+    roving: Roving | None = None
     folder: Path = field(default=Path(), metadata={"key": False})
 
     def edit(self, changes: Mapping[str, object]) -> "Study":

@@ -11,7 +11,7 @@ from core.errors import InputError, Offer, counted, suggestion
 from core.io import roles
 from core.io.layers import Layer
 from core.io.names import find, labels, levels
-from core.settings import Points
+from core.settings.values import Points
 from core.survey.coordinates import swap_offer
 from core.survey.frame import Frame, place_layer
 from core.survey.samples import Samples

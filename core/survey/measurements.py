@@ -14,7 +14,7 @@ from core.io.names import fold, labels, levels, tidy
 from core.io.numbers import Spelling, read_numbers
 from core.io.table import Table
 from core.io.units import conversion, looks_like_unit
-from core.settings import Data
+from core.settings.data import Data
 from core.survey.samples import Sieve
 
 _NOT_DETECTED = r"<.*|uj?|uj?[,;].*|.*[,;]uj?|n\.?d\.?|bdl|lt|lo[dq]|nondetect|non-detect|notdetected.*|.*below.*limit"

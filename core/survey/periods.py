@@ -11,7 +11,7 @@ from core.errors import InputError, Offer, listing
 from core.io.dates import Date, read_date
 from core.io.names import labels, natural_order, tidy
 from core.io.table import Table
-from core.settings import Period
+from core.settings.data import Period
 
 _ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _SEASONS = ("winter", "spring", "summer", "autumn|fall")

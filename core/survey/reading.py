@@ -13,7 +13,7 @@ from core.io.numbers import Spelling
 from core.io.table import Table
 from core.io.units import split_unit
 from core.progress import report
-from core.settings import Data
+from core.settings.data import Data
 from core.survey import coordinates
 from core.survey.measurements import read_measurements
 from core.survey.periods import in_time_order, label_of_column, read_periods

@@ -10,7 +10,7 @@ from core.arrays import Flags, Floats, Ints, Objects
 from core.errors import InputError, Offer, counted, listing, suggestion
 from core.io.names import find, fold
 from core.io.table import Table
-from core.settings import Exclusion
+from core.settings.data import Exclusion
 from core.survey.sites import random_subset
 
 LEAST_SAMPLES = 8

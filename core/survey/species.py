@@ -7,7 +7,7 @@ import numpy as np
 from core.errors import InputError
 from core.io.numbers import Spelling, read_numbers
 from core.io.table import Table
-from core.settings import Data
+from core.settings.data import Data
 
 
 def with_species_value(table: Table, data: Data) -> Table:

@@ -11,21 +11,12 @@ from dashboard.plots.viewport import Viewport
 from dashboard.state.examples import EXAMPLES, example, example_path
 from dashboard.state.options import OptionsFollower
 from dashboard.state.session import Session
-from dashboard.tabs import area, change, data, design, explore, model, summary
+from dashboard.tabs.listing import TABS
 from dashboard.ui.layout import column
 from dashboard.ui.panel_internals import Frame, ignore_busy_flag
 from dashboard.ui.tab import Tab
 from dashboard.ui.widgets import Script, Text, button
 
-TABS = {
-    "Data": data.build,
-    "Explore": explore.build,
-    "Model": model.build,
-    "Area": area.build,
-    "Change": change.build,
-    "Design": design.build,
-    "Summary": summary.build,
-}
 _OWN = "Your own study"
 _FULL_SCREEN = """
 if (source.data.on[0]) document.documentElement.requestFullscreen?.().catch(() => {})

@@ -24,12 +24,13 @@ from core.study.guess import catalogue
 from core.study.stages.run import Run
 from core.study.study import Study, read_study_file
 from dashboard.plots.style import script
-from dashboard.serving.page import TABS, Page
+from dashboard.serving.page import Page
 from dashboard.state.examples import DEFAULT, example
 from dashboard.state.page_queue import PageQueue
 from dashboard.state.session import Session
 from dashboard.state.storage import Store, Work, default_root
 from dashboard.tabs.area import measurements
+from dashboard.tabs.listing import TABS
 from dashboard.ui.panel_internals import mend_message_queue
 
 COOKIE = "sawgrass_visitor"

@@ -11,7 +11,7 @@ from core.explore.cloud import Cloud, Envelope, VariogramMap
 from core.explore.distribution import Outliers, Suggestion, suggest_transform
 from core.explore.signs import Signs
 from core.model.variogram import Variograms
-from core.settings import Exclusion
+from core.settings.data import Exclusion
 from core.study.stages import explore
 from core.study.stages.explore import Variable
 from core.study.stages.run import Run

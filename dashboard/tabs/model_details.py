@@ -13,7 +13,7 @@ from core.model.inference import Coefficient, Profile, RatioTest
 from core.model.least_squares import VariogramFit
 from core.predict.comparison import Comparison, Entry
 from core.predict.validation import Validation
-from core.settings import Model
+from core.settings.analysis import Model
 from core.study.stages import checks, model
 from core.study.stages.fitting import Classes, Fitted
 from core.study.stages.run import Run

@@ -1,27 +1,22 @@
-"""Computing every section of a study, and writing the results."""
+"""Computing every section of a study."""
 
 import os
-import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import shapely
 
-from core.errors import InputError
 from core.io import write
 from core.parallel import one_blas_thread
 from core.study.results import area, change, design, model, survey
 from core.study.results.outputs import Outputs
+from core.study.results.writing import write_results
 from core.study.stages import change as change_stage
 from core.study.stages import model as model_stage
 from core.study.stages import survey as survey_stage
 from core.study.stages.run import Run
 from core.study.study import Study
 from core.version import __version__
-
-_MANIFEST = "results.json"
 
 
 class Results:
@@ -39,7 +34,7 @@ class Results:
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Write every file. They replace those of an earlier run only once all have been written."""
-        write_results(self, Path(folder), {})
+        write_results(self._outputs, self.summary, Path(folder), {})
 
 
 def run(study: Study) -> Results:
@@ -69,40 +64,3 @@ def collect(run: Run) -> Results:
     by_models = model_stage.model_inputs(run).set_aside if modelled else ()
     survey.add_data(run, out, by_models + (change_stage.rung(run, "M5").inputs.set_aside if study.change else ()))
     return Results(out)
-
-
-def write_results(results: Results, folder: Path, extra: Mapping[str, bytes]) -> None:
-    """`extra` are further files. Files that an earlier run listed as its own, and this one lacks, are removed."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        earlier = write.listed_files(folder / _MANIFEST)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as name:
-            staging = Path(name)
-            write_files(results._outputs, staging)
-            for file, content in extra.items():
-                (staging / file).write_bytes(content)
-            files = sorted(path.name for path in staging.iterdir())
-            write.write_json(staging / _MANIFEST, results.summary | {"files": files})
-            for file in (*files, _MANIFEST):
-                (staging / file).replace(folder / file)
-        for file in earlier - set(files):
-            (folder / file).unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"The results cannot be written to {folder}: {error.strerror or error}. Choose another folder."
-        ) from None
-
-
-def write_files(out: Outputs, folder: Path) -> None:
-    frame = out.frame
-    for name, columns in out.tables.items():
-        write.write_csv(folder / f"{name}.csv", columns)
-    if out.tables:
-        write.write_workbook(folder / "tables.xlsx", out.tables)
-    for name, (grid, bands) in out.rasters.items():
-        corner = grid.west / frame.unit, (grid.south + grid.shape[0] * grid.cell) / frame.unit
-        write.write_geotiff(folder / f"{name}.tif", bands, grid.image, *corner, grid.cell / frame.unit, frame.crs)
-    for name, (shapes, columns) in out.layers.items():
-        write.write_layer(folder / "layers.gpkg", name, shapely.transform(shapes, frame.to_working), columns, frame.crs)
-    for name, columns in out.field_sites.items():
-        write.write_field_sites(folder / name, columns)

@@ -17,7 +17,7 @@ from core.predict.kriging import Places
 from core.predict.parameter_allowance import Allowance, Division, allowance
 from core.predict.validation import Validation
 from core.predict.verdict import Verdict
-from core.settings import Change
+from core.settings.analysis import Change
 from core.study.stages import checks, fitting, maps, survey, variables
 from core.study.stages.fitting import Fitted, Method, RegionalFit
 from core.study.stages.inputs import Inputs, inputs

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core import settings
 from core.arrays import Floats, Ints
 from core.errors import InputError, Offer, counted
 from core.model import regions as model_regions
@@ -23,6 +22,7 @@ from core.model.variogram import Lags
 from core.predict.bayes import DRAWS
 from core.predict.kriging import Kriging, Places
 from core.predict.neighbours import kriging_of
+from core.settings.analysis import Regions as RegionsSettings
 from core.study.stages import survey, variables
 from core.study.stages.inputs import Inputs
 from core.study.stages.run import Run
@@ -138,7 +138,7 @@ def stationary_form(form: Form) -> Form:
 
 
 def fit_regions(
-    run: Run, given: Inputs, data: Observations, form: Form, method: Method, wanted: settings.Regions, setting: str
+    run: Run, given: Inputs, data: Observations, form: Form, method: Method, wanted: RegionsSettings, setting: str
 ) -> RegionalFit:
     name = variables.named(run, wanted.by, f"{setting}.by")
     values, form = given.covariates[name], replace(form, regions=True)

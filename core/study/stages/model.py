@@ -18,7 +18,7 @@ from core.model.regions import Regions
 from core.model.variogram import choose_lags
 from core.model.vecchia import CONDITIONING
 from core.predict.neighbours import NEIGHBOURS
-from core.settings import Model
+from core.settings.analysis import Model
 from core.study.schema import plain
 from core.study.stages import survey, variables
 from core.study.stages.fitting import Classes, Fitted, Method, censoring_of, finish, fit_model, fit_regions

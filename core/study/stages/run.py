@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from core import settings
 from core.io.numbers import Spelling
 from core.io.source import Source
+from core.settings.analysis import Change, Dependence, Exceedance, Explore, Model
+from core.settings.data import Area
+from core.settings.design import Design, Roving
 from core.study.cache import Cache
 from core.study.study import Study
 
@@ -32,33 +34,33 @@ class Run:
         return Spelling(self.study.data.decimal, self.study.data.missing)
 
     @property
-    def area(self) -> settings.Area:
-        return self.study.area or settings.Area()
+    def area(self) -> Area:
+        return self.study.area or Area()
 
     @property
-    def explore(self) -> settings.Explore:
-        return self.study.explore or settings.Explore()
+    def explore(self) -> Explore:
+        return self.study.explore or Explore()
 
     @property
-    def model(self) -> settings.Model:
-        return self.study.model or settings.Model()
+    def model(self) -> Model:
+        return self.study.model or Model()
 
     @property
-    def dependence(self) -> settings.Dependence:
-        return self.study.dependence or settings.Dependence()
+    def dependence(self) -> Dependence:
+        return self.study.dependence or Dependence()
 
     @property
-    def exceedance(self) -> settings.Exceedance:
-        return self.study.exceedance or settings.Exceedance()
+    def exceedance(self) -> Exceedance:
+        return self.study.exceedance or Exceedance()
 
     @property
-    def change(self) -> settings.Change:
-        return self.study.change or settings.Change()
+    def change(self) -> Change:
+        return self.study.change or Change()
 
     @property
-    def design(self) -> settings.Design:
-        return self.study.design or settings.Design()
+    def design(self) -> Design:
+        return self.study.design or Design()
 
     @property
-    def roving(self) -> settings.Roving:
-        return self.study.roving or settings.Roving()
+    def roving(self) -> Roving:
+        return self.study.roving or Roving()

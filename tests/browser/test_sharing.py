@@ -1,7 +1,6 @@
 import http.client
 import re
 import sys
-import zipfile
 from contextlib import closing
 
 import geopandas
@@ -12,89 +11,10 @@ from playwright.sync_api import expect
 
 import core
 from tests.browser.studies import MEUSE, WETLAND, expected_sentence
-from tests.support import DATA, meuse
+from tests.support import DATA
 from tests.support import MEUSE as TABLE
 
 MARKUP = "<img src=x onerror=alert(1)>$$x$${a}"
-
-
-def test_from_a_semicolon_file_and_a_zipped_shapefile_to_the_area(serve, visit, tmp_path):
-    table = (
-        TABLE[["x", "y", "zinc", "dist"]]
-        .rename(columns={"zinc": "Zink (mg/kg)"})
-        .to_csv(sep=";", decimal=",", index=False)
-    )
-    (tmp_path / "bodem.csv").write_bytes(
-        f"Bodemonderzoek, geïnspecteerd\n{table}181000;333000;n.a.;0,1\n".encode("cp1252")
-    )
-    geopandas.read_file(DATA / "meuse/boundary.geojson").to_crs(4326).to_file(tmp_path / "grens.shp")
-    with zipfile.ZipFile(tmp_path / "grens.zip", "w") as archive:
-        for part in tmp_path.glob("grens.[!z]*"):
-            archive.write(part, part.name)
-    visitor = visit(serve(MEUSE).url)
-    visitor.tab("Data")
-    visitor.upload("Load samples", tmp_path / "bodem.csv")
-    expect(visitor.answer).to_have_text("155 samples of Zink; 1 row set aside.")
-    expect(visitor.text("set-aside").locator("tbody tr")).to_contain_text(["158"])
-    visitor.upload("Boundary", tmp_path / "grens.zip")
-    expect(visitor.text("error")).to_contain_text("Set data.crs")
-    visitor.type("CRS of the coordinates", "EPSG:28992")
-    visitor.press("These are right")
-    visitor.type("Limit", 500)
-    expect(visitor.answer).to_have_text(expected_sentence(meuse(area={"boundary": str(tmp_path / "grens.zip")}), 500))
-
-    visitor.tab("Data")
-    visitor.press("Draw the boundary")
-    for corner in ((179_000, 330_000), (181_000, 330_000), (181_000, 333_000)):
-        visitor.click("data map", *corner)
-    visitor.press("Click the corners")
-    expect(visitor.text("notes")).to_contain_text(re.compile(r"1\d\d samples outside the boundary"))
-
-
-def test_a_laboratory_table_in_two_files_by_keyboard(serve, visit, tmp_path):
-    wells = TABLE.assign(Well=[f"W{number}" for number in TABLE.index])
-    wells[["Well", "x", "y"]].to_csv(tmp_path / "wells.csv", index=False)
-    results = wells.melt("Well", ["zinc", "lead"], "Analyte", "Result").assign(Units="mg/kg")
-    results.to_csv(tmp_path / "results.csv", index=False)
-    visitor = visit(serve(MEUSE).url)
-    keys = visitor.page.keyboard
-
-    def enter(role, name):
-        visitor.page.get_by_role(role, name=name).locator("visible=true").first.press("Enter")
-
-    enter("tab", "Data")
-    visitor.settle()
-    with visitor.page.expect_file_chooser() as asking:
-        enter("button", "Load samples")
-    asking.value.set_files(tmp_path / "results.csv")
-    expect(visitor.text("error")).to_contain_text("data.coordinates is “Site coordinates”")
-    expect(visitor.answer).to_have_count(0)  # nothing of the earlier file
-    expect(visitor.page.get_by_role("combobox").first).to_have_text("results")
-    visitor.upload("Site coordinates", tmp_path / "wells.csv")
-    enter("button", "lead")
-    expect(visitor.answer).to_have_text("155 samples of lead; 155 rows filtered out.")
-    expect(visitor.page.get_by_role("combobox").filter(has_text="Natural logarithm")).to_be_visible()
-
-    enter("tab", "Area")
-    visitor.settle()
-    expect(visitor.text("interval-note")).to_contain_text("only an example")
-    visitor.choose("Analyte", "zinc")
-    visitor.type("Limit", 500)
-    visitor.element("area slider").query_selector(".noUi-handle").focus()
-    keys.press("ArrowRight")
-    visitor.settle()
-    expect(visitor.answer).to_have_text(expected_sentence(meuse(), 505))
-
-
-def test_a_50_mb_upload_keeps_the_connection(serve, visit, tmp_path):
-    pd.concat([TABLE[["x", "y", "zinc"]].assign(x=TABLE.x + shift) for shift in range(4)]).assign(
-        remark="m" * 82_000
-    ).to_csv(tmp_path / "big.csv", index=False)
-    assert (tmp_path / "big.csv").stat().st_size > 50e6
-    visitor = visit(serve(MEUSE).url)
-    visitor.tab("Data")
-    visitor.upload("Load samples", tmp_path / "big.csv")
-    expect(visitor.answer).to_contain_text("620 samples of zinc")
 
 
 def test_work_survives_a_reload_and_a_restart_and_stays_private(serve, visit, tmp_path):

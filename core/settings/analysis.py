@@ -1,0 +1,120 @@
+"""The settings of the variograms, the model, the area over a limit, and change."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from core.settings.scale import TransformName
+from core.settings.values import Confidence, Count, Draws, Label, Matrix, Points, Positive, Variance, Within
+
+FamilyName = Literal["exponential", "spherical", "circular", "gaussian", "stable", "matern", "nugget"]
+
+
+@dataclass(frozen=True)
+class Explore:
+    variable: str | None = None
+    transform: TransformName = "none"
+    residuals: bool = False
+    survey: Label | None = None
+    lag: Positive | None = None
+    max_lag: Positive | None = None
+    directions: Annotated[int, Within(1, 36)] = 8
+    tolerance: Annotated[float, Within(0, 90, open_low=True)] | None = None
+    bandwidth: Positive | None = None
+    min_pairs: Count = 10
+    estimator: Literal["classical", "cressie-hawkins"] = "classical"
+    candidates: tuple[str, ...] = ()
+    stepwise: bool = False
+
+
+@dataclass(frozen=True)
+class Fixed:
+    nugget: Variance | None = None
+    partial_sill: Variance | None = None
+    range: Positive | None = None
+    smoothness: Annotated[float, Within(0.05, 10)] | None = None
+    exponent: Annotated[float, Within(0.05, 2)] | None = None
+    second_partial_sill: Variance | None = None
+    second_range: Positive | None = None
+    angle: Annotated[float, Within(0, 180)] | None = None
+    ratio: Annotated[float, Within(0, 1, open_low=True)] | None = None
+
+
+@dataclass(frozen=True)
+class Subsets:
+    """Which samples serve each half of iterative GLS: those with these values in `by`, or a seeded random split."""
+
+    by: str | None = None
+    trend: tuple[Label, ...] = ()
+    variogram: tuple[Label, ...] = ()
+    overlap: Annotated[float, Within(0, 1)] = 0.5
+
+
+@dataclass(frozen=True)
+class Regions:
+    by: str
+    edge: Literal["below", "above"] = "below"
+    threshold: float | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    survey: Label | None = None
+    trend: tuple[str, ...] = ()
+    family: FamilyName = "exponential"
+    second: Literal["exponential", "spherical", "circular", "gaussian"] | None = None
+    method: Literal["reml", "ml", "wls", "iterative-gls", "bayes"] = "reml"
+    prior: Literal["scaled", "qian"] = "scaled"
+    anisotropy: bool = False
+    fixed: Fixed = Fixed()
+    regions: Regions | None = None
+    subsets: Subsets | None = None
+    scale_by: str | None = None
+    non_detects: Literal["impute", "half"] = "impute"
+    approximate: bool | None = None
+    compare: bool = False
+    intervals: bool = False
+
+
+@dataclass(frozen=True)
+class Dependence:
+    simulations: Draws = 999
+    power: bool = False
+    keep_spatial: bool = False
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    thresholds: tuple[float, ...] = ()
+    side: Literal["over", "under"] = "over"
+    simulations: Annotated[int, Within(0, 20_000)] = 500
+    threshold_sd: Variance = 0.0
+    confidence: Confidence = 0.9
+    least_patch: Variance | None = None
+    polygon: Points = ()
+    compare: bool = False
+    through_time: bool = False
+
+
+@dataclass(frozen=True)
+class FixedPair:
+    nugget: Matrix | None = None
+    partial_sill: Matrix | None = None
+    range: Positive | None = None
+    interior_scale: tuple[Positive, Positive] | None = None
+
+
+@dataclass(frozen=True)
+class Change:
+    surveys: tuple[Label, Label] | None = None
+    trend: tuple[str, ...] = ()
+    family: FamilyName = "exponential"
+    regions: Regions | None = None
+    other_regions: Regions | None = None
+    ladder: bool = False
+    simulations: Draws = 199
+    level: Annotated[float, Within(0, 0.5, open_low=True)] = 0.01
+    fixed: FixedPair = FixedPair()
+    non_detects: Literal["impute", "half"] = "impute"
+    smallest: Variance = 0.0
+    confidence: Confidence = 0.9
+    through_time: bool = False

@@ -1,0 +1,92 @@
+"""The settings of the samples, the area and the covariates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from core.settings.scale import TransformName
+from core.settings.values import (
+    Count,
+    FileName,
+    Label,
+    Points,
+    Positive,
+    Within,
+    empty_table,
+)
+
+Period = Literal["year", "quarter", "month", "day"]
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    line: Count
+    reason: str = "no reason given"
+    survey: Label | None = None
+
+
+@dataclass(frozen=True)
+class Species:
+    """Makes one value from the columns `first` to `last` of a species table."""
+
+    first: str | None = None
+    last: str | None = None
+    measure: Literal["richness", "cover"] = "richness"
+    weights: Mapping[str, float] = empty_table()
+
+
+@dataclass(frozen=True)
+class Data:
+    file: FileName
+    value: str
+    x: str | None = None
+    y: str | None = None
+    crs: Label | None = None
+    label: str | None = None
+    unit: str | None = None
+    transform: TransformName = "none"
+    shift: float = 0.0
+    power: Annotated[float, Within(0, 3)] | None = None
+    survey: str | None = None
+    survey_by: Period | None = None
+    survey_columns: tuple[Label, ...] = ()
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    site: str | None = None
+    categories: tuple[str, ...] = ()
+    coordinates: FileName | None = None
+    where: Mapping[str, tuple[Label, ...]] = empty_table()
+    exclude: tuple[Exclusion, ...] = ()
+    sheet: Label | None = None
+    header_line: Annotated[int, Within(0)] | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    missing: tuple[Label, ...] | None = None
+    unit_column: str | None = None
+    qualifier_column: str | None = None
+    limit_column: str | None = None
+    detection_limit: Positive | None = None
+    species: Species | None = None
+    thin: Annotated[int, Within(8)] | None = None
+
+
+@dataclass(frozen=True)
+class Zones:
+    file: FileName
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class Area:
+    crs: Label | None = None
+    boundary: FileName | None = None
+    outline: Points = ()
+    cell: Positive | None = None
+    targets: FileName | None = None
+    zones: Zones | None = None
+
+
+@dataclass(frozen=True)
+class Covariate:
+    distance_to: FileName | None = None
+    kriged: str | None = None
+    raster: FileName | None = None

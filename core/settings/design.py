@@ -1,0 +1,43 @@
+"""The settings of the next survey."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from core.settings.values import Count, FileName, Label, Points, Positive, Variance, Within
+
+
+@dataclass(frozen=True)
+class Design:
+    goal: Literal["status", "infill", "change", "static", "threshold"] = "status"
+    sites: Annotated[int, Within(1, 1000)] = 50
+    criterion: Literal["variance", "sd"] = "variance"
+    evaluate: FileName | None = None
+    placed: Points = ()
+    no_go: FileName | None = None
+    keep: FileName | None = None
+    reachable: FileName | None = None
+    least_spacing: Variance = 0.0
+    close_pairs: Annotated[float, Within(0, 0.5)] = 0.0
+    region_threshold: float | None = None
+    target_error: Positive | None = None
+    cost_per_site: Positive | None = None
+
+
+@dataclass(frozen=True)
+class FixedDynamics:
+    phi: Annotated[float, Within(-0.99, 0.99)] | None = None
+    nugget: Positive | None = None
+    partial_sill: Positive | None = None
+    range: Positive | None = None
+
+
+@dataclass(frozen=True)
+class Roving:
+    candidates: FileName | None = None
+    drawn: Annotated[int, Within(1, 2000)] | None = None
+    movable: tuple[Label, ...] = ()
+    count: Count | None = None
+    years: Annotated[int, Within(1, 20)] = 1
+    estimate: Literal["likelihood", "moments"] = "likelihood"
+    fixed: FixedDynamics = FixedDynamics()
+    comparisons: Annotated[int, Within(0, 100_000)] = 0

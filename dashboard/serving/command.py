@@ -1,0 +1,44 @@
+"""The command that serves the dashboard. Panel is imported only once its arguments are accepted."""
+
+import argparse
+import os
+from pathlib import Path
+
+from core.parallel import using_cluster
+from core.version import __version__
+
+PASSWORD_VARIABLE = "SAWGRASS_PASSWORD"
+
+
+def add_scheduler(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run simulations on this Dask cluster")
+
+
+def serve_command(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(
+        "sawgrass",
+        allow_abbrev=False,
+        description="Serve the dashboard. See also: sawgrass run --help, and sawgrass save --help.",
+    )
+    parser.add_argument("study", type=Path, nargs="?", help="a study file or a saved study; default: an example")
+    parser.add_argument("--port", type=int, help="default: 5006, or the next free one")
+    parser.add_argument(
+        "--address", default="127.0.0.1", help=f"another address needs ${PASSWORD_VARIABLE}, OAuth or --open"
+    )
+    parser.add_argument(
+        "--origin", action="append", default=[], metavar="HOST[:PORT]", help="a name by which visitors reach it"
+    )
+    parser.add_argument("--open", action="store_true", help="let in anyone who can reach the address")
+    parser.add_argument("--state", type=Path, metavar="DIR", help="where visitors' work is kept")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--version", action="version", version=f"sawgrass {__version__}")
+    add_scheduler(parser)
+    options = parser.parse_args(arguments)
+
+    from dashboard.serving.server import Access, serve
+
+    access = Access(
+        options.address, options.port, tuple(options.origin), os.environ.get(PASSWORD_VARIABLE), options.open
+    )
+    with using_cluster(options.scheduler):
+        serve(options.study, access, options.state, show=not options.no_browser)

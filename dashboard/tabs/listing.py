@@ -1,0 +1,13 @@
+"""The tabs, in the order of the menu."""
+
+from dashboard.tabs import area, change, data, design, explore, model, summary
+
+TABS = {
+    "Data": data.build,
+    "Explore": explore.build,
+    "Model": model.build,
+    "Area": area.build,
+    "Change": change.build,
+    "Design": design.build,
+    "Summary": summary.build,
+}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from core.settings.scale import TransformName
+from core.settings.scale import Scale
 from core.settings.values import (
     Count,
     FileName,
@@ -36,7 +36,7 @@ class Species:
 
 
 @dataclass(frozen=True)
-class Data:
+class Data(Scale):
     file: FileName
     value: str
     x: str | None = None
@@ -44,9 +44,6 @@ class Data:
     crs: Label | None = None
     label: str | None = None
     unit: str | None = None
-    transform: TransformName = "none"
-    shift: float = 0.0
-    power: Annotated[float, Within(0, 3)] | None = None
     survey: str | None = None
     survey_by: Period | None = None
     survey_columns: tuple[Label, ...] = ()

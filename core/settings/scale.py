@@ -1,5 +1,17 @@
 """The kinds of measured value, and the scales on which they can be modelled."""
 
-from typing import Literal
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from core.settings.values import Within
 
 TransformName = Literal["none", "log", "log10", "sqrt", "box-cox", "normal-score"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scale:
+    """The keys of [data] that the models read, and the reader does not."""
+
+    transform: TransformName = "none"
+    shift: float = 0.0
+    power: Annotated[float, Within(0, 3)] | None = None

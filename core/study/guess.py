@@ -15,10 +15,11 @@ from core.io.names import labels, levels
 from core.io.numbers import is_numeric
 from core.io.table import Table
 from core.study.cache import Cache
+from core.study.formats import FORMAT
 from core.study.stages import survey, variables
 from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
-from core.study.study import FORMAT, Study, study_from
+from core.study.study import Study, study_from
 from core.survey.samples import LEAST_SAMPLES
 
 _NOT_MEASURED = (

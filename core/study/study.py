@@ -15,9 +15,8 @@ from core.settings.analysis import Change, Dependence, Exceedance, Explore, Mode
 from core.settings.data import Area, Covariate, Data
 from core.settings.design import Design, Roving
 from core.settings.values import Within, empty_table
+from core.study.formats import in_present_format
 from core.study.schema import build, plain
-
-FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -62,15 +61,7 @@ class Study:
 
 def study_from(table: Mapping[str, Any], folder: Path) -> Study:
     """Check the contents of a study file whose paths are relative to `folder`."""
-    found = table.get("format")
-    if found is None:
-        raise InputError(f"The study needs the line 'format = {FORMAT}' at its top.")
-    if found != FORMAT:
-        raise InputError(
-            f"The study has format {found!r}, and this version of Sawgrass reads format {FORMAT}. "
-            "If a newer version saved it, upgrade Sawgrass."
-        )
-    study: Study = replace(build(Study, table), folder=folder)
+    study: Study = replace(build(Study, in_present_format(table)), folder=folder)
     for name, covariate in study.covariates.items():
         if len(plain(covariate)) != 1:
             raise InputError(f"covariates.{name} needs exactly one of distance_to, kriged and raster.")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Floats, Objects
+from core.errors import Offer
 from core.predict.averages import Estimate
 from core.predict.exceedance import Extent
 from core.survey.frame import Frame
@@ -21,6 +22,7 @@ class Outputs:
     frame: Frame
     summary: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    offers: list[Offer] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
     rasters: dict[str, tuple[Grid, Mapping[str, Floats]]] = field(default_factory=dict)
     layers: dict[str, tuple[Objects, Table]] = field(default_factory=dict)
@@ -29,7 +31,10 @@ class Outputs:
     """Tables of named sites that are also written for GPS receivers."""
 
     def warn(self, notes: Iterable[str]) -> None:
-        self.warnings += [str(note) for note in dict.fromkeys(notes) if note not in self.warnings]
+        for note in notes:
+            if note not in self.warnings:
+                self.warnings.append(str(note))
+                self.offers += [offer for offer in getattr(note, "offers", ()) if offer not in self.offers]
 
     def coordinates(self, xy: Floats, with_degrees: bool = False) -> dict[str, Objects]:
         columns = dict(zip("xy", self.frame.to_working(xy).T, strict=True))

@@ -26,6 +26,8 @@ class Results:
         self._outputs = outputs
         self.summary: dict[str, Any] = write.jsonable(outputs.summary | {"warnings": outputs.warnings})
         """The contents of results.json."""
+        self.offers = tuple(outputs.offers)
+        """Remedies for the warnings, each with a `label` and `changes` for `Study.edit` or `new_study`."""
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

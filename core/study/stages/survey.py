@@ -1,11 +1,12 @@
 """From files to samples, a boundary, zones and targets."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from core.arrays import Floats
 from core.errors import InputError
 from core.io.layers import Layer, read_layer
 from core.io.table import Table, read_table
+from core.settings.scale import Scale
 from core.study.stages.run import Run
 from core.survey import area, reading
 from core.survey.frame import Frame
@@ -36,7 +37,7 @@ def layer(run: Run, file: str, setting: str, prefer: str = "") -> Layer:
 
 def _placed(run: Run) -> tuple[Samples, Frame]:
     data = run.study.data
-    unread = replace(data, transform="none", shift=0.0, power=None, categories=(), exclude=(), thin=None)
+    unread = replace(data, **asdict(Scale()), categories=(), exclude=(), thin=None)
     found = run.cache(reading.read_samples, table(run), coordinates_table(run), unread)
     found = run.cache(leave_out, found, data.exclude)
     if data.thin:

@@ -8,8 +8,11 @@ import pandas as pd
 from core.arrays import Flags, Floats, Objects
 from core.errors import InputError, Offer, counted
 from core.io.cells import Mark, Reading, read_cell
-from core.io.names import fold, tidy
+from core.io.names import MISSING_WORDS, fold, tidy
 from core.io.table import Table
+
+_PRESENCE = dict.fromkeys(("yes", "y", "true", "t", "present", "presence", "p", "ja", "oui", "si", "sí", "wahr"), 1.0)
+_PRESENCE |= dict.fromkeys(("no", "n", "false", "f", "absent", "absence", "a", "nee", "nein", "non", "falsch"), 0.0)
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,22 @@ def is_numeric(cells: Objects) -> bool:
     return sum(not np.isnan(reading.point) or not np.isnan(reading.comma) for reading in readings) > 3 * words
 
 
+def is_presence(cells: Objects) -> bool:
+    """Whether a column says yes or no, present or absent, true or false."""
+    words = [word for word in map(fold, cells[cells != ""][:500]) if word not in MISSING_WORDS]
+    said = [word for word in words if word in _PRESENCE]
+    letters = {word for word in said if len(word) == 1}
+    paired = any(letters <= set(pair) for pair in ("yn", "tf", "pa"))
+    return paired and len(said) > 0.75 * len(words)
+
+
 def read_numbers(table: Table, header: str, spelling: Spelling) -> Numbers:
     codes, cells = pd.factorize(table.columns[header], use_na_sentinel=False)
     stated = {fold(code) for code in spelling.missing or ()}
     readings = [Reading("missing") if stated and fold(cell) in stated else read_cell(cell) for cell in cells]
+    if is_presence(table.columns[header]):
+        said = [_PRESENCE.get(fold(cell)) for cell in cells]
+        readings = [own if answer is None else read_cell(answer) for own, answer in zip(readings, said, strict=True)]
     point, comma = (np.array([getattr(reading, mark) for reading in readings]) for mark in ("point", "comma"))
     where, notes = f"{table.name}, column '{header}'", []
     mark = spelling.decimal or "."

@@ -45,6 +45,8 @@ class Table:
 
     def find(self, name: str) -> str | None:
         """The header that `name` means; a unit in brackets may be left off."""
+        if name in self.columns:
+            return name
         bare = {split_unit(header)[0] if header[-1] in ")]" else header: header for header in self.columns}
         unique = len(bare) == len(self.columns)
         return find(name, self.columns) or (bare.get(find(name, bare) or "") if unique else None)

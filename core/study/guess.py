@@ -1,18 +1,21 @@
 """A first study for a file that has just been loaded, and what its columns could be used for."""
 
-import re
-from collections.abc import Mapping
+import os
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from core.errors import InputError
 from core.explore.distribution import suggest_transform
 from core.io import roles
-from core.io.cells import read_cell
+from core.io.frames import frame_as_file
 from core.io.names import labels, levels
 from core.io.numbers import is_numeric
+from core.io.source import Source
 from core.io.table import Table
 from core.study.cache import Cache
 from core.study.formats import FORMAT
@@ -20,11 +23,10 @@ from core.study.stages import survey, variables
 from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
 from core.study.study import Study, study_from
+from core.survey.columns import measured_columns
+from core.survey.periods import has_days
+from core.survey.rounds import natural_period
 from core.survey.samples import LEAST_SAMPLES
-
-_NOT_MEASURED = (
-    r"row|column 1|f?id|.*[ _]id|no\.?|nr\.?|number|index|days?|month|(sample )?depth.*|elev.*|alt.*|z|n[ _].*"
-)
 
 
 @dataclass(frozen=True)
@@ -89,44 +91,57 @@ def catalogue(run: Run) -> Catalogue:
     return Catalogue(**found)
 
 
-def first_study(path: Path, cache: Cache) -> Study:
-    """Never fails on the file's content: what cannot be guessed is asked when the study is run."""
+def new_study(path: str | os.PathLike[str] | pd.DataFrame, changes: Mapping[str, object] | None = None) -> Study:
+    """A study of a file, a DataFrame or a GeoDataFrame: `changes` as for `Study.edit`, and the rest guessed.
+
+    It never fails on the file's content: what cannot be guessed is asked when the study is run.
+    """
+    if isinstance(path, pd.DataFrame):
+        return guessed_study(frame_as_file(path), Path.cwd(), changes or {}, Cache())
+    file = Source.at(Path(path), "samples").path
+    return guessed_study(file, file.parent, changes or {}, Cache())
+
+
+def guessed_study(file: Path, folder: Path, changes: Mapping[str, object], cache: Cache) -> Study:
     sections: dict[str, Any] = {"model": {}, "dependence": {}, "exceedance": {}}
-    study = study_from(
-        {"format": FORMAT, "title": path.stem, "data": {"file": str(path), "value": ""}, **sections}, path.parent
-    )
-    run = Run(study, cache)
+    bare = {"format": FORMAT, "title": file.stem, "data": {"file": str(file), "value": ""}, **sections}
+    run = Run(study_from(bare, folder).edit(changes), cache)
     with suppress(InputError):
-        table = survey.table(run)
-        headers, numeric = list(table.columns), run.cache(_numeric, table)
-        site, times = (
-            roles.columns_for("site", headers),
-            roles.columns_for("survey", headers) + roles.columns_for("date", headers),
-        )
-        axes = {
-            *(table.geometry or ()),
-            *(roles.coordinate_columns(headers) or ()),
-            *(roles.coordinate_columns(headers, False) or ()),
-        }
-        others = [name for name in numeric if name not in {*axes, *site, *times, *roles.columns_for("limit", headers)}]
-
-        def likeness(name: str) -> tuple[bool, bool, bool]:
-            censored = any(read_cell(cell).kind == "below" for cell in table.columns[name][:300])
-            return not re.fullmatch(_NOT_MEASURED, name.lower()), censored, "/" in table.units[name]
-
-        value = next(iter(roles.columns_for("result", headers) + sorted(others, key=likeness, reverse=True) + headers))
-        guesses = {"value": value, "site": next(iter(site), None), "survey": next(iter(times), None)}
-        run = run.edit({f"data.{key}": name for key, name in guesses.items()})
-        run = run.edit(guesses_from_values(run))
+        run = run.edit(_besides(_guesses_from_columns(run), changes))
+        run = run.edit(guesses_from_values(run, changes))
     return run.study
 
 
-def guesses_from_values(run: Run) -> dict[str, object]:
-    """The rest of a first study. It raises while the samples cannot be read, as before an analyte is chosen."""
-    samples = survey.samples(run)
+def _besides(guesses: Mapping[str, object], given: Collection[str]) -> dict[str, object]:
+    """Without what was given, be it the key or its whole section."""
+    return {key: value for key, value in guesses.items() if key not in given and key.split(".")[0] not in given}
+
+
+def _guesses_from_columns(run: Run) -> dict[str, object]:
+    table, data = survey.table(run), run.study.data
+    taken = {table.find(name or "") for name in (data.value, data.x, data.y, data.site, data.survey)}
+    headers = [name for name in table.columns if name not in taken]
+    times = [] if data.survey_columns else roles.columns_for("survey", headers) + roles.columns_for("date", headers)
+    values = ["value"] if data.survey_columns or data.species else run.cache(measured_columns, table)
+    return {
+        "data.value": next((name for name in (*values, *headers) if name not in taken), ""),
+        "data.site": next(iter(roles.columns_for("site", headers)), None),
+        "data.survey": next(iter(times), None),
+    }
+
+
+def guesses_from_values(run: Run, given: Collection[str] = ()) -> dict[str, object]:
+    """The rest of a new study. It raises while the samples cannot be read, as before an analyte is chosen."""
+    samples, data = survey.samples(run), run.study.data
+    changes: dict[str, object] = {}
+    changes["data.transform"] = suggest_transform(half_limits(samples)).transform
+    if data.survey and not data.survey_by and has_days(samples.table, data.survey):
+        changes["data.survey_by"] = natural_period(samples.xy, samples.time)
+        samples = survey.samples(run.edit(_besides(changes, given)))
     too_few = samples.surveys and sum(samples.survey == samples.surveys[-1]) < LEAST_SAMPLES
     enough = [label for label in samples.surveys if sum(samples.survey == label) >= LEAST_SAMPLES] if too_few else []
-    changes: dict[str, object] = {"data.transform": suggest_transform(half_limits(samples)).transform}
     if enough:
-        return changes | {"model.survey": enough[-1], "change.surveys": enough[-2:] if len(enough) > 1 else None}
-    return changes | ({"data.survey": None} if too_few else {})
+        changes |= {"model.survey": enough[-1], "change.surveys": enough[-2:] if len(enough) > 1 else None}
+    elif too_few and "data.survey" not in given:
+        changes |= {"data.survey": None, "data.survey_by": None}
+    return _besides(changes, given)

@@ -24,6 +24,7 @@ _NOT_DETECTED = r"<.*|uj?|uj?[,;].*|.*[,;]uj?|n\.?d\.?|bdl|lt|lo[dq]|nondetect|n
 class Measurements:
     value: Floats
     non_detect: Flags
+    above: Flags
     unit: str
     notes: tuple[str, ...]
 
@@ -63,14 +64,8 @@ def read_measurements(table: Table, header: str, data: Data, sieve: Sieve) -> Me
         return f"{header} is missing" + (f" ('{cell}')" if cell else "")
 
     sieve.reject(np.isnan(value), reason)
-    if (above := numbers.above & sieve.usable).any():
-        notes.append(
-            f"{where}: {counted(int(above.sum()), 'value')} over an upper limit (line "
-            f"{listing(table.lines[above], 5)}) "
-            "taken at that limit, which understates the highest values."
-        )
     unit = _convert(value, units, sieve.usable, data.unit, table, header, notes, stated=~bare)
-    return Measurements(value, below, unit, tuple(notes))
+    return Measurements(value, below, numbers.above & ~below, unit, tuple(notes))
 
 
 def _columns(table: Table, role: str, header: str, chosen: str | None, setting: str) -> list[str]:

@@ -40,7 +40,7 @@ def read_periods(table: Table, header: str, rows: Flags, by: Period | None, orde
     period = by or "year"
     if by is None and all(date[2] == 0 < date[1] for reading in readings for date in reading.values()):
         period = "month"
-    orders = [order] if order else _possible_orders(readings, cells, where)
+    orders = [order] if order else possible_orders(readings, cells, where)
     grouped = {
         key: [_label(reading.get("") or reading.get(key), period, where) for reading in readings] for key in orders
     }
@@ -51,14 +51,14 @@ def read_periods(table: Table, header: str, rows: Flags, by: Period | None, orde
                 f"{where}, line {table.lines[np.argmax(codes == differing)]}: '{cells[differing]}' could be in "
                 f"{first[differing]} or {grouped[other][differing]}, and no other date settles it. "
                 f"Set data.date_order to {listing(map(repr, orders))}.",
-                [Offer(_ORDERS[key], {"data.date_order": key}) for key in orders],
+                order_offers(orders),
             )
-    has_days = any(date[2] for reading in readings for date in reading.values())
-    notes = [f"{where}: dates were grouped by year. Set data.survey_by to change that."] if has_days and not by else []
+    daily = any(date[2] for reading in readings for date in reading.values())
+    notes = [f"{where}: dates were grouped by year. Set data.survey_by to change that."] if daily and not by else []
     return Periods(np.array([*first, None], dtype=object)[codes], tuple(notes))
 
 
-def _possible_orders(readings: list[dict[str, Date]], cells: Objects, where: str) -> list[str]:
+def possible_orders(readings: list[dict[str, Date]], cells: Objects, where: str) -> list[str]:
     doubtful = [(cell, reading) for cell, reading in zip(cells, readings, strict=True) if reading and "" not in reading]
     orders = [key for key in _ORDERS if all(key in reading for _, reading in doubtful)]
     if not orders:
@@ -81,6 +81,16 @@ def _label(date: Date | None, period: str, where: str) -> str | None:
     return {"quarter": f"{year}-Q{(month + 2) // 3}", "month": f"{year}-{month:02}"}.get(
         period, f"{year}-{month:02}-{day:02}"
     )
+
+
+def has_days(table: Table, name: str) -> bool:
+    """Whether a column holds whole dates, and not only years, months or labels."""
+    cells = pd.unique(table.columns[table.header(name, "data.survey")])[:500]
+    return sum(any(date[2] for date in read_date(cell).values()) for cell in cells) >= 0.8 * len(cells)
+
+
+def order_offers(orders: list[str]) -> list[Offer]:
+    return [Offer(_ORDERS[key], {"data.date_order": key}) for key in orders]
 
 
 def label_of_column(header: str) -> str:

@@ -19,6 +19,7 @@ from core.survey.measurements import read_measurements
 from core.survey.periods import in_time_order, label_of_column, read_periods
 from core.survey.samples import Samples, SetAside, Sieve, commonest_reasons
 from core.survey.species import with_species_value
+from core.survey.times import read_times
 
 
 def read_samples(table: Table, places: Table | None, data: Data) -> Samples:
@@ -52,12 +53,13 @@ def read_samples(table: Table, places: Table | None, data: Data) -> Samples:
     name = _analyte(table, header, data, sieve.usable)
     measured = read_measurements(table, header, data, sieve)
     survey, survey_notes = (wide_surveys, ()) if wide_surveys is not None else _surveys(table, data, sieve)
+    time, time_notes = read_times(table, survey, data, sieve.usable)
     if not sieve.usable.any():
         raise InputError(
             f"{table.name} has no usable row for '{name}': {commonest_reasons(sieve.set_aside)}. "
             "Check data.value and the coordinates."
         )
-    notes = [*table.notes, *found.notes, *measured.notes, *survey_notes]
+    notes = [*table.notes, *found.notes, *measured.notes, *survey_notes, *time_notes]
     if sieve.set_aside:
         notes.append(f"{table.name}: set aside because {commonest_reasons(sieve.set_aside)}.")
     samples = Samples(
@@ -65,7 +67,9 @@ def read_samples(table: Table, places: Table | None, data: Data) -> Samples:
         xy=xy,
         value=measured.value,
         non_detect=measured.non_detect,
+        above=measured.above,
         survey=survey,
+        time=time,
         site=labels(table.columns[site]) if site else np.full(len(xy), None, dtype=object),
         name=data.label or (split_unit(name)[0] if name == header else name),
         unit=measured.unit,

@@ -54,9 +54,13 @@ class Samples:
     table: Table
     xy: Floats
     value: Floats
-    """In `unit`; for a non-detect, its limit."""
+    """In `unit`; for a non-detect, its limit, and likewise for one that is `above`."""
     non_detect: Flags
+    above: Flags
+    """Known only to be over its value, as in '>1000'."""
     survey: Objects
+    time: Floats
+    """In decimal years: the middle of the day, month, quarter or year that is known, or else NaN."""
     site: Objects
     name: str
     unit: str
@@ -78,7 +82,8 @@ class Samples:
 
     def take(self, rows: Ints | Flags) -> "Samples":
         kept = np.arange(len(self))[rows]
-        arrays = {name: getattr(self, name)[kept] for name in ("xy", "value", "non_detect", "survey", "site")}
+        names = "xy", "value", "non_detect", "above", "survey", "time", "site"
+        arrays = {name: getattr(self, name)[kept] for name in names}
         return replace(self, table=self.table.take(kept), **arrays)
 
     def without(self, rows: Flags, reason: Callable[[int], str]) -> "Samples":

@@ -8,7 +8,7 @@ from typing import Any
 from core.errors import InputError
 from core.io.source import Source
 from core.study.bundle import SUFFIX
-from core.study.guess import first_study
+from core.study.guess import guessed_study
 from core.study.schema import plain
 from core.study.stages import survey
 from core.study.stages.run import Run
@@ -23,7 +23,7 @@ def _load_samples(session: Session, run: Run, path: Path) -> Study:
     """A new study. Layers that were uploaded before the samples are kept for it."""
     if path.suffix.lower() == SUFFIX:
         return session.store.open_saved_study(Source.at(path, "saved study"))
-    study = first_study(path, run.cache)
+    study = guessed_study(path, path.parent, {}, run.cache)
     try:
         survey.samples(Run(study, run.cache))
     except InputError:

@@ -30,6 +30,16 @@ def add_data(run: Run, out: Outputs, by_models: tuple[SetAside, ...]) -> None:
         "surveys": {label: int(np.sum(samples.survey == label)) for label in samples.surveys},
         "set_aside": set_aside,
     }
+    out.tables["samples"] = {
+        "line": samples.lines,
+        "site": samples.site,
+        "survey": samples.survey,
+        **out.coordinates(samples.xy, with_degrees=True),
+        "value": samples.value,
+        "non_detect": samples.non_detect,
+        "above_limit": samples.above,
+        "time": samples.time,
+    }
     if set_aside:
         out.tables["set_aside"] = rows_to_table(set_aside)
 

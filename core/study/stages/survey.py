@@ -9,6 +9,7 @@ from core.io.table import Table, read_table
 from core.settings.scale import Scale
 from core.study.stages.run import Run
 from core.survey import area, reading
+from core.survey.analytes import Analyte, list_analytes
 from core.survey.frame import Frame
 from core.survey.placing import place_samples
 from core.survey.samples import Samples, leave_out, thinned
@@ -52,6 +53,11 @@ def samples(run: Run) -> Samples:
 
 def frame(run: Run) -> Frame:
     return _placed(run)[1]
+
+
+def analytes(run: Run) -> tuple[Analyte, ...]:
+    """Every analyte of the file. It needs only the table, so it works before one is chosen."""
+    return run.cache(list_analytes, table(run), run.study.data)
 
 
 def boundary(run: Run) -> area.Boundary:

@@ -5,8 +5,7 @@ from pyproj import Geod, Transformer
 from scipy.spatial.distance import pdist
 
 from core.errors import InputError
-from core.study.cache import Cache
-from core.study.guess import first_study
+from core.study.guess import new_study
 from core.study.stages import survey
 from core.study.stages.run import Run
 from tests.support import DATA, MEUSE, run_of
@@ -120,7 +119,7 @@ def test_wrong_places_are_pointed_out(tmp_path):
 
 
 def test_roles_are_guessed_for_a_new_file():
-    guessed = first_study(DATA / "pm10/annual.csv", Cache())
+    guessed = new_study(DATA / "pm10/annual.csv")
     assert (guessed.data.value, guessed.data.site, guessed.data.survey) == ("pm10", "station", "year")
     assert len(survey.samples(Run(guessed))) == 377
 
@@ -150,7 +149,7 @@ def test_a_first_study_passes_over_a_last_survey_that_is_too_small(tmp_path):
     MEUSE[["x", "y", "zinc"]].assign(year=[2001] * 75 + [2002] * 75 + [2003] * 5).to_csv(
         tmp_path / "a.csv", index=False
     )
-    study = first_study(tmp_path / "a.csv", Cache())
+    study = new_study(tmp_path / "a.csv")
     assert (study.data.survey, study.model.survey, study.change.surveys) == ("year", "2002", ("2001", "2002"))
 
 

@@ -7,7 +7,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
@@ -65,14 +65,10 @@ def using_cluster(scheduler: str | None) -> Iterator[None]:
         yield
         return
     try:
-        from distributed import Client
+        from core.cluster import Cluster
     except ImportError:
         raise InputError("--scheduler needs Dask. Install Sawgrass with its extra: pip install '.[cluster]'.") from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {scheduler} ({error}). Check the address.") from None
-    _cluster.append(client)
+    _cluster.append(Cluster(scheduler))
     try:
         yield
     finally:
@@ -91,22 +87,29 @@ def run_tasks(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doin
         yield result
     if done == len(tasks):
         return
-    if _cluster:
-        executor, width = _cluster[-1].get_executor(pure=False), 2 * max(sum(_cluster[-1].nthreads().values()), 1)
-    else:
-        executor = loky.get_reusable_executor(cores, timeout=60, initializer=_end_with, initargs=(os.getpid(),))
-        width = cores + 1
-    waiting: list[Future[T]] = []
+    cluster = _cluster[-1] if _cluster else None
+    executor = cluster or loky.get_reusable_executor(cores, timeout=60, initializer=_end_with, initargs=(os.getpid(),))
+    waiting: list[Any] = []
     try:
         while done < len(tasks):
+            width = cluster.width() if cluster else cores + 1
             waiting += [executor.submit(_call, function, task) for task in tasks[done + len(waiting) : done + width]]
             report(doing, done / len(tasks))
-            if wait(waiting[:1], timeout=0.2).done:
-                done += 1
-                yield waiting.pop(0).result()
+            try:
+                result = cluster.result(waiting[0], 0.2) if cluster else waiting[0].result(0.2)
+            except TimeoutError:
+                continue
+            done, waiting = done + 1, waiting[1:]
+            yield result
+    except loky.BrokenProcessPool:
+        raise InputError(
+            f"A worker process was killed during the step '{doing}', most likely for lack of memory. "
+            "Close other programs, or use fewer samples or larger cells, and try again."
+        ) from None
     finally:
-        for future in waiting:
+        for future in waiting if not cluster else ():  # a cluster drops the tasks whose futures are let go
             future.cancel()
+        waiting.clear()
 
 
 def _end_with(parent: int) -> None:

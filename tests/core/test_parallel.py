@@ -9,6 +9,7 @@ import psutil
 import pytest
 from distributed import LocalCluster
 
+from core import cluster as cluster_module
 from core import parallel
 from core.errors import InputError
 from core.model import ladder
@@ -48,6 +49,48 @@ def test_and_on_a_cluster_that_loses_a_worker():
             np.testing.assert_array_equal(null_statistics(), here)
             assert os.getpid() not in set(parallel.run_tasks(os.getpid, [()] * 4, ""))
     assert killed
+
+
+def test_a_killed_worker_is_named_and_the_next_run_works(monkeypatch):
+    monkeypatch.setattr(parallel, "_WORTH_A_POOL", -1)
+    monkeypatch.setattr(parallel, "_cores", lambda: 2)
+    with pytest.raises(InputError, match="killed during the step 'Simulating'"):
+        list(parallel.run_tasks(os._exit, [(1,)] * 4, "Simulating"))
+    assert list(parallel.run_tasks(abs, [(-1,), (-2,)], "")) == [1, 2]
+
+
+def cluster_of(workers):
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address=None,
+    )
+
+
+def test_a_cluster_with_no_workers_is_refused_until_it_has_one(monkeypatch):
+    monkeypatch.setattr(cluster_module, "_PATIENCE", 0.5)
+    with cluster_of(0) as cluster, parallel.using_cluster(cluster.scheduler_address):
+        with pytest.raises(InputError, match="has had no workers"):
+            list(parallel.run_tasks(abs, [(-1,)] * 3, ""))
+        monkeypatch.setattr(cluster_module, "_PATIENCE", 100)
+        monkeypatch.setattr(parallel, "_limited", [])  # this worker is a thread of this process
+        cluster.scale(1)
+        assert list(parallel.run_tasks(abs, [(-1,), (-2,)], "")) == [1, 2]
+
+
+def test_a_lost_scheduler_is_named():
+    with cluster_of(0) as cluster, parallel.using_cluster(cluster.scheduler_address):
+
+        def close_it(doing, fraction):
+            if doing == "Simulating":
+                cluster.close()
+
+        for _ in range(2):
+            with pytest.raises(InputError, match=r"scheduler at .* was lost"), listening(close_it):
+                list(parallel.run_tasks(abs, [(-1,)] * 3, "Simulating"))
 
 
 def test_a_bad_scheduler_address_is_named():

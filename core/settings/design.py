@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from core.settings.values import Count, FileName, Label, Points, Positive, Variance, Within
+from core.settings.values import AtMost, Count, Distance, FileName, Label, Points, Positive, Variance, Within
+
+MOST_SITES = 5000
+"""In a design that is given, to be assessed."""
 
 
 @dataclass(frozen=True)
@@ -12,7 +15,7 @@ class Design:
     sites: Annotated[int, Within(1, 1000)] = 50
     criterion: Literal["variance", "sd"] = "variance"
     evaluate: FileName | None = None
-    placed: Points = ()
+    placed: Annotated[Points, AtMost(MOST_SITES)] = ()
     no_go: FileName | None = None
     keep: FileName | None = None
     reachable: FileName | None = None
@@ -28,7 +31,7 @@ class FixedDynamics:
     phi: Annotated[float, Within(-0.99, 0.99)] | None = None
     nugget: Positive | None = None
     partial_sill: Positive | None = None
-    range: Positive | None = None
+    range: Distance | None = None
 
 
 @dataclass(frozen=True)

@@ -4,26 +4,45 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Annotated, Any
 
+LARGEST, SMALLEST = 1e60, 1e-60
+"""The size of any number but zero. Its fourth power, as in the square of a variance, is still a float."""
+MOST_WHOLE = 1_000_000_000
+MOST_CHARACTERS = 100_000
+MOST_ITEMS = 10_000
+"""In a list or a table. These five hold wherever a setting states no limit of its own."""
+
 
 @dataclass(frozen=True)
 class Within:
-    """Limits on a number, checked when a study is read."""
+    """Limits on a number, checked when a study is read. With no `high`, that of every number holds."""
 
     low: float
-    high: float = float("inf")
+    high: float | None = None
     open_low: bool = False
+
+
+@dataclass(frozen=True)
+class AtMost:
+    """A limit on the items of a list or table, or the characters of a text."""
+
+    count: int
 
 
 Positive = Annotated[float, Within(0, open_low=True)]
 Variance = Annotated[float, Within(0)]
+Distance = Annotated[float, Within(1e-6, 1e12)]
+"""In metres. A range far beyond the Earth's size is a way to ask for a linear variogram."""
 Count = Annotated[int, Within(1)]
 Draws = Annotated[int, Within(19, 100_000)]
 FileName = Annotated[str, "file"]
 Label = Annotated[str, "label"]
 """Text that may be written as a number or a date, such as a survey's year."""
 
-Points = tuple[tuple[float, float], ...]
+Coordinate = Annotated[float, Within(-1e12, 1e12)]
+Points = Annotated[tuple[tuple[Coordinate, Coordinate], ...], AtMost(100_000)]
 """In the data's own coordinates."""
+Thresholds = Annotated[tuple[float, ...], AtMost(1000)]
+Terms = Annotated[tuple[str, ...], AtMost(500)]
 Matrix = tuple[tuple[float, float], tuple[float, float]]
 Confidence = Annotated[float, Within(0.5, 0.999)]
 

@@ -14,7 +14,7 @@ from core.io.text import decode
 from core.settings.analysis import Change, Dependence, Exceedance, Explore, Model
 from core.settings.data import Area, Covariate, Data
 from core.settings.design import Design, Roving
-from core.settings.values import Within, empty_table
+from core.settings.values import AtMost, Within, empty_table
 from core.study.formats import in_present_format
 from core.study.schema import build, plain
 
@@ -26,11 +26,11 @@ class Study:
     format: int
     data: Data
     title: str = ""
-    notes: str = ""
+    notes: Annotated[str, AtMost(1_000_000)] = ""
     credit: str = ""
-    seed: Annotated[int, Within(0)] = 0
+    seed: Annotated[int, Within(0, 2**128)] = 0
     area: Area | None = None
-    covariates: Mapping[str, Covariate] = empty_table()
+    covariates: Annotated[Mapping[str, Covariate], AtMost(1000)] = empty_table()
     explore: Explore | None = None
     model: Model | None = None
     dependence: Dependence | None = None
@@ -39,6 +39,8 @@ class Study:
     design: Design | None = None
     roving: Roving | None = None
     folder: Path = field(default=Path(), metadata={"key": False})
+    origin: Path | None = field(default=None, compare=False, metadata={"key": False})
+    """The study file that it was read from."""
 
     def edit(self, changes: Mapping[str, object]) -> "Study":
         """A copy with settings replaced by dotted name, as in `{"model.family": "spherical"}`. None removes one."""
@@ -48,11 +50,13 @@ class Study:
             section = table
             for parent in parents:
                 section = section.get(parent, {}) if value is None else section.setdefault(parent, {})
+                if not isinstance(section, dict):
+                    raise InputError(f"The study has no setting {path}: {parent} is not a table.")
             if value is None:
                 section.pop(key, None)
             else:
                 section[key] = plain(value)
-        return study_from(table, self.folder)
+        return replace(study_from(table, self.folder), origin=self.origin)
 
     def to_toml(self) -> str:
         """The text of the study's file."""
@@ -76,4 +80,6 @@ def read_study_file(source: Source) -> Study:
     except tomllib.TOMLDecodeError as error:
         hint = " Write paths with forward slashes." if "\\" in str(error) or "hex" in str(error) else ""
         raise InputError(f"{source.name} is not valid TOML: {error}.{hint}") from None
-    return study_from(table, source.path.parent)
+    except (RecursionError, ValueError):
+        raise InputError(f"{source.name} has a number too long, or lists too deeply nested, to read.") from None
+    return replace(study_from(table, source.path.parent), origin=source.path)

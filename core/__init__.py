@@ -8,15 +8,17 @@ from core.version import __version__
 
 if TYPE_CHECKING:
     from core.study.bundle import load_study, save_study
+    from core.study.guess import new_study
     from core.study.results.results import Results, run
     from core.study.study import Study
 
-__all__ = ["InputError", "Results", "Study", "__version__", "load_study", "run", "save_study"]
+__all__ = ["InputError", "Results", "Study", "__version__", "load_study", "new_study", "run", "save_study"]
 
 _HOMES = {
     "Study": "study",
     "load_study": "bundle",
     "save_study": "bundle",
+    "new_study": "guess",
     "Results": "results.results",
     "run": "results.results",
 }

@@ -3,7 +3,7 @@
 import argparse
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from core.errors import InputError
@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    commands = {"run": _run, "save": _save}
+    commands = {"new": _new, "run": _run, "save": _save}
     try:
         if arguments and arguments[0] in commands:
             commands[arguments[0]](arguments[1:])
@@ -35,29 +35,66 @@ def _parser(command: str, description: str) -> argparse.ArgumentParser:
     return argparse.ArgumentParser(f"sawgrass {command}".strip(), description=description, allow_abbrev=False)
 
 
+def _add_force(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--force", action="store_true", help=f"replace {what}; never one of the study's own")
+
+
+def _new(arguments: list[str]) -> None:
+    parser = _parser("new", "Write a first study for a file of samples, to edit and run.")
+    parser.add_argument("samples", type=Path, help="a table, a workbook or a layer of points")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="default: beside the samples, ending in .toml")
+    _add_force(parser, "a file that is already there")
+    options = parser.parse_args(arguments)
+
+    from core.io.replacing import check_targets
+    from core.io.source import Source
+    from core.study.bundle import write_study_file
+    from core.study.guess import new_study
+    from core.study.stages import survey
+    from core.study.stages.run import Run
+
+    samples = Source.at(options.samples, "samples")
+    path = options.out or options.samples.with_suffix(".toml")
+    check_targets([path], [samples.path], lambda _: False, options.force)
+    run = Run(new_study(samples.path))
+    survey.table(run)  # a file that is no table gets no study
+    write_study_file(run.study, path, options.force)
+    print(path)
+    try:
+        _warn(survey.samples(run).notes)
+    except InputError as question:
+        _warn([f"The study will not run until this is settled. {question}"])
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
 def _run(arguments: list[str]) -> None:
     parser = _parser("run", "Write a study's results, with no browser.")
     parser.add_argument("study", type=Path, help="a study file or a saved study")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument("--no-report", action="store_true", help="leave out report.html and the figures")
+    _add_force(parser, "files in the folder that no earlier run wrote")
     add_scheduler(parser)
     options = parser.parse_args(arguments)
 
     from core.study.bundle import load_study
-    from core.study.results.results import collect
-    from core.study.results.writing import write_results
+    from core.study.results.results import collect, write_with
+    from core.study.results.writing import check_folder
     from core.study.stages.run import Run
 
     run = Run(load_study(options.study))
+    check_folder(run.study, options.out, not options.no_report, options.force)
     with one_blas_thread(), using_cluster(options.scheduler), listening(_Progress()):
         results, extra = collect(run), {}
         if not options.no_report:
             from dashboard.report.files import report_files
 
             extra = report_files(run, results)
-    write_results(results._outputs, results.summary, options.out, extra)
-    for warning in results.summary["warnings"]:
-        print(f"warning: {warning}", file=sys.stderr)
+    write_with(results, options.out, extra, options.force)
+    _warn(results.summary["warnings"])
 
 
 class _Progress:
@@ -76,8 +113,9 @@ def _save(arguments: list[str]) -> None:
     parser = _parser("save", "Save a study with its data as one file.")
     parser.add_argument("study", type=Path)
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="such as survey.sawgrass")
+    _add_force(parser, "a file that is not a saved study")
     options = parser.parse_args(arguments)
 
     from core.study.bundle import load_study, save_study
 
-    save_study(load_study(options.study), options.out)
+    save_study(load_study(options.study), options.out, force=options.force)

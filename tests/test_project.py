@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -11,6 +12,7 @@ from typing import get_args
 import pytest
 
 import core
+from core.study.results.writing import planned_files
 from core.study.schema import keys_of
 from dashboard.cli import main
 from dashboard.state.examples import EXAMPLES, example_path
@@ -63,8 +65,26 @@ def test_run_writes_everything_and_never_loads_panel(tmp_path):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_examples_run_and_their_reports_are_small(tmp_path, name):
     assert main(["run", str(example_path(name)), "--out", str(tmp_path)]) == 0
+    planned = planned_files(core.load_study(example_path(name)), with_report=True)
+    assert {path.name for path in tmp_path.iterdir()} <= planned, "a clash with these would be found after the work"
     assert (tmp_path / "report.html").stat().st_size < 10_000_000
     assert core.load_study(example_path(name)).credit in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_new_writes_a_study_that_can_move_with_its_samples_and_replaces_nothing(tmp_path, capsys):
+    (first := tmp_path / "first").mkdir()
+    samples = str(shutil.copy(DATA / "meuse/samples.csv", first))
+    assert main(["new", samples]) == 0
+    written = (first / "samples.toml").read_text("utf-8")
+    (first / "samples.toml").write_text(f"# my edits\n{written}", "utf-8")
+    assert main(["new", samples]) == main(["new", samples, "--out", samples, "--force"]) == 2
+    assert re.search(r"samples.toml is already.*\n.*samples.csv is one of the study's own", capsys.readouterr().err)
+    moved = first.rename(tmp_path / "moved")
+    assert (moved / "samples.toml").read_text("utf-8").startswith("# my edits")
+    study = core.load_study(moved / "samples.toml").edit({"area.cell": 300, "dependence": None})
+    assert study.data.value == core.new_study(moved / "samples.csv").data.value
+    core.run(study).write(moved)
+    assert len((moved / "samples_used.csv").read_text("utf-8").splitlines()) == 156
 
 
 def test_bad_input_exits_with_2_and_one_plain_message(tmp_path, capsys):

@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import json
 import math
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -19,6 +20,7 @@ from core.arrays import Floats, Objects
 
 NO_DATA = float(np.finfo(np.float32).min)
 _MOST_SHEET_ROWS = 10_000
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def jsonable(value: Any) -> Any:
@@ -35,19 +37,13 @@ def jsonable(value: Any) -> Any:
 
 
 def write_json(path: Path, value: Any) -> None:
-    path.write_text(json.dumps(jsonable(value), indent=2, ensure_ascii=False, allow_nan=False) + "\n", "utf-8")
+    text = json.dumps(jsonable(value), indent=2, ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", "utf-8", errors="replace")
 
 
-def listed_files(path: Path) -> set[str]:
-    """The plain file names under "files" in an earlier results.json."""
-    try:
-        return {
-            name
-            for name in json.loads(path.read_text("utf-8"))["files"]
-            if name == Path(name).name and "." in name[1:-1]
-        }
-    except (OSError, ValueError, LookupError, TypeError):
-        return set()
+def xml_text(text: object) -> str:
+    """With U+FFFD in place of each character that no XML file may hold."""
+    return _NOT_XML.sub("\ufffd", str(text))
 
 
 def write_workbook(path: Path, tables: Mapping[str, Mapping[str, Objects]]) -> None:
@@ -62,11 +58,14 @@ def write_workbook(path: Path, tables: Mapping[str, Mapping[str, Objects]]) -> N
                 continue
             sheet.set_column(0, len(columns), 16)
             sheet.freeze_panes(1, 0)
-            sheet.write_row(0, 0, list(columns), bold)
+            for column, header in enumerate(columns):
+                sheet.write_string(0, column, xml_text(header), bold)
             for number, row in enumerate(zip(*map(jsonable, columns.values()), strict=True), 1):
                 for column, cell in enumerate(row):
-                    # `write` would take text in braces for an array formula.
-                    (sheet.write_string if isinstance(cell, str) else sheet.write)(number, column, cell)
+                    if isinstance(cell, str):  # `write` would take text in braces for an array formula
+                        sheet.write_string(number, column, xml_text(cell))
+                    else:
+                        sheet.write(number, column, cell)
 
 
 def write_layer(path: Path, name: str, shapes: Objects, columns: Mapping[str, Objects], crs: str | None) -> None:
@@ -87,12 +86,13 @@ def write_field_sites(stem: Path, columns: Mapping[str, Objects]) -> None:
         (".gpx", "GPX", "desc"),
         (".kml", "KML", "Description"),
     ):
-        frame = geopandas.GeoDataFrame({"name": columns["name"], described: role}, geometry=points)
+        texts = {"name": columns["name"], described: role}
+        frame = geopandas.GeoDataFrame({key: [*map(xml_text, cells)] for key, cells in texts.items()}, geometry=points)
         frame.to_file(stem.with_suffix(suffix), driver=driver, layer="waypoints" if driver == "GPX" else stem.name)
 
 
 def write_csv(path: Path, columns: Mapping[str, Objects]) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
+    with path.open("w", newline="", encoding="utf-8", errors="replace") as file:
         writer = csv.writer(file)
         writer.writerow(map(_csv_cell, columns))
         for start in range(0, len(next(iter(columns.values()))), 50_000):

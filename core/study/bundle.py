@@ -11,6 +11,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.io.archives import ZIP_SIGNATURE, open_archive
+from core.io.replacing import check_targets, replacing
 from core.io.safe_copy import SHAPEFILE_PARTS
 from core.io.source import Source
 from core.study.schema import with_files
@@ -31,9 +32,57 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     return unpack(source, Path(folder))
 
 
-def save_study(study: Study, path: str | os.PathLike[str]) -> None:
-    """Write the study and every file that it names. An earlier file at `path` is replaced only by a whole one."""
+def input_files(study: Study) -> list[Path]:
+    """Every file that the study is made of, its own included."""
+    files = [study.origin] if study.origin else []
+
+    def note(name: str) -> str:
+        for file in {name, name.partition("|")[0]}:
+            path = study.folder / file.replace("\\", "/")
+            files.extend([path, *_side_files(path).values()])
+        return name
+
+    with_files(study, note)
+    return files
+
+
+def _side_files(file: Path) -> dict[str, Path]:
+    """The other parts of a shapefile, by their suffix."""
+    suffixes = SHAPEFILE_PARTS[1:] if file.suffix.lower() == ".shp" else ()
+    return {own: part for own in suffixes for case in (own.upper(), own) if (part := file.with_suffix(case)).exists()}
+
+
+def _is_saved_study(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+    except (OSError, ValueError, zipfile.BadZipFile):
+        return False
+    return _STUDY in names and all(name == _STUDY or _MEMBER.fullmatch(name) for name in names)
+
+
+def write_study_file(study: Study, path: Path, force: bool = False) -> None:
+    """Write the TOML alone, with its paths relative to its folder."""
+    check_targets([path], input_files(study), lambda _: False, force)
+
+    def relative(name: str) -> str:
+        file = (study.folder / name).resolve()
+        try:
+            return Path(os.path.relpath(file, path.parent.resolve())).as_posix()
+        except ValueError:  # on another drive
+            return file.as_posix()
+
+    with replacing(path.parent) as batch:
+        (batch.folder / path.name).write_text(with_files(study, relative).to_toml(), "utf-8")
+
+
+def save_study(study: Study, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    """Write the study and every file that it names.
+
+    It replaces an earlier saved study, and only by a whole one; another file only with `force`; an input never.
+    """
     path, members = Path(path), dict[Path, str]()
+    check_targets([path], input_files(study), _is_saved_study, force)
 
     def packed(name: str) -> str:
         file, bar, layer = name.partition("|")
@@ -41,20 +90,15 @@ def save_study(study: Study, path: str | os.PathLike[str]) -> None:
         return members.setdefault(source.path, f"files/{len(members)}/{safe_name(source.name)}") + bar + layer
 
     text = with_files(study, packed).to_toml()
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
-            with zipfile.ZipFile(Path(folder) / "study", "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-                archive.writestr(_STUDY, text)
-                for file, member in members.items():
-                    archive.write(file, member)
-                    for suffix in SHAPEFILE_PARTS[1:] if file.suffix.lower() == ".shp" else ():
-                        if part := next(
-                            (p for p in (file.with_suffix(s) for s in (suffix, suffix.upper())) if p.exists()), None
-                        ):
-                            archive.write(part, member[:-4] + suffix)
-            (Path(folder) / "study").replace(path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}. Choose another place.") from None
+    with (
+        replacing(path.parent) as batch,
+        zipfile.ZipFile(batch.folder / path.name, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive,
+    ):
+        archive.writestr(_STUDY, text)
+        for file, member in members.items():
+            archive.write(file, member)
+            for suffix, part in _side_files(file).items():
+                archive.write(part, member[:-4] + suffix)
 
 
 def unpack(source: Source, folder: Path) -> Study:

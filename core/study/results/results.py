@@ -1,6 +1,7 @@
 """Computing every section of a study."""
 
 import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from core.io import write
 from core.parallel import one_blas_thread
+from core.study.bundle import input_files
 from core.study.results import area, change, design, model, survey
 from core.study.results.outputs import Outputs
 from core.study.results.writing import write_results
@@ -22,8 +24,8 @@ from core.version import __version__
 class Results:
     """What `run` returns."""
 
-    def __init__(self, outputs: Outputs) -> None:
-        self._outputs = outputs
+    def __init__(self, outputs: Outputs, inputs: Iterable[Path] = ()) -> None:
+        self._outputs, self._inputs = outputs, tuple(path.absolute() for path in inputs)
         self.summary: dict[str, Any] = write.jsonable(outputs.summary | {"warnings": outputs.warnings})
         """The contents of results.json."""
         self.offers = tuple(outputs.offers)
@@ -31,12 +33,17 @@ class Results:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The CSV files by name, without the extension."""
+        """The CSV files by name, without the extension; "samples" is samples_used.csv."""
         return {name: pd.DataFrame(dict(columns)).infer_objects() for name, columns in self._outputs.tables.items()}
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write every file. They replace those of an earlier run only once all have been written."""
-        write_results(self._outputs, self.summary, Path(folder), {})
+    def write(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write every file, or none. They replace an earlier run's; others only with `force`; inputs never."""
+        write_with(self, Path(folder), {}, force)
+
+
+def write_with(results: Results, folder: Path, extra: Mapping[str, bytes], force: bool = False) -> None:
+    """Write the results together with further files, such as the report."""
+    write_results(results._outputs, results.summary, folder, extra, results._inputs, force)
 
 
 def run(study: Study) -> Results:
@@ -65,4 +72,4 @@ def collect(run: Run) -> Results:
             add(run, out)
     by_models = model_stage.model_inputs(run).set_aside if modelled else ()
     survey.add_data(run, out, by_models + (change_stage.rung(run, "M5").inputs.set_aside if study.change else ()))
-    return Results(out)
+    return Results(out, input_files(study))

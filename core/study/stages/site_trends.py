@@ -1,0 +1,80 @@
+"""The samples by site and time: each site's own trend, and its latest value."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Floats, Ints, Objects
+from core.errors import counted
+from core.explore import site_trends
+from core.explore.site_trends import MOST_TIMES, SiteTrend
+from core.study.stages import survey
+from core.study.stages.run import Run
+from core.survey.frame import Frame
+from core.survey.samples import Samples
+
+
+@dataclass(frozen=True, eq=False)
+class Visits:
+    """Where and when each sample was taken."""
+
+    site: Objects
+    time: Floats
+    """NaN where it is unknown."""
+    per: Literal["year", "survey"]
+    """The unit of time: the surveys are counted where the samples have no dates."""
+
+
+@dataclass(frozen=True)
+class Trends:
+    sites: tuple[SiteTrend, ...]
+    """Those with enough samples."""
+    per: Literal["year", "survey"]
+    notes: tuple[str, ...]
+
+    def count(self, trend: site_trends.Trend) -> int:
+        return sum(site.trend == trend for site in self.sites)
+
+
+def visits(run: Run) -> Visits:
+    return run.cache(_visits, survey.samples(run), survey.frame(run))
+
+
+def trends(run: Run) -> Trends:
+    return run.cache(_trends, survey.samples(run), visits(run), run.seed)
+
+
+def latest(run: Run, side: str = "over") -> Ints:
+    """Each site's latest sample. Of several at that time, a detected one, and the farthest toward `side`."""
+    samples, found = survey.samples(run), visits(run)
+    worse = (samples.value, ~samples.non_detect) if side == "over" else (-samples.value, samples.non_detect)
+    order = np.lexsort((*worse, np.nan_to_num(found.time, nan=-np.inf)))
+    return np.sort(order[~pd.Series(found.site[order]).duplicated(keep="last").to_numpy()])
+
+
+def _visits(samples: Samples, frame: Frame) -> Visits:
+    by_date = np.isfinite(samples.time).mean() >= 0.8 or len(samples.surveys) < 2
+    order = {label: number for number, label in enumerate(samples.surveys)}
+    time = samples.time if by_date else np.array([order[label] for label in samples.survey], dtype=float)
+    places = np.array([f"{x:.9g}, {y:.9g}" for x, y in np.round(frame.to_source(samples.xy), 6) + 0.0], dtype=object)
+    names = np.where(samples.site.astype(bool), samples.site, places)
+
+    def revisits(sites: Objects) -> int:
+        return len(pd.DataFrame({"site": sites, "time": time}).drop_duplicates()) - len(set(sites))
+
+    # Names that are new at each visit to a place are those of samples, not of sites.
+    return Visits(places if revisits(places) > 4 * revisits(names) else names, time, "year" if by_date else "survey")
+
+
+def _trends(samples: Samples, found: Visits, seed: int) -> Trends:
+    dated, notes = np.isfinite(found.time), []
+    columns: tuple[Objects, ...] = found.site, found.time, samples.value, samples.non_detect, samples.above
+    site, time, value, below, above = (column[dated] for column in columns)
+    sites = site_trends.site_trends(site, time, value, below, above, seed)
+    if sites and not dated.all():
+        notes.append(f"The sites' trends leave out {counted(int(np.sum(~dated)), 'sample')} without a date.")
+    if sites and pd.Series(time).groupby(site).nunique().max() > MOST_TIMES:
+        notes.append(f"For its trend, a longer record is taken as the medians of {MOST_TIMES} stretches.")
+    return Trends(sites, found.per, tuple(notes))

@@ -75,11 +75,17 @@ def using_cluster(scheduler: str | None) -> Iterator[None]:
         _cluster.pop().close()
 
 
-def run_tasks(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doing: str) -> Iterator[T]:
-    """The results in order. Only a few tasks wait at a time, so that stopping is quick and visitors take turns."""
+def run_tasks(
+    function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doing: str, reads_files: bool = False
+) -> Iterator[T]:
+    """The results in order. Only a few tasks wait at a time, so that stopping is quick and visitors take turns.
+
+    Tasks that read files stay on this machine.
+    """
+    cluster = _cluster[-1] if _cluster and not reads_files else None
     done, took = 0, 0.0
     cores = 1 if _limited else _cores()  # a worker starts no workers of its own
-    while done < len(tasks) and not _cluster and (cores == 1 or took * (len(tasks) - done - 1) <= _WORTH_A_POOL):
+    while done < len(tasks) and not cluster and (cores == 1 or took * (len(tasks) - done - 1) <= _WORTH_A_POOL):
         started = time.perf_counter()
         with step(doing, done / len(tasks)):
             result = function(*tasks[done])
@@ -87,7 +93,6 @@ def run_tasks(function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doin
         yield result
     if done == len(tasks):
         return
-    cluster = _cluster[-1] if _cluster else None
     executor = cluster or loky.get_reusable_executor(cores, timeout=60, initializer=_end_with, initargs=(os.getpid(),))
     waiting: list[Any] = []
     try:

@@ -75,17 +75,25 @@ def _run(arguments: list[str]) -> None:
     parser = _parser("run", "Write a study's results, with no browser.")
     parser.add_argument("study", type=Path, help="a study file or a saved study")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    parser.add_argument("--analytes", action="store_true", help="add the overview of every analyte in the file")
+    parser.add_argument("--limits", type=Path, metavar="FILE", help="a table of their limits; implies --analytes")
     parser.add_argument("--no-report", action="store_true", help="leave out report.html and the figures")
     _add_force(parser, "files in the folder that no earlier run wrote")
     add_scheduler(parser)
     options = parser.parse_args(arguments)
 
+    from core.study.analytes.choices import with_guideline
     from core.study.bundle import load_study
     from core.study.results.results import collect, write_with
     from core.study.results.writing import check_folder
     from core.study.stages.run import Run
 
     run = Run(load_study(options.study))
+    if options.analytes or options.limits:
+        run = run.edit({"analytes.overview": True})
+    if options.limits:
+        table = {"analytes.limits": str(options.limits.absolute()), "analytes.guideline": None}
+        run = run.edit(with_guideline(run, table))
     check_folder(run.study, options.out, not options.no_report, options.force)
     with one_blas_thread(), using_cluster(options.scheduler), listening(_Progress()):
         results, extra = collect(run), {}

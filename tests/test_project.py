@@ -113,14 +113,15 @@ def test_the_python_in_the_docs_runs(tmp_path, monkeypatch):
     assert (tmp_path / "results/results.json").exists()
 
 
-def test_the_studies_in_the_docs_are_valid_and_the_first_one_runs(tmp_path):
-    for number, text in enumerate(blocks("toml")):
+def test_the_studies_in_the_docs_are_valid_and_those_of_the_examples_run(tmp_path):
+    assert any('"data/' in text for text in blocks("toml"))
+    for text in blocks("toml"):
         whole = "format" in tomllib.loads(text)
         (tmp_path / "study.toml").write_text(
             text.replace('"data/', f'"{DATA.as_posix()}/') if whole else f"format = 1\n{text}", "utf-8"
         )
         study = core.load_study(tmp_path / "study.toml")
-        assert number or 0 < core.run(study).summary["exceedance"][0]["share"] < 1
+        assert not whole or 0 < core.run(study).summary["exceedance"][0]["share"] < 1
 
 
 def test_the_links_in_the_docs_lead_somewhere():

@@ -1,6 +1,7 @@
 """Remembers the results of pure functions by what they were given."""
 
 import dataclasses
+import functools
 import hashlib
 import threading
 from collections import OrderedDict
@@ -65,6 +66,10 @@ class Cache:
             entry.worker = None
             entry.lock.release()
 
+    def __reduce__(self) -> tuple[Callable[[], "Cache"], tuple[()]]:
+        """Sent to a worker process, it becomes that process's own cache, which lasts from task to task."""
+        return _of_this_process, ()
+
     def adopt(self, other: "Cache") -> None:
         """Start with what `other` has computed or is computing. Nothing flows back."""
         with other._lock:
@@ -87,6 +92,11 @@ class Cache:
             total = sum(entry.size for entry in self._entries.values())
             while len(self._entries) > most or (total > most_bytes and len(self._entries) > least):
                 total -= self._entries.popitem(last=False)[1].size
+
+
+@functools.cache
+def _of_this_process() -> Cache:
+    return Cache(most_bytes=200_000_000, least_entries=30)
 
 
 def _bytes_in(value: Any, seen: set[int]) -> int:

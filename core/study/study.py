@@ -12,6 +12,7 @@ from core.errors import InputError
 from core.io.source import Source
 from core.io.text import decode
 from core.settings.analysis import Change, Dependence, Exceedance, Explore, Model
+from core.settings.analytes import Analytes
 from core.settings.data import Area, Covariate, Data
 from core.settings.design import Design, Roving
 from core.settings.values import AtMost, Within, empty_table
@@ -38,6 +39,7 @@ class Study:
     change: Change | None = None
     design: Design | None = None
     roving: Roving | None = None
+    analytes: Analytes | None = None
     folder: Path = field(default=Path(), metadata={"key": False})
     origin: Path | None = field(default=None, compare=False, metadata={"key": False})
     """The study file that it was read from."""

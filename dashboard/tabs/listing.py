@@ -1,9 +1,10 @@
 """The tabs, in the order of the menu."""
 
-from dashboard.tabs import area, change, data, design, explore, model, summary
+from dashboard.tabs import analytes, area, change, data, design, explore, model, summary
 
 TABS = {
     "Data": data.build,
+    "Analytes": analytes.build,
     "Explore": explore.build,
     "Model": model.build,
     "Area": area.build,

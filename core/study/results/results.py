@@ -10,7 +10,7 @@ import pandas as pd
 from core.io import write
 from core.parallel import one_blas_thread
 from core.study.bundle import input_files
-from core.study.results import area, change, design, model, survey
+from core.study.results import analytes, area, change, design, model, survey
 from core.study.results.outputs import Outputs
 from core.study.results.writing import write_results
 from core.study.stages import change as change_stage
@@ -53,10 +53,12 @@ def run(study: Study) -> Results:
 
 
 def collect(run: Run) -> Results:
+    scope = analytes.scope(run)
+    run = scope.run
     study, samples = run.study, survey_stage.samples(run)
     out = Outputs(survey_stage.frame(run))
     out.summary |= {"version": __version__, "title": study.title, "seed": study.seed, "data": None}
-    out.warn([*samples.notes, *survey_stage.boundary(run).notes])
+    out.warn([*scope.notes, *samples.notes, *survey_stage.boundary(run).notes])
     modelled = bool(study.model or study.exceedance or study.dependence)
     for wanted, add in (
         (study.explore, survey.add_explore),
@@ -72,4 +74,6 @@ def collect(run: Run) -> Results:
             add(run, out)
     by_models = model_stage.model_inputs(run).set_aside if modelled else ()
     survey.add_data(run, out, by_models + (change_stage.rung(run, "M5").inputs.set_aside if study.change else ()))
+    if scope.overview:
+        analytes.add_analytes(scope.overview, out)
     return Results(out, input_files(study))

@@ -35,6 +35,7 @@ def planned_files(study: Study, with_report: bool) -> set[str]:
         (study.exceedance, "exceedance.csv", "probability.png"),
         (study.change, "change.csv change.tif mean_change.csv", "change.png"),
         (study.design, for_gps.format("design") + " design.tif site_ranking.csv", "design.png"),
+        (study.analytes and study.analytes.overview, "analytes.csv analyte_sites.csv", ""),
         (study.roving, for_gps.format("roving"), ""),
     )
     return {name for wanted, own, drawn in by_section if wanted for name in f"{own} {drawn * with_report}".split()}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from core.io.numbers import Spelling
 from core.io.source import Source
 from core.settings.analysis import Change, Dependence, Exceedance, Explore, Model
+from core.settings.analytes import Analytes
 from core.settings.data import Area
 from core.settings.design import Design, Roving
 from core.study.cache import Cache
@@ -64,3 +65,7 @@ class Run:
     @property
     def roving(self) -> Roving:
         return self.study.roving or Roving()
+
+    @property
+    def analytes(self) -> Analytes:
+        return self.study.analytes or Analytes()

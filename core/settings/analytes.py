@@ -1,0 +1,36 @@
+"""The settings of a file's other analytes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from core.settings.analysis import Change, Model
+from core.settings.scale import Scale
+from core.settings.values import FileName, Label, Positive, Thresholds, Variance, empty_table
+
+
+@dataclass(frozen=True)
+class Own(Scale):
+    """What an analyte keeps while another is open: keys of [data], [exceedance] and [design], and two sections."""
+
+    label: str | None = None
+    unit: str | None = None
+    detection_limit: Positive | None = None
+    unit_column: str | None = None
+    qualifier_column: str | None = None
+    limit_column: str | None = None
+    thresholds: Thresholds = ()
+    side: Literal["over", "under"] = "over"
+    threshold_sd: Variance = 0.0
+    target_error: Positive | None = None
+    model: Model | None = None
+    change: Change | None = None
+
+
+@dataclass(frozen=True)
+class Analytes:
+    overview: bool = False
+    only: tuple[Label, ...] = ()
+    limits: FileName | None = None
+    guideline: Label | None = None
+    own: Mapping[str, Own] = empty_table()

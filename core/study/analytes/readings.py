@@ -1,0 +1,96 @@
+"""What an analyte's samples say against its limit, before any model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Flags, Floats, Ints, Objects
+from core.study.analytes import limits
+from core.study.analytes.limits import Limit
+from core.study.stages import site_trends, survey
+from core.study.stages.run import Run
+from core.study.stages.site_trends import Trends
+from core.survey.samples import Samples
+
+
+@dataclass(frozen=True, eq=False)
+class Latest:
+    """One sample for each site."""
+
+    site: Objects
+    survey: Objects
+    value: Floats
+    non_detect: Flags
+    above: Flags
+    beyond: Flags
+    undecided: Flags
+    ratio: Floats
+    """The value over the limit, or the limit over the value for a minimum; NaN if undecided or there is none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Of all surveys."""
+
+    unit: str
+    samples: int
+    non_detects: int
+    largest: float
+    """Of the detected values; where there are none, the highest detection limit."""
+    largest_is_above: bool
+    limit: Limit | None
+    beyond: int
+    undecided: int
+    """Samples such as '<10' against a limit of 5."""
+    worst_ratio: float
+    latest: Latest
+    trends: Trends
+    notes: tuple[str, ...]
+
+
+def readings(run: Run) -> Readings:
+    samples, (limit, notes), trends = survey.samples(run), limits.in_force(run), site_trends.trends(run)
+    rows = site_trends.latest(run, limit.side if limit else "over")
+    return run.cache(_readings, samples, limit, site_trends.visits(run), rows, trends, notes)
+
+
+def _readings(
+    samples: Samples,
+    limit: Limit | None,
+    visits: site_trends.Visits,
+    rows: Ints,
+    trends: Trends,
+    notes: tuple[str, ...],
+) -> Readings:
+    beyond, undecided, ratio = _against(samples, limit)
+    own: tuple[Objects, ...] = visits.site, samples.survey, samples.value, samples.non_detect, samples.above
+    largest = np.lexsort((samples.above, samples.value, ~samples.non_detect))[-1]
+    return Readings(
+        unit=samples.unit,
+        samples=len(samples),
+        non_detects=int(samples.non_detect.sum()),
+        largest=float(samples.value[largest]),
+        largest_is_above=bool(samples.above[largest]),
+        limit=limit,
+        beyond=int(beyond.sum()),
+        undecided=int(undecided.sum()),
+        worst_ratio=float(np.nanmax(np.where(samples.non_detect & ~beyond, 0.0, ratio), initial=0.0)),
+        latest=Latest(*(column[rows] for column in (*own, beyond, undecided, ratio))),
+        trends=trends,
+        notes=notes + trends.notes,
+    )
+
+
+def _against(samples: Samples, limit: Limit | None) -> tuple[Flags, Flags, Floats]:
+    """Which samples are certainly beyond the limit, which may be, and their ratios. One at the limit is within."""
+    value, none = samples.value, np.zeros(len(samples), dtype=bool)
+    if limit is None:
+        return none, none, np.full(len(samples), np.nan)
+    over = limit.side == "over"
+    past = (value - limit.value) * (1 if over else -1)
+    farther, nearer = (samples.above, samples.non_detect) if over else (samples.non_detect, samples.above)
+    beyond = ~nearer & ((past > 0) | (farther & (past == 0)))
+    undecided = (nearer & (past > 0)) | (farther & (past < 0))
+    with np.errstate(all="ignore"):
+        ratio = value / limit.value if over else limit.value / np.maximum(value, 0)
+    return beyond, undecided, np.where(undecided | (limit.value <= 0), np.nan, ratio)

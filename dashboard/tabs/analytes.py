@@ -1,0 +1,105 @@
+"""Analytes: which of them are a problem, and at which sites?"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from core.errors import InputError
+from core.study.analytes import choices
+from core.study.analytes.overview import Overview, overview
+from core.study.guess import Catalogue
+from core.study.stages.run import Run
+from core.study.study import Study
+from dashboard.findings import analytes as findings
+from dashboard.findings import markup
+from dashboard.plots.viewport import Viewport
+from dashboard.report import files
+from dashboard.state.session import Session
+from dashboard.ui.controls import Controls, typed_number
+from dashboard.ui.live_table import LiveTable
+from dashboard.ui.part import Part
+from dashboard.ui.tab import Tab, group
+from dashboard.ui.transfers import Download, Upload
+from dashboard.ui.widgets import Text, button, choice
+
+
+class EveryAnalyte(Part[Overview]):
+    def build(self) -> list[Any]:
+        styles = [markup.STYLE, findings.STYLE]
+        self.answer, self.about, self.key = Text(name="answer"), Text(name="about"), Text(name="key")
+        self.key.stylesheets = styles
+        self.table, self.matrix = (LiveTable(self._act, stylesheets=styles) for _ in range(2))
+        self.guideline = choice({}, self._guideline_chosen, "Guideline", visible=False)
+        self.onward = button("Show its map", lambda: self.session.param.update(tab="Area"))
+        heading = Text(markup.heading("Sites by analytes"))
+        top = [self.answer, self.notes.view, self.guideline, self.table, self.about, self.onward]
+        return [*top, heading, self.key, self.matrix]
+
+    def compute(self, run: Run) -> Iterator[Overview]:
+        yield from overview(run)
+
+    def show(self, result: Overview) -> None:
+        how = "Click an analyte to open it in every tab. Type its limit in its box, with ≥ or > before a minimum."
+        self.answer.set(markup.answer(findings.sentence(result)), markup.hint(how))
+        self.notes.set(result.notes)
+        names = list(result.guidelines)
+        self.guideline.param.update(options=names, value=result.guideline, visible=len(names) > 1)
+        self.table.set(findings.overview_table(result, live=True))
+        self.about.set(markup.hint(findings.overview_note(result)))
+        opened = next((row.name for row in result.rows if row.analyte.chosen and not row.reason), None)
+        self.onward.param.update(label=f"Show the map of {opened}", visible=opened is not None)
+        self.key.set(findings.matrix_key(result))
+        self.matrix.set(findings.matrix(result, live=True))
+
+    def _act(self, name: str, typed: str | None) -> None:
+        run, rows = self.session.run, self.result.rows if self.result else ()
+        for analyte in (row.analyte for row in rows if row.name == name):
+            if typed is None:
+                self.session.edit(choices.opening(run, analyte.changes))
+            else:
+                side = "under" if typed.strip().startswith((">", "≥")) else "over"
+                self.session.edit(choices.with_limit(run, name, typed_number(typed.strip().lstrip("<>≤≥=")), side))
+
+    def _guideline_chosen(self) -> None:
+        if self.result and self.guideline.value not in (None, self.result.guideline):
+            self.session.edit(choices.with_guideline(self.session.run, {"analytes.guideline": self.guideline.value}))
+
+
+def _with_limits(run: Run, path: Path) -> Study:
+    changes = {"analytes.limits": str(path), "analytes.guideline": None, "analytes.overview": True}
+    return run.study.edit(choices.with_guideline(run, changes))
+
+
+def build(session: Session, viewport: Viewport) -> Tab:
+    controls = Controls(session)
+
+    def names(found: Catalogue) -> list[str]:
+        with suppress(InputError):
+            return [analyte.name for analyte in choices.listed(session.run)] if found.columns else []
+        return []
+
+    def forget() -> None:
+        session.edit(choices.with_guideline(session.run, {"analytes.limits": None, "analytes.guideline": None}))
+
+    def report(run: Run) -> tuple[str, bytes]:
+        return files.report_file(run.edit({"analytes.overview": True}))
+
+    remove = button("Remove the table of limits", forget, sizing_mode="stretch_width", margin=4)
+    sidebar = [
+        Upload(
+            session,
+            "Load limits",
+            "A table with a row for each analyte: its name, limit and unit. Units are converted.",
+            _with_limits,
+            primary=True,
+        ).view,
+        controls.only_if(lambda run: run.analytes.limits, remove),
+        controls.several("analytes.only", "Only these analytes", "Empty: all.", names),
+        group(
+            "Take away",
+            Download(session, "Report on every analyte", "One HTML file, with a map for each limit.", report).view,
+            controls.switch("analytes.overview", "Include them in all results", "In the files of the Summary tab."),
+        ),
+    ]
+    return Tab(sidebar, EveryAnalyte(session, viewport))

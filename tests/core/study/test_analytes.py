@@ -1,0 +1,124 @@
+"""Each analyte keeps its own choices, and the overview agrees with its samples and with a study of it alone."""
+
+import pytest
+
+import core
+from core import parallel
+from core.study.analytes import choices, limits
+from core.study.analytes import overview as overview_module
+from core.study.analytes.overview import overview
+from core.study.analytes.readings import readings
+from core.study.stages import site_trends
+from core.study.stages.run import Run
+from tests import laboratory
+from tests.support import meuse, run_of
+
+QUICK = {"area.cell": 100, "exceedance.simulations": 40, "dependence": None}
+
+
+def opened(run, name):
+    return run.edit(choices.opening(run, next(item.changes for item in choices.listed(run) if item.name == name)))
+
+
+@pytest.fixture
+def lab(tmp_path):
+    return Run(core.new_study(laboratory.write_files(tmp_path)[0], QUICK | {"analytes.limits": "limits.csv"}))
+
+
+def test_an_analyte_gets_its_choices_back_also_from_a_saved_study(tmp_path):
+    model = {"trend": ["sqrt(dist)", "log(lead)"], "fixed": {"nugget": 0.1}, "family": "spherical"}
+    zinc = Run(meuse({"label": "Zn", "shift": 1}, model=model, exceedance={"thresholds": [500, 700]}))
+    lead = opened(zinc, "lead")
+    data = lead.study.data
+    assert (data.value, data.label, data.unit, data.shift, lead.exceedance.thresholds) == ("lead", None, None, 0, ())
+    assert (lead.model.trend, lead.model.fixed.nugget, lead.model.family) == (("sqrt(dist)",), None, "spherical")
+    lead = lead.edit({"exceedance.thresholds": [85], "exceedance.side": "under", "model.family": "gaussian"})
+    core.save_study(opened(lead, "copper").study, tmp_path / "a.sawgrass")
+    saved = Run(core.load_study(tmp_path / "a.sawgrass"))
+    for name, before in (("zinc", zinc), ("lead", lead)):
+        after = opened(saved, name).edit({"data.file": "samples.csv"})
+        assert (after.study.data, after.model, after.exceedance) == (before.study.data, before.model, before.exceedance)
+
+
+def test_a_limit_is_typed_or_follows_the_table_in_the_analytes_unit(lab, tmp_path):
+    lead = opened(lab, "Lead")
+    assert lead.exceedance.thresholds == (20,)
+    assert limits.given(lead.edit({"data.unit": "ng/L"}))[0].value == 20_000
+    typed = lead.edit(choices.with_limit(lead, "Zinc", 7, "under"))
+    assert limits.in_force(opened(typed, "Zinc"))[0] == limits.Limit(7, "under", "typed")
+    away = opened(typed, "Nickel")
+    assert away.exceedance.thresholds == ()
+    (tmp_path / "limits.csv").write_text(
+        "analyte,A,B,unit\nLead,30,40,µg/L\nZinc,1,2,mg/kg\nNickel,3,4,µg/L\n", "utf-8"
+    )
+    assert opened(away, "Lead").exceedance.thresholds == (30,)
+    assert opened(away, "Zinc").exceedance.thresholds == (7,)
+    reloaded = away.edit(choices.with_guideline(away, {"analytes.limits": "limits.csv"}))
+    assert reloaded.exceedance.thresholds == (3,)
+    assert reloaded.edit(choices.with_guideline(reloaded, {"analytes.guideline": "B"})).exceedance.thresholds == (4,)
+    limit, notes = limits.in_force(opened(reloaded, "Zinc"))
+    assert limit is None and "mg/kg, which cannot be converted to µg/L" in notes[0]
+
+
+def test_the_results_agree_with_the_samples_and_with_each_analyte_alone(lab):
+    results = core.run(opened(lab, "Mercury").edit({"analytes.overview": True}).study)
+    rows = {row["analyte"]: row for row in results.summary["analytes"]}
+    assert list(rows) == ["Lead", "Zinc", "Mercury", "Nickel"]
+    for name, limit in (("Lead", 20), ("Zinc", 1500)):
+        assert (rows[name]["samples"], rows[name]["samples_beyond"]) == (192, laboratory.over(name, limit))
+        alone = core.run(opened(lab, name).edit({"analytes": None, "exceedance.thresholds": [limit]}).study).summary
+        assert rows[name]["area_km2_interval"] == pytest.approx(alone["exceedance"][0]["area_km2_interval"])
+    mercury = rows["Mercury"]
+    assert [mercury[key] for key in ("non_detects", "samples_beyond", "samples_undecided", "largest")] == [
+        192,
+        0,
+        3,
+        None,
+    ]
+    assert "detected" in mercury["reason"]
+    assert rows["Nickel"]["threshold"] is None and rows["Nickel"]["verdict"]
+    assert results.summary["data"]["label"] == "Lead"
+    assert all(words in " ".join(results.summary["warnings"]) for words in ("Mercury cannot be fitted", "for Tin"))
+    well = results.tables["analyte_sites"].set_index(["analyte", "site"]).loc["Lead", "W00"]
+    assert well[["value", "ratio", "s", "slope", "trend"]].tolist() == [80, 4, 28, pytest.approx(10), "rising"]
+
+
+def test_the_overview_fills_in_and_fits_again_only_what_changed(lab, monkeypatch):
+    monkeypatch.setattr(parallel, "_cores", lambda: 1)
+    assert [sum(row.is_waiting for row in found.rows) for found in overview(lab)] == [4, 3, 2, 1, 0]
+    zinc = opened(lab, "Zinc")
+    assert len(list(overview(zinc))) == 1
+    first = next(overview(zinc.edit(choices.with_limit(zinc, "Nickel", 5))))
+    assert [row.name for row in first.rows if row.is_waiting] == ["Nickel"]
+
+
+def test_fits_in_other_processes_give_the_same_numbers(lab, monkeypatch):
+    lab = lab.edit({"analytes.only": ["lead"]})
+    here = overview_module._fit(opened(lab, "Lead"))
+    monkeypatch.setattr(parallel, "_WORTH_A_POOL", -1)
+    monkeypatch.setattr(parallel, "_cores", lambda: 2)
+    (row,) = list(overview(lab))[-1].rows
+    assert (row.mapped.extent, row.mapped.verdict) == (here.extent, here.verdict)
+
+
+@pytest.mark.parametrize(("side", "beyond", "undecided"), [("over", 3, 2), ("under", 4, 2)])
+def test_a_censored_sample_counts_only_where_its_side_is_certain(tmp_path, side, beyond, undecided):
+    cells = ["<2", "<5", "<9", "3", "4", "5", "6", ">2", ">5", ">9"]
+    text = "x,y,zinc\n" + "".join(f"{1000 + 70 * n},{1000 + 9 * n * n},{cell}\n" for n, cell in enumerate(cells))
+    found = readings(run_of(tmp_path, text, exceedance={"thresholds": [5], "side": side}))
+    assert (found.beyond, found.undecided, found.largest, found.largest_is_above) == (beyond, undecided, 9, True)
+
+
+def test_without_dates_or_lasting_names_a_trend_goes_by_place_and_survey(tmp_path):
+    rows = (
+        f"S{n}{r},{1000 + 70 * n},{1000 + 9 * n * n},round {r},{n + 3 * r}\n" for n in range(5) for r in range(1, 7)
+    )
+    found = site_trends.trends(
+        run_of(tmp_path, "id,x,y,visit,zinc\n" + "".join(rows), {"site": "id", "survey": "visit"})
+    )
+    assert (found.per, found.count("rising"), found.sites[0].site, found.sites[0].slope) == (
+        "survey",
+        5,
+        "1000, 1000",
+        3,
+    )

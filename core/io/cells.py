@@ -3,8 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
+from core.io.flags import read_flag
 from core.io.names import MISSING_WORDS, tidy
 from core.io.units import looks_like_unit
 
@@ -18,10 +20,10 @@ _UNDETECTED = (
     r"n\.? ?/?d\.?|b\.?d\.?l?\.?|b?l\.?o\.?[dq]\.?|blq|[mr]?d\.?l\.?|[mb]?rl|pql|n\.n\.|nn|n\.g\.|ng|bg|nwg|l[dq]"
     r"|non[- ]?detect(?:ed)?|not detected|undetected|below (?:detection|reporting)(?: limit)?|below lo[dq]"
 )
-_BARE = re.compile(rf"<=? ?|(?:<=? ?)?(?:{_UNDETECTED})|u")
+_BARE = re.compile(rf"<=? ?|(?:<=? ?|\*)?(?:{_UNDETECTED})|uj?|\*present <ql")
 _QUALIFIED = re.compile(
-    rf"(?P<word>{_UNDETECTED})? ?[(@]? ?(?P<sign>[<>]=?|less than|lt)? ?(?P<currency>[$€£])? ?(?P<number>{_NUMBER})"
-    r" ?(?P<rest>[^\d.,].*)?"
+    rf"(?P<word>{_UNDETECTED}|uj? )? ?[(@]? ?(?P<sign>[<>]=?|less than|lt)? ?(?P<currency>[$€£])? ?"
+    rf"(?P<number>{_NUMBER}) ?(?P<rest>[^\d.,].*)?"
 )
 _SIGNS = str.maketrans({"−": "-", "–": "-", "≤": "<", "≥": ">", "＜": "<", "＞": ">", "．": ".", "，": ",", "－": "-"})
 _SIGNS |= {0xFF10 + digit: str(digit) for digit in range(10)}  # full-width digits
@@ -36,6 +38,7 @@ class Reading:
     point: float = math.nan
     comma: float = math.nan
     unit: str = ""
+    rejected: bool = False
 
     @property
     def ambiguous(self) -> bool:
@@ -53,6 +56,7 @@ class Reading:
         return self.kind in ("number", "below", "above")
 
 
+@lru_cache(maxsize=50_000)
 def read_cell(cell: object) -> Reading:
     if isinstance(cell, float):
         return Reading("number", cell, cell) if math.isfinite(cell) else Reading("missing")
@@ -72,13 +76,20 @@ def read_cell(cell: object) -> Reading:
         return Reading("text")
     point, comma = _number(match["number"], ".", ","), _number(match["number"], ",", ".")
     rest = shown[len(shown) - len(match["rest"] or "") :].strip(" ()")
-    flagged = rest.lower() in ("u", "uj", "nd", "<")
-    unit = "" if flagged or rest.lower() in _ESTIMATED else rest
+    flag = _flag_after_number(rest)
+    unit = "" if flag else rest
     if (math.isnan(point) and math.isnan(comma)) or (unit and not looks_like_unit(unit)):
         return Reading("text")
-    if (match["sign"] or "").startswith(">"):
-        return Reading("above", point, comma, unit)
-    return Reading("below" if match["sign"] or match["word"] or flagged else "number", point, comma, unit)
+    above, below = (match["sign"] or "").startswith(">"), match["sign"] or match["word"] or flag == "below"
+    return Reading("above" if above else "below" if below else "number", point, comma, unit, flag == "rejected")
+
+
+def _flag_after_number(rest: str) -> str | None:
+    """Stricter than in a column of flags, since 25.5 N is a latitude, 3 m a length and 12A a name."""
+    if rest.lower() in _ESTIMATED:
+        return "kept"
+    usual = rest.lower() in ("u", "uj", "nd", "<") or (rest == rest.upper() and rest != "N")
+    return read_flag(rest) if usual and rest not in ("KM", "MM", "PPM", "PPB", "PH", "DD") else None
 
 
 def _number(text: str, decimal: str, thousands: str) -> float:

@@ -11,13 +11,14 @@ from typing import Any
 
 from core.errors import InputError
 from core.io.cells import read_cell
-from core.io.source import MAX_ROWS, check_rows
+from core.io.source import MAX_ROWS, check_columns, check_rows
 from core.io.units import looks_like_unit
 
 Row = list[object]
 
 # Commas and spaces also occur inside numbers, so the others win even when they yield fewer numbers.
 _PREFERENCE = {"\t": 2.5, ";": 2.5, "|": 2.5, ",": 1.0, " ": 0.9}
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
 _PREAMBLE_LINES = 1000
 
 
@@ -33,17 +34,17 @@ class Rows:
     units: tuple[str, ...] = ()
 
 
-def split_rows(text: str, name: str) -> Rows:
+def split_rows(text: str, name: str, separator: str | None = None) -> Rows:
     if text.count("\n") > MAX_ROWS + _PREAMBLE_LINES:
         check_rows(sum(1 for _ in re.finditer(r"(?m)^[\s,;|]*[^\s,;|]", text)), name)
     head = text[:1_000_000].split("\n")[:600]
-    if (gslib := _gslib(head)) is not None:
+    if separator is None and (gslib := _gslib(head)) is not None:
         names, units = gslib
         return _rows(text, " ", name, skip=len(names) + 2, names=names, units=units)
     if declared := re.fullmatch(r'"?sep=(.)"?[,; ]*', head[0], re.IGNORECASE):
-        return _rows(text, declared[1], name, skip=1)
+        return _rows(text, separator or declared[1], name, skip=1)
     sample = [line for line in head[:300] if line.strip()]
-    return _rows(text, max(_PREFERENCE, key=lambda separator: _score(sample, separator)), name)
+    return _rows(text, separator or max(_PREFERENCE, key=lambda mark: _score(sample, mark)), name)
 
 
 def _reader(lines: Iterator[str], separator: str) -> Any:
@@ -56,6 +57,8 @@ def _score(sample: list[str], separator: str) -> float:
     """How many numbers the separator sets free in rows of the commonest width, with a little for any split at all."""
     try:
         rows: list[list[str]] = [next(_reader(iter([line]), separator), []) for line in sample]
+        if separator == " " and _has_header_of_commas(sample):
+            return 0.0
     except csv.Error:
         return 0.0
     widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -64,6 +67,16 @@ def _score(sample: list[str], separator: str) -> float:
     usual = widths.most_common(1)[0][0]
     numbers = sum((1 if len(row) == usual else 0.5) * _count_numbers(row) for row in rows if len(row) > 1)
     return _PREFERENCE[separator] * (numbers + 0.01 * widths[usual])
+
+
+def _has_header_of_commas(sample: list[str]) -> bool:
+    """Whether commas split a row of words as they do most rows. Decimal commas would not."""
+    rows: list[list[str]] = [next(_reader(iter([line]), ","), []) for line in sample]
+    usual = Counter(map(len, rows)).most_common(1)[0][0]
+    return usual > 1 and any(
+        len(row) == usual and not re.search(r"\d,\d|\d \d", ",".join(row)) and not _count_numbers(row)
+        for row in rows[:30]
+    )
 
 
 def _count_numbers(row: list[str]) -> int:
@@ -82,6 +95,7 @@ def _rows(
             if end > line and any(_swallowed_rows(cell, separator, cells) for cell in row):
                 raise csv.Error
             if "".join(row).strip():
+                check_columns(len(row), name)
                 cells.append(row)
                 lines.append(line)
             line = end + 1

@@ -1,18 +1,22 @@
 """Finding the header, the units row and the data among titles, comments and footers."""
 
+import itertools
 import re
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from core.errors import InputError
+from core.io import tiers
 from core.io.cells import read_cell
 from core.io.delimited import Row, Rows
 from core.io.names import tidy
 from core.io.units import looks_like_unit
 
 _SEARCHED_ROWS = 300
+_HEADER_ROWS = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +26,10 @@ class Layout:
     header_line: int
     """0 where there is no header."""
     data: Rows
+    plain_names: tuple[str, ...] = ()
+    """Those of the header's main row alone, where it has several."""
+    figures: frozenset[int] = frozenset()
+    """The lines within the header that give a figure for each column. They lead the data."""
 
 
 def find_layout(rows: Rows, header_line: int | None, name: str) -> Layout:
@@ -36,15 +44,89 @@ def find_layout(rows: Rows, header_line: int | None, name: str) -> Layout:
         index = _find_header(rows, numeric)
     else:
         index = rows.lines.index(header_line) if header_line else None
-    start = 0 if index is None else index + 1
-    names = [] if index is None else _uncommented([tidy(cell) for cell in rows.cells[index]], rows.separator)
-    units: list[str] = []
-    if start < len(rows.cells) and index is not None and _is_units_row(rows.cells[start], numeric):
-        units = [cell.strip("()[] -") for cell in _uncommented(list(map(tidy, rows.cells[start])), rows.separator)]
-        start += 1
-    kept = [i for i in range(start, len(rows.cells)) if not _is_remark(rows.cells[i], len(names))]
-    data = Rows([rows.cells[i] for i in kept], [rows.lines[i] for i in kept], rows.separator)
-    return Layout(names, units, 0 if index is None else rows.lines[index], data)
+    if index is None:
+        return Layout([], [], 0, _body(rows, range(len(rows.cells)), 0))
+    return _around(rows, index, numeric)
+
+
+def _body(rows: Rows, numbers: Iterable[int], width: int) -> Rows:
+    kept = [i for i in numbers if not _is_remark(rows.cells[i], width)]
+    return Rows([rows.cells[i] for i in kept], [rows.lines[i] for i in kept], rows.separator)
+
+
+def _around(rows: Rows, index: int, numeric: set[int]) -> Layout:
+    """The header's main row, with the rows above and below it that hold more of its names, units or limits."""
+    width = len(_uncommented(rows.cells[index], rows.separator))
+
+    def texts(i: int) -> list[str]:
+        return (_uncommented(list(map(tidy, rows.cells[i])), rows.separator) + [""] * width)[:width]
+
+    names = texts(index)
+    stack, units, figures = [names], list[str](), []
+
+    def take_units_or_figures(i: int) -> bool:
+        nonlocal units
+        cells = [cell for column, cell in enumerate(texts(i)) if column in numeric and cell]
+        if sum(read_cell(cell).numeric and not tiers.is_period(cell) for cell in cells) >= max(len(cells) / 2, 1):
+            figures.append(i)
+        elif sum(looks_like_unit(cell) for cell in cells) >= max(len(cells) / 2, 1) and _is_units_row(
+            texts(i), numeric
+        ):
+            if not any("/" in cell or cell.islower() or "%" in cell for cell in cells):  # Mg, S and Mn
+                return False
+            units = texts(i)
+        else:
+            return False
+        return True
+
+    following = range(index + 1, min(index + _HEADER_ROWS, len(rows.cells)))
+    unnamed = {column for column in numeric if column < width and not names[column]}
+    before_data = itertools.takewhile(lambda i: not _words_and_numbers(texts(i), unnamed)[1], following)
+    last = max((i for i in before_data if _names_the_rest(texts(i), names, numeric)), default=index)
+    for i in range(index + 1, last + 1):
+        if not take_units_or_figures(i):
+            stack.append(texts(i))
+    for i in range(last + 1, min(last + 4, len(rows.cells))):
+        if _holds_parts(texts(i), names, numeric):
+            stack.append(texts(i))
+        elif not units and _is_units_row(rows.cells[i], numeric):
+            units = texts(i)
+        else:
+            break
+        last = i
+    for i in range(index - 1, max(index - _HEADER_ROWS, -1), -1):
+        so_far = tiers.joined(stack)
+        lacking = any(not so_far[column] for column in numeric if column < width)
+        if _is_comment(rows.cells[i]) or (not lacking and rows.lines[i] + 1 != rows.lines[i + 1]):
+            break
+        if lacking and (_filled(rows.cells[i]) == 1 == _filled(rows.cells[i][:1]) or take_units_or_figures(i)):
+            continue
+        if not tiers.completes(texts(i), so_far):
+            break
+        stack.insert(0, texts(i))
+    if len(stack) == 1:  # numbers above a header that nothing completes are part of a title
+        figures = []
+    units = ["" if re.fullmatch("(?i)units?:?", cell) else cell.strip("()[] -") for cell in units]
+    data = _body(rows, [*sorted(figures), *range(last + 1, len(rows.cells))], width)
+    plain = tuple(names) if len(stack) > 1 else ()
+    return Layout(tiers.joined(stack), units, rows.lines[index], data, plain, frozenset(rows.lines[i] for i in figures))
+
+
+def _names_the_rest(row: list[str], names: list[str], numeric: set[int]) -> bool:
+    """Whether a lower row names columns of numbers that the main row leaves blank."""
+    words, numbers = _words_and_numbers(row, numeric)
+    named = [cell for column, cell in enumerate(row) if column in numeric and cell and not names[column]]
+    return not numbers and words > 0 and any(not looks_like_unit(cell) for cell in named)
+
+
+def _holds_parts(row: list[str], names: list[str], numeric: set[int]) -> bool:
+    """Whether a row holds only years, or words such as 'Result' and 'Qual', under the names of what was measured."""
+    own = {column: cell for column, cell in enumerate(row) if cell and cell != names[column]}
+    beside_units = [cell for cell in own.values() if not looks_like_unit(cell) and not re.fullmatch("(?i)units?", cell)]
+    under_numbers = any(column in numeric for column in own)
+    if any(read_cell(cell).numeric and not tiers.is_period(cell) for cell in own.values()):
+        return False
+    return under_numbers and 0 not in own and sum(map(tiers.is_part, beside_units)) > len(beside_units) / 2
 
 
 def _filled(row: Row) -> int:
@@ -86,7 +168,7 @@ def _find_header(rows: Rows, numeric: set[int]) -> int | None:
     return best if best_score >= min(1.5, usual / 2) else None
 
 
-def _words_and_numbers(row: Row, numeric: set[int]) -> tuple[int, int]:
+def _words_and_numbers(row: Sequence[object], numeric: set[int]) -> tuple[int, int]:
     readings = [read_cell(row[column]) for column in numeric if column < len(row)]
     return sum(reading.kind == "text" for reading in readings), sum(reading.numeric for reading in readings)
 
@@ -102,7 +184,7 @@ def _header_score(row: Row, numeric: set[int]) -> float:
     return len(years) + sum(not read_cell(cell).numeric for cell in cells) - 0.6 * units - labels
 
 
-def _is_units_row(row: Row, numeric: set[int]) -> bool:
+def _is_units_row(row: Sequence[object], numeric: set[int]) -> bool:
     cells = [tidy(cell) for cell in row]
     has_unit = any(looks_like_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|units?", cell.lower()) for cell in cells)
     words, numbers = _words_and_numbers(row, numeric)

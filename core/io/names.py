@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,15 @@ def fold(name: object) -> str:
     """The form in which two names are compared."""
     text = unicodedata.normalize("NFKC", tidy(name)).casefold().replace(" ", "")
     return re.sub(r"^(\d+)[.,]0$", r"\1", text)
+
+
+@lru_cache(maxsize=100_000)
+def words(text: str) -> tuple[str, ...]:
+    """In lower case and without accents, split at anything but letters and digits, and in camel case."""
+    plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    # Two small letters must come first, so that pH and CaCO3 stay whole.
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
+    return tuple(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def find(name: str, known: Iterable[str]) -> str | None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Flags, Floats, Objects
-from core.errors import InputError, Offer, counted
+from core.errors import Advice, InputError, Offer, counted
 from core.io.cells import Mark, Reading, read_cell
 from core.io.names import MISSING_WORDS, fold, tidy
 from core.io.table import Table
@@ -32,6 +32,7 @@ class Numbers:
     below: Flags
     above: Flags
     text: Flags
+    rejected: Flags
     units: Objects
     """The unit written in each cell, mostly ''."""
     notes: tuple[str, ...]
@@ -82,21 +83,26 @@ def read_numbers(table: Table, header: str, spelling: Spelling) -> Numbers:
             )
         mark = settled
         if mark not in example:
-            notes.append(f"{where}: '{example}' was read as thousands. If it has decimals, set data.decimal.")
+            advice = Advice(f"{where}: '{example}' was read as thousands. If it has decimals, set data.decimal.")
+            notes.append(advice.offering(Offer("It has decimals", {"data.decimal": "," if mark == "." else "."})))
     first, second = (point, comma) if mark == "." else (comma, point)
     values = np.where(np.isnan(first), second, first)
-    for code in _missing_codes(values, spelling):
+    absent = missing_codes(values, spelling)
+    for code in absent:
         count = int(np.sum(values[codes] == code))
         values[values == code] = np.nan
         if spelling.missing is None:
-            notes.append(
+            advice = Advice(
                 f"{where}: {code:.10g} was taken as a missing value in {counted(count, 'row')}. "
-                "If it is a measurement, set data.missing to the true codes, or to []."
+                "If it is a measurement, give the true codes as data.missing."
             )
+            others = [f"{other:.10g}" for other in absent if other != code]
+            notes.append(advice.offering(Offer(f"{code:.10g} is a measurement", {"data.missing": others})))
     kinds = np.array([reading.kind for reading in readings], dtype=str)
     units = np.array([reading.unit for reading in readings], dtype=object)
     below, above, text = ((kinds == kind)[codes] for kind in ("below", "above", "text"))
-    return Numbers(values[codes], below, above, text, units[codes], tuple(notes))
+    rejected = np.array([reading.rejected for reading in readings], dtype=bool)[codes]
+    return Numbers(values[codes], below, above, text, rejected, units[codes], tuple(notes))
 
 
 def _decimal_mark(table: Table, readings: list[Reading], example: str) -> Mark | None:
@@ -112,14 +118,14 @@ def _decimal_mark(table: Table, readings: list[Reading], example: str) -> Mark |
     return "." if "." in example and always_three_decimals and table.separator != ";" else None
 
 
-def _missing_codes(values: Floats, spelling: Spelling) -> list[float]:
+def missing_codes(values: Floats, spelling: Spelling) -> list[float]:
     """Numbers such as -9999, where they stand apart from the measurements."""
     if spelling.missing is not None:
         return [read_cell(code).point for code in spelling.missing]
     values = np.unique(values[np.isfinite(values)])
     whole = np.trunc(np.abs(values))
     certain = (whole >= 1e20) | ((values < 0) & np.isin(whole, (999, 9999, 99999, 999999, 9999999, 32768, 8888)))
-    possible = np.isin(values, (-99, -99.9, -99.99, 999, 999.9, 9999, 9999.9, 99999, 999999))
+    possible = np.isin(values, (-88, -99, -99.9, -99.99, 999, 999.9, 9999, 9999.9, 99999, 999999))
     rest = values[~certain & ~possible]
     if not len(rest):
         return values[certain].tolist()

@@ -11,7 +11,7 @@ from rasterio.windows import Window
 
 from core.arrays import Floats
 from core.errors import InputError, listing
-from core.io.numbers import Spelling, _missing_codes
+from core.io.numbers import Spelling, missing_codes
 from core.io.source import MAX_UNPACKED_BYTES, MEGABYTE, Source
 
 _TIFF_SIGNATURES = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
@@ -89,7 +89,7 @@ def _undeclared_no_data(tiff: rasterio.DatasetReader, sampled: Floats) -> list[f
     values = np.unique(_as_typed(values[np.isfinite(values)]))
     # The ends of a type of whole numbers are codes that tables do not have.
     ends = np.isin(values, _ENDS_OF_TYPES)
-    codes = _missing_codes(values[~ends], Spelling())
+    codes = missing_codes(values[~ends], Spelling())
     largest = np.abs(values[~ends & ~np.isin(values, codes)]).max(initial=0)
     return [*codes, *values[ends & (np.abs(values) > 2 * largest)]]
 

@@ -23,6 +23,7 @@ _SQLITE = b"SQLite format 3\x00"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _KML_REFERENCES = frozenset({"NetworkLink", "styleUrl", "Link", "Url", "href", "Style", "StyleMap"})
+_STANDARD_VIEWS = ("st_spatial_ref_sys", "spatial_ref_sys", "st_geometry_columns", "geometry_columns")
 REMEDY = "Save it as GeoJSON, GeoPackage, KML or a zipped shapefile."
 
 
@@ -101,7 +102,10 @@ def _copy_kml(content: bytes, name: str, target: Path) -> None:
     root = ElementTree.fromstring(content.strip())
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
+        schema = element.get("schemaUrl", "").rpartition("#")[2]
         element.attrib = {key: value for key, value in element.attrib.items() if key in ("id", "name", "type")}
+        if re.fullmatch(r"[\w .-]+", schema):  # only a schema of this file itself
+            element.set("schemaUrl", f"#{schema}")
     for element in list(root.iter()):
         element[:] = [child for child in element if child.tag not in _KML_REFERENCES]
     if root.tag != "kml":
@@ -113,15 +117,20 @@ def _copy_kml(content: bytes, name: str, target: Path) -> None:
 
 
 def _check_geopackage(name: str, path: Path) -> None:
-    """Views and virtual tables run SQL as they are read, and with GDAL's extensions SQL can open other files."""
-    with closing(sqlite3.connect(path)) as database:
-        entries = database.execute("SELECT type, name, sql, rootpage FROM sqlite_master").fetchall()
-    if "gpkg_contents" not in {entry[1] for entry in entries}:
-        raise InputError(f"{name} is a database but not a GeoPackage. {REMEDY}")
+    """Views and virtual tables run SQL as they are read, and with GDAL's extensions SQL can open other files.
+
+    The views that the specification lists are only other names for its tables, and are dropped from the copy.
+    """
     index = r'CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree\s*\([\w\s,"]*\)'
-    for kind, title, sql, page in entries:
-        if kind == "view" or (kind == "table" and not page and not re.fullmatch(index, sql, re.IGNORECASE)):
-            raise InputError(f"{name} holds a view or virtual table, '{title}'. Export the layer to a new file.")
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        entries = database.execute("SELECT type, name, sql, rootpage FROM sqlite_master").fetchall()
+        if "gpkg_contents" not in {entry[1] for entry in entries}:
+            raise InputError(f"{name} is a database but not a GeoPackage. {REMEDY}")
+        for kind, title, sql, page in entries:
+            if kind == "view" and title.lower() in _STANDARD_VIEWS:
+                database.execute(f"DROP VIEW {title}")
+            elif kind == "view" or (kind == "table" and not page and not re.fullmatch(index, sql, re.IGNORECASE)):
+                raise InputError(f"{name} holds a view or virtual table, '{title}'. Export the layer to a new file.")
 
 
 def _check_shapefile(name: str, path: Path) -> None:

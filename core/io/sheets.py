@@ -4,45 +4,87 @@ import datetime
 import io
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from core.errors import InputError, suggestion
 from core.io.cells import read_cell
 from core.io.delimited import Rows
 from core.io.names import find
 from core.io.roles import coordinate_columns
+from core.io.sheet_looks import Look, as_shown, read_looks
 from core.io.source import Source
 
 XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_MOST_EMPTY_CELLS = 6_000_000
+"""A sheet is held as the whole rectangle around its cells, at 32 bytes each."""
 
 
-def read_sheet(source: Source, wanted: str | None) -> tuple[Rows, str, tuple[str, ...]]:
-    """The rows of one sheet, its name, and the names of all. With none wanted, the one most like a survey."""
-    try:
-        # From memory, so that the content decides the format and not the file's extension.
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(source.read()))
-        sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        names = tuple(sheet.name for sheet in sheets)
-        if wanted is None:
-            tried = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or list(names)
-        elif found := find(wanted, names):
-            tried = [found]
-        else:
-            raise InputError(f"{source.name} has no sheet '{wanted}' (data.sheet). {suggestion(wanted, names)}")
-        rows = {name: _rows(workbook, name) for name in tried}
-    except CalamineError as error:
-        raise InputError(f"{source.name} cannot be read as a workbook ({error}). Save it again as xlsx.") from None
-    if not rows:
-        raise InputError(f"{source.name} has no sheet of cells. Save it again as xlsx.")
-    name = max(rows, key=lambda name: _likeness(rows[name]))
-    return rows[name], name, names
+class Workbook:
+    """Each sheet is read when it is first asked for."""
+
+    def __init__(self, source: Source) -> None:
+        self._name, self._looks, self._read = source.name, read_looks(source), dict[str, Rows]()
+        for sheet, look in self._looks.items():
+            _check_reach(look, f"{source.name}, sheet '{sheet}'")
+        try:
+            # From memory, so that the content decides the format and not the file's extension.
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(source.read()))
+        except CalamineError as error:
+            raise self._unreadable(error) from None
+        sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.names = tuple(sheet.name for sheet in sheets)
+        self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or list(self.names)
+        if not self.names:
+            raise InputError(f"{source.name} has no sheet of cells. Save it again as xlsx.")
+
+    def choose(self, wanted: str | None) -> str:
+        """With none wanted, the sheet most like a survey."""
+        found = find(wanted, self.names) if wanted else max(self.visible, key=lambda name: _likeness(self.rows(name)))
+        if found is None:
+            known = suggestion(wanted or "", self.names)
+            raise InputError(f"{self._name} has no sheet '{wanted}' (data.sheet). {known}")
+        return found
+
+    def rows(self, name: str) -> Rows:
+        if name not in self._read:
+            try:
+                self._read[name] = self._rows(name)
+            except CalamineError as error:
+                raise self._unreadable(error) from None
+        return self._read[name]
+
+    def _unreadable(self, error: Exception) -> InputError:
+        return InputError(f"{self._name} cannot be read as a workbook ({error}). Save it again as xlsx.")
+
+    def _rows(self, name: str) -> Rows:
+        sheet = self._book.get_sheet_by_name(name)
+        top, left = sheet.start or (0, 0)
+        numbered = enumerate(sheet.to_python(skip_empty_area=True), top)
+        rows = {number: [_cell(cell) for cell in row] for number, row in numbered if row.count("") < len(row)}
+
+        def cell_at(row: int, column: int) -> object:
+            return rows[row][column - left] if row in rows and 0 <= column - left < len(rows[row]) else ""
+
+        for (row, column), code in self._looks.get(name, Look()).formats.items():
+            if isinstance(number := cell_at(row, column), float):
+                rows[row][column - left] = as_shown(number, code)
+        # A cell that is merged downwards belongs to each of its rows.
+        for (row, column), (last, _) in sheet.merged_cell_ranges or ():
+            for below in range(row + 1, last + 1) if cell_at(row, column) != "" else ():
+                if below in rows:
+                    rows[below][column - left] = cell_at(row, column)
+        return Rows(list(rows.values()), [number + 1 for number in rows])
 
 
-def _rows(workbook: CalamineWorkbook, name: str) -> Rows:
-    sheet = workbook.get_sheet_by_name(name)
-    first_line = (sheet.start or (0, 0))[0] + 1
-    numbered = enumerate(sheet.to_python(skip_empty_area=True), first_line)
-    kept = [(line, [_cell(cell) for cell in row]) for line, row in numbered if any(cell != "" for cell in row)]
-    return Rows([row for _, row in kept], [line for line, _ in kept])
+def _check_reach(look: Look, where: str) -> None:
+    if (look.lowest[0] + 1) * (look.rightmost[1] + 1) > _MOST_EMPTY_CELLS + 10 * look.filled:
+        far = [
+            cell
+            for cell, out in ((look.lowest, look.lowest[0] > look.filled), (look.rightmost, look.rightmost[1] > 255))
+            if out
+        ]
+        names = " and ".join(dict.fromkeys(xl_rowcol_to_cell(*cell) for cell in far or [look.lowest]))
+        raise InputError(f"{where} has something in cell {names}, far from its table. Delete it, and save again.")
 
 
 def _cell(cell: object) -> object:

@@ -9,6 +9,8 @@ MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 200 * MEGABYTE
 MAX_UNPACKED_BYTES = 1000 * MEGABYTE
 MAX_ROWS = 1_000_000
+MAX_COLUMNS = 20_000
+MAX_TABLE_CELLS = 100_000_000
 MAX_CELLS = 4_000_000
 
 
@@ -54,6 +56,16 @@ class Source:
 def check_rows(count: int, name: str) -> None:
     if count > MAX_ROWS:
         raise InputError(f"{name} has more than {MAX_ROWS:,} rows, which is the limit. Save only the rows you need.")
+
+
+def check_columns(count: int, name: str, rows: int = 1) -> None:
+    if count > MAX_COLUMNS:
+        raise InputError(f"{name} has {count:,} columns, and the limit is {MAX_COLUMNS:,}. Save only those you need.")
+    if count * rows > MAX_TABLE_CELLS:
+        raise InputError(
+            f"{name} has {rows:,} rows of {count:,} columns, and the limit is {MAX_TABLE_CELLS:,} cells. "
+            "Save only those you need."
+        )
 
 
 def _neighbours(path: Path) -> str:

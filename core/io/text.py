@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import charset_normalizer
 
-from core.errors import InputError
+from core.errors import Advice, InputError, Offer
 from core.io.source import Source
 
 _MARKS = (
@@ -38,9 +38,11 @@ def decode(source: Source, encoding: str | None) -> Decoded:
         notes.append(f"{source.name} is UTF-8 but for a few bytes, which were read as cp1252.")
     if encoding is None:
         encoding = _code_page(raw)
-        notes.append(
+        advice = Advice(
             f"{source.name} is not Unicode, and was read as {encoding}. If accents look wrong, set data.encoding."
         )
+        others = [Offer(f"Read it as {page}", {"data.encoding": page}) for page in _LATIN_PAGES[:2] if page != encoding]
+        notes.append(advice.offering(*others))
     try:
         text = raw.decode(encoding)
     except LookupError:

@@ -6,7 +6,9 @@ from typing import Annotated, Literal
 
 from core.settings.scale import Scale
 from core.settings.values import (
+    AtMost,
     Count,
+    Distance,
     FileName,
     Label,
     Points,
@@ -52,16 +54,20 @@ class Data(Scale):
     categories: tuple[str, ...] = ()
     coordinates: FileName | None = None
     where: Mapping[str, tuple[Label, ...]] = empty_table()
-    exclude: tuple[Exclusion, ...] = ()
+    exclude: Annotated[tuple[Exclusion, ...], AtMost(100_000)] = ()
     sheet: Label | None = None
     header_line: Annotated[int, Within(0)] | None = None
     encoding: str | None = None
+    separator: Literal["comma", "semicolon", "tab", "bar", "space"] | None = None
+    samples_across: bool | None = None
+    fill_down: bool = False
     decimal: Literal[".", ","] | None = None
     missing: tuple[Label, ...] | None = None
     unit_column: str | None = None
     qualifier_column: str | None = None
     limit_column: str | None = None
     detection_limit: Positive | None = None
+    non_detects_are: tuple[Literal["negative", "zero"], ...] | None = None
     species: Species | None = None
     thin: Annotated[int, Within(8)] | None = None
 
@@ -77,7 +83,7 @@ class Area:
     crs: Label | None = None
     boundary: FileName | None = None
     outline: Points = ()
-    cell: Positive | None = None
+    cell: Distance | None = None
     targets: FileName | None = None
     zones: Zones | None = None
 

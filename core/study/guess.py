@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from core.errors import InputError
@@ -23,10 +24,12 @@ from core.study.stages import survey, variables
 from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
 from core.study.study import Study, study_from
-from core.survey.columns import measured_columns
+from core.survey.analytes import analyte_column
+from core.survey.columns import mostly_filled, site_column
 from core.survey.periods import has_days
 from core.survey.rounds import natural_period
 from core.survey.samples import LEAST_SAMPLES
+from core.survey.times import date_columns
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def catalogue(run: Run) -> Catalogue:
         table = survey.table(run)
         found |= {"columns": tuple(table.columns), "numeric": run.cache(_numeric, table), "sheets": table.sheets}
         found["filters"] = run.cache(_levels, table)
-        found["analytes"] = next(iter(roles.columns_for("analyte", list(found["filters"]))), "")
+        found["analytes"] = run.cache(analyte_column, table, survey.columns(run), run.study.data) or ""
         found["place_columns"] = tuple((survey.coordinates_table(run) or table).columns)
         samples, data = survey.samples(run), run.study.data
         found |= {"surveys": samples.surveys, "sites": levels(samples.site[:3000])}
@@ -118,26 +121,38 @@ def _besides(guesses: Mapping[str, object], given: Collection[str]) -> dict[str,
 
 
 def _guesses_from_columns(run: Run) -> dict[str, object]:
-    table, data = survey.table(run), run.study.data
+    table, columns, data = survey.table(run), survey.columns(run), run.study.data
     taken = {table.find(name or "") for name in (data.value, data.x, data.y, data.site, data.survey)}
-    headers = [name for name in table.columns if name not in taken]
-    times = [] if data.survey_columns else roles.columns_for("survey", headers) + roles.columns_for("date", headers)
-    values = ["value"] if data.survey_columns or data.species else run.cache(measured_columns, table)
+    times = [] if data.survey_columns else columns.of("survey") + date_columns(table, columns)
+    values = ["value"] if data.survey_columns or data.species else [*columns.values, *columns.of("number", "depth")]
     return {
-        "data.value": next((name for name in (*values, *headers) if name not in taken), ""),
-        "data.site": next(iter(roles.columns_for("site", headers)), None),
-        "data.survey": next(iter(times), None),
+        "data.value": next((name for name in (*values, *table.columns) if name not in taken), ""),
+        "data.site": site_column(table, [name for name in columns.of("site") if name not in taken]),
+        "data.survey": next((name for name in times if name not in taken and mostly_filled(table, name)), None),
     }
+
+
+def _grouping(run: Run, given: Collection[str]) -> dict[str, object]:
+    """A column of years gives way to one of dates, if the rounds are more frequent."""
+    samples, data = survey.samples(run), run.study.data
+    if not data.survey or data.survey_by:
+        return {}
+    period = natural_period(samples.xy, samples.time) if np.isfinite(samples.time).any() else "year"
+    if has_days(samples.table, data.survey):
+        return {"data.survey_by": period}
+    yearly = all(label.isdecimal() and len(label) == 4 for label in samples.surveys)
+    dates = [name for name in survey.columns(run).of("date") if has_days(samples.table, name)]
+    finer = yearly and dates and period != "year" and "data.survey" not in given
+    return {"data.survey": dates[0], "data.survey_by": period} if finer else {}
 
 
 def guesses_from_values(run: Run, given: Collection[str] = ()) -> dict[str, object]:
     """The rest of a new study. It raises while the samples cannot be read, as before an analyte is chosen."""
-    samples, data = survey.samples(run), run.study.data
+    samples = survey.samples(run)
     changes: dict[str, object] = {}
     changes["data.transform"] = suggest_transform(half_limits(samples)).transform
-    if data.survey and not data.survey_by and has_days(samples.table, data.survey):
-        changes["data.survey_by"] = natural_period(samples.xy, samples.time)
-        samples = survey.samples(run.edit(_besides(changes, given)))
+    changes |= _grouping(run, given)
+    samples = survey.samples(run.edit(_besides(changes, given)))
     too_few = samples.surveys and sum(samples.survey == samples.surveys[-1]) < LEAST_SAMPLES
     enough = [label for label in samples.surveys if sum(samples.survey == label) >= LEAST_SAMPLES] if too_few else []
     if enough:

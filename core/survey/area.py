@@ -96,7 +96,7 @@ def zones_from_layer(layer: Layer, attribute: str | None, frame: Frame, extent: 
     shapes, notes = place_layer(layer, frame, extent)
     if attribute is None:
         worded = [name for name, cells in layer.columns.items() if isinstance(cells[0], str)]
-        header = next(iter(roles.columns_for("site", worded) + worded + list(layer.columns)), None)
+        header = next(iter(roles.site_headers(worded) + worded + list(layer.columns)), None)
     elif (header := find(attribute, layer.columns)) is None:
         raise InputError(
             f"{layer.name} has no attribute '{attribute}' (area.zones.name). {suggestion(attribute, layer.columns)}"

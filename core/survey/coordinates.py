@@ -1,19 +1,25 @@
 """The coordinates in a table: its own, or joined by site from a second table."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from core.arrays import Floats, Ints
+from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, Offer, listing
 from core.io import roles
 from core.io.degrees import read_angle
+from core.io.joins import shared_sites
 from core.io.names import fold, labels, levels, tidy
 from core.io.numbers import Spelling, read_numbers
+from core.io.positions import hemisphere
 from core.io.table import Table
+from core.io.units import length_named
+from core.survey.columns import Columns
 from core.survey.frame import is_local, parse_crs
-from core.survey.samples import Sieve
+from core.survey.samples import LEAST_SAMPLES, Sieve
+from core.survey.utm import stated_crs
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +29,7 @@ class Coordinates:
     in_degrees: bool
     """Whether the headers or the cells say so."""
     unit: str
+    crs: str | None
     notes: tuple[str, ...]
 
 
@@ -31,11 +38,12 @@ def find_axes(table: Table, x: str | None, y: str | None, crs: str | None) -> tu
         axes = table.header(x, "data.x"), table.header(y, "data.y")
     else:
         degrees = crs is None or (not is_local(crs) and parse_crs(crs, "data.crs").is_geographic)
-        guess = table.geometry or roles.coordinate_columns(list(table.columns), degrees)
+        guess = table.axes(degrees)
         if guess is None:
             raise InputError(
                 f"{table.name} has no columns that are plainly coordinates. Set data.x and data.y, or give a file "
-                f"of site coordinates as data.coordinates. Its columns are {listing(table.columns)}."
+                f"of site coordinates as data.coordinates. Its columns are {listing(table.columns)}.",
+                _across_offers(table),
             )
         axes = table.header(x, "data.x") if x else guess[0], table.header(y, "data.y") if y else guess[1]
     if axes[0] == axes[1]:
@@ -43,14 +51,20 @@ def find_axes(table: Table, x: str | None, y: str | None, crs: str | None) -> tu
     return axes
 
 
+def _across_offers(table: Table) -> list[Offer]:
+    possible = len(table.columns) >= LEAST_SAMPLES and not roles.columns_for("result", list(table.columns))
+    return [Offer("Each sample is a column", {"data.samples_across": True})] if possible else []
+
+
 def swap_offer(axes: tuple[str, str]) -> Offer:
     return Offer("Swap x and y", {"data.x": axes[1], "data.y": axes[0]})
 
 
-def read_coordinates(table: Table, axes: tuple[str, str], spelling: Spelling) -> Coordinates:
+def read_coordinates(table: Table, axes: tuple[str, str], spelling: Spelling, crs: str | None = "local") -> Coordinates:
+    """`crs` is the study's. Unless that is a local grid, a CRS that the table states itself is looked for."""
     named = any(roles.is_longitude(axis) or roles.is_latitude(axis) for axis in axes)
     columns, notes, angular = [], list[str](), False
-    for axis in axes:
+    for number, axis in enumerate(axes):
         # No angle has thousands, so "25.792" under a header that says degrees is not in doubt.
         numbers = read_numbers(table, axis, replace(spelling, no_thousands=named))
         values = np.where(numbers.below | numbers.above, np.nan, numbers.values)
@@ -60,11 +74,15 @@ def read_coordinates(table: Table, axes: tuple[str, str], spelling: Spelling) ->
         angles = np.array([read_angle(cell) for cell in cells[worded]], dtype=float)
         values[worded] = np.where(np.isnan(angles), values[worded], angles)
         angular |= np.isfinite(angles).sum() > len(values) / 2
+        if named or ((np.abs(values) <= 180).any() and re.search("(?i)deg|°", axis)):
+            values = np.where(hemisphere(table, axis, axis, number) < 0, -np.abs(values), values)
         columns.append(values)
         notes += numbers.notes
     stated = roles.columns_for("coordinate unit", list(table.columns))
-    units = levels(labels(table.columns[stated[0]])) if stated else (table.units[axes[0]],)
-    return Coordinates(np.column_stack(columns), named or bool(angular), units[0] if units else "", tuple(notes))
+    units = levels(labels(table.columns[stated[0]])) if stated else (table.unit(axes[0]) or axes[0],)
+    own, unit = stated_crs(table, axes, np.column_stack(columns), crs), units[0] if units else ""
+    unit = length_named(unit) or ("" if unit == axes[0] else unit)
+    return Coordinates(own.xy, named or bool(angular), unit, own.crs or table.crs, (*notes, *own.notes))
 
 
 def reject_unplaced(table: Table, axes: tuple[str, str], xy: Floats, sieve: Sieve) -> None:
@@ -77,15 +95,40 @@ def reject_unplaced(table: Table, axes: tuple[str, str], xy: Floats, sieve: Siev
         sieve.reject(~np.isfinite(xy[:, column]), reason)
 
 
+def _continuing(table: Table, columns: Columns) -> tuple[Flags, list[str]]:
+    """Rows with a value but neither site nor place, as merged cells leave them in a text file; and those columns."""
+    naming = [*columns.of("site")[:1], *(table.axes() or ())]
+    blank = np.all([table.columns[name] == "" for name in naming] or [table.lines < 0], axis=0)
+    valued = np.any([table.columns[name] != "" for name in columns.values[:50]] or [blank], axis=0)
+    return blank & valued & table.sound, naming
+
+
+def fill_offers(table: Table, columns: Columns) -> list[Offer]:
+    rows = _continuing(table, columns)[0]
+    return [Offer("Rows without a place belong to the site above", {"data.fill_down": True})] * bool(rows.mean() > 0.1)
+
+
+def filled_down(table: Table, columns: Columns) -> Table:
+    rows, naming = _continuing(table, columns)
+    filled = dict(table.columns)
+    for name in {*naming, *columns.of("site", "place", "date", "survey")}:
+        cells = table.columns[name]
+        filled[name] = cells[np.maximum.accumulate(np.where(rows & (cells == ""), 0, np.arange(len(rows))))]
+    return replace(table, columns=filled)
+
+
 def site_columns(table: Table, places: Table, site: str | None) -> tuple[str, str]:
     """The headers by which the results and the coordinates are joined."""
-    guesses = roles.columns_for("site", list(table.columns)) or [name for name in table.columns if places.find(name)]
+    if shared := (site and shared_sites(table, places, site)) or shared_sites(table, places):
+        return shared
+    guesses = roles.site_headers(list(table.columns)) or [name for name in table.columns if places.find(name)]
     own = table.header(site, "data.site") if site else next(iter(guesses), None)
-    other = places.find(own or "") or next(iter(roles.columns_for("site", list(places.columns))), None)
+    other = places.find(own or "") or next(iter(roles.site_headers(list(places.columns))), None)
     if own is None or other is None:
         raise InputError(
             f"{table.name} and {places.name} need a column of site names in common. Set data.site, and give the "
-            "column the same header in both files."
+            "column the same header in both files.",
+            _across_offers(table),
         )
     return own, other
 

@@ -23,16 +23,18 @@ class Frame:
     """The CRS of the data's coordinate columns; None for a local grid."""
     crs: str | None
     unit: float = 1.0
+    source_scale: float = 1.0
+    """From the unit of the data's columns to that of `source`."""
 
     def to_metres(self, xy: Floats, crs: str | None = None) -> Floats:
         """From `crs`, by default the data's."""
-        return _transform(xy, crs or self.source, self.crs) * self.unit
+        return _transform(xy if crs else xy * self.source_scale, crs or self.source, self.crs) * self.unit
 
     def to_working(self, xy: Floats) -> Floats:
         return xy / self.unit
 
     def to_source(self, xy: Floats) -> Floats:
-        return _transform(xy / self.unit, self.crs, self.source)
+        return _transform(xy / self.unit, self.crs, self.source) / self.source_scale
 
     def to_degrees(self, xy: Floats) -> Floats | None:
         return _transform(xy / self.unit, self.crs, DEGREES) if self.crs else None

@@ -1,23 +1,18 @@
 """The measured value of each row: its number, its unit, and whether it is a non-detect."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from core.arrays import Flags, Floats, Objects
-from core.errors import InputError, Offer, counted, listing
-from core.io import roles
-from core.io.names import fold, labels, levels, tidy
-from core.io.numbers import Spelling, read_numbers
+from core.errors import Advice, InputError, Offer, counted, listing
+from core.io.names import fold, tidy
 from core.io.table import Table
-from core.io.units import conversion, looks_like_unit
+from core.io.units import conversion, is_concentration
 from core.settings.data import Data
+from core.survey.reported import Reported
 from core.survey.samples import Sieve
-
-_NOT_DETECTED = r"<.*|uj?|uj?[,;].*|.*[,;]uj?|n\.?d\.?|bdl|lt|lo[dq]|nondetect|non-detect|notdetected.*|.*below.*limit"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,99 +24,88 @@ class Measurements:
     notes: tuple[str, ...]
 
 
-def read_measurements(table: Table, header: str, data: Data, sieve: Sieve) -> Measurements:
+def read_measurements(
+    table: Table, header: str, found: Reported, unit_column: str | None, data: Data, sieve: Sieve
+) -> Measurements:
     """Rows with no usable value are rejected in `sieve`."""
-    spelling = Spelling(data.decimal, data.missing)
-    numbers = read_numbers(table, header, spelling)
-    value, notes, where = numbers.values.copy(), list(numbers.notes), f"{table.name}, column '{header}'"
-    below = numbers.below | (_qualified(table, header, data, notes) & ~numbers.text)
-    units = _row_units(table, header, data, numbers.units)
-    for name in _columns(table, "limit", header, data.limit_column, "data.limit_column")[:1]:
-        limits, bare = read_numbers(table, name, spelling).values, below & ~(value > 0)
-        own = roles.columns_for("limit unit", list(table.columns))
-        limit_units = np.array([tidy(cell) for cell in table.columns[own[0]]], dtype=object) if own else units.copy()
-        alike = np.array([fold(a) == fold(b) for a, b in zip(units, limit_units, strict=True)], dtype=bool)
-        # A result flagged as under the limit is only known to be under it, whatever number it shows.
-        bare |= below & ~numbers.below & alike & (limits > value)
-        value[bare], units[bare] = limits[bare], limit_units[bare]
+    value, units, notes = found.number.copy(), found.units.copy(), list(found.notes)
+    where = f"{table.name}, column '{header}'"
+    sieve.reject(found.rejected != "", lambda row: f"the result is rejected ('{tidy(found.rejected[row])}')")
+    below = found.written_below | found.flagged_below
+    coded = data.non_detects_are or ()
+    below |= ((value < 0) & ("negative" in coded)) | ((value == 0) & ("zero" in coded))
+    # Among positive results, a flagged negative one is its limit with a minus sign.
+    if not np.any(value[sieve.usable & ~below] < 0):
+        turned = below & ~found.written_below & (value < 0)
+        value[turned] = np.where(np.isnan(found.limit), -value, np.nan)[turned]
+    if data.non_detects_are is None:
+        notes += _hidden_non_detects(value, found, sieve.usable & ~below, where, data)
+    # A result flagged as under the limit is only known to be under it, whatever number it shows.
+    under = below & ~found.written_below & (found.limit > value)
+    under[under] = [fold(a) == fold(b) for a, b in zip(units[under], found.limit_units[under], strict=True)]
+    at_limit = np.isfinite(found.limit) & ((below & ~(value > 0)) | under | (found.above & np.isnan(value)))
+    value[at_limit], units[at_limit] = found.limit[at_limit], found.limit_units[at_limit]
     bare = below & (np.isnan(value) | (value == 0)) & sieve.usable
-    if bare.any():
-        if data.detection_limit is None:
-            least = np.min(value, where=(value > 0) & sieve.usable, initial=np.inf)
-            raise InputError(
-                f"{where}, line {listing(table.lines[bare], 5)}: a non-detect without its detection limit. "
-                "Set data.detection_limit to the laboratory's limit, or write the cells as '<0.5'.",
-                [Offer(f"Use the smallest value, {least:g}", {"data.detection_limit": float(least)})]
-                if np.isfinite(least)
-                else [],
-            )
-        value[bare], units[bare] = data.detection_limit, ""
 
     def reason(row: int) -> str:
         cell = tidy(table.columns[header][row])
-        if numbers.text[row]:
+        if found.text[row]:
             return f"{header} is not a number: '{cell}'"
         return f"{header} is missing" + (f" ('{cell}')" if cell else "")
 
-    sieve.reject(np.isnan(value), reason)
-    unit = _convert(value, units, sieve.usable, data.unit, table, header, notes, stated=~bare)
-    return Measurements(value, below, numbers.above & ~below, unit, tuple(notes))
-
-
-def _columns(table: Table, role: str, header: str, chosen: str | None, setting: str) -> list[str]:
-    """The columns that describe the value. An empty name in the study means that none does."""
-    if chosen is not None:
-        return [table.header(chosen, setting)] if chosen else []
-    return roles.columns_for(role, list(table.columns), of=header)
-
-
-def _qualified(table: Table, header: str, data: Data, notes: list[str]) -> Flags:
-    below = np.zeros(len(table.lines), dtype=bool)
-    for name in _columns(table, "qualifier", header, data.qualifier_column, "data.qualifier_column"):
-        pattern = _NOT_DETECTED
-        if re.search(r"cens|non.?detect|^nd$", fold(name)):
-            pattern += "|1|y|yes|true"
-        elif re.fullmatch(r"detect(ed|_?flag)?", fold(name)):
-            pattern += "|0|n|no|false"
-        codes, cells = pd.factorize(table.columns[name])
-        marked = np.array([bool(re.fullmatch(pattern, fold(cell))) for cell in cells], dtype=bool)
-        below |= marked[codes]
-        if marked.any():
-            notes.append(
-                f"{table.name}: {listing(repr(tidy(cell)) for cell in cells[marked])} in column '{name}' was taken "
-                'to mark a non-detect. If it does not, set data.qualifier_column = "".'
+    sieve.reject(np.isnan(value) & ~bare, reason)
+    unit = _convert(value, units, sieve.usable & ~bare, data, table, header, unit_column, notes)
+    if bare.any():
+        said = f"{where}, line {listing(table.lines[bare], 5)}: a non-detect without its detection limit."
+        least = data.detection_limit or np.min(value, where=(value > 0) & sieve.usable & ~bare, initial=np.inf)
+        if np.isinf(least):
+            raise InputError(f"{said} Set data.detection_limit to the laboratory's, or write the cells as '<0.5'.")
+        if data.detection_limit is None:
+            advice = Advice(
+                f"{said} The smallest value, {least:g}, stands for it. Set data.detection_limit if you know it."
             )
-        if rejected := [cell for cell in cells if fold(cell) in ("r", "rejected", "omit")]:
-            notes.append(
-                f"{table.name}: rows marked '{tidy(rejected[0])}' in column '{name}' were used. If the laboratory "
-                "rejected them, filter them with data.where."
-            )
-    return below
+            notes.append(advice.offering(Offer(f"{least:g} is the limit", {"data.detection_limit": float(least)})))
+        value[bare] = least
+    return Measurements(value, below, found.above & ~below, unit, tuple(notes))
 
 
-def _row_units(table: Table, header: str, data: Data, in_cells: Objects) -> Objects:
-    units = np.full(len(table.lines), table.units.get(header, ""), dtype=object)
-    for name in _columns(table, "unit", header, data.unit_column, "data.unit_column")[:1]:
-        written = labels(table.columns[name])
-        # A column called "unit" may as well hold map units, such as soil types.
-        long_table = bool(roles.columns_for("result", [header]))
-        if data.unit_column or long_table or any(looks_like_unit(unit) for unit in levels(written)):
-            units = np.where(written.astype(bool), written, units)
-    return np.where(in_cells != "", in_cells, units)
+def _hidden_non_detects(value: Floats, found: Reported, rows: Flags, where: str, data: Data) -> list[str]:
+    """Some laboratories write a non-detect as minus its limit, as zero, or as a code."""
+    numbers, notes = value[rows & np.isfinite(value)], list[str]()
+    chemical = np.isfinite(found.limit[rows]).any() or any(map(is_concentration, {data.unit or "", *found.units[rows]}))
+    negative, zeros = numbers[numbers < 0], int(np.sum(numbers == 0))
+    real = Offer("They are measurements", {"data.non_detects_are": []})
+    if not np.any(numbers > 0):
+        return []
+    if 0 < len(distinct := np.unique(negative)) <= max(len(negative) / 2, 3 if chemical else 1):
+        codes = [f"{number:.10g}" for number in distinct]
+        advice = Advice(
+            f"{where}: {listing(codes, 4)} in {counted(len(negative), 'row')} may stand for non-detects, "
+            "or for no result."
+        )
+        below = Offer("Negative values are non-detects", {"data.non_detects_are": ["negative"]})
+        missing = Offer("They are missing values", {"data.missing": [*(data.missing or ()), *codes]})
+        notes.append(advice.offering(below, missing, real))
+    if zeros and chemical:
+        advice = Advice(f"{where}: 0 in {counted(zeros, 'row')} may stand for non-detects.")
+        coded = ["zero", "negative"] if notes else ["zero"]
+        label = "Zeros and negative values are non-detects" if notes else "Zeros are non-detects"
+        notes.append(advice.offering(Offer(label, {"data.non_detects_are": coded}), *([] if notes else [real])))
+    return notes
 
 
 def _convert(
     value: Floats,
     units: Objects,
     rows: Flags,
-    wanted: str | None,
+    data: Data,
     table: Table,
     header: str,
+    unit_column: str | None,
     notes: list[str],
-    stated: Flags,
 ) -> str:
     """Bring `value` to one unit, in place, and return it."""
-    counts = Counter(unit for unit in units[rows] if unit)
+    counts, wanted = Counter(unit for unit in units[rows] if unit), data.unit
     if not counts:
         return wanted or ""
     commonest = min(counts, key=lambda unit: (-counts[unit], unit))
@@ -132,14 +116,20 @@ def _convert(
     for unit, count in counts.items():
         factor, these = conversion(unit, target), units == unit
         if factor is None:
+            kinds = {tuple(other for other in counts if conversion(other, own)): None for own in counts}
             raise InputError(
                 f"{where}, line {table.lines[these & rows][0]}: {unit} cannot be converted to {target}. "
-                "Keep the rows of one kind with data.where."
+                "Keep the rows of one kind with data.where.",
+                [
+                    Offer(f"Keep {listing(kind)}", {"data.where": {**data.where, unit_column: kind}})
+                    for kind in kinds
+                    if unit_column
+                ],
             )
         value[these] = [float(f"{number:.14g}") for number in value[these] * factor] if factor != 1 else value[these]
         if factor != 1:
             notes.append(f"{where}: {counted(count, 'value')} converted from {unit} to {target}.")
-    blank = rows & stated & (units == "")
+    blank = rows & (units == "")
     if blank.any():
         if len({conversion(unit, target) for unit in counts}) > 1:
             raise InputError(f"{where}, line {listing(table.lines[blank], 5)}: no unit, among mixed units. Add it.")

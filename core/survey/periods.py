@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Flags, Objects
-from core.errors import InputError, Offer, listing
+from core.errors import Advice, InputError, Offer, listing
 from core.io.dates import Date, read_date
 from core.io.names import labels, natural_order, tidy
 from core.io.table import Table
@@ -54,7 +54,17 @@ def read_periods(table: Table, header: str, rows: Flags, by: Period | None, orde
                 order_offers(orders),
             )
     daily = any(date[2] for reading in readings for date in reading.values())
-    notes = [f"{where}: dates were grouped by year. Set data.survey_by to change that."] if daily and not by else []
+    advice = Advice(f"{where}: dates were grouped by year. Set data.survey_by to change that.")
+    offers = [Offer(f"Group by {finer}", {"data.survey_by": finer}) for finer in ("quarter", "month")]
+    notes = [advice.offering(*offers)] if daily and not by else []
+    if (
+        not order
+        and "ymd" not in orders
+        and all("ymd" in reading for reading in readings if reading)
+        and "-" in cells[0]
+    ):
+        advice = Advice(f"{where}: in dates such as '{cells[0]}', the last number was taken as the year.")
+        notes.append(advice.offering(*order_offers(["ymd"])))
     return Periods(np.array([*first, None], dtype=object)[codes], tuple(notes))
 
 
@@ -64,10 +74,16 @@ def possible_orders(readings: list[dict[str, Date]], cells: Objects, where: str)
     if not orders:
         examples = dict.fromkeys(next(cell for cell, reading in doubtful if key not in reading) for key in _ORDERS)
         raise InputError(f"{where} mixes the order of day and month ({listing(examples)}). Write all dates alike.")
-    # Two-digit years come first almost only with hyphens.
-    if len(orders) > 1 and not any("-" in cell for cell, _ in doubtful):
-        return [key for key in orders if key != "ymd"]
-    return orders
+    others = [key for key in orders if key != "ymd"]
+    if not doubtful or others in ([], orders):
+        return orders
+
+    def years(key: str) -> int:
+        return int(np.ptp([reading[key][0] for _, reading in doubtful]))
+
+    # Two-digit years come first almost only with hyphens, and then the days, read as years, would scatter.
+    first = any("-" in cell for cell, _ in doubtful) and years("ymd") < min(map(years, others))
+    return orders if first else others
 
 
 def _label(date: Date | None, period: str, where: str) -> str | None:

@@ -28,11 +28,13 @@ def place_samples(
     if origin.any() and (far := _far_from_rest(samples.xy) & origin).any():
         samples = samples.without(far, lambda _: "its coordinates are (0, 0), far from all other sites")
         samples = samples.noting(f"{samples.table.name}: {counted(int(far.sum()), 'row')} at (0, 0) set aside.")
+    scale, samples = _in_unit_of(samples, source or working)
     if source is not None:
         crs = parse_crs(source, "data.crs")
         samples = _check_degrees(samples) if crs.is_geographic else _check_projected(samples, crs)
     frame, notes = _working_frame(samples, source, working)
     samples = replace(samples, xy=frame.to_metres(samples.xy)).noting(*notes)
+    frame = replace(frame, source_scale=scale)
     outside = ~np.isfinite(samples.xy.sum(axis=1))
     if outside.all():
         raise InputError(f"No sample of {samples.table.name} lies in the working CRS. Check data.crs and area.crs.")
@@ -48,6 +50,18 @@ def place_samples(
     return samples, frame
 
 
+def _in_unit_of(samples: Samples, name: str | None) -> tuple[float, Samples]:
+    """Kilometres, say, in a CRS of metres. The two kinds of foot count as one."""
+    metres = conversion(samples.coordinate_unit, "m")
+    if name is None or metres is None or not (crs := parse_crs(name, "data.crs")).is_projected:
+        return 1.0, samples
+    scale, unit = metres / crs.axis_info[0].unit_conversion_factor, crs.axis_info[0].unit_name
+    if abs(scale - 1) < 0.01:
+        return 1.0, samples
+    note = f"The coordinates are in {samples.coordinate_unit}, and were converted to the {unit} of their CRS."
+    return scale, replace(samples, xy=samples.xy * scale).noting(note)
+
+
 def _fit_degrees(xy: Floats) -> Flags:
     return (xy[:, 0] >= -180) & (xy[:, 0] <= 360) & (np.abs(xy[:, 1]) <= 90)
 
@@ -55,14 +69,14 @@ def _fit_degrees(xy: Floats) -> Flags:
 def _source_crs(samples: Samples, stated: str | None) -> tuple[str | None, Samples]:
     if is_local(stated):
         return None, samples
-    if stated or (samples.table.crs and not samples.in_degrees and _fits_own_crs(samples)):
-        return stated or samples.table.crs, samples
+    if stated or (samples.stated_crs and not samples.in_degrees and _fits_own_crs(samples)):
+        return stated or samples.stated_crs, samples
     if samples.in_degrees:
         return DEGREES, samples
-    if _fit_degrees(samples.xy).mean() > 0.9:
+    if _fit_degrees(samples.xy).mean() > 0.9 and not conversion(samples.coordinate_unit, "m"):
         advice = Advice(
             f"{samples.table.name}: {listing(samples.axes)} were taken as metres, but could be degrees. "
-            'Set data.crs to "EPSG:4326" if they are, or to "local" if they are not.'
+            "Say which with data.crs: EPSG:4326 for degrees, or local."
         )
         offers = Offer("They are degrees", {"data.crs": DEGREES}), Offer("They are metres", {"data.crs": "local"})
         return None, samples.noting(advice.offering(*offers))
@@ -71,7 +85,7 @@ def _source_crs(samples: Samples, stated: str | None) -> tuple[str | None, Sampl
 
 def _fits_own_crs(samples: Samples) -> bool:
     """GeoJSON counts as degrees by default, though it is often saved in metres."""
-    crs = parse_crs(samples.table.crs or DEGREES, samples.table.name)
+    crs = parse_crs(samples.stated_crs or DEGREES, samples.table.name)
     return crs.is_projected or np.abs(samples.xy).max() <= 360
 
 
@@ -111,7 +125,7 @@ def _check_projected(samples: Samples, crs: CRS) -> Samples:
     if _fit_degrees(samples.xy).all() and (samples.in_degrees or not within_use(samples.xy)):
         raise InputError(
             f"{name}: {listing(samples.axes)} look like degrees, but data.crs ({crs.name}) is projected. "
-            'Set data.crs to "EPSG:4326"; the CRS for the maps goes in area.crs.',
+            "Set data.crs to EPSG:4326; the CRS for the maps goes in area.crs.",
             [Offer("They are degrees", {"data.crs": DEGREES})],
         )
     if within_use(samples.xy):

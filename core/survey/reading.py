@@ -15,53 +15,65 @@ from core.io.units import split_unit
 from core.progress import report
 from core.settings.data import Data
 from core.survey import coordinates
+from core.survey.analytes import analyte_column, list_analytes
+from core.survey.columns import Columns
+from core.survey.companions import companions_of
 from core.survey.measurements import read_measurements
 from core.survey.periods import in_time_order, label_of_column, read_periods
+from core.survey.reported import one_after_another, read_reported
 from core.survey.samples import Samples, SetAside, Sieve, commonest_reasons
+from core.survey.screening import screen
 from core.survey.species import with_species_value
 from core.survey.times import read_times
+from core.survey.unlike import check_alike, filters
 
 
-def read_samples(table: Table, places: Table | None, data: Data) -> Samples:
-    """`places` is the second file, where the coordinates are not in the first."""
+def read_samples(table: Table, columns: Columns, places: Table | None, data: Data) -> Samples:
+    """`places` is the second table, where the coordinates are not in the first."""
     report("Reading the samples")
-    spelling, source = Spelling(data.decimal, data.missing), places or table
+    spelling, source, whole = Spelling(data.decimal, data.missing), places or table, table
     axes = coordinates.find_axes(source, data.x, data.y, data.crs)
     site = table.header(data.site, "data.site") if data.site else None
     if places is not None:
         keys = coordinates.site_columns(table, places, site)
-        found = coordinates.read_coordinates(places, axes, spelling)
-        place_rows, site = coordinates.match_sites(table, places, keys, found.xy), keys[0]
+        found = coordinates.read_coordinates(places, axes, spelling, data.crs)
+        place_rows, site = coordinates.match_sites(table, places, keys, found.xy), site or keys[0]
         table = coordinates.joined(table, places, place_rows)
         table = replace(table, notes=table.notes + places.notes)
 
     # Filtered rows go first, so that other analytes have no say in how this one's numbers and units are read.
-    chosen, filtered = _filter(table, data)
-    rows, table, wide_surveys = _stack(with_species_value(table.take(chosen), data), data)
-    sieve = Sieve(table)
+    chosen, filtered, unfit = _filter(table, columns, data)
+    table = with_species_value(table.take(chosen), data)
+    headers = _value_columns(table, data)
+    if set(headers) & set(axes):
+        raise InputError(f"data.value is '{headers[0]}', which is a coordinate. Choose the measured column.")
+    unlike = _check_alike(whole, table, columns, headers, data)
+    described = [companions_of(table, columns.within(table), header, data) for header in headers]
+    reported = [read_reported(table, *pair, spelling) for pair in zip(headers, described, strict=True)]
+    rows, table, wide_surveys = _stack(table, headers, data)
+    header, sieve = table.header(data.value, "data.value"), Sieve(table)
     if places is None:
-        found = coordinates.read_coordinates(table, axes, spelling)
+        found = coordinates.read_coordinates(table, axes, spelling, data.crs)
         xy = found.xy
         coordinates.reject_unplaced(table, axes, xy, sieve)
     else:
         place_rows = place_rows[chosen][rows]
         xy, names = found.xy[place_rows], table.columns[keys[0]]
         sieve.reject(place_rows < 0, lambda row: f"site '{tidy(names[row])}' has no coordinates in {source.name}")
-    header = table.header(data.value, "data.value")
-    if header in axes:
-        raise InputError(f"data.value is '{header}', which is a coordinate. Choose the measured column.")
-    name = _analyte(table, header, data, sieve.usable)
-    measured = read_measurements(table, header, data, sieve)
+    name = _name(whole, table, columns, header, data, sieve.usable)
+    measured = read_measurements(table, header, one_after_another(reported), described[0].unit, data, sieve)
     survey, survey_notes = (wide_surveys, ()) if wide_surveys is not None else _surveys(table, data, sieve)
-    time, time_notes = read_times(table, survey, data, sieve.usable)
+    time, time_notes = read_times(table, columns.within(table), survey, data, sieve.usable)
+    unfit = sorted(unfit + sieve.set_aside)
     if not sieve.usable.any():
         raise InputError(
-            f"{table.name} has no usable row for '{name}': {commonest_reasons(sieve.set_aside)}. "
+            f"{table.name} has no usable row for '{name}': {commonest_reasons(unfit)}. "
             "Check data.value and the coordinates."
         )
-    notes = [*table.notes, *found.notes, *measured.notes, *survey_notes, *time_notes]
-    if sieve.set_aside:
-        notes.append(f"{table.name}: set aside because {commonest_reasons(sieve.set_aside)}.")
+    notes = [*table.notes, *found.notes, *unlike, *measured.notes, *survey_notes, *time_notes]
+    if unfit:
+        advice = Advice(f"{table.name}: set aside because {commonest_reasons(unfit)}.")
+        notes.append(advice.offering(*coordinates.fill_offers(whole, columns)))
     samples = Samples(
         table=table,
         xy=xy,
@@ -71,50 +83,71 @@ def read_samples(table: Table, places: Table | None, data: Data) -> Samples:
         survey=survey,
         time=time,
         site=labels(table.columns[site]) if site else np.full(len(xy), None, dtype=object),
-        name=data.label or (split_unit(name)[0] if name == header else name),
+        name=data.label or name,
         unit=measured.unit,
         surveys=in_time_order(survey[sieve.usable]),
         axes=axes,
         in_degrees=found.in_degrees,
         coordinate_unit=found.unit,
-        set_aside=tuple(sorted(filtered + sieve.set_aside)),
+        stated_crs=found.crs,
+        set_aside=tuple(sorted(filtered + unfit)),
         notes=tuple(notes),
     ).take(sieve.usable)
     return samples.noting(*_repeated_rows(samples.table))
 
 
-def _filter(table: Table, data: Data) -> tuple[Ints, list[SetAside]]:
+def _filter(table: Table, columns: Columns, data: Data) -> tuple[Ints, list[SetAside], list[SetAside]]:
+    """The rows that remain, those that the study filters out, and those that are no samples."""
     sieve = Sieve(table)
     for name, wanted in data.where.items():
         header = table.header(name, "data.where")
-        codes, cells = pd.factorize(table.columns[header])
-        present = [fold(cell) for cell in cells]
+        codes, cells = pd.factorize(labels(table.columns[header]), use_na_sentinel=False)
+        written, spelt = pd.factorize(table.columns[header])
+        present = [fold(cell) for cell in spelt]
+        blank = pd.isna(cells)[codes] & ("" in wanted)
         for value in wanted:
-            if fold(value) not in present:
-                known = levels(labels(table.columns[header]))
+            if fold(value) not in present and not (value == "" and blank.any()):
                 raise InputError(
-                    f"{table.name} has no '{value}' in '{header}' (data.where). {suggestion(value, known)}"
+                    f"{table.name} has no '{value}' in '{header}' (data.where). "
+                    f"{suggestion(value, levels(cells[~pd.isna(cells)]))}",
+                    [Offer("Remove this filter", {"data.where": {k: v for k, v in data.where.items() if k != name}})],
                 )
-        kept = np.isin(present, [fold(value) for value in wanted])[codes]
+        kept = np.isin(present, [fold(value) for value in wanted])[written] | blank
         sieve.reject(~kept, f"filtered out: {header} is not {listing(wanted, 4)}")
-    if not sieve.usable.any():
+    if data.where and not sieve.usable.any():
         raise InputError(f"No row of {table.name} passes data.where. Loosen the filter.")
+    count = len(sieve.set_aside)
+    screen(table, columns, filters(table, data), sieve)
+    filtered = [row for row in sieve.set_aside[:count] if row.line not in table.faults]
     # Rows that do not fit the header stay, to be reported with the other faults.
-    faulty = np.isin(table.lines, list(table.faults))
-    return np.flatnonzero(sieve.usable | faulty), [row for row in sieve.set_aside if row.line not in table.faults]
+    return np.flatnonzero(sieve.usable | ~table.sound), filtered, sieve.set_aside[count:]
 
 
-def _stack(table: Table, data: Data) -> tuple[Ints, Table, Objects | None]:
+def _value_columns(table: Table, data: Data) -> list[str]:
+    if data.survey_columns and data.survey:
+        raise InputError("The study has both data.survey and data.survey_columns. Remove one.")
+    headers = [table.header(name, "data.survey_columns") for name in data.survey_columns]
+    return headers or [table.header(data.value, "data.value")]
+
+
+def _check_alike(whole: Table, table: Table, columns: Columns, headers: list[str], data: Data) -> list[str]:
+    """`table` is what the filters leave of `whole`."""
+    rows, column = table.sound, analyte_column(whole, columns, data)
+    if not roles.naming("result", headers[0]):
+        rows &= np.any([table.columns[header] != "" for header in headers], axis=0)
+    open_question = column is not None and column not in filters(table, data)
+    offers = [Offer(item.name, item.changes) for item in list_analytes(whole, columns, data)] if open_question else []
+    return check_alike(table, columns.within(table), data, headers[0], rows, {column or "": offers})
+
+
+def _stack(table: Table, headers: list[str], data: Data) -> tuple[Ints, Table, Objects | None]:
     """With one column for each survey, repeat every row once for each."""
     rows = np.arange(len(table.lines))
     if not data.survey_columns:
         return rows, table, None
-    if data.survey:
-        raise InputError("The study has both data.survey and data.survey_columns. Remove one.")
-    headers = [table.header(name, "data.survey_columns") for name in data.survey_columns]
     names = [label_of_column(header) for header in headers]
     names = names if len(set(names)) == len(names) else headers
-    units = {table.units[header] for header in headers} - {""}
+    units = {table.unit(header) for header in headers} - {""}
     if len(units) > 1:
         raise InputError(f"{table.name}: the survey columns differ in their units ({listing(units)}). Use one unit.")
     stacked = table.take(np.tile(rows, len(headers)))
@@ -124,20 +157,12 @@ def _stack(table: Table, data: Data) -> tuple[Ints, Table, Objects | None]:
     return np.tile(rows, len(headers)), stacked, np.repeat(np.array(names, dtype=object), len(rows))
 
 
-def _analyte(table: Table, header: str, data: Data, rows: Flags) -> str:
-    """What was measured. In a long table the results of several analytes must never be pooled by oversight."""
-    generic = roles.columns_for("result", [header])
-    for column in roles.columns_for("analyte", list(table.columns))[:1]:
-        present = levels(labels(table.columns[column][rows]))
-        if len(present) == 1 and generic:
-            return present[0]
-        if len(present) > 1 and not any(table.find(name) == column for name in data.where):
-            raise InputError(
-                f"{table.name} holds several analytes in column '{column}': {listing(present)}. Choose one with "
-                f'data.where = {{ "{column}" = "{present[0]}" }}.',
-                [Offer(name, {"data.where": {**data.where, column: [name]}}) for name in present[:24]],
-            )
-    return header
+def _name(whole: Table, table: Table, columns: Columns, header: str, data: Data, rows: Flags) -> str:
+    """What was measured: in a long table its analyte, and else its header."""
+    column = analyte_column(whole, columns, data) if roles.naming("result", header) else None
+    if column and len(present := levels(labels(table.columns[column][rows]))) == 1:
+        return next((item.name for item in list_analytes(whole, columns, data) if item.chosen), present[0])
+    return split_unit(header)[0]
 
 
 def _surveys(table: Table, data: Data, sieve: Sieve) -> tuple[Objects, tuple[str, ...]]:

@@ -70,6 +70,8 @@ class Samples:
     """The headers of the coordinates."""
     in_degrees: bool
     coordinate_unit: str
+    stated_crs: str | None
+    """The one that the file itself gives."""
     set_aside: tuple[SetAside, ...]
     notes: tuple[str, ...]
 

@@ -9,7 +9,6 @@ from rasterio.transform import Affine
 
 from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, Offer, counted, listing
-from core.io import roles
 from core.io.numbers import Spelling
 from core.io.source import MAX_CELLS
 from core.io.table import Table
@@ -88,7 +87,7 @@ def grid_targets(boundary: shapely.Geometry, cell: float | None) -> Targets:
 def point_targets(table: Table, axes: tuple[str, str], frame: Frame, spelling: Spelling) -> Targets:
     """Points in the data's CRS, unless the file is a layer with its own. Their order is the file's."""
     x, y = (table.find(axis) for axis in axes)
-    own = table.geometry or ((x, y) if x and y else roles.coordinate_columns(list(table.columns)))
+    own = table.geometry or ((x, y) if x and y else table.axes())
     if own is None:
         raise InputError(f"{table.name} has no coordinates. Give it the columns {listing(axes)}, as the samples have.")
     found = read_coordinates(table, own, spelling)

@@ -13,17 +13,20 @@ from core.io import roles
 from core.io.dates import Date, read_date
 from core.io.table import Table
 from core.settings.data import Data
+from core.survey.columns import Columns
 from core.survey.periods import order_offers, possible_orders
 
 _SEASONS = {"winter": 0.04, "spring": 0.29, "summer": 0.54, "autumn": 0.79, "fall": 0.79}
 
 
-def read_times(table: Table, survey: Objects, data: Data, rows: Flags) -> tuple[Floats, tuple[str, ...]]:
+def read_times(
+    table: Table, columns: Columns, survey: Objects, data: Data, rows: Flags
+) -> tuple[Floats, tuple[str, ...]]:
     """From the survey's column or a column of dates, whichever is finer; else from the survey's label."""
     codes, names = pd.factorize(survey)
     time = np.array([*map(_time_of_label, names), np.nan])[codes]
     own = [table.header(data.survey, "data.survey")] if data.survey else []
-    dated = [] if data.survey_columns else roles.columns_for("date", list(table.columns))
+    dated = [] if data.survey_columns else date_columns(table, columns)
     for header in dict.fromkeys(own + dated):
         codes, cells = pd.factorize(np.where(rows, table.columns[header], ""))
         readings = [read_date(cell) for cell in cells]
@@ -45,6 +48,12 @@ def read_times(table: Table, survey: Objects, data: Data, rows: Flags) -> tuple[
         exact = each[0][codes]
         return np.where(np.isnan(exact) | (np.abs(exact - time) > 1.5), time, exact), ()
     return time, ()
+
+
+def date_columns(table: Table, columns: Columns) -> list[str]:
+    """The usual names first. Those of a joined table count only by such a name."""
+    joined = [name for name in table.columns if name not in columns.kinds and roles.naming("date", name) == 2]
+    return sorted(columns.of("date"), key=lambda name: -roles.naming("date", name)) + joined
 
 
 def _decimal(date: Date | None) -> float:

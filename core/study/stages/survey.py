@@ -5,11 +5,14 @@ from dataclasses import asdict, replace
 from core.arrays import Floats
 from core.errors import InputError
 from core.io.layers import Layer, read_layer
-from core.io.table import Table, read_table
+from core.io.reader import read_table
+from core.io.table import Table
 from core.settings.scale import Scale
 from core.study.stages.run import Run
 from core.survey import area, reading
 from core.survey.analytes import Analyte, list_analytes
+from core.survey.columns import Columns, judge_columns
+from core.survey.coordinates import filled_down
 from core.survey.frame import Frame
 from core.survey.placing import place_samples
 from core.survey.samples import Samples, leave_out, thinned
@@ -18,7 +21,21 @@ from core.survey.targets import Targets, grid_targets, point_targets
 
 def table(run: Run) -> Table:
     data = run.study.data
-    return run.cache(read_table, run.source(data.file, "data.file"), data.sheet, data.header_line, data.encoding)
+
+    def read(sheet: str | None) -> Table:
+        source = run.source(data.file, "data.file")
+        return run.cache(
+            read_table, source, sheet, data.header_line, data.encoding, data.separator, data.samples_across
+        )
+
+    found = read(data.sheet)
+    if found.results_sheet and not found.find(next(iter(data.survey_columns), data.value)) and not data.species:
+        found = read(found.results_sheet)
+    return run.cache(filled_down, found, run.cache(judge_columns, found)) if data.fill_down else found
+
+
+def columns(run: Run) -> Columns:
+    return run.cache(judge_columns, table(run))
 
 
 def other_table(run: Run, file: str, setting: str) -> Table:
@@ -27,7 +44,7 @@ def other_table(run: Run, file: str, setting: str) -> Table:
 
 def coordinates_table(run: Run) -> Table | None:
     file = run.study.data.coordinates
-    return other_table(run, file, "data.coordinates") if file else None
+    return other_table(run, file, "data.coordinates") if file else table(run).places
 
 
 def layer(run: Run, file: str, setting: str, prefer: str = "") -> Layer:
@@ -39,7 +56,7 @@ def layer(run: Run, file: str, setting: str, prefer: str = "") -> Layer:
 def _placed(run: Run) -> tuple[Samples, Frame]:
     data = run.study.data
     unread = replace(data, **asdict(Scale()), categories=(), exclude=(), thin=None)
-    found = run.cache(reading.read_samples, table(run), coordinates_table(run), unread)
+    found = run.cache(reading.read_samples, table(run), columns(run), coordinates_table(run), unread)
     found = run.cache(leave_out, found, data.exclude)
     if data.thin:
         found = run.cache(thinned, found, data.thin, run.seed)
@@ -57,7 +74,7 @@ def frame(run: Run) -> Frame:
 
 def analytes(run: Run) -> tuple[Analyte, ...]:
     """Every analyte of the file. It needs only the table, so it works before one is chosen."""
-    return run.cache(list_analytes, table(run), run.study.data)
+    return run.cache(list_analytes, table(run), columns(run), run.study.data)
 
 
 def boundary(run: Run) -> area.Boundary:

@@ -45,8 +45,9 @@ def test_units_of_different_kinds_are_refused_by_name(laboratory):
 
 def test_qualifiers_and_bare_non_detects(tmp_path):
     table = BASE.assign(zinc=["ND", *BASE.zinc[1:]], flag=["", "U", "J", *[""] * 21])
-    with pytest.raises(InputError, match="line 2: a non-detect without its detection limit"):
-        survey.samples(run_of(tmp_path, table))
+    unstated = survey.samples(run_of(tmp_path, table))
+    assert unstated.value[0] == BASE.zinc.min()
+    assert "line 2: a non-detect without its detection limit" in unstated.notes[-1]
     samples = survey.samples(run_of(tmp_path, table, {"detection_limit": 5}))
     assert (samples.value[:3].tolist(), samples.non_detect[:3].tolist()) == ([5, 1141, 640], [True, True, False])
     assert survey.samples(run_of(tmp_path, table.assign(LOD=7))).value[0] == 7

@@ -18,6 +18,7 @@ from core.io.names import labels, levels
 from core.io.numbers import is_numeric
 from core.io.source import Source
 from core.io.table import Table
+from core.study.analytes import limits
 from core.study.cache import Cache
 from core.study.formats import FORMAT
 from core.study.stages import survey, variables
@@ -112,6 +113,7 @@ def guessed_study(file: Path, folder: Path, changes: Mapping[str, object], cache
     with suppress(InputError):
         run = run.edit(_besides(_guesses_from_columns(run), changes))
         run = run.edit(guesses_from_values(run, changes))
+        run = run.edit(_besides(limits.applying(run), changes))
     return run.study
 
 

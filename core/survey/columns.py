@@ -33,7 +33,7 @@ _IDENTIFYING = r"[fo]?id|\w+id|identifier|code|cd|key|serial|fips|notation|poc|i
 _COUNTING = r"no|nr|num|number|row|line|seq|sequence|reading|record|sample|run|unnamed"
 _DESCRIBING = (
     r"err|error|sd|se|stdev|sigma|uncertainty|precision|accuracy|dilution|factor|[ul]cl|aqi|complete|obs|observation"
-    r"|spike|recovery|[hp]dop|class|type|category|group|block|transect"
+    r"|spike|recovery|[hp]dop|class|type|category|group|block|transect|dist|distance|slope|aspect|declustering"
 )
 
 
@@ -71,7 +71,16 @@ def judge_columns(table: Table) -> Columns:
         return named, is_numeric(cells) or named > 0, filled, censored, "/" in table.unit(name)
 
     values = [name for name, kind in kinds.items() if kind == "value"]
+    # Among finer measurements, a few small whole numbers are the codes of classes.
+    coded = [name for name in values if not roles.naming("result", name) and _is_coded(table.columns[name][sound])]
+    if len(coded) < len(values) / 2:
+        kinds |= dict.fromkeys(coded, "number")
+        values = [name for name in values if name not in coded]
     return Columns(kinds, tuple(sorted(values, key=likeness, reverse=True)))
+
+
+def _is_coded(cells: Objects) -> bool:
+    return {tidy(cell) for cell in pd.unique(cells)[:8]} <= {"", "NA", "0", "1", "2", "3", "4"}
 
 
 def mostly_filled(table: Table, header: str) -> bool:

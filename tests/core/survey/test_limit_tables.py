@@ -1,8 +1,8 @@
 import pytest
 
 from core.errors import InputError
+from core.io.reader import read_table
 from core.io.source import Source
-from core.io.table import read_table
 from core.survey.limit_tables import read_limits
 
 

@@ -1,18 +1,19 @@
 """The overview of the analytes and the matrix of sites, for the tab and the report."""
 
+import math
 from collections.abc import Callable, Iterable
 from importlib import resources
 
 from markupsafe import Markup
 
 from core.errors import counted, listing
-from core.explore.site_trends import FALSE_DISCOVERIES, LEAST_TIMES
+from core.explore.site_trends import FALSE_DISCOVERIES, LEAST_TIMES, SiteTrend
 from core.study.analytes.limits import TYPED, Limit
 from core.study.analytes.overview import Overview, Row
 from core.study.analytes.readings import Latest, Readings
 from core.study.stages.site_trends import Trends
 from dashboard.findings import markup
-from dashboard.findings.numbers import Measure, estimate, number, p_equals, percent, with_unit
+from dashboard.findings.numbers import Measure, number, p_equals, percent, with_unit
 
 STYLE = (resources.files(__package__) / "analytes.css").read_text("utf-8")
 MOST_SITES = 200
@@ -22,7 +23,7 @@ _SHADES = {
     "near": "up to the limit",
     "over": "up to twice",
     "well-over": "up to 10 times",
-    "far-over": "more",
+    "far-over": "over 10 times",
     "undecided": "cannot tell: the laboratory's limit is in the way",
 }
 
@@ -81,14 +82,15 @@ def _of_samples(found: Readings) -> list[object]:
     doubt = _small(f"{found.undecided:,} cannot tell" if found.undecided else "")
     share = _small(percent(found.beyond / found.samples) if found.beyond else "")
     beyond = Markup("{:,}{}{}").format(found.beyond, share, doubt) if found.limit else "–"
-    return [f"{found.samples:,}", f"{found.non_detects:,}", sign + number(found.largest, 6), beyond]
+    used = Markup("{:,}{}").format(found.samples, _small(f"{found.set_aside:,} set aside" if found.set_aside else ""))
+    return [used, f"{found.non_detects:,}", sign + number(found.largest, 6), beyond]
 
 
-def _area(row: Row, with_survey: bool) -> Markup | str:
+def _area(row: Row) -> Markup | str:
     mapped = row.mapped
     if mapped is None or mapped.extent is None or mapped.targets is None:
         return "…" if row.is_waiting and row.limit else "–"
-    extent, when = mapped.extent, f" in {mapped.survey}" if with_survey and mapped.survey else ""
+    extent, when = mapped.extent, f" in {mapped.survey}" if mapped.survey else ""
     amount = Measure.of(extent.total, mapped.targets.is_area)(extent.amount, extent.interval)
     return Markup("{}{}").format(amount, _small(percent(extent.share) + when))
 
@@ -97,7 +99,7 @@ def _verdict(row: Row) -> Markup:
     if row.mapped is None:
         return _small(f"Cannot be fitted. {row.reason}" if row.reason else "Waiting for its fit…")
     verdict = row.mapped.verdict
-    layout = Markup('<span title="{}">{}</span>')
+    layout = Markup('<div title="{}">{}</div>')
     return layout.format(" ".join(verdict.concerns or verdict.strengths), markup.caution(verdict.level, [""]))
 
 
@@ -110,7 +112,7 @@ def overview_table(found: Overview, live: bool = False) -> Markup:
     for row in found.rows:
         name = _name(row, live) + _small(row.readings.unit if row.readings else "")
         if read := row.readings:
-            numbers = [_limit(row, read, live, found.guideline), *_of_samples(read), _area(row, True)]
+            numbers = [_limit(row, read, live, found.guideline), *_of_samples(read), _area(row)]
             numbers.append(direction(read.trends) if timed else "–")
             cells = _each("<td>{}</td>", numbers) + Markup('<td class="left verdict">{}</td>').format(_verdict(row))
         else:
@@ -122,7 +124,9 @@ def overview_table(found: Overview, live: bool = False) -> Markup:
 
 def overview_note(found: Overview) -> str:
     timed = any(row.readings and row.readings.trends.sites for row in found.rows)
-    source = f" Limits that are not typed are those of “{found.guideline}”." if found.guideline else ""
+    source = ""
+    if found.guideline:
+        source = f" Limits that are not typed are “{found.guideline}” of {found.guidelines[found.guideline]}."
     time = (
         "The direction counts the sites that are rising (↑) and falling (↓)."
         if timed
@@ -134,11 +138,6 @@ def overview_note(found: Overview) -> str:
     )
 
 
-def mean_words(row: Row) -> str:
-    mean = row.mapped and row.mapped.mean
-    return f"The mean is {estimate(mean, row.readings.unit)}." if mean and row.readings else ""
-
-
 def _shade(latest: Latest, index: int, limit: Limit | None) -> str:
     ratio = latest.ratio[index]
     if limit is None or latest.undecided[index]:
@@ -148,6 +147,11 @@ def _shade(latest: Latest, index: int, limit: Limit | None) -> str:
     return "near" if ratio > 0.5 else "low"
 
 
+def _trend_words(trend: SiteTrend, found: Readings) -> str:
+    slope = f", {with_unit(trend.slope, found.unit, 2)} a {found.trends.per}" if math.isfinite(trend.slope) else ""
+    return f"{trend.trend} over {trend.samples} samples ({p_equals(trend.p_value)}{slope})"
+
+
 def _column(found: Readings) -> Callable[[str], Markup]:
     latest, trends = found.latest, {trend.site: trend for trend in found.trends.sites}
     rows = {site: index for index, site in enumerate(latest.site)}
@@ -155,22 +159,13 @@ def _column(found: Readings) -> Callable[[str], Markup]:
     def cell(site: str) -> Markup:
         if (index := rows.get(site)) is None:
             return Markup("<td></td>")
-        sign, value, trend = (
-            "<" if latest.non_detect[index] else ">" * bool(latest.above[index]),
-            latest.value[index],
-            trends.get(site),
-        )
-        about = f"{site}: {sign}{with_unit(value, found.unit, 6)}" + (
-            f" in {when}" if (when := latest.survey[index]) else ""
-        )
-        if trend:
-            slope = (
-                f", {with_unit(trend.slope, found.unit, 2)} a {found.trends.per}" if trend.slope == trend.slope else ""
-            )
-            about += f"; {trend.trend} over {trend.samples} samples ({p_equals(trend.p_value)}{slope})"
+        sign = "<" if latest.non_detect[index] else ">" if latest.above[index] else ""
+        value, when, trend = latest.value[index], latest.survey[index], trends.get(site)
+        about = f"{site}: {sign}{with_unit(value, found.unit, 6)}" + (f" in {when}" if when else "")
+        about += f"; {_trend_words(trend, found)}" if trend else ""
+        look = _shade(latest, index, found.limit) + (" old" if latest.is_old[index] else "")
         layout = Markup('<td class="{}" title="{}">{}{}<b>{}</b></td>')
-        shade, arrow = _shade(latest, index, found.limit), ARROWS[trend.trend] if trend else ""
-        return layout.format(shade, about, sign, number(value, 4), arrow)
+        return layout.format(look, about, sign, number(value, 5), ARROWS[trend.trend] if trend else "")
 
     return cell
 
@@ -180,7 +175,7 @@ def matrix(found: Overview, live: bool = False, width: int = 1000) -> Markup:
     rows, tables = [(row, row.readings) for row in found.rows if row.readings], []
     for part in (rows[start : start + width] for start in range(0, len(rows), width)):
         header = [
-            _name(row, live) + _small(f"{limit_text(row.limit, 6) or 'no limit,'} {read.unit}".strip(", "))
+            _name(row, live) + _small(f"{limit_text(row.limit, 6)} {read.unit}".strip() or "no limit")
             for row, read in part
         ]
         columns = [_column(read) for _, read in part]
@@ -193,6 +188,8 @@ def matrix(found: Overview, live: bool = False, width: int = 1000) -> Markup:
 def matrix_key(found: Overview) -> Markup:
     shades = Markup(" ").join(Markup('<span class="{}">{}</span>').format(*item) for item in _SHADES.items())
     words = "Each site's latest value against the limit, worst sites first."
+    if any(row.readings and row.readings.latest.is_old.any() for row in found.rows):
+        words += " Values in italics are from before the analyte's latest survey."
     if _over(found.rows) != "over":
         words += " For a minimum (≥), the colour is by how many times the value falls short."
     if any(row.readings and row.readings.trends.sites for row in found.rows):

@@ -1,6 +1,6 @@
 """Analytes: which of them are a problem, and at which sites?"""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from core.errors import InputError
 from core.study.analytes import choices
 from core.study.analytes.overview import Overview, overview
 from core.study.guess import Catalogue
+from core.study.results.analytes import scope
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard.findings import analytes as findings
@@ -53,17 +54,29 @@ class EveryAnalyte(Part[Overview]):
         self.matrix.set(findings.matrix(result, live=True))
 
     def _act(self, name: str, typed: str | None) -> None:
-        run, rows = self.session.run, self.result.rows if self.result else ()
-        for analyte in (row.analyte for row in rows if row.name == name):
-            if typed is None:
-                self.session.edit(choices.opening(run, analyte.changes))
-            else:
-                side = "under" if typed.strip().startswith((">", "≥")) else "over"
-                self.session.edit(choices.with_limit(run, name, typed_number(typed.strip().lstrip("<>≤≥=")), side))
+        _edit(self.session, lambda run: _opening(run, name) if typed is None else _typing(run, name, typed.strip()))
 
     def _guideline_chosen(self) -> None:
-        if self.result and self.guideline.value not in (None, self.result.guideline):
-            self.session.edit(choices.with_guideline(self.session.run, {"analytes.guideline": self.guideline.value}))
+        if self.result and (name := self.guideline.value) not in (None, self.result.guideline):
+            _edit(self.session, lambda run: choices.with_guideline(run, {"analytes.guideline": name}))
+
+
+def _edit(session: Session, changes: Callable[[Run], Mapping[str, object]]) -> None:
+    try:
+        session.edit(changes(session.run))
+    except InputError as error:
+        session.message = str(error)
+
+
+def _opening(run: Run, name: str) -> Mapping[str, object]:
+    return next((choices.opening(run, item.changes) for item in choices.listed(run) if item.name == name), {})
+
+
+def _typing(run: Run, name: str, text: str) -> Mapping[str, object]:
+    value = typed_number(text.lstrip("<>≤≥="))
+    if isinstance(value, str):
+        raise InputError(f"The limit of {name} must be one number, such as 0.5 or 1500, and not '{text:.40}'.")
+    return choices.with_limit(run, name, value, "under" if text.startswith((">", "≥")) else "over")
 
 
 def _with_limits(run: Run, path: Path) -> Study:
@@ -80,10 +93,12 @@ def build(session: Session, viewport: Viewport) -> Tab:
         return []
 
     def forget() -> None:
-        session.edit(choices.with_guideline(session.run, {"analytes.limits": None, "analytes.guideline": None}))
+        _edit(
+            session, lambda run: choices.with_guideline(run, dict.fromkeys(("analytes.limits", "analytes.guideline")))
+        )
 
     def report(run: Run) -> tuple[str, bytes]:
-        return files.report_file(run.edit({"analytes.overview": True}))
+        return files.report_file(scope(run.edit({"analytes.overview": True})).run)
 
     remove = button("Remove the table of limits", forget, sizing_mode="stretch_width", margin=4)
     sidebar = [

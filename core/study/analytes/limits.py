@@ -1,6 +1,7 @@
 """The limit of the open analyte: typed, from the study's table of limits, or from a guideline row of its file."""
 
 from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
 
 from core.errors import InputError, Offer, listing, suggestion
 from core.io.names import fold
@@ -30,10 +31,12 @@ def table(run: Run) -> LimitTable:
         raise InputError(str(error), [Offer("Go on without the table of limits", {"analytes.limits": None})]) from None
 
 
-def guidelines(run: Run) -> tuple[str, ...]:
-    """The sets of limits to choose among: the table's, and then the file's own."""
-    names = [limit.guideline for limits in table(run).limits.values() for limit in limits]
-    return tuple(dict.fromkeys(names + [limit.name for analyte in survey.analytes(run) for limit in analyte.limits]))
+def guidelines(run: Run) -> dict[str, str]:
+    """The sets of limits to choose among, each with the name of its file: the table's, and then the samples' own."""
+    file = PurePosixPath((run.analytes.limits or "").replace("\\", "/")).name
+    found = {limit.guideline: file for limits in table(run).limits.values() for limit in limits}
+    own = [limit.name for analyte in survey.analytes(run) for limit in analyte.limits]
+    return found | {name: survey.table(run).name for name in own if name not in found}
 
 
 def guideline(run: Run) -> str | None:

@@ -30,6 +30,8 @@ class Mapped:
     """With no limit there is only a verdict."""
 
     survey: str | None
+    xy: Floats
+    """Of that survey's samples."""
     verdict: Verdict
     extent: Extent | None = None
     mean: Estimate | None = None
@@ -54,6 +56,12 @@ class Row:
         return self.readings.limit if self.readings else None
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """About how its samples were read, and about its map."""
+        read = self.readings.file_notes if self.readings else ()
+        return read + (self.mapped.verdict.concerns if self.mapped else ())
+
+    @property
     def is_waiting(self) -> bool:
         return self.mapped is None and not self.reason
 
@@ -63,7 +71,8 @@ class Overview:
     rows: tuple[Row, ...]
     """Worst first, by the samples alone, so that the order holds while the fits come in."""
     guideline: str | None
-    guidelines: tuple[str, ...]
+    guidelines: Mapping[str, str]
+    """Each with the name of its file."""
     notes: tuple[str, ...]
 
     @cached_property
@@ -80,7 +89,7 @@ class Overview:
 def overview(run: Run) -> Iterator[Overview]:
     """Ever fuller: with every analyte's samples, and then again as each fit ends."""
     wanted, notes = _wanted(run)
-    runs, rows = {}, {}
+    runs, rows, errors = {}, {}, []
     for number, analyte in enumerate(wanted):
         with step(f"Reading {analyte.name}", number / len(wanted)):
             try:
@@ -88,6 +97,9 @@ def overview(run: Run) -> Iterator[Overview]:
                 rows[analyte.name] = Row(analyte, readings(runs[analyte.name]))
             except InputError as error:
                 rows[analyte.name] = Row(analyte, reason=str(error))
+                errors.append(error)
+    if len(errors) == len(wanted):  # the fault is the file's, and its remedies should be at hand
+        raise errors[0] if errors else InputError(f"{survey.table(run).name} holds no measurements. Check the file.")
     rows = {row.name: row for row in sorted(rows.values(), key=_badness, reverse=True)}
     notes += [note for row in rows.values() if row.readings for note in row.readings.notes]
     whole = Overview((), limits.guideline(run), limits.guidelines(run), tuple(dict.fromkeys(notes)))
@@ -145,7 +157,9 @@ def _key(run: Run) -> Hashable:
 def _fit(run: Run) -> Mapped | str:
     """Or the reason why it cannot be done."""
     try:
-        found = Mapped(survey.samples(run).survey_named(run.model.survey, "model.survey"), checks.verdict(run))
+        samples = survey.samples(run)
+        label = samples.survey_named(run.model.survey, "model.survey")
+        found = Mapped(label, samples.xy[samples.survey == label], checks.verdict(run))
         if not run.exceedance.thresholds:
             return found
         beyond, targets = area.exceeded(run, run.exceedance.thresholds[0]), replace(survey.targets(run), table=None)

@@ -19,6 +19,8 @@ class Latest:
 
     site: Objects
     survey: Objects
+    is_old: Flags
+    """From before the analyte's latest survey."""
     value: Floats
     non_detect: Flags
     above: Flags
@@ -34,6 +36,8 @@ class Readings:
 
     unit: str
     samples: int
+    set_aside: int
+    """Rows that could not be used, or were left out one by one."""
     non_detects: int
     largest: float
     """Of the detected values; where there are none, the highest detection limit."""
@@ -46,6 +50,8 @@ class Readings:
     latest: Latest
     trends: Trends
     notes: tuple[str, ...]
+    """About the limit and the trends."""
+    file_notes: tuple[str, ...]
 
 
 def readings(run: Run) -> Readings:
@@ -63,11 +69,13 @@ def _readings(
     notes: tuple[str, ...],
 ) -> Readings:
     beyond, undecided, ratio = _against(samples, limit)
-    own: tuple[Objects, ...] = visits.site, samples.survey, samples.value, samples.non_detect, samples.above
+    old = samples.survey != samples.survey_named(None, "")
+    own: tuple[Objects, ...] = visits.site, samples.survey, old, samples.value, samples.non_detect, samples.above
     largest = np.lexsort((samples.above, samples.value, ~samples.non_detect))[-1]
     return Readings(
         unit=samples.unit,
         samples=len(samples),
+        set_aside=sum(not row.by_choice for row in samples.set_aside),
         non_detects=int(samples.non_detect.sum()),
         largest=float(samples.value[largest]),
         largest_is_above=bool(samples.above[largest]),
@@ -78,6 +86,7 @@ def _readings(
         latest=Latest(*(column[rows] for column in (*own, beyond, undecided, ratio))),
         trends=trends,
         notes=notes + trends.notes,
+        file_notes=samples.notes,
     )
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from core.errors import InputError
 from core.study.analytes import choices, limits
 from core.study.analytes.overview import Overview, Row, overview
 from core.study.results.outputs import Outputs, estimate_keys, extent_keys, rows_to_table
@@ -37,17 +36,15 @@ def _another(run: Run, found: Overview, why: str) -> Scope:
     if row := next((row for row in found.rows if row.mapped), None):
         note = f"{why}, so the results beside the overview are those of {row.name}."
         return Scope(run.edit(choices.opening(run, row.analyte.changes)), found, (note,))
-    if row := next((row for row in found.rows if row.readings), None):
-        note = "No analyte can be fitted, so the results hold no map. The overview says why."
-        opened = run.edit(choices.opening(run, row.analyte.changes))
-        return Scope(opened.edit(dict.fromkeys(_NEED_A_MAP)), found, (note,))
-    raise InputError(f"No analyte can be read. {found.rows[0].reason if found.rows else ''}".strip())
+    opened = run.edit(choices.opening(run, next(row for row in found.rows if row.readings).analyte.changes))
+    note = "No analyte can be fitted, so the results hold no map. The overview says why."
+    return Scope(opened.edit(dict.fromkeys(_NEED_A_MAP)), found, (note,))
 
 
 def add_analytes(found: Overview, out: Outputs) -> None:
     out.warn(found.notes)
-    out.summary["analytes"] = [_keys(row) for row in found.rows]
-    out.tables["analytes"] = rows_to_table(out.summary["analytes"])
+    out.summary["analytes"] = [_keys(row) | {"warnings": row.warnings} for row in found.rows]
+    out.tables["analytes"] = rows_to_table([_keys(row) for row in found.rows])
     parts = [_sites(row) for row in found.rows if row.readings]
     out.tables["analyte_sites"] = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
@@ -57,6 +54,7 @@ def _keys(row: Row) -> dict[str, Any]:
     if found := row.readings:
         limit = found.limit
         keys |= {"unit": found.unit, "samples": found.samples, "non_detects": found.non_detects}
+        keys["set_aside"] = found.set_aside
         keys["largest"] = found.largest if found.non_detects < found.samples else None
         keys |= {"threshold": limit and limit.value, "side": limit and limit.side, "source": limit and limit.source}
         keys |= {"samples_beyond": limit and found.beyond, "samples_undecided": limit and found.undecided}

@@ -66,6 +66,11 @@ class Cache:
             entry.worker = None
             entry.lock.release()
 
+    def holds(self, function: Callable[P, Any], *args: P.args, **kwargs: P.kwargs) -> bool:
+        """Whether that result is finished and kept."""
+        entry = self._entries.get((function, fingerprint((args, kwargs))))
+        return entry is not None and bool(entry.result)
+
     def __reduce__(self) -> tuple[Callable[[], "Cache"], tuple[()]]:
         """Sent to a worker process, it becomes that process's own cache, which lasts from task to task."""
         return _of_this_process, ()

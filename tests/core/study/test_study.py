@@ -83,6 +83,7 @@ def test_threads_share_one_calculation_and_old_results_are_dropped():
     for number in (1, 2, 2, 0):
         cache(slow, number)
     assert calls == [0, 1, 2, 0]
+    assert [cache.holds(slow, number) for number in (0, 1, 3)] == [True, False, False]
 
 
 def test_a_saved_study_gives_the_same_numbers_elsewhere(tmp_path):

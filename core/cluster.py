@@ -21,7 +21,8 @@ _PATIENCE = 20.0
 class Cluster:
     def __init__(self, address: str) -> None:
         # Dask logs a traceback for each fault that is put in plain words here.
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=_ANSWER, set_as_default=False)
         except (OSError, ValueError) as error:

@@ -122,3 +122,22 @@ def test_without_dates_or_lasting_names_a_trend_goes_by_place_and_survey(tmp_pat
         "1000, 1000",
         3,
     )
+
+
+def test_a_guideline_row_of_the_file_gives_each_column_its_limit(tmp_path):
+    rows = "".join(f"S{n},{1000 + 70 * n},{1000 + 9 * n * n},{10 + n},{100 + 10 * n}\n" for n in range(10))
+    (tmp_path / "soil.csv").write_text(f"Site,x,y,Lead (mg/kg),Zinc (mg/kg)\nGuideline value,,,15,110\n{rows}")
+    run = Run(core.new_study(tmp_path / "soil.csv", {"data.value": "Lead"}))
+    found = next(overview(run.edit({"analytes.own.Zinc.unit": "g/kg"}))).rows
+    assert [(row.name, row.limit.value, row.readings.beyond) for row in found] == [("Zinc", 0.11, 8), ("Lead", 15, 4)]
+    assert {row.limit.source for row in found} == {"Guideline value"}
+
+
+def test_with_nothing_to_fit_a_run_still_gives_the_overview_unless_nothing_can_be_read(lab, tmp_path):
+    table = laboratory.long_table()
+    table[table.Well < "W03"].to_csv(tmp_path / "lab.csv", index=False)
+    summary = core.run(lab.edit({"analytes.overview": True}).study).summary
+    assert "model" not in summary
+    assert [(row["samples"], bool(row["reason"])) for row in summary["analytes"]] == [(24, True)] * 4
+    with pytest.raises(core.InputError, match="no column 'east'"):
+        next(overview(lab.edit({"data.x": "east"})))

@@ -1,23 +1,21 @@
 """One visitor's page: the header, the sidebar and the tabs, each built when it is first opened."""
 
 from functools import partial
-from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.findings import markup
 from dashboard.plots.viewport import Viewport
-from dashboard.state.examples import EXAMPLES, example, example_path
 from dashboard.state.options import OptionsFollower
 from dashboard.state.session import Session
 from dashboard.tabs.listing import TABS
 from dashboard.ui.layout import column
 from dashboard.ui.panel_internals import Frame, ignore_busy_flag
+from dashboard.ui.study_list import StudyList
 from dashboard.ui.tab import Tab
 from dashboard.ui.widgets import Script, Text, button
 
-_OWN = "Your own study"
 _FULL_SCREEN = """
 if (source.data.on[0]) document.documentElement.requestFullscreen?.().catch(() => {})
 else if (document.fullscreenElement) document.exitFullscreen()
@@ -54,12 +52,12 @@ class Page:
             visible=False,
         )
         self._full_screen = Script(_FULL_SCREEN)
-        self._picker = pmui.Select(label="Study", size="small", sizing_mode="stretch_width", margin=(12, 4, 8, 4))
+        self._studies = StudyList(session)
         self._message = Text(name="message")
         self.view = pmui.Page(
             title="Sawgrass",
             header=[self._menu, self._undo, self._redo, self._leave],
-            sidebar=[Frame(self._picker, *(side for side, _ in self._slots.values()), padding="0 4px 16px")],
+            sidebar=[Frame(self._studies.view, *(side for side, _ in self._slots.values()), padding="0 4px 16px")],
             main=[
                 Frame(
                     self._message, self._full_screen.view, *(main for _, main in self._slots.values()), padding="0 14px"
@@ -76,30 +74,13 @@ class Page:
         )
         ignore_busy_flag(self.view)
         OptionsFollower(session)
-        session.follow(self._show_study, "study")
+        session.follow(self._show_steps, "study")
         session.follow(self._show_tab, "tab")
         session.follow(lambda: self._message.set(markup.error(session.message)), "message")
         session.follow(self._show_mode, "presenting")
-        self._picker.param.watch(self._picked, "value")
 
-    def _example(self) -> str:
-        study = self.session.study
-        return next(
-            (name for name in EXAMPLES if (study.folder / study.data.file).parent == example_path(name).parent), _OWN
-        )
-
-    def _show_study(self) -> None:
-        current = self._example()
-        options = {f"Example: {title}": name for name, title in EXAMPLES.items()}
-        if current == _OWN:  # a select shows a new title only if its value is new too
-            title = self.session.study.title or _OWN
-            options = {title: (current := f"{_OWN}: {title}")} | options
-        self._picker.param.update(options=options, value=current)
+    def _show_steps(self) -> None:
         self._undo.disabled, self._redo.disabled = not self.session.can_step(-1), not self.session.can_step(1)
-
-    def _picked(self, event: Any) -> None:
-        if event.new in EXAMPLES and event.new != self._example():
-            self.session.open(example(event.new))
 
     @pn.io.hold()
     def _show_tab(self) -> None:

@@ -1,114 +1,111 @@
-"""Serving: who may come in, and a page with its own state for each visitor."""
+"""The server, which gives each visitor a page with its own state."""
 
-import ipaddress
-import json
-import os
+import math
+import re
 import secrets
 import socket
 import sys
 import threading
+import time
+import tomllib
 from contextlib import suppress
-from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import panel as pn
 from bokeh.models import CustomJS
+from tornado.web import RedirectHandler
 
 from core.errors import InputError
-from core.io.archives import ZIP_SIGNATURE
+from core.io.archives import ZIP_SIGNATURE, open_archive
 from core.io.source import Source
+from core.io.text import decode
 from core.parallel import one_blas_thread
+from core.study.bundle import SUFFIX
 from core.study.cache import Cache
-from core.study.guess import catalogue
+from core.study.guess import catalogue, new_study
 from core.study.stages.run import Run
 from core.study.study import Study, read_study_file
 from dashboard.plots.style import script
+from dashboard.serving.access import OPEN_VARIABLE, Access, admits, allowed_origins, check_access, sign_in_options
 from dashboard.serving.page import Page
 from dashboard.state.examples import DEFAULT, example
+from dashboard.state.folder import SERVED, StateFolder, state_folder
 from dashboard.state.page_queue import PageQueue
 from dashboard.state.session import Session
-from dashboard.state.storage import Store, Work, default_root
+from dashboard.state.storage import Store
+from dashboard.state.work import Work
 from dashboard.tabs.area import measurements
 from dashboard.tabs.listing import TABS
-from dashboard.ui.panel_internals import mend_message_queue
+from dashboard.ui.panel_internals import mend_message_queue, put_first
 
 COOKIE = "sawgrass_visitor"
-OPEN_VARIABLE = "SAWGRASS_OPEN"
 _FIRST_PORT = 5006
 _COMMON = Cache()
 """Results of the served study alone, which every visitor starts from."""
+_PRESENT: list[Path] = []
+"""The visitor's folder of each page that is open."""
 
 
-@dataclass(frozen=True)
-class Access:
-    address: str = "127.0.0.1"
-    port: int | None = None
-    origins: tuple[str, ...] = ()
-    password: str | None = None
-    open_to_all: bool = False
-
-
-def is_loopback(address: str) -> bool:
-    try:
-        found = ipaddress.ip_address(address)
-    except ValueError:
-        return address == "localhost"
-    return (getattr(found, "ipv4_mapped", None) or found).is_loopback
-
-
-def check_access(access: Access) -> None:
-    if not (is_loopback(access.address) or access.password or pn.config.oauth_provider or access.open_to_all):
-        raise InputError(
-            f"On {access.address or 'every address'} others can reach the dashboard. Set a password in "
-            "SAWGRASS_PASSWORD, "
-            "set up Panel's OAuth, or pass --open to let anyone in."
-        )
-
-
-def allowed_origins(access: Access, port: int) -> list[str]:
-    """The pages that may open a websocket: another site must not drive a visitor's session."""
-    hosts = [
-        "localhost",
-        "127.0.0.1",
-        *([] if access.address in ("", "0.0.0.0", "::") or ":" in access.address else [access.address]),
-    ]
-    hosts += [] if is_loopback(access.address) else [socket.gethostname().lower()]
-    return [*dict.fromkeys(f"{host}:{port}" for host in hosts), *access.origins]
-
-
-def page_for_visitor(start: Study | None = None, root: Path | None = None, checked: bool = False) -> Any:
+def page_for_visitor(
+    served: Study | None = None, tab: str = "", state: StateFolder | None = None, checked: bool = False
+) -> Any:
     """`checked` says that `check_access` has passed; `panel serve` listens everywhere, so its visitors are checked."""
     document, request = pn.state.curdoc, pn.state.curdoc.session_context.request
-    guarded = checked or pn.config.basic_auth or pn.config.oauth_provider or os.environ.get(OPEN_VARIABLE)
-    if not guarded and not is_loopback(request.remote_ip or ""):
+    if not (checked or admits(request.remote_ip or "")):
         return pn.pane.Str(
             "This dashboard is open only on its own computer. To share it, give it a password, or set "
             f"{OPEN_VARIABLE}=1."
         )
+    try:
+        state = state or state_folder()
+        _set_up(state)
+    except InputError as error:
+        return pn.pane.Str(str(error), styles={"white-space": "pre-wrap"})
     one_blas_thread()
-    mend_message_queue()
     visitor = pn.state.cookies.get(COOKIE, "")
     visitor = visitor if len(visitor) == 32 and visitor.isalnum() else secrets.token_hex(16)
     window = (pn.state.session_args.get("window") or [b""])[0].decode(errors="replace")[:32] or secrets.token_hex(4)
-    served = "" if start is None else json.dumps([str(start.folder), start.to_toml()])
-    store, start, problem = Store(root or default_root(), visitor, served, window), start or example(DEFAULT), ""
-    try:
-        work = store.load()
-    except InputError as error:
-        work, problem = None, str(error)
-    if work is None or work.tab not in TABS:
-        work = Work((start,), 0, first_tab(start))
-    session = Session(work, store, PageQueue(document))
-    session.message = problem
-    session.cache.adopt(_COMMON)
-    document.on_session_destroyed(lambda _: session.close())
+    session = _restore(Store(state, visitor, served, window), tab, document)
     document.js_on_event(
         "document_ready",
         CustomJS(args={"cookie": COOKIE, "visitor": visitor, "window_id": window}, code=script("remember")),
     )
     document.js_on_event("connection_lost", CustomJS(code=script("reconnect")))
     return Page(session).view
+
+
+def _restore(store: Store, tab: str, document: Any) -> Session:
+    restored = store.load()
+    work = restored.work or Work((store.start,), tab=tab)
+    tab = work.tab if work.tab in TABS else first_tab(work.present.study)
+    session = Session(Work(work.history, work.position, tab), store, PageQueue(document))
+    session.message = f"{restored.problem} {session.message}".strip()
+    session.cache.adopt(_COMMON)
+    _PRESENT.append(store.folder)
+
+    def left(_: object) -> None:
+        _PRESENT.remove(store.folder)
+        session.close()
+
+    document.on_session_destroyed(left)
+    return session
+
+
+@cache
+def _set_up(state: StateFolder) -> None:
+    """What a server needs once, whichever way it was started."""
+
+    def keep_expiring() -> None:
+        while True:
+            state.expire(_PRESENT)
+            time.sleep(3600)
+
+    mend_message_queue()
+    state.check()
+    if math.isfinite(state.expire_days):
+        threading.Thread(target=keep_expiring, daemon=True).start()
 
 
 def first_tab(study: Study) -> str:
@@ -138,32 +135,46 @@ def _free_port(address: str, wanted: int | None) -> int:
     )
 
 
-def serve(path: Path | None, access: Access, root: Path | None, show: bool) -> None:
+def _is_study_file(source: Source) -> bool:
+    if source.path.suffix.lower() == ".toml":
+        return True
+    with suppress(InputError, tomllib.TOMLDecodeError):
+        return source.size < 1_000_000 and "data" in tomllib.loads(decode(source, None).text)
+    return False
+
+
+def opening(path: Path, state: StateFolder) -> tuple[Study, str]:
+    """The study for a saved study, a study file or a file of samples, and the tab that a newcomer sees first."""
+    source = Source.at(path, "study or samples")
+    if source.read(4) == ZIP_SIGNATURE:  # as are workbooks and zipped shapefiles
+        with open_archive(source) as archive:
+            saved = source.path.suffix.lower() == SUFFIX or "study.toml" in archive.namelist()
+        if saved:
+            study = Store(StateFolder(state.root, math.inf), SERVED).open_saved_study(source)
+            return study, first_tab(study)
+    elif _is_study_file(source):
+        return (study := read_study_file(source)), first_tab(study)
+    return new_study(source.path), "Data"
+
+
+def serve(path: Path | None, access: Access, state: StateFolder, show: bool) -> None:
     check_access(access)
-    root, start = root or default_root(), None
-    if path is not None:
-        source = Source.at(path, "study")
-        start = (
-            Store(root, "served").open_saved_study(source)
-            if source.read(4) == ZIP_SIGNATURE
-            else read_study_file(source)
-        )
-    port, options = _free_port(access.address, access.port), {}
-    if access.password:
-        options = {"basic_auth": access.password, "login_template": str(Path(__file__).with_name("login.html"))}
-    elif pn.config.oauth_provider:
-        options = {"oauth_provider": pn.config.oauth_provider}
-    if options:
-        options["cookie_secret"] = pn.config.cookie_secret or secrets.token_urlsafe(32)
-    print(f"Sawgrass is at http://{access.address}:{port}/ (Ctrl+C stops it)", file=sys.stderr, flush=True)
-    threading.Thread(target=_prepare, args=[start or example(DEFAULT)], daemon=True).start()
-    pn.serve(
-        lambda: page_for_visitor(start, root, checked=True),
+    options = sign_in_options(access)
+    _set_up(state)
+    served, tab = (None, "") if path is None else opening(path, state)
+    port = _free_port(access.address, access.port)
+    threading.Thread(target=_prepare, args=[served or example(DEFAULT)], daemon=True).start()
+    server = pn.serve(
+        lambda: page_for_visitor(served, tab, state, checked=True),
         address=access.address,
         port=port,
+        prefix=access.prefix,
+        root_path=f"{access.prefix}/",
+        use_xheaders=access.behind_proxy,
         websocket_origin=allowed_origins(access, port),
         title="Sawgrass",
         show=show,
+        start=False,
         verbose=False,
         sign_sessions=True,
         secret_key=secrets.token_bytes(32),
@@ -171,3 +182,12 @@ def serve(path: Path | None, access: Access, root: Path | None, show: bool) -> N
         check_unused_sessions_milliseconds=3_000,
         **options,
     )
+    if access.prefix:  # without its slash, the address would send visitors to a sign-in page outside the prefix
+        put_first(
+            server, [(re.escape(access.prefix), RedirectHandler, {"url": f"{access.prefix}/", "permanent": False})]
+        )
+    print(
+        f"Sawgrass is at http://{access.address}:{port}{access.prefix}/ (Ctrl+C stops it)", file=sys.stderr, flush=True
+    )
+    server.start()
+    server.io_loop.start()

@@ -17,3 +17,8 @@ def example_path(name: str) -> Path:
 
 def example(name: str) -> Study:
     return load_study(example_path(name))
+
+
+def example_in(folder: Path) -> str | None:
+    """The name of the example that lies in this folder."""
+    return next((name for name in EXAMPLES if folder == example_path(name).parent), None)

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
-from tornado.ioloop import IOLoop
 
 log = logging.getLogger("sawgrass")
 
@@ -18,7 +17,9 @@ class PageQueue:
     """
 
     def __init__(self, document: Any) -> None:
-        self._document, self._loop, self._ready = document, IOLoop.current(), False
+        self._document, self._ready = document, False
+        # The server's own loop: the thread that builds a page need not be the one that serves it.
+        self._loop = document.session_context.server_context.application_context.io_loop
         self._queue: deque[Callable[[], None]] = deque()
         document.on_event("document_ready", self._drawn)
 

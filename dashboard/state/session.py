@@ -1,6 +1,8 @@
 """One visitor's state: the study, its history, and the cache of its results."""
 
-from collections.abc import Callable, Mapping
+import secrets
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import param
@@ -10,10 +12,10 @@ from core.study.cache import Cache
 from core.study.guess import Catalogue
 from core.study.stages.run import Run
 from core.study.study import Study
+from dashboard.state.examples import EXAMPLES, example_in
 from dashboard.state.jobs import Job, Post
-from dashboard.state.storage import Store, Work
-
-_UNDO_STEPS = 60
+from dashboard.state.storage import Store
+from dashboard.state.work import MOST_STEPS, Step, Work, data_path
 
 
 class Session(param.Parameterized):
@@ -24,31 +26,52 @@ class Session(param.Parameterized):
     message: str = param.String(doc="A problem that belongs to no one view.")
 
     def __init__(self, work: Work, store: Store, post: Post) -> None:
-        super().__init__(study=work.history[work.position], tab=work.tab)
+        super().__init__(study=work.present.study, tab=work.tab, message=store.damage(work.present.study))
         self.store, self.cache, self.post, self._work = store, Cache(), post, work
         self._jobs: list[Job] = []
         self.half_guessed = ""
         """A newly loaded file whose values could not be read yet, so that their transform is still to be guessed."""
-        self.param.watch(lambda _: self._keep(self._work), "tab")
+        self.param.watch(lambda _: self._keep(), "tab")
 
     @property
     def run(self) -> Run:
         return Run(self.study, self.cache)
+
+    @property
+    def key(self) -> str:
+        """Which of the Study list is open."""
+        return self._work.present.key
 
     def job(self) -> Job:
         self._jobs.append(Job(self.post, self.cache))
         return self._jobs[-1]
 
     def edit(self, changes: Mapping[str, object]) -> None:
-        try:
-            self.open(self.study.edit(changes))
-        except InputError as error:
-            self.message = str(error)
+        with self._reporting():
+            if (study := self.study.edit(changes)) != self.study:
+                self._add(Step(study, self.key))
 
-    def open(self, study: Study) -> None:
-        if study != self.study:
-            history = (*self._work.history[: self._work.position + 1], study)[-_UNDO_STEPS:]
-            self._go(Work(history, len(history) - 1))
+    def open(self, study: Study, new: bool = False) -> None:
+        """A study of other samples, or one that is `new`, joins the Study list; any other replaces the open one."""
+        if new or data_path(study) != data_path(self.study):
+            self._add(Step(study, example_in(study.folder) or self._key_for(study)))
+        else:  # even an equal one, since its files may have been repaired
+            self._add(Step(study, self.key))
+
+    def choose(self, key: str) -> None:
+        """Open one of the Study list."""
+        with self._reporting():
+            self._add(self.store.latest(key))
+
+    def delete(self) -> None:
+        """Delete the open study for good, and go back to the one before it."""
+        with self._reporting():
+            key = self.key
+            self.store.delete(key)
+            left = self._work.keeping(lambda step: step.key != key)
+            self._go(left if left.history else Work((self.store.start,)), edited=False)
+            if self.store.is_served(key):
+                self.choose(key)
 
     def can_step(self, steps: int) -> bool:
         return 0 <= self._work.position + steps < len(self._work.history)
@@ -68,14 +91,38 @@ class Session(param.Parameterized):
             job.close()
         self.cache.clear()
 
-    def _go(self, work: Work) -> None:
-        self.message = ""
-        self._keep(work)
-        self.study = work.history[work.position]
+    def _key_for(self, study: Study) -> str:
+        """A file that is loaded twice is listed once, unless its first study has been changed since."""
+        for key in self.store.titles():
+            with suppress(InputError):
+                if self.store.latest(key).study == study:
+                    return key
+        return secrets.token_hex(12)
 
-    def _keep(self, work: Work) -> None:
-        self._work = replace(work, tab=self.tab)
+    def _add(self, step: Step) -> None:
+        earlier = self._work.history[: self._work.position + (step != self._work.present)]
+        history = (*earlier, step)[-MOST_STEPS:]
+        self._go(Work(history, len(history) - 1))
+
+    def _go(self, work: Work, edited: bool = True) -> None:
+        self._work, self.message = work, self.store.damage(work.present.study)
+        if edited:
+            with self._reporting():
+                self.store.enter(work.present)
+        self._keep()
+        self.study = work.present.study
+
+    def _keep(self) -> None:
+        """A study that another window has deleted is not brought back by this window's earlier steps."""
+        known, key = {*EXAMPLES, *self.store.titles()}, self.key
+        with self._reporting():
+            self.store.save(
+                replace(self._work.keeping(lambda step: step.key in known or step.key == key), tab=self.tab)
+            )
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
         try:
-            self.store.save(self._work)
+            yield
         except InputError as error:
             self.message = str(error)

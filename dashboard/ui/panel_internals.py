@@ -3,12 +3,32 @@
 from collections.abc import Mapping
 from typing import Any
 
+import bokeh
 import panel as pn
 import param
 from bokeh.model import Model
 from bokeh.models import Column, Pane
 from panel.io import document as panel_document
 from panel.util import edit_readonly
+
+from core.errors import InputError
+
+
+def check_internals() -> None:
+    """Refuses a Panel or Bokeh that lacks a name used here, since the page would then fail with no message."""
+    needed = {
+        "panel.io.document": (panel_document, "_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK"),
+        "panel.Column": (pn.Column(), "_get_model", "_cleanup", "_models"),
+        "panel.viewable.Viewable": (pn.viewable.Viewable, "_get_model", "_cleanup"),
+    }
+    gone = [
+        f"{title}.{name}" for title, (owner, *names) in needed.items() for name in names if not hasattr(owner, name)
+    ]
+    if gone:
+        raise InputError(
+            f"Sawgrass cannot run with Panel {pn.__version__} and Bokeh {bokeh.__version__}: {', '.join(gone)} is "
+            "missing. Install Sawgrass again with pip, which takes the versions that it was tested with."
+        )
 
 
 class Box(pn.viewable.Viewable):
@@ -83,6 +103,11 @@ def ignore_busy_flag(page: Any) -> None:
         page.busy = False
 
 
+def put_first(server: Any, routes: list[tuple[Any, ...]]) -> None:
+    """Routes that are tried before the page's own; Bokeh's `extra_patterns` come after them."""
+    server._tornado.add_handlers(".*", routes)
+
+
 _dispatch: Any = getattr(panel_document, "_dispatch_msgs", None)
 
 
@@ -97,7 +122,7 @@ def mend_message_queue() -> None:
 
     While a socket is being written to, Panel queues further messages and raises a flag. A write that ends lowers the
     flag, even if a message has been queued meanwhile; the task that should send that message then sees no flag, and
-    gives up. Leaves alone a Panel that queues its messages in another way.
+    gives up.
     """
-    if all(hasattr(panel_document, name) for name in ("_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK")):
-        panel_document._dispatch_msgs = _dispatch_all
+    check_internals()
+    panel_document._dispatch_msgs = _dispatch_all

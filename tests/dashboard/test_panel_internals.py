@@ -1,11 +1,15 @@
 import asyncio
+import re
 from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
 
 import pytest
 from bokeh.document import Document
 from panel.io import document as panel_document
 
+from core.errors import InputError
 from dashboard.ui.panel_internals import mend_message_queue
+from tests.support import ROOT
 
 
 class Connection:
@@ -44,3 +48,26 @@ def test_an_update_is_sent_whichever_turn_of_the_loop_it_is_queued_in(monkeypatc
     with ThreadPoolExecutor(1) as thread:
         thread.submit(asyncio.run, update_twice()).result()
     assert connection.sent == ["busy", "done"]
+
+
+@pytest.mark.parametrize("name", ["_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK"])
+def test_a_private_name_that_is_gone_is_refused_by_name(monkeypatch, name):
+    monkeypatch.delattr(panel_document, name)
+    with pytest.raises(InputError, match=f"cannot run with Panel .*{name} is missing"):
+        mend_message_queue()
+
+
+@pytest.mark.parametrize("library", ["bokeh", "holoviews", "panel", "panel-material-ui"])
+def test_no_other_minor_version_than_the_tested_one_can_be_installed(library):
+    major, minor = map(int, version(library).split(".")[:2])
+    bounds = rf"^{library}>={major}\.{minor}(\.\d+)?,<{major}\.{minor + 1}$"
+    assert re.search(bounds, (ROOT / "requirements.txt").read_text(), re.MULTILINE)
+
+
+def test_private_names_of_the_libraries_are_used_in_one_file_only():
+    ours = {
+        name for path in (ROOT / "core").rglob("*.py") for name in re.findall(r"\b_[a-z]\w*", path.read_text("utf-8"))
+    }
+    for path in set((ROOT / "dashboard").rglob("*.py")) - {ROOT / "dashboard/ui/panel_internals.py"}:
+        used = set(re.findall(r"(?<!\bself)\.(_[A-Za-z]\w*)", path.read_text("utf-8")))
+        assert used <= ours, path

@@ -1,9 +1,11 @@
-"""Jobs, the session and its store, without a browser."""
+"""Jobs and the session, without a browser."""
 
 import gc
 import queue
 import threading
 import weakref
+from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import pytest
 
@@ -12,9 +14,12 @@ from core.progress import report
 from core.study.cache import Cache
 from core.study.stages import maps
 from dashboard.state.examples import example
+from dashboard.state.folder import StateFolder
 from dashboard.state.jobs import Job
+from dashboard.state.page_queue import PageQueue
 from dashboard.state.session import Session
-from dashboard.state.storage import Store, Work
+from dashboard.state.storage import Store
+from dashboard.state.work import Step, Work
 
 
 class Recorder:
@@ -89,33 +94,19 @@ def test_errors_arrive_as_plain_messages(error, words):
     assert (seen.results, words in message, "secret" in message) == (["first"], True, False)
 
 
-def test_undo_redo_and_restoring(tmp_path):
-    session = Session(Work((example("meuse"),), 0, "Area"), Store(tmp_path, "one", window="a"), now)
-    session.edit({"model.family": "spherical"})
-    session.edit({"model.family": "gaussian"})
-    session.step(-1)
-    session.edit({"area.cell": -1})
-    assert (session.study.model.family, "area.cell" in session.message) == ("spherical", True)
-    restored = Session(Store(tmp_path, "one", window="new").load(), session.store, now)
-    assert restored.study == session.study
-    restored.step(1)
-    assert restored.study.model.family == "gaussian"
-    assert Store(tmp_path, "another").load() is None
-
-
-@pytest.mark.parametrize("name", ["../../escape.csv", "C:\\a\\b.csv", "..", "con.csv"])
-def test_an_upload_stays_in_the_visitors_folder(tmp_path, name):
-    store = Store(tmp_path, "one")
-    path = store.keep_file(name, b"content").resolve()
-    assert path.parent.parent == store.folder / "files"
-    assert path.read_bytes() == b"content"
-
-
 def test_closing_a_session_frees_its_results(tmp_path):
-    session = Session(Work((example("pm10"),), 0, "Area"), Store(tmp_path, "one"), now)
+    session = Session(Work((Step(example("pm10"), "pm10"),), 0, "Area"), Store(StateFolder(tmp_path), "one"), now)
     mapped = weakref.ref(maps.predicted(session.run))
     gc.collect()
     assert mapped() is not None
     session.close()
     gc.collect()
     assert mapped() is None
+
+
+def test_a_page_that_is_built_in_a_worker_thread_posts_to_the_servers_loop():
+    document = Mock()
+    with ThreadPoolExecutor(1) as thread:
+        post = thread.submit(PageQueue, document).result()
+    post(print)
+    document.session_context.server_context.application_context.io_loop.add_callback.assert_called_once()

@@ -1,0 +1,100 @@
+"""A window's work, and its stored form, which holds wherever the state folder and the program are moved."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from core.study.schema import plain, with_files
+from core.study.study import Study, study_from
+from dashboard.state.examples import EXAMPLES, example_in, example_path
+from dashboard.state.folder import SERVED, digest
+
+MOST_STEPS = 60
+_EXAMPLES = "sawgrass_examples"
+
+
+@dataclass(frozen=True)
+class Step:
+    """A study as it was at one time. `key` says which of the Study list it is: an example's name, or a digest."""
+
+    study: Study
+    key: str
+
+
+@dataclass(frozen=True)
+class Work:
+    """A window's steps, oldest first, for undo and redo."""
+
+    history: tuple[Step, ...]
+    position: int = 0
+    tab: str = ""
+
+    @property
+    def present(self) -> Step:
+        return self.history[self.position]
+
+    def keeping(self, wanted: Callable[[Step], bool]) -> "Work":
+        """Without the other steps, at the latest kept one up to the present. Its history may be empty."""
+        before = sum(map(wanted, self.history[: self.position + 1]))
+        return Work(tuple(filter(wanted, self.history)), max(before - 1, 0), self.tab)
+
+
+def data_path(study: Study) -> Path:
+    return study.folder / study.data.file
+
+
+def files_of(study: Study) -> list[Path]:
+    found: list[Path] = []
+
+    def note(name: str) -> str:
+        found.append(study.folder / name.partition("|")[0])
+        return name
+
+    with_files(study, note)
+    return found
+
+
+@dataclass(frozen=True)
+class Records:
+    """Turns steps into JSON's plain values and back, for the visitor whose folder is `home`.
+
+    Paths into the state folder are written relative to it, and an example's folder by its name. Version 0.1.0 wrote
+    both in full, with no key; those are read as well.
+    """
+
+    home: Path
+
+    def of(self, step: Step) -> dict[str, Any]:
+        name = example_in(step.study.folder)
+        folder = f"{_EXAMPLES}/{name}" if name else self._relative(str(step.study.folder))
+        return {"key": step.key, "folder": folder, "study": plain(with_files(step.study, self._relative))}
+
+    def step(self, record: Mapping[str, Any], served: bool = True) -> Step:
+        """`served` is false for work from a server with no study, where all that is not uploaded is an example."""
+        study = with_files(study_from(record["study"], Path()), self._located)
+        study = replace(
+            study, folder=_example_folder(record["folder"], served) or Path(self._located(record["folder"]))
+        )
+        path = data_path(study)
+        return Step(study, record.get("key") or example_in(path.parent) or digest(self._relative(str(path))))
+
+    def _relative(self, path: str) -> str:
+        tail = self._tail(path)
+        return path if tail is None else tail
+
+    def _located(self, path: str) -> str:
+        tail = self._tail(path)
+        return path if tail is None else str(self.home.parent / tail)
+
+    def _tail(self, path: str) -> str | None:
+        """From the name of the visitor's folder onward; a digest is too long to be there by chance."""
+        found = re.search(rf"(?:{self.home.name}|{digest(SERVED)})[/\\](?:files|studies)[/\\].*", path)
+        return found[0].replace("\\", "/") if found else None
+
+
+def _example_folder(folder: str, served: bool) -> Path | None:
+    *_, parent, name = ["", *re.split(r"[/\\]", folder)]
+    in_checkout = parent == "data" and (not served or (Path(folder).parent.parent / "dashboard").is_dir())
+    return example_path(name).parent if name in EXAMPLES and (parent == _EXAMPLES or in_checkout) else None

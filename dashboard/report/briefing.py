@@ -16,6 +16,7 @@ from core.study.stages.design_appraisal import Worth, worth_of
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard.findings import answers, markup
+from dashboard.findings.numbers import with_unit
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
@@ -44,6 +45,24 @@ class Briefing:
     design: Design | None = None
     worth: Worth | None = None
     surveys: int = 1
+
+    @property
+    def example_limit(self) -> str:
+        """A warning, where the area is measured against a limit that nobody has set."""
+        if self.area is None or (self.study.exceedance and self.study.exceedance.thresholds):
+            return ""
+        limit = with_unit(self.area.threshold, self.area.fitted.inputs.samples.unit, 8)
+        return f"No limit is set. {limit} is only an example, taken from the samples, and is not a standard."
+
+
+def aim_warning(study: Study) -> str:
+    """For a design that serves a limit, when none is set."""
+    aimed, limited = study.design and study.design.goal == "threshold", study.exceedance and study.exceedance.thresholds
+    return (
+        "No limit is set, so these sites serve only an example. Set one on the Area tab."
+        if aimed and not limited
+        else ""
+    )
 
 
 def gather(run: Run, with_map: bool = True) -> Iterator[Briefing]:
@@ -116,7 +135,11 @@ class Cards:
             self.design.show(made, found.backdrop, "Uncertainty left (darker is more)")
             goal = found.study.design.goal
             detection = answers.detection_sentence(made, found.worth, goal) if found.worth else ""
-            said["design"] = markup.answer(answers.design_sentence(made, found.worth, goal)), markup.hint(detection)
+            aim = aim_warning(found.study)
+            said["design"] = (
+                markup.answer(answers.design_sentence(made, found.worth, goal)),
+                markup.hint(f"{detection} {aim}".strip()),
+            )
         for key, (sentence_html, detail) in said.items():
             self.details[key].text = str(detail)
             if sentence_html is not None:

@@ -48,7 +48,8 @@ def figures(run: Run, found: Briefing) -> dict[str, bytes]:
         drawn["uncertainty"] = _map("Standard error", mapped.targets, error, colours, found.backdrop, samples.xy)
         if run.study.exceedance:
             title, chance = (
-                f"Chance of being {view.side} {with_unit(view.threshold, samples.unit, 8)}",
+                f"Chance of being {view.side} {with_unit(view.threshold, samples.unit, 8)}"
+                + " (an example limit)" * bool(found.example_limit),
                 mapped.probability(view.threshold, view.side),
             )
             drawn["probability"] = _map(

@@ -13,9 +13,9 @@ from core.study.results.outputs import Outputs
 from core.study.results.results import Results, collect
 from core.study.results.writing import write_files, write_results
 from core.study.schema import plain
-from core.study.stages import area, survey
 from core.study.stages import design as design_stage
 from core.study.stages import roving as roving_stage
+from core.study.stages import survey
 from core.study.stages.run import Run
 from core.survey.samples import LEAST_SAMPLES
 from dashboard.report.briefing import Briefing, gather
@@ -23,7 +23,7 @@ from dashboard.report.briefing import Briefing, gather
 
 def as_shown(run: Run) -> Run:
     """With the sections that the dashboard shows by default written out, so that the files hold them too."""
-    changes: dict[str, object] = {"model": plain(run.model), "exceedance.thresholds": area.thresholds(run)}
+    changes: dict[str, object] = {"model": plain(run.model), "exceedance": plain(run.exceedance)}
     samples = survey.samples(run)
     if run.study.change is None and len(samples.surveys) > 1:
         counts = [int((samples.survey == label).sum()) for label in samples.surveys[-2:]]

@@ -37,7 +37,12 @@ def report(run: Run, found: Briefing, summary: dict[str, Any]) -> str:
     script, divs = components([item for items in shown.values() for item in items]) if shown else ("", [])
     placed = map(Markup, divs)
     sections = [
-        {"question": QUESTIONS[key], "figures": [next(placed) for _ in items], "more": _beside(key, run, found)}
+        {
+            "question": QUESTIONS[key],
+            "figures": [next(placed) for _ in items],
+            "more": _beside(key, run, found),
+            "warning": markup.warnings([found.example_limit] if key == "area" and found.example_limit else []),
+        }
         for key, items in shown.items()
     ]
     template = jinja2.Environment(autoescape=True).from_string(
@@ -65,7 +70,7 @@ def _beside(key: str, run: Run, found: Briefing) -> Markup:
         return Markup()
     each, view = [area.exceeded(run, threshold) for threshold in area.thresholds(run)], found.area
     table = tables.zone_table(each, view.map.targets.is_area, view.fitted.inputs.samples.unit, view.side)
-    return markup.heading("At the study's own limit") + table
+    return markup.heading("At the example limit" if found.example_limit else "At the study's own limit") + table
 
 
 def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, Markup]:

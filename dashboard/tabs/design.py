@@ -25,6 +25,7 @@ from dashboard.plots.colours import colours_for
 from dashboard.plots.design import DesignMap
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.viewport import Viewport
+from dashboard.report.briefing import aim_warning
 from dashboard.state.session import Session
 from dashboard.tabs.design_controls import sidebar
 from dashboard.tabs.roving import Experiment, Rovers
@@ -45,6 +46,7 @@ class Planned:
     worth: Worth | None = None
     cost: float | None = None
     target: float | None = None
+    aim: str = ""
 
 
 class Overview(Part[Planned]):
@@ -93,7 +95,7 @@ class Overview(Part[Planned]):
         result = replace(
             result, goal=run.design.goal, design=made, cost=run.design.cost_per_site, target=run.design.target_error
         )
-        yield result
+        yield (result := replace(result, aim=aim_warning(run.study)))
         yield replace(result, worth=worth_of(run, made))
 
     def refresh(self) -> None:
@@ -155,6 +157,8 @@ class Overview(Part[Planned]):
             f"Criterion {number(made.assessment.criterion, 4)}: a typical error of {model_scale(fitted, error)} "
             "at a place."
         ]
+        if result.aim:
+            facts.append(result.aim)
         if result.cost:
             facts.append(f"They cost {number(result.cost * len(made.xy), 6)}.")
         if worth is not None:

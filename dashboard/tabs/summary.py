@@ -1,6 +1,7 @@
 """Summary: the answers on one screen, and the files to take away."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from core.study.stages.run import Run
@@ -9,9 +10,9 @@ from dashboard.plots.viewport import Viewport
 from dashboard.report import files
 from dashboard.report.briefing import QUESTIONS, Briefing, Cards, gather
 from dashboard.state.session import Session
-from dashboard.tabs.area import follow_slider
+from dashboard.tabs.area import follow_slider, set_threshold
 from dashboard.ui.controls import Controls
-from dashboard.ui.layout import column
+from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.tab import Tab, group
 from dashboard.ui.transfers import Download
@@ -41,9 +42,16 @@ class Overview(Part[Briefing]):
             key: column(Text(markup.heading(question)), *self.cards.models(key), visible=False)
             for key, question in QUESTIONS.items()
         }
+        self.no_limit = Text(name="no-limit")
+        box = self.controls.number(
+            "exceedance.thresholds", "Limit", "", changes=partial(set_threshold, self.session),
+            read=lambda run: next(iter(run.exceedance.thresholds), None), width=130, sizing_mode=None,
+        )  # fmt: skip
+        self.asking = row(self.no_limit, box, css={"align-items": "center"}, visible=False)
         self.plan = button("Plan one on the Design tab", lambda: self.session.param.update(tab="Design"))
         return [
             self.heading,
+            self.asking,
             column(*self.boxes.values(), css=_GRID),
             self.missing,
             self.plan,
@@ -55,6 +63,8 @@ class Overview(Part[Briefing]):
     def show(self, result: Briefing) -> None:
         study = result.study
         self.heading.set(markup.title(study.title or "Summary"), markup.text(study.notes), markup.hint(study.credit))
+        self.asking.visible = bool(result.example_limit)
+        self.no_limit.set(markup.warnings([f"{result.example_limit} Type the limit that applies."]))
         answered = self.cards.show(result)
         for key, box in self.boxes.items():
             box.visible = key in answered

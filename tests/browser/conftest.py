@@ -37,12 +37,12 @@ def serve(tmp_path, browser):
     """Starts a server, on a study if one is given. Its log must hold no traceback."""
     servers = []
 
-    def serve(study=None, **options):
+    def serve(study=None, *arguments, **options):
         if study is not None:
             (tmp_path / "study.toml").write_text(
                 with_files(study, lambda file: str(study.folder / file)).to_toml(), "utf-8"
             )
-        servers.append(Server(tmp_path, *([] if study is None else [tmp_path / "study.toml"]), **options))
+        servers.append(Server(tmp_path, *([] if study is None else [tmp_path / "study.toml"]), *arguments, **options))
         return servers[-1]
 
     yield serve

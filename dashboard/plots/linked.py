@@ -35,13 +35,12 @@ class LinkedSamples:
     """The map, the Q–Q plot and the table share one source; the histogram and the cloud are tied to it here."""
 
     def __init__(self, viewport: Viewport, on_select: Callable[[], None]) -> None:
-        self.map = MapPlot(viewport, "sample map", 380, "tap,box_select,lasso_select,")
+        self.map = MapPlot(viewport, "sample map", 380, "tap,box_select,lasso_select,", ringed=True)
         plot, self.source = self.map.figure, self.map.points
         self.source.data = {
             name: [] for name in ("x", "y", "value", "line", "site", "written", "score", "z", "normal", "flag")
         }
         self.map.hover.tooltips = SAMPLE_TOOLTIPS
-        self.map.dots.selection_glyph = self.map.dots.glyph.clone(line_color=style.RED, line_width=2)
         self._flagged = models.ColumnDataSource({"x": [], "y": []})
         self.pairs = models.ColumnDataSource({"x0": [], "y0": [], "x1": [], "y1": []}, name="pairs on the map")
         self.sector = models.ColumnDataSource(

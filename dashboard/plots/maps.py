@@ -35,10 +35,56 @@ def line_data(shapes: Iterable[shapely.Geometry], tolerance: float = 0.0) -> dic
     return {"xs": [line[:, 0] for line in lines[:3000]], "ys": [line[:, 1] for line in lines[:3000]]}
 
 
+class _Layer:
+    """All that is drawn through one colour mapper.
+
+    In the browser, an image, points and a colour bar follow only the mapper that they were first drawn with. So a map
+    has a layer for each kind of mapper, and shows one of them.
+    """
+
+    def __init__(self, kind: Any, image: Any, points: Any, ringed: bool) -> None:
+        self.mapper = mapper = kind(palette=style.AMOUNT[:2], low=1, high=2, nan_color=(0, 0, 0, 0))
+        field = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=mapper)
+        dot = models.Scatter(line_color="#555555", line_width=0.5, fill_color={"field": "value", "transform": mapper})
+        self.field = models.GlyphRenderer(data_source=image, glyph=field, visible=False)
+        self.dots, self.marks = models.GlyphRenderer(data_source=points, glyph=dot, visible=False), [dot]
+        if ringed:
+            self.dots.selection_glyph = dot.clone(line_color=style.RED, line_width=2)
+            self.marks.append(self.dots.selection_glyph)
+        self.bar = models.ColorBar(
+            ticker=models.FixedTicker(ticks=[]),
+            syncable=False,
+            visible=False,
+            color_mapper=mapper,
+            height=9,
+            padding=4,
+            background_fill_alpha=0,
+            title_text_font_style="normal",
+            title=" ",
+        )
+
+    def show(self, colours: Colours | None) -> None:
+        self.field.visible = self.dots.visible = self.bar.visible = colours is not None
+        if colours is not None:
+            self.mapper.update(palette=colours.palette, low=colours.low, high=colours.high)
+            ticks = [-1, 0, 1] if colours.classes else round_ticks(colours)
+            names = colours.classes or tuple(number(tick, 6) for tick in ticks)
+            self.bar.title = style.plain(colours.label) or " "
+            self.bar.ticker.ticks = ticks
+            self.bar.major_label_overrides = dict(zip(ticks, names, strict=True))
+
+
 class MapPlot:
     def __init__(
-        self, viewport: Viewport, name: str, height: int = 420, tools: str = "", colour_bar: bool = True
+        self,
+        viewport: Viewport,
+        name: str,
+        height: int = 420,
+        tools: str = "",
+        colour_bar: bool = True,
+        ringed: bool = False,
     ) -> None:
+        """`ringed` draws a ring around each selected point."""
         self.viewport = viewport
         self._backdrop: Backdrop | None = None
         self._colours: Colours | None = None
@@ -66,47 +112,30 @@ class MapPlot:
         self._samples = models.ColumnDataSource({"x": [], "y": []})
         segments: dict[str, Any] = {"x0": [], "y0": [], "x1": [], "y1": [], "width": []}
         self.contours = models.ColumnDataSource(segments, name=f"{name} contours")
-        self.mapper = models.LinearColorMapper(palette=style.AMOUNT, low=0, high=1, nan_color=(0, 0, 0, 0))
         # Bare glyphs, and colours changed in place: the server walks every model of the page when one is added.
-        image = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=self.mapper)
-        self._field = plot.add_glyph(self.image, image)
+        self._layers = [
+            _Layer(kind, self.image, self.points, ringed) for kind in (models.LinearColorMapper, models.LogColorMapper)
+        ]
+        fields, dots = [layer.field for layer in self._layers], [layer.dots for layer in self._layers]
+        plot.renderers += fields
         plot.add_glyph(self.contours, models.Segment(line_width="width", line_color="#333333"))
         plot.add_glyph(self._features, models.MultiLine(line_color=style.GREY, line_alpha=0.7))
         plot.add_glyph(self._outline, models.MultiLine(line_color="#777777", line_width=1.4))
-        fill = {"field": "value", "transform": self.mapper}
-        self.dots = plot.add_glyph(
-            self.points, models.Scatter(size=9, line_color="#555555", line_width=0.5, fill_color=fill)
-        )
+        plot.renderers += dots
         plot.add_glyph(
             self._samples, models.Scatter(size=3.5, fill_color="#222222", line_color="white", line_width=0.5)
         )
         short = models.CustomJSHover(
             code="return isNaN(value) ? 'outside the map' : String(Number(value.toPrecision(3)))"
         )
-        self.hover = models.HoverTool(
-            renderers=[self.dots], tooltips=[("value", "@value{custom}")], formatters={"@value": short}, visible=False
-        )
-        plot.add_tools(
-            self.hover,
+        self.hover, over_field = (
             models.HoverTool(
-                renderers=[self._field],
-                tooltips=[("value", "@image{custom}")],
-                formatters={"@image": short},
-                visible=False,
-            ),
+                renderers=drawn, tooltips=[("value", f"{column}{{custom}}")], formatters={column: short}, visible=False
+            )
+            for column, drawn in (("@value", dots), ("@image", fields))
         )
-        self._bar = models.ColorBar(
-            ticker=models.FixedTicker(ticks=[]),
-            syncable=False,
-            color_mapper=self.mapper,
-            height=9,
-            padding=4,
-            background_fill_alpha=0,
-            title_text_font_style="normal",
-            title=" ",
-        )
-        if colour_bar:
-            plot.add_layout(self._bar, "below")
+        plot.add_tools(self.hover, over_field)
+        plot.below = [layer.bar for layer in self._layers if colour_bar]
         plot.add_layout(
             models.ScaleBar(
                 syncable=False,
@@ -125,7 +154,7 @@ class MapPlot:
         )
         for tool in plot.tools:
             if isinstance(tool, models.TapTool | models.BoxSelectTool | models.LassoSelectTool):
-                tool.renderers = [self.dots]
+                tool.renderers = dots
         viewport.attach(plot)
 
     @property
@@ -145,24 +174,11 @@ class MapPlot:
         shown = samples if samples is not None and len(samples) <= 1500 else np.empty((0, 2))
         self._samples.data = {"x": shown[:, 0], "y": shown[:, 1]}
 
-    def colour(self, colours: Colours) -> None:
-        if colours == self._colours:
-            return
-        self._colours, bar = colours, self._bar
-        kind = models.LogColorMapper if colours.log else models.LinearColorMapper
-        if not isinstance(self.mapper, kind):
-            self.mapper = self._field.glyph.color_mapper = bar.color_mapper = kind(
-                nan_color=(0, 0, 0, 0), syncable=False
-            )
-            for glyph in (self.dots.glyph, self.dots.selection_glyph):
-                if isinstance(glyph, models.Scatter):
-                    glyph.fill_color = {"field": "value", "transform": self.mapper}
-        self.mapper.update(palette=colours.palette, low=colours.low, high=colours.high)
-        ticks = [-1, 0, 1] if colours.classes else round_ticks(colours)
-        names = colours.classes or tuple(number(tick, 6) for tick in ticks)
-        bar.update(visible=True, title=style.plain(colours.label) or " ")
-        bar.ticker.ticks = ticks
-        bar.major_label_overrides = dict(zip(ticks, names, strict=True))
+    def colour(self, colours: Colours | None) -> None:
+        if colours != self._colours:
+            self._colours = colours
+            for log, layer in enumerate(self._layers):
+                layer.show(colours if colours and colours.log == log else None)
 
     def field(self, canvas: Canvas, values: Floats, colours: Colours) -> None:
         self.colour(colours)
@@ -176,10 +192,11 @@ class MapPlot:
 
     def clear(self) -> None:
         self.sites(np.empty((0, 2)), np.empty(0))
-        self._colours, self._bar.visible = None, False
+        self.colour(None)
 
     def sites(self, xy: Floats, values: Floats, more: Mapping[str, Any] | None = None) -> None:
         """Coloured points in place of an image."""
         self.image.data = {"image": [], "x": [], "y": [], "dw": [], "dh": []}
-        self.dots.glyph.size = 9 if len(xy) < 600 else 6 if len(xy) < 2500 else 4
+        for glyph in (mark for layer in self._layers for mark in layer.marks):
+            glyph.size = 9 if len(xy) < 600 else 6 if len(xy) < 2500 else 4
         self.points.data = {"x": xy[:, 0], "y": xy[:, 1], "value": values, **(more or {})}

@@ -10,8 +10,8 @@ from core.model.observations import MOST_EXACT
 from core.study.bundle import SUFFIX, safe_name, save_study
 from core.study.results import design
 from core.study.results.outputs import Outputs
-from core.study.results.results import Results, collect
-from core.study.results.writing import write_files, write_results
+from core.study.results.results import Results, collect, write_with
+from core.study.results.writing import write_files
 from core.study.schema import plain
 from core.study.stages import design as design_stage
 from core.study.stages import roving as roving_stage
@@ -66,7 +66,7 @@ def results_file(run: Run) -> tuple[str, bytes]:
     run = as_shown(run)
     results = collect(run)
     with tempfile.TemporaryDirectory() as folder:
-        write_results(results._outputs, results.summary, Path(folder), report_files(run, results))
+        write_with(results, Path(folder), report_files(run, results))
         return _named(run, " results.zip"), _zipped(Path(folder))
 
 

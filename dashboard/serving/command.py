@@ -18,7 +18,7 @@ def serve_command(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
         "sawgrass",
         allow_abbrev=False,
-        description="Serve the dashboard. See also: sawgrass run --help, and sawgrass save --help.",
+        description="Serve the dashboard. See also: sawgrass new --help, sawgrass run --help and sawgrass save --help.",
     )
     parser.add_argument(
         "study", type=Path, nargs="?", help="a file of samples, a study file or a saved study; default: an example"

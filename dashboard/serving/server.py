@@ -79,9 +79,11 @@ def page_for_visitor(
 def _restore(store: Store, tab: str, document: Any) -> Session:
     restored = store.load()
     work = restored.work or Work((store.start,), tab=tab)
-    tab = work.tab if work.tab in TABS else first_tab(work.present.study)
-    session = Session(Work(work.history, work.position, tab), store, PageQueue(document))
+    shown = work.tab if work.tab in TABS else first_tab(work.present.study)
+    session = Session(Work(work.history, work.position, shown), store, PageQueue(document))
     session.message = f"{restored.problem} {session.message}".strip()
+    if restored.work is None and tab == "Data":  # a file of samples, which may have a question to answer first
+        session.half_guessed = session.study.data.file
     session.cache.adopt(_COMMON)
     _PRESENT.append(store.folder)
 

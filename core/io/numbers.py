@@ -75,7 +75,7 @@ def read_numbers(table: Table, header: str, spelling: Spelling) -> Numbers:
             raise InputError(
                 f"{where}, line {table.lines[np.argmax(codes == doubtful)]}: '{example}' could be "
                 f"{point[doubtful]:g} or {comma[doubtful]:g}, and nothing else in the file settles it. "
-                'Set data.decimal to "." or ",".',
+                "Set data.decimal to a point or a comma.",
                 [
                     Offer(f"It is {point[doubtful]:g}", {"data.decimal": "."}),
                     Offer(f"It is {comma[doubtful]:g}", {"data.decimal": ","}),

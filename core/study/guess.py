@@ -25,7 +25,7 @@ from core.study.stages import survey, variables
 from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
 from core.study.study import Study, study_from
-from core.survey.analytes import analyte_column
+from core.survey.analytes import Analyte
 from core.survey.columns import mostly_filled, site_column
 from core.survey.periods import has_days
 from core.survey.rounds import natural_period
@@ -47,8 +47,10 @@ class Catalogue:
     class_covariates: tuple[str, ...] = ()
     mappable: tuple[str, ...] = ()
     filters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    analytes: str = ""
-    """In a long table, the column that says what each row measures."""
+    values: tuple[str, ...] = ()
+    """The numeric columns, and those that say yes or no."""
+    analytes: tuple[Analyte, ...] = ()
+    """Those of a long table."""
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -73,7 +75,9 @@ def catalogue(run: Run) -> Catalogue:
         table = survey.table(run)
         found |= {"columns": tuple(table.columns), "numeric": run.cache(_numeric, table), "sheets": table.sheets}
         found["filters"] = run.cache(_levels, table)
-        found["analytes"] = run.cache(analyte_column, table, survey.columns(run), run.study.data) or ""
+        found["analytes"] = tuple(item for item in survey.analytes(run) if "data.where" in item.changes)
+        measured = {*found["numeric"], *survey.columns(run).values} - {*survey.columns(run).of("place")}
+        found["values"] = tuple(name for name in table.columns if name in measured)
         found["place_columns"] = tuple((survey.coordinates_table(run) or table).columns)
         samples, data = survey.samples(run), run.study.data
         found |= {"surveys": samples.surveys, "sites": levels(samples.site[:3000])}

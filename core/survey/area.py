@@ -16,6 +16,7 @@ from core.survey.coordinates import swap_offer
 from core.survey.frame import Frame, place_layer
 from core.survey.samples import Samples
 from core.survey.sites import spacing
+from core.survey.transect import Transect
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Boundary:
     shape: shapely.Geometry
     is_hull: bool = False
     notes: tuple[str, ...] = ()
+    transect: Transect | None = None
+    """Where the sites lie on one line, and the shape is only a strip to draw them in."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,14 @@ def hull(xy: Floats) -> Boundary:
     """The convex hull; samples along a line get a strip around them."""
     shape = shapely.convex_hull(shapely.multipoints(xy))
     length = spacing(xy).largest if shape.length else 100.0
-    return Boundary(shape if shape.area > 0.02 * length**2 else shape.buffer(0.025 * length), is_hull=True)
+    if shape.area > 0.02 * length**2 or not shape.length:
+        return Boundary(shape if shape.length else shape.buffer(0.025 * length), is_hull=True)
+    line = Transect.through(xy)
+    note = (
+        f"The sites lie on one line of {line.length:,.0f} m, so they give a profile and say nothing of an area. "
+        "Shares are of evenly spaced points along the line. To map an area, sample away from it."
+    )
+    return Boundary(shape.buffer(0.025 * length), True, (note,), line)
 
 
 def polygons(shapes: Objects, name: str) -> shapely.Geometry:

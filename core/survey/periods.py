@@ -13,7 +13,7 @@ from core.io.names import labels, natural_order, tidy
 from core.io.table import Table
 from core.settings.data import Period
 
-_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
+ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _SEASONS = ("winter", "spring", "summer", "autumn|fall")
 _STAGES = ("baseline|before|pre|initial|first", "during|second", "after|post|follow|final|third")
 
@@ -70,9 +70,9 @@ def read_periods(table: Table, header: str, rows: Flags, by: Period | None, orde
 
 def possible_orders(readings: list[dict[str, Date]], cells: Objects, where: str) -> list[str]:
     doubtful = [(cell, reading) for cell, reading in zip(cells, readings, strict=True) if reading and "" not in reading]
-    orders = [key for key in _ORDERS if all(key in reading for _, reading in doubtful)]
+    orders = [key for key in ORDERS if all(key in reading for _, reading in doubtful)]
     if not orders:
-        examples = dict.fromkeys(next(cell for cell, reading in doubtful if key not in reading) for key in _ORDERS)
+        examples = dict.fromkeys(next(cell for cell, reading in doubtful if key not in reading) for key in ORDERS)
         raise InputError(f"{where} mixes the order of day and month ({listing(examples)}). Write all dates alike.")
     others = [key for key in orders if key != "ymd"]
     if not doubtful or others in ([], orders):
@@ -106,7 +106,7 @@ def has_days(table: Table, name: str) -> bool:
 
 
 def order_offers(orders: list[str]) -> list[Offer]:
-    return [Offer(_ORDERS[key], {"data.date_order": key}) for key in orders]
+    return [Offer(ORDERS[key], {"data.date_order": key}) for key in orders]
 
 
 def label_of_column(header: str) -> str:

@@ -18,7 +18,7 @@ def with_species_value(table: Table, data: Data) -> Table:
     weights = {table.header(name, "data.species.weights"): weight for name, weight in species.weights.items()}
     if not weights:
         if species.first is None:
-            raise InputError("data.species needs `first`, the first species column, or `weights`.")
+            raise InputError("No species columns are named. Set data.species.first, or give their weights.")
         first = headers.index(table.header(species.first, "data.species.first"))
         last = headers.index(table.header(species.last, "data.species.last")) if species.last else len(headers) - 1
         weights = dict.fromkeys(headers[min(first, last) : max(first, last) + 1], 1.0)

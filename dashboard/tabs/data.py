@@ -6,20 +6,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import shapely
-from bokeh import models
-from bokeh.plotting import figure
 
 from core.arrays import Floats
-from core.errors import Advice, InputError, Offer, counted, listing
+from core.errors import Advice, Offer, counted, listing
 from core.explore.distribution import suggest_transform
-from core.io.names import tidy
-from core.io.table import Table
 from core.study.stages import model, survey
 from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
 from core.survey.frame import Frame, parse_crs
 from core.survey.samples import Samples, SetAside
+from core.survey.transect import Transect
 from dashboard.findings import markup
 from dashboard.findings.numbers import span
 from dashboard.findings.pattern import TRANSFORMS, transform_sentence
@@ -28,16 +24,19 @@ from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import drawn_rows
 from dashboard.plots.colours import colours_for
+from dashboard.plots.deferred_charts import charts
 from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
-from dashboard.plots.maps import Backdrop, MapPlot, line_data
+from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs.data_controls import sidebar
+from dashboard.tabs.data_places import BaseMap, CrsSearch, position
+from dashboard.tabs.data_preview import Preview
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
-from dashboard.ui.tab import Fold, Tab
-from dashboard.ui.widgets import Text, button
+from dashboard.ui.tab import Tab, folds
+from dashboard.ui.widgets import Chart, Text, button
 
 
 @dataclass(frozen=True)
@@ -49,11 +48,24 @@ class Loaded:
     notes: tuple[str, ...]
     credit: str
     outline: Floats | None
+    transect: Transect | None
+
+
+def _profile(samples: Samples, line: Transect) -> Any:
+    """The latest surveys as lines, over all samples as dots."""
+    distance, series = line.distance(samples.xy), {}
+    for label in samples.surveys[-4:] or (None,):
+        rows = np.flatnonzero(samples.survey == label)
+        rows = rows[np.argsort(distance[rows])]
+        series[label or samples.name] = distance[rows], samples.value[rows]
+    axes = "Distance along the line (m)", style.labelled(samples.name, samples.unit)
+    return charts.points_and_lines((distance, samples.value), series, "Profile", *axes)
 
 
 class Overview(Part[Loaded]):
     def build(self) -> list[Any]:
         self.answer, self.roles, self.aside = Text(name="answer"), Text(name="roles"), Text(name="set-aside")
+        self.profile = Chart()
         self.map = MapPlot(self.viewport, "data map")
         self.map.hover.tooltips = [*SAMPLE_TOOLTIPS, ("survey", "@survey")]
         self.sketch = Sketch(self.map, "the boundary", True, self._drawn)
@@ -63,6 +75,7 @@ class Overview(Part[Loaded]):
         return [
             self.answer,
             self.notes.view,
+            self.profile,
             row(column(self.map.figure, self.sketch.view), column(self.roles, onward, self.aside)),
         ]
 
@@ -70,7 +83,16 @@ class Overview(Part[Loaded]):
         samples, frame = survey.samples(run), survey.frame(run)
         outline = frame.to_metres(np.array(run.area.outline)) if run.area.outline else None
         notes = (*samples.notes, *survey.boundary(run).notes, *(zones.notes if (zones := survey.zones(run)) else ()))
-        loaded = Loaded(samples, frame, backdrop(run), samples.set_aside, notes, run.study.credit, outline)
+        loaded = Loaded(
+            samples,
+            frame,
+            backdrop(run),
+            samples.set_aside,
+            notes,
+            run.study.credit,
+            outline,
+            survey.boundary(run).transect,
+        )
         yield loaded
         given, suggested = model.model_inputs(run), suggest_transform(half_limits(samples))
         notes += given.notes
@@ -97,6 +119,7 @@ class Overview(Part[Loaded]):
         self.notes.set(result.notes)
         counts = Counter(samples.survey)
         working = parse_crs(frame.crs, "area.crs").name if frame.crs else "a local grid"
+        middle = frame.to_degrees(np.median(samples.xy, axis=0)[None])
         roles = [
             ("File", table.name + (f", sheet or layer {table.sheet}" if len(table.sheets) > 1 else "")),
             (
@@ -107,8 +130,9 @@ class Overview(Part[Loaded]):
             (
                 "Coordinates",
                 f"{listing(samples.axes)}: "
-                f"{parse_crs(frame.source, 'data.crs').name if frame.source else 'a local grid'}",
+                f"{parse_crs(frame.source, 'data.crs').name if frame.source else 'a local grid; find its CRS below'}",
             ),
+            *([("Around", position(*middle[0]))] if middle is not None else []),
             ("Mapped in", "a local equal-area projection" if working == "unknown" else working),
             ("Surveys", listing(f"{label} ({counts[label]:,})" for label in samples.surveys) or "one"),
             ("Non-detects", f"{samples.non_detect.sum():,}"),
@@ -127,6 +151,7 @@ class Overview(Part[Loaded]):
         }
         self.map.sites(samples.xy[drawn], samples.value[drawn], described)
         self.sketch.show(result.outline)
+        self.profile.set(result.transect and _profile(samples, result.transect))
 
     def _drawn(self, corners: Floats | None) -> None:
         if self.result is not None:
@@ -134,75 +159,10 @@ class Overview(Part[Loaded]):
             self.session.edit({"area.outline": outline, "area.boundary": None})
 
 
-class Preview(Part[Table]):
-    """Apart from the overview, because the table can be read while its roles are still in question."""
-
-    def build(self) -> list[Any]:
-        self.table = Text(name="preview")
-        return [self.table]
-
-    def compute(self, run: Run) -> Iterator[Table]:
-        try:
-            yield survey.table(run)
-        except InputError:  # the overview shows it
-            return
-
-    def show(self, result: Table) -> None:
-        headers = list(result.columns)[:40]
-        rows = [
-            (line, *(tidy(result.columns[name][i])[:40] for name in headers)) for i, line in enumerate(result.lines[:8])
-        ]
-        header = f"; the header is on line {result.header_line}" if result.header_line else ""
-        size = f"{counted(len(result.lines), 'data row')} and {counted(len(result.columns), 'column')}{header}."
-        self.table.set(
-            markup.heading(f"First rows of {result.name}"),
-            markup.table(("Line", *headers), rows, left=0),
-            markup.hint(size),
-        )
-
-
-class BaseMap(Part[tuple[Floats, Any]]):
-    def build(self) -> list[Any]:
-        self._sites, self._outline = (
-            models.ColumnDataSource({"x": [], "y": []}),
-            models.ColumnDataSource({"xs": [], "ys": []}),
-        )
-        self._plot = style.finish(
-            figure(
-                height=420,
-                sizing_mode="stretch_width",
-                x_axis_type="mercator",
-                y_axis_type="mercator",
-                match_aspect=True,
-            )
-        )
-        self._plot.multi_line(source=self._outline, color=style.BLUE, line_width=2)
-        self._plot.scatter(source=self._sites, size=6, color=style.RED)
-        self._fetch = button("Fetch the background from OpenStreetMap", self._add_tiles)
-        caution = Text(
-            markup.hint("Off until you ask: your browser will then request tiles of this area from an outside server.")
-        )
-        return [self._fetch, caution, self._plot]
-
-    def _add_tiles(self) -> None:
-        self._plot.add_tile("OpenStreetMap Mapnik").level = "image"
-        self._fetch.disabled = True
-
-    def compute(self, run: Run) -> Iterator[tuple[Floats, Any]]:
-        frame = survey.frame(run)
-        if frame.crs is None:
-            raise InputError("A base map needs to know where on Earth the samples are. Set their CRS.")
-        web, xy = Frame(frame.crs, "EPSG:3857"), survey.samples(run).xy
-
-        def project(metres: Floats) -> Floats:
-            return web.to_metres(frame.to_working(metres))
-
-        yield project(xy[drawn_rows(len(xy))]), shapely.transform(survey.boundary(run).shape, project)
-
-    def show(self, result: tuple[Floats, Any]) -> None:
-        self._sites.data, self._outline.data = dict(zip("xy", result[0].T, strict=True)), line_data([result[1]])
-
-
 def build(session: Session, viewport: Viewport) -> Tab:
-    base_map = Fold("Check the place on a base map", lambda: BaseMap(session, viewport))
-    return Tab(sidebar(session), Overview(session, viewport), Preview(session, viewport), base_map)
+    places: dict[str, type[Part[Any]]] = {
+        "Find the CRS by its name or code": CrsSearch,
+        "Check the place on a base map": BaseMap,
+    }
+    parts = Overview(session, viewport), Preview(session, viewport)
+    return Tab(sidebar(session), *parts, *folds(session, viewport, places))

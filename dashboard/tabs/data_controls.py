@@ -1,11 +1,19 @@
 """The Data tab's controls for the roles of columns."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import panel_material_ui as pmui
 
+from core.errors import InputError
+from core.io.delimited import SEPARATORS
+from core.io.units import conversion
+from core.study.analytes.choices import opening
 from core.study.schema import plain
+from core.study.stages import survey
+from core.study.stages.run import Run
+from core.survey.periods import ORDERS
 from dashboard.findings.pattern import TRANSFORMS
 from dashboard.state.session import Session
 from dashboard.tabs.data_files import main_files, more_files
@@ -24,25 +32,37 @@ def transform_select(controls: Controls, **more: Any) -> Any:
 
 
 def value_selects(controls: Controls) -> list[Any]:
-    """Another value has another name, unit and limit."""
-    session, anew = controls.session, dict.fromkeys(("data.label", "data.unit"))
-
-    def changed(changes: Mapping[str, object]) -> Mapping[str, object]:
-        return anew | ({"exceedance.thresholds": None} if session.study.exceedance else {}) | dict(changes)
+    """Each value or analyte keeps its own name, unit and limit."""
+    session = controls.session
 
     def analyte(name: str | None) -> Mapping[str, object]:
-        where = {**session.study.data.where, session.catalogue.analytes: name and [name]}
-        return changed({"data.where": {column: kept for column, kept in where.items() if kept} or None})
+        wanted = [item.changes for item in session.catalogue.analytes if item.name == name]
+        return opening(session.run, wanted[0]) if wanted else {}
 
     analytes = controls.select(
-        "data.where", "Analyte", "", lambda found: found.filters.get(found.analytes, ()), "Choose one", analyte,
-        lambda run: ", ".join(run.study.data.where.get(session.catalogue.analytes, ())) or None,
+        "data.where", "Analyte", "", lambda found: [item.name for item in found.analytes], "Choose one", analyte,
+        lambda _: next((item.name for item in session.catalogue.analytes if item.chosen), None),
     )  # fmt: skip
     values = controls.select(
-        "data.value", "Value", "What was measured.", lambda found: found.numeric,
-        changes=lambda name: changed({"data.value": name}),
+        "data.value", "Value", "What was measured.", lambda found: found.values,
+        changes=lambda name: opening(session.run, {"data.value": name}),
     )  # fmt: skip
     return [values, controls.only_if(lambda _: session.catalogue.analytes, analytes)]
+
+
+def _in_unit(run: Run, unit: str) -> Mapping[str, object]:
+    """The limits follow the values into another unit."""
+    changes: dict[str, object] = {"data.unit": unit.strip() or None}
+    with suppress(InputError):
+        before, filed = survey.samples(run).unit, survey.samples(run.edit({"data.unit": None})).unit
+        factor = conversion(before, unit.strip() or filed) if conversion(before, filed) else None
+        numbers = {"data.shift": run.study.data.shift, "data.detection_limit": run.study.data.detection_limit}
+        numbers["exceedance.threshold_sd"] = run.exceedance.threshold_sd
+        if factor:
+            changes |= {key: float(f"{number * factor:.12g}") for key, number in numbers.items() if number}
+            limits = [float(f"{limit * factor:.12g}") for limit in run.exceedance.thresholds]
+            changes |= {"exceedance.thresholds": limits} if limits else {}
+    return changes
 
 
 def _filter(controls: Controls) -> list[Any]:
@@ -110,7 +130,12 @@ def sidebar(session: Session) -> list[Any]:
             "Columns",
             *value_selects(controls),
             controls.text("data.label", "Name", "For sentences and titles. Empty: as in the file."),
-            controls.text("data.unit", "Unit", "Values in other units are converted to it."),
+            controls.text(
+                "data.unit",
+                "Unit",
+                "Values in other units are converted to it.",
+                changes=lambda unit: _in_unit(session.run, unit),
+            ),
             transform_select(controls),
             controls.select("data.x", "x or longitude", "", lambda found: found.place_columns, none="Guess"),
             controls.select("data.y", "y or latitude", "", lambda found: found.place_columns, none="Guess"),
@@ -152,6 +177,21 @@ def sidebar(session: Session) -> list[Any]:
             controls.number("data.thin", "Most samples of a survey", "Keeps a random part. Empty: all.", whole=True),
             controls.number("data.shift", "Shift", "Added before the transform."),
             controls.number("data.detection_limit", "Detection limit", "For non-detects that give none."),
+            controls.text(
+                "data.missing",
+                "Codes for no result",
+                "Such as -88; -999. Empty: find them.",
+                changes=lambda text: {
+                    "data.missing": [code.strip() for code in text.split(";") if code.strip()] or None
+                },
+                read=lambda run: "; ".join(run.study.data.missing or ()),
+            ),
+            controls.several(
+                "data.non_detects_are",
+                "Non-detects are written as",
+                "Beside <5 and flags.",
+                lambda _: ["negative", "zero"],
+            ),
             controls.several(
                 "data.categories", "Numbers that are classes", "Such as a soil code.", lambda found: found.numeric
             ),
@@ -197,6 +237,16 @@ def sidebar(session: Session) -> list[Any]:
             "File and grid",
             controls.select("data.sheet", "Sheet or layer", "", lambda found: found.sheets, none="Guess"),
             controls.number("data.header_line", "Header line", "Empty: find it. 0: no header.", whole=True),
+            controls.select(
+                "data.separator", "Separator", "", {name.capitalize(): name for name in SEPARATORS}, none="Find it"
+            ),
+            controls.select(
+                "data.samples_across", "Each sample is", "", {"A row": False, "A column": True}, none="Find it"
+            ),
+            controls.switch(
+                "data.fill_down", "Repeat sites downwards", "For rows that leave their site and place blank."
+            ),
+            controls.select("data.date_order", "Order of dates", "", inverted(ORDERS), none="Find it"),
             controls.select("data.decimal", "Decimal mark", "", {"Point": ".", "Comma": ","}, none="Find it"),
             controls.text("data.encoding", "Encoding", "Such as cp1250. Empty: find it."),
             controls.text("area.crs", "CRS of the maps", "A projected one. Empty: choose for me."),

@@ -1,29 +1,37 @@
 """The Data tab's uploads."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from core.errors import InputError
+from core.errors import InputError, listing
 from core.io.source import Source
 from core.study.bundle import SUFFIX
-from core.study.guess import guessed_study
+from core.study.dropped import covariate_name, study_of_files
 from core.study.schema import plain
 from core.study.stages import survey
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard.state.session import Session
-from dashboard.ui.controls import Controls
+from dashboard.ui.controls import Controls, setting
 from dashboard.ui.tab import group
-from dashboard.ui.transfers import Upload
+from dashboard.ui.transfers import Drop, Upload
 
 
-def _load_samples(session: Session, run: Run, path: Path) -> Study:
-    """A new study. Layers that were uploaded before the samples are kept for it."""
-    if path.suffix.lower() == SUFFIX:
-        return session.store.open_saved_study(Source.at(path, "saved study"))
-    study = guessed_study(path, path.parent, {}, run.cache)
+def _load_samples(session: Session, run: Run, paths: list[Path]) -> Iterator[Study]:
+    if saved := next((path for path in paths if path.suffix.lower() == SUFFIX), None):
+        yield session.store.open_saved_study(Source.at(saved, "saved study"))
+        unused = tuple(path.name for path in paths if path != saved)
+    else:
+        dropped = study_of_files(paths, run.cache)
+        yield _started(session, run, dropped.study)
+        unused = dropped.unused
+    if unused:
+        raise InputError(f"No use was found for {listing(unused)}. The buttons below load a file for one purpose.")
+
+
+def _started(session: Session, run: Run, study: Study) -> Study:
+    """Layers that were uploaded before the samples are kept for them."""
     try:
         survey.samples(Run(study, run.cache))
     except InputError:
@@ -35,7 +43,8 @@ def _load_samples(session: Session, run: Run, path: Path) -> Study:
         "area.zones.file": run.area.zones and run.area.zones.file,
         "data.coordinates": run.study.data.coordinates,
     }
-    return study.edit({key: file for key, file in uploaded.items() if file and session.store.holds(file)})
+    kept = {key: file for key, file in uploaded.items() if file and session.store.holds(file)}
+    return study.edit({key: file for key, file in kept.items() if not setting(Run(study), key)})
 
 
 def _layer(changes: Callable[[str], Mapping[str, object]]) -> Callable[[Run, Path], Study]:
@@ -46,12 +55,8 @@ def _layer(changes: Callable[[str], Mapping[str, object]]) -> Callable[[Run, Pat
     return use
 
 
-def _name_of(file: str) -> str:
-    return re.sub(r"\W+", "_", Path(file).stem)
-
-
 def _covariate(kind: str) -> Callable[[str], Mapping[str, object]]:
-    return lambda file: {f"covariates.{_name_of(file)}": {kind: file}}
+    return lambda file: {f"covariates.{covariate_name(file)}": {kind: file}}
 
 
 def _with_coordinates(run: Run, path: Path) -> Study:
@@ -78,12 +83,11 @@ def _layers_in_use(controls: Controls) -> Any:
 
 def main_files(session: Session) -> list[Any]:
     return [
-        Upload(
+        Drop(
             session,
             "Load samples",
-            "CSV, text, xlsx, xls, ods, GSLIB, a layer of points, or a saved study.",
-            lambda run, path: _load_samples(session, run, path),
-            primary=True,
+            "CSV, a workbook, a layer of points, or a saved study. Drop coordinates, limits and a boundary with it.",
+            lambda run, paths: _load_samples(session, run, paths),
         ).view,
         Upload(
             session,

@@ -1,6 +1,8 @@
 """Files between the visitor's computer and the page."""
 
+import io
 import itertools
+import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -9,6 +11,7 @@ import numpy as np
 import panel_material_ui as pmui
 
 from core.errors import InputError
+from core.io.safe_copy import SHAPEFILE_PARTS
 from core.io.source import MAX_FILE_BYTES, MEGABYTE
 from core.study.stages.run import Run
 from core.study.study import Study
@@ -18,6 +21,7 @@ from dashboard.state.session import Session
 from dashboard.ui.layout import column
 from dashboard.ui.widgets import Script, Text, button
 
+_SHAPEFILE = (*SHAPEFILE_PARTS, ".sbn", ".sbx", ".qix", ".qmd")
 _SAVE = """
 const link = document.createElement("a")
 link.href = URL.createObjectURL(new Blob(source.data.content))
@@ -48,17 +52,36 @@ class _Transfer(Receiver):
         self._status.set(markup.error(str(error or "")))
 
 
-class Upload(_Transfer):
-    """`use` turns the stored file into the next study."""
+def _shapefiles_zipped(files: dict[str, bytes]) -> dict[str, bytes]:
+    """The parts of each shapefile become one file."""
+    files = dict(files)
+    for stem in [Path(name).stem for name in files if Path(name).suffix.lower() == ".shp"]:
+        parts = [name for name in files if Path(name).stem == stem and Path(name).suffix.lower() in _SHAPEFILE]
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            for name in parts:
+                archive.writestr(zipfile.ZipInfo(name), files.pop(name))
+        files[f"{stem}.zip"] = packed.getvalue()
+    return files
+
+
+class Drop(_Transfer):
+    """Takes several files at once. `use` turns the stored files into a new study."""
 
     def __init__(
-        self, session: Session, label: str, hint: str, use: Callable[[Run, Path], Study], primary: bool = False
+        self,
+        session: Session,
+        label: str,
+        hint: str,
+        use: Callable[[Run, list[Path]], Iterator[Study]],
+        primary: bool = True,
     ) -> None:
         super().__init__(session)
-        self._use = use
+        self._use, self._starts_study = use, True
         self._input = pmui.FileInput(
             label=label,
             uploaded_label=label,
+            multiple=True,
+            max_total_file_size=2 * MAX_FILE_BYTES,
             max_file_size=MAX_FILE_BYTES,
             chunk_size=4 * MEGABYTE,
             variant="contained" if primary else "outlined",
@@ -73,12 +96,14 @@ class Upload(_Transfer):
         self.view = column(self._input, _hint(hint), self._status)
 
     def _arrived(self, event: Any) -> None:
-        name, content, run = self._input.filename, event.new, self.session.run
-        if content is None:
+        if not event.new:
             return
+        files, run = dict(zip(self._input.filename, event.new, strict=True)), self.session.run
 
         def work() -> Iterator[Study]:
-            yield self._use(run, self.session.store.keep_file(name, content))
+            yield from self._use(
+                run, [self.session.store.keep_file(*file) for file in _shapefiles_zipped(files).items()]
+            )
 
         self.progress("Reading the file", None)
         self._job.start(work, self)
@@ -89,6 +114,21 @@ class Upload(_Transfer):
     def finish(self, error: InputError | None) -> None:
         super().finish(error)
         self._input.value = None
+
+
+class Upload(Drop):
+    """Takes one file, or the parts of one shapefile."""
+
+    def __init__(
+        self, session: Session, label: str, hint: str, use: Callable[[Run, Path], Study], primary: bool = False
+    ) -> None:
+        def use_one(run: Run, paths: list[Path]) -> Iterator[Study]:
+            if len(paths) > 1:
+                raise InputError(f"“{label}” takes one file at a time. Choose one.")
+            yield use(run, paths[0])
+
+        super().__init__(session, label, hint, use_one, primary)
+        self._starts_study = False
 
 
 class Download(_Transfer):

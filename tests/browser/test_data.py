@@ -78,6 +78,29 @@ def test_a_laboratory_table_in_two_files_by_keyboard(serve, visit, tmp_path):
     expect(visitor.answer).to_have_text(expected_sentence(meuse(), 505))
 
 
+def test_files_dropped_together_a_role_changed_by_a_click_and_the_search_for_a_crs(serve, visit, tmp_path):
+    wells = TABLE.assign(Well=[f"W{number}" for number in TABLE.index])
+    wells[["Well", "x", "y"]].iloc[::-1].to_csv(tmp_path / "wells.csv", index=False)
+    wells[["Well", "zinc", "lead"]].assign(Hint=["U", "J"] + ["Other"] * 153).to_csv(tmp_path / "lab.csv", index=False)
+    (tmp_path / "notes.txt").write_text("Sampled in the rain\n")
+    visitor = visit(serve(MEUSE).url)
+    visitor.tab("Data")
+    visitor.upload("Load samples", [tmp_path / name for name in ("wells.csv", "notes.txt", "lab.csv")])
+    expect(visitor.answer).to_have_text("155 samples of zinc; no row set aside.")
+    expect(visitor.text("transfer")).to_contain_text("No use was found for notes.txt")
+    visitor.page.get_by_label("Role of lead").select_option("Value")
+    expect(visitor.answer).to_have_text("155 samples of lead; no row set aside.")
+    visitor.settle()
+    visitor.page.get_by_label("Role of Hint").select_option("Flags")
+    expect(visitor.text("roles").locator("tr", has_text="Non-detects")).to_have_text("Non-detects1")
+
+    visitor.press("Find the CRS")
+    visitor.type("Name, region or code", "Netherlands")
+    expect(visitor.text("crs-found").locator("tr", has_text="EPSG:28992")).to_contain_text("50.97° N, 5.74° E, within")
+    visitor.press("Use EPSG:28992")
+    expect(visitor.text("roles")).to_contain_text("Amersfoort / RD New")
+
+
 def test_a_50_mb_upload_keeps_the_connection(serve, visit, tmp_path):
     pd.concat([TABLE[["x", "y", "zinc"]].assign(x=TABLE.x + shift) for shift in range(4)]).assign(
         remark="m" * 82_000

@@ -40,6 +40,8 @@ def add_data(run: Run, out: Outputs, by_models: tuple[SetAside, ...]) -> None:
         "above_limit": samples.above,
         "time": samples.time,
     }
+    if line := survey.boundary(run).transect:
+        out.tables["samples"] = {**out.tables["samples"], "distance": line.distance(samples.xy)}
     if set_aside:
         out.tables["set_aside"] = rows_to_table(set_aside)
 
@@ -54,6 +56,8 @@ def add_area(run: Run, out: Outputs) -> None:
         "cell": cell,
         key: targets.weights.sum() * factor,
     }
+    if boundary.transect and not run.area.targets:
+        out.summary["area"] |= {"area_km2": 0.0, "length": boundary.transect.length}
     out.layers["boundary"] = np.array([boundary.shape]), {"area_km2": np.array([boundary.shape.area / 1e6])}
     out.warn([*targets.notes, *(zones.notes if zones else ())])
     if zones:

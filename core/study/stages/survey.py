@@ -2,6 +2,8 @@
 
 from dataclasses import asdict, replace
 
+import numpy as np
+
 from core.arrays import Floats
 from core.errors import InputError
 from core.io.layers import Layer, read_layer
@@ -17,6 +19,9 @@ from core.survey.frame import Frame
 from core.survey.placing import place_samples
 from core.survey.samples import Samples, leave_out, thinned
 from core.survey.targets import Targets, grid_targets, point_targets
+from core.survey.transect import Transect
+
+_PROFILE_POINTS = 200
 
 
 def table(run: Run) -> Table:
@@ -53,11 +58,16 @@ def layer(run: Run, file: str, setting: str, prefer: str = "") -> Layer:
     return run.cache(read_layer, run.source(name, setting), wanted or None, prefer)
 
 
-def _placed(run: Run) -> tuple[Samples, Frame]:
+def as_read(run: Run) -> Samples:
+    """In the file's own coordinates."""
     data = run.study.data
     unread = replace(data, **asdict(Scale()), categories=(), exclude=(), thin=None)
-    found = run.cache(reading.read_samples, table(run), columns(run), coordinates_table(run), unread)
-    found = run.cache(leave_out, found, data.exclude)
+    return run.cache(reading.read_samples, table(run), columns(run), coordinates_table(run), unread)
+
+
+def _placed(run: Run) -> tuple[Samples, Frame]:
+    data = run.study.data
+    found = run.cache(leave_out, as_read(run), data.exclude)
     if data.thin:
         found = run.cache(thinned, found, data.thin, run.seed)
     return run.cache(place_samples, found, data.crs, run.area.crs, data.exclude)
@@ -115,11 +125,17 @@ def zone_weights(run: Run, over: Targets) -> dict[str, Floats]:
 
 
 def targets(run: Run) -> Targets:
+    if not run.area.targets and (line := boundary(run).transect):
+        return run.cache(_along, line)
     if not run.area.targets:
         return run.cache(grid_targets, boundary(run).shape, run.area.cell)
     if run.area.cell:
         raise InputError("The study has both area.targets and area.cell, and points have no cells. Remove one.")
     return points(run, run.area.targets, "area.targets")
+
+
+def _along(line: Transect) -> Targets:
+    return Targets(line.points(_PROFILE_POINTS), np.ones(_PROFILE_POINTS), None, None)
 
 
 def points(run: Run, file: str, setting: str) -> Targets:

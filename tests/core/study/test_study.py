@@ -21,7 +21,7 @@ START = 'format = 1\n[data]\nfile = "a.csv"\nvalue = "v"\n'
     [
         (START + '[model]\nfamilly = "spherical"', "unknown key, model.familly. Did you mean 'family'"),
         (START + '[model]\nfamily = "sferical"', "Did you mean 'spherical'"),
-        (START + "[area]\ncell = -5", "area.cell must be more than 0"),
+        (START + "[area]\ncell = -5", "area.cell must be at least"),
         (START + "[area]\ncell = nan", "area.cell must be a number"),
         (START + "[covariates]\nd = {}", "exactly one of"),
         (START.replace("format = 1", "format = 2"), "has format 2.*upgrade"),

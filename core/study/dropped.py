@@ -1,0 +1,97 @@
+"""Several files that are given at once, and what each is for."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import shapely
+
+from core.errors import InputError
+from core.io.joins import shared_sites
+from core.io.layers import is_layer, read_layer
+from core.io.reader import read_table
+from core.io.source import Source
+from core.io.table import Table
+from core.study.analytes import limits
+from core.study.cache import Cache
+from core.study.guess import guessed_study
+from core.study.stages.run import Run
+from core.study.study import Study
+from core.survey.columns import judge_columns
+
+_TIFF = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
+
+
+@dataclass(frozen=True)
+class Dropped:
+    study: Study
+    unused: tuple[str, ...]
+    """The names of the files for which no use was found."""
+
+
+def study_of_files(paths: list[Path], cache: Cache) -> Dropped:
+    """The table with the most results holds the samples. The others may be their coordinates, limits or layers."""
+    if len(paths) == 1:
+        return Dropped(guessed_study(paths[0], paths[0].parent, {}, cache), ())
+    tables: dict[Path, Table] = {}
+    changes: dict[str, object] = {}
+    unused: list[Path] = []
+    for path in paths:
+        source = Source.at(path, "upload")
+        try:
+            if (own := _as_layer(source, changes, cache)) is None:
+                tables[path] = cache(read_table, source)
+            changes |= own or {}
+            unused += [path] if own == {} else []
+        except InputError:
+            unused.append(path)
+    if not tables:
+        raise InputError("None of these files holds a table or points. Add the file with the samples.")
+
+    def places_of(path: Path) -> Path | None:
+        located = (other for other in tables if other != path and tables[other].axes())
+        own = tables[path].axes() or tables[path].places
+        return None if own else next((other for other in located if shared_sites(tables[path], tables[other])), None)
+
+    def results_in(path: Path) -> tuple[bool, int]:
+        table = tables[path]
+        count = len(table.lines) * len(cache(judge_columns, table).values)
+        return bool(count and (table.axes() or table.places or places_of(path))), count
+
+    main = max(tables, key=results_in)
+    places = places_of(main)
+    changes |= {"data.coordinates": str(places)} if places else {}
+    study = guessed_study(main, main.parent, changes, cache)
+    for path in [other for other in tables if other not in (main, places)]:
+        with suppress(InputError):
+            more = changes | {"analytes.limits": str(path)}
+            if "analytes.limits" not in changes and limits.table(Run(study.edit(more), cache)).limits:
+                changes, study = more, guessed_study(main, main.parent, more, cache)
+                continue
+        unused.append(path)
+    return Dropped(study, tuple(path.name for path in unused))
+
+
+def covariate_name(file: str | Path) -> str:
+    return re.sub(r"\W+", "_", Path(file).stem)
+
+
+def _as_layer(source: Source, taken: dict[str, object], cache: Cache) -> dict[str, object] | None:
+    """None for a table or points. Lines are features to measure a distance to; several polygons are zones."""
+    file, covariate = str(source.path), f"covariates.{covariate_name(source.path)}"
+    if source.read(4) in _TIFF:
+        return {covariate: {"raster": file}}
+    if not is_layer(source):
+        return None
+    try:
+        layer = cache(read_layer, source)
+    except InputError:  # a workbook is a zip archive too
+        return None
+    dimension = shapely.get_dimensions(layer.shapes).max()
+    if dimension < 2:
+        return {covariate: {"distance_to": file}} if dimension == 1 else None
+    zones = len(layer.shapes) > 1 and bool(layer.columns)
+    if zones and "area.zones" not in taken:
+        return {"area.zones": {"file": file}}
+    return {} if "area.boundary" in taken else {"area.boundary": file}

@@ -31,7 +31,10 @@ class Dropped:
 
 
 def study_of_files(paths: list[Path], cache: Cache) -> Dropped:
-    """The table with the most results holds the samples. The others may be their coordinates, limits or layers."""
+    """The samples are in the fullest table, of those that need another's coordinates if any do.
+
+    The others may be their coordinates, limits or layers.
+    """
     if len(paths) == 1:
         return Dropped(guessed_study(paths[0], paths[0].parent, {}, cache), ())
     tables: dict[Path, Table] = {}
@@ -54,10 +57,11 @@ def study_of_files(paths: list[Path], cache: Cache) -> Dropped:
         own = tables[path].axes() or tables[path].places
         return None if own else next((other for other in located if shared_sites(tables[path], tables[other])), None)
 
-    def results_in(path: Path) -> tuple[bool, int]:
+    def results_in(path: Path) -> tuple[bool, bool, int]:
         table = tables[path]
         count = len(table.lines) * len(cache(judge_columns, table).values)
-        return bool(count and (table.axes() or table.places or places_of(path))), count
+        joined = bool(count and places_of(path))
+        return joined, bool(count and (table.axes() or table.places)), count
 
     main = max(tables, key=results_in)
     places = places_of(main)

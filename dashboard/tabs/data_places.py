@@ -24,7 +24,7 @@ from dashboard.ui.widgets import Offers, Text, button
 
 
 def position(longitude: float, latitude: float) -> str:
-    return f"{abs(latitude):.2f}° {'NS'[latitude < 0]}, {abs(longitude):.2f}° {'EW'[longitude < 0]}"
+    return f"{abs(latitude):.2f}° {'S' if latitude < 0 else 'N'}, {abs(longitude):.2f}° {'W' if longitude < 0 else 'E'}"
 
 
 def _outcome(found: Candidate) -> str:

@@ -109,7 +109,7 @@ class Drop(_Transfer):
         self._job.start(work, self)
 
     def receive(self, result: Study) -> None:
-        self.session.open(result)
+        self.session.open(result, new=self._starts_study)
 
     def finish(self, error: InputError | None) -> None:
         super().finish(error)

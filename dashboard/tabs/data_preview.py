@@ -39,7 +39,7 @@ option { color: black; background: white; }
 """
 
 
-class _RoleTables(JSComponent):
+class RoleTables(JSComponent):
     html = param.String()
     _esm = script("role_table")
 
@@ -94,7 +94,7 @@ class Preview(Part[tuple[RoledTable, ...]]):
     """Apart from the overview, because the table can be read while its roles are still in question."""
 
     def build(self) -> list[Any]:
-        self._tables = _RoleTables(self._chosen)
+        self._tables = RoleTables(self._chosen)
         return [self._tables]
 
     def compute(self, run: Run) -> Iterator[tuple[RoledTable, ...]]:

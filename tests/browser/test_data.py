@@ -29,7 +29,7 @@ def test_from_a_semicolon_file_and_a_zipped_shapefile_to_the_area(serve, visit, 
     expect(visitor.answer).to_have_text("155 samples of Zink; 1 row set aside.")
     expect(visitor.text("set-aside").locator("tbody tr")).to_contain_text(["158"])
     visitor.upload("Boundary", tmp_path / "grens.zip")
-    expect(visitor.text("error")).to_contain_text("Set data.crs")
+    expect(visitor.text("error")).to_contain_text("“CRS of the coordinates”")
     visitor.type("CRS of the coordinates", "EPSG:28992")
     visitor.press("These are right")
     visitor.type("Limit", 500)
@@ -59,7 +59,7 @@ def test_a_laboratory_table_in_two_files_by_keyboard(serve, visit, tmp_path):
     with visitor.page.expect_file_chooser() as asking:
         enter("button", "Load samples")
     asking.value.set_files(tmp_path / "results.csv")
-    expect(visitor.text("error")).to_contain_text("data.coordinates is “Site coordinates”")
+    expect(visitor.text("error")).to_contain_text("“Site coordinates”")
     expect(visitor.answer).to_have_count(0)  # nothing of the earlier file
     expect(visitor.page.get_by_role("combobox").first).to_have_text("results")
     visitor.upload("Site coordinates", tmp_path / "wells.csv")

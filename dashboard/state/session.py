@@ -110,7 +110,10 @@ class Session(param.Parameterized):
             with self._reporting():
                 self.store.enter(work.present)
         self._keep()
-        self.study = work.present.study
+        study = work.present.study
+        # Until other samples have been read, the controls must not offer the columns of the earlier ones.
+        known = self.catalogue if data_path(study) == data_path(self.study) else Catalogue()
+        self.param.update(study=study, **({} if known is self.catalogue else {"catalogue": known}))
 
     def _keep(self) -> None:
         """A study that another window has deleted is not brought back by this window's earlier steps."""

@@ -10,6 +10,7 @@ from core.io.names import find
 from core.study.guess import Catalogue
 from core.study.stages.run import Run
 from dashboard.state.session import Session
+from dashboard.ui.panel_internals import ignoring_late_choices
 
 Options = Mapping[str, Any] | Callable[[Catalogue], Iterable[str] | Mapping[str, Any]]
 Changes = Callable[[Any], Mapping[str, object]]
@@ -73,7 +74,7 @@ class Controls:
                 known = known if value in known.values() else known | {str(value) or " ": value}
             return {"options": known, "value": value}
 
-        widget = pmui.Select(label=label, helper_text=hint, **_LOOK | look)
+        widget = ignoring_late_choices(pmui.Select(label=label, helper_text=hint, **_LOOK | look))
         return self.bind(
             widget, shown, lambda value: (changes or (lambda own: {path: own}))(None if value == _NONE else value)
         )

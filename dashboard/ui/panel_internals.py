@@ -19,6 +19,7 @@ def check_internals() -> None:
     needed = {
         "panel.io.document": (panel_document, "_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK"),
         "panel.Column": (pn.Column(), "_get_model", "_cleanup", "_models"),
+        "panel.widgets.Select": (pn.widgets.Select, "_process_property_change", "_process_param_change"),
         "panel.viewable.Viewable": (pn.viewable.Viewable, "_get_model", "_cleanup"),
     }
     gone = [
@@ -101,6 +102,22 @@ def ignore_busy_flag(page: Any) -> None:
     """A page follows the whole server's busy flag, so each callback of any visitor would walk every page's models."""
     with edit_readonly(page):
         page.busy = False
+
+
+def ignoring_late_choices(select: Any) -> Any:
+    """A choice can arrive after its option has gone. Panel then raises, and leaves the browser showing that choice."""
+    process = select._process_property_change
+
+    def tolerant(changes: dict[str, Any]) -> Any:
+        try:
+            return process(changes)
+        except ValueError:
+            for model, _ in select._models.values():
+                model.data.value = select._process_param_change({"value": select.value})["value"]
+            return {}
+
+    select._process_property_change = tolerant
+    return select
 
 
 def put_first(server: Any, routes: list[tuple[Any, ...]]) -> None:

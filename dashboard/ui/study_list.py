@@ -10,6 +10,7 @@ from dashboard.state.examples import EXAMPLES
 from dashboard.state.session import Session
 from dashboard.state.storage import title_of
 from dashboard.ui.layout import column, row
+from dashboard.ui.panel_internals import ignoring_late_choices
 from dashboard.ui.widgets import Text, button
 
 _LOOK = {"size": "small", "sizing_mode": "stretch_width"}
@@ -30,7 +31,7 @@ def entries(titles: Mapping[str, str]) -> dict[str, str]:
 class StudyList:
     def __init__(self, session: Session) -> None:
         self._session, self._keys = session, dict[str, str]()
-        self._select = pmui.Select(label="Study", margin=(12, 4, 4, 4), **_LOOK)
+        self._select = ignoring_late_choices(pmui.Select(label="Study", margin=(12, 4, 4, 4), **_LOOK))
         self._actions, self._question = row(css={"gap": "0"}), column(css_classes=["study-question"])
         self.view = column(self._select, self._actions, self._question)
         session.follow(self._show, "study")

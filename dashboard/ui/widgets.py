@@ -13,7 +13,7 @@ from core.errors import Offer
 from dashboard.findings import markup
 from dashboard.findings.settings import where_on_page
 from dashboard.ui.layout import column, row
-from dashboard.ui.panel_internals import Box
+from dashboard.ui.panel_internals import Box, ignoring_late_choices
 
 
 class Text(pn.pane.HTML):
@@ -78,7 +78,7 @@ def choice(options: Mapping[str, Any], on_change: Callable[[], object], label: s
         label=label, options=dict(options), size="small", **{"width": 240, "margin": (10, 10, 4, 0)} | more
     )
     widget.param.watch(lambda _: on_change(), "value")
-    return widget
+    return ignoring_late_choices(widget)
 
 
 class Offers:

@@ -3,12 +3,13 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 
+import panel_material_ui as pmui
 import pytest
 from bokeh.document import Document
 from panel.io import document as panel_document
 
 from core.errors import InputError
-from dashboard.ui.panel_internals import mend_message_queue
+from dashboard.ui.panel_internals import ignoring_late_choices, mend_message_queue
 from tests.support import ROOT
 
 
@@ -71,3 +72,12 @@ def test_private_names_of_the_libraries_are_used_in_one_file_only():
     for path in set((ROOT / "dashboard").rglob("*.py")) - {ROOT / "dashboard/ui/panel_internals.py"}:
         used = set(re.findall(r"(?<!\bself)\.(_[A-Za-z]\w*)", path.read_text("utf-8")))
         assert used <= ours, path
+
+
+def test_a_choice_whose_option_has_gone_is_taken_back():
+    select = ignoring_late_choices(pmui.Select(options={"Zinc": "zinc", "Lead": "lead"}, value="lead"))
+    model = select.get_root(Document())
+    model.data.value = "lime"
+    assert (select.value, model.data.value) == ("lead", "Lead")
+    model.data.value = "Zinc"
+    assert select.value == "zinc"

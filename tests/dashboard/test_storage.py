@@ -12,7 +12,7 @@ import pytest
 import core
 from core.errors import InputError
 from core.io.source import Source
-from core.study.guess import new_study
+from core.study.guess import Catalogue, new_study
 from dashboard.cli import main
 from dashboard.serving.server import opening
 from dashboard.state.examples import example, example_path
@@ -62,6 +62,15 @@ def test_undo_redo_and_restoring(tmp_path):
     restored.step(1)
     assert restored.study.model.family == "gaussian"
     assert visit(tmp_path, "another").study == example("wetland")
+
+
+def test_the_columns_of_one_file_are_never_offered_for_another(tmp_path):
+    session = visit(tmp_path)
+    session.catalogue = Catalogue(columns=("phosphorus",))
+    session.edit({"seed": 2})
+    assert session.catalogue.columns == ("phosphorus",)
+    session.choose("meuse")
+    assert session.catalogue.columns == ()
 
 
 @pytest.mark.parametrize("name", ["../../escape.csv", "C:\\a\\b.csv", "..", "con.csv"])

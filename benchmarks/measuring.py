@@ -80,9 +80,9 @@ def faster(work: str, ours: Timed, peers: dict[str, Timed], target: float, gap: 
 def survey(count: int, seed: int = 0) -> Observations:
     random = np.random.default_rng(seed)
     xy = random.uniform(0, SIDE, (count, 2))
-    field = unit_fields(TRUTH.structures[0], TRUTH, xy[:0], None, xy, 1, random)[0]
+    field = unit_fields(TRUTH.structures[0], TRUTH, xy[:0], None, Sites.at(xy), 1, random)[0][0]
     values = 5 + np.sqrt(0.8) * field + random.normal(0, np.sqrt(0.2), count)
-    return Observations(Sites.at(xy), values[:, None].astype(float), np.ones((count, 1)))
+    return Observations.exact(Sites.at(xy), values.astype(float), np.ones((count, 1)))
 
 
 def lattice(side: int) -> Floats:
@@ -91,7 +91,7 @@ def lattice(side: int) -> Floats:
 
 
 def as_table(data: Observations) -> pd.DataFrame:
-    return pd.DataFrame({"x": data.sites.xy[:, 0], "y": data.sites.xy[:, 1], "z": data.values[:, 0]})
+    return pd.DataFrame({"x": data.sites.xy[:, 0], "y": data.sites.xy[:, 1], "z": data.values})
 
 
 def in_r(task: str, data: Observations, targets: Floats | None = None) -> Timed:

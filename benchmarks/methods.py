@@ -14,13 +14,13 @@ from core.design.criterion import Criterion
 from core.design.goals import Goal
 from core.model.covariance import Covariance, Structure
 from core.model.dependence import dependence_test
+from core.model.form import Form
 from core.model.likelihood import Likelihood
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
-from core.model.parameters import Form
 from core.model.variogram import Lags, variograms
 from core.predict.kriging import Kriging, Places
-from core.predict.simulation import simulate
+from core.predict.simulation import Source, simulate
 from core.survey.sites import Sites
 from core.survey.targets import grid_targets
 
@@ -60,7 +60,7 @@ def fitting() -> Iterator[Row]:
 
 def _pykrige(data: Observations, xy: Floats) -> Floats:
     parameters = {"psill": 0.8, "range": 3 * 1500, "nugget": 0.2}
-    model = OrdinaryKriging(*data.sites.xy.T, data.values[:, 0], "exponential", parameters)
+    model = OrdinaryKriging(*data.sites.xy.T, data.values, "exponential", parameters)
     return np.array(model.execute("points", *xy.T))
 
 
@@ -80,7 +80,7 @@ def kriging() -> Iterator[Row]:
         gap = max(np.abs(peer.result - ours.result).max() for peer in peers.values())
         yield faster(f"Kriging with variance, 40,000 cells, n = {count:,}", ours, peers, target, gap, 1e-6, "differ by")
     data = survey(200)
-    ours, peer = timed(lambda: Kriging(TRUTH, data).leave_one_out()[0]), in_r("validation", data)
+    ours, peer = timed(lambda: data.values - Kriging(TRUTH, data).left_out.mean), in_r("validation", data)
     yield faster(
         "Leave-one-out, n = 200", ours, {"gstat": peer}, 300, np.abs(ours.result - peer.result).max(), 1e-6, "differ by"
     )
@@ -95,7 +95,7 @@ def variography() -> Iterator[Row]:
     estimate = partial(
         gstools.vario_estimate,
         data.sites.xy.T,
-        data.values[:, 0],
+        data.values,
         np.arange(13) * 400.0,
         direction=directions,
         angles_tol=np.pi / 16,
@@ -108,7 +108,7 @@ def variography() -> Iterator[Row]:
 def simulation() -> Iterator[Row]:
     data, targets = survey(200), grid_targets(shapely.box(0, 0, SIDE, SIDE), SIDE / 100)
     ours, peer = (
-        timed(lambda: simulate([TRUTH], data, [_places(targets.xy)], targets.grid, 100, 0).values[0]),
+        timed(lambda: simulate([Source(TRUTH, data, [_places(targets.xy)])], targets.grid, 100, 0).values[0]),
         in_r("simulation", data, targets.xy),
     )
     gap = abs(ours.result.std(axis=0, ddof=1).mean() / peer.result - 1)

@@ -10,9 +10,9 @@ from benchmarks.measuring import Row, faster, timed
 from core.design import roving
 from core.design.dynamics import Dynamics
 from core.model import regions
+from core.model.form import Form
 from core.model.maximise import fit_likelihood
-from core.model.parameters import Form
-from core.study.stages import area, change, design, survey
+from core.study.stages import area, design, pair, survey
 from core.study.stages.run import Run
 from dashboard.state.examples import example
 
@@ -26,7 +26,7 @@ def _aim(work: str, job: Callable[[], object], seconds: float, words: str) -> Ro
 
 
 def thresholds() -> Iterator[Row]:
-    found, form = change.regional(Run(example("wetland"))), Form(regions=True)
+    found, form = pair.regional(Run(example("wetland"))), Form(regions=True)
     data, start = found.stationary.data, found.stationary
 
     def refit_everywhere() -> float:
@@ -53,7 +53,7 @@ def thresholds() -> Iterator[Row]:
 
 def jobs() -> Iterator[Row]:
     run = Run(example("wetland").edit({"change.other_regions": None}))
-    yield _aim("The ladder with 199 draws", lambda: change.ladder(run), 60, "about 60 s")
+    yield _aim("The ladder with 199 draws", lambda: pair.ladder(run), 60, "about 60 s")
     planned = run.edit({"design": {"goal": "change", "sites": 100}})
     yield _aim("A 100-site design for change", lambda: design.design(planned), 10, "about 10 s")
     small = run.edit({"data.thin": 74, "area.cell": 750, "model": {"family": "matern", "method": "bayes"}})

@@ -14,9 +14,10 @@ import numpy as np
 import psutil
 
 from benchmarks.measuring import SIDE, Row, Timed, as_table, lattice, survey
+from core.model.form import Form
 from core.model.likelihood import Likelihood
 from core.model.maximise import fit_likelihood
-from core.model.parameters import Form
+from core.model.solvers import Vecchia
 from core.predict.kriging import Places
 from core.predict.neighbours import kriging_of
 from core.survey.sites import Sites
@@ -66,7 +67,7 @@ def sizes() -> Iterator[Row]:
 
 def approximation() -> Iterator[Row]:
     data, xy = survey(3000), lattice(50)
-    places, near = Places(Sites.at(xy), np.ones((len(xy), 1))), fit_likelihood(replace(data, approximate=True), Form())
+    places, near = Places(Sites.at(xy), np.ones((len(xy), 1))), fit_likelihood(replace(data, solver=Vecchia), Form())
     exact = fit_likelihood(data, Form(), near=[near.covariance])
     loss = exact.log_likelihood - Likelihood(data)(near.covariance).log_likelihood
     a, b = (kriging_of(fit.covariance, fit.data).predict(places) for fit in (exact, near))

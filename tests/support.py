@@ -28,7 +28,7 @@ def simulated(count=60, seed=0, model=None, columns=2, sites=None):
     sites = sites or Sites.at(random.uniform(0, 1000, (count, 2)))
     trend = np.column_stack([np.ones(len(sites)), random.standard_normal((len(sites), columns - 1))])
     noise = np.linalg.cholesky((model or covariance()).among(sites)) @ random.standard_normal(len(sites))
-    return Observations(sites, (trend.sum(axis=1) + noise)[:, None], trend)
+    return Observations.exact(sites, trend.sum(axis=1) + noise, trend)
 
 
 def dense_reml(matrix, trend, values):
@@ -42,10 +42,10 @@ def dense_reml(matrix, trend, values):
 def dense_kriging(model, data, places):
     """Means and the whole error covariance, from the bordered system."""
     p = data.trend.shape[1]
-    system = np.block([[model.among(data.sites), data.trend], [data.trend.T, np.zeros((p, p))]])
+    system = np.block([[model.among(data.sites, data.noise), data.trend], [data.trend.T, np.zeros((p, p))]])
     right = np.vstack([model.between(data.sites, places.sites), places.trend.T])
     weights = np.linalg.solve(system, right)
-    return weights[: len(data)].T @ data.values[:, 0], model.among(places.sites) - weights.T @ right
+    return weights[: len(data)].T @ data.values, model.among(places.sites) - weights.T @ right
 
 
 def study(folder, data, **sections):

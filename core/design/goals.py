@@ -7,13 +7,17 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.design.criterion import Pool
 from core.model.covariance import Covariance
+from core.model.families import FAMILIES
 from core.predict.kriging import Places, chunks
 from core.survey.sites import place_numbers
 
 
 @dataclass(frozen=True)
 class Goal:
-    """Places are always given as sites of a single survey; with `paired`, the new ones become a second survey."""
+    """The targets and new places are given as sites of the latest survey; with `paired`, the new ones become the next.
+
+    Under a model of all surveys that one comes `gap` years later. Under a pair it has trend columns of its own.
+    """
 
     covariance: Covariance
     existing: Places
@@ -21,16 +25,18 @@ class Goal:
     weights: Floats
     paired: bool = False
     root: bool = False
+    gap: float = 0.0
 
     def as_old(self, places: Places) -> Places:
-        return Places(places.sites, np.hstack([places.trend, 0 * places.trend])) if self.paired else places
+        own_trend = self.paired and self.covariance.is_pair
+        return Places(places.sites, np.hstack([places.trend, 0 * places.trend])) if own_trend else places
 
     def as_new(self, places: Places) -> Places:
         if not self.paired:
             return places
-        return Places(
-            replace(places.sites, survey=places.sites.survey + 1), np.hstack([0 * places.trend, places.trend])
-        )
+        sites, later = places.sites, places.sites.survey_time + self.gap
+        trend = np.hstack([0 * places.trend, places.trend]) if self.covariance.is_pair else places.trend
+        return Places(replace(sites, survey=sites.survey + 1, time=later, survey_time=later), trend)
 
     def pool(self, new: Places, single: bool = False) -> Pool:
         """The existing samples, then the `new` places. `single` halves the memory of a large pool."""
@@ -56,15 +62,16 @@ class Goal:
             * np.sqrt(len(sites))
         )
         place, scale = place_numbers(sites.xy), covariance.scale(sites)
-        visit = 2 * place + sites.survey
+        row = covariance.row(sites)
+        visit = 2 * place + row
         shared = scale / np.sqrt(np.bincount(visit)[visit])
 
         def among(rows: Ints, columns: Ints) -> Floats:
             matrix = covariance.between(sites[rows], sites[columns])
             i, j = np.nonzero(place[rows][:, None] == place[columns])
             a, b = rows[i], columns[j]
-            link = np.where(a == b, scale[a] ** 2, (sites.survey[a] != sites.survey[b]) * shared[a] * shared[b])
-            matrix[i, j] += link * covariance.nugget[sites.survey[a], sites.survey[b]]
+            link = np.where(a == b, scale[a] ** 2, (row[a] != row[b]) * shared[a] * shared[b])
+            matrix[i, j] += link * covariance.nugget[row[a], row[b]]
             return matrix
 
         variance, weights = covariance.paired(sites, sites), self.weights / self.weights.sum()
@@ -72,30 +79,34 @@ class Goal:
 
 
 def latest_survey(covariance: Covariance) -> Covariance:
-    structures = tuple(replace(item, sill=item.sill[-1:, -1:]) for item in covariance.structures)
     scales = None if covariance.scales is None else covariance.scales[-1:]
-    return replace(covariance, nugget=covariance.nugget[-1:, -1:], structures=structures, scales=scales)
+    return replace(covariance.with_sills(lambda sill: sill[-1:, -1:]), scales=scales)
 
 
 def repeated(covariance: Covariance) -> Covariance:
-    """The latest survey and a future one like it, as correlated as the fitted pair; independent if there is no pair."""
+    """Of the latest survey and a future one like it.
+
+    A model of all surveys already is that. Otherwise the two are as correlated as the fitted pair, or independent.
+    """
 
     def twice(matrix: Floats) -> Floats:
         correlation = matrix[0, 1] / (np.sqrt(matrix[0, 0] * matrix[1, 1]) or 1) if len(matrix) > 1 else 0.0
         return matrix[-1, -1] * np.array([[1, correlation], [correlation, 1]])
 
-    structures = tuple(replace(item, sill=twice(item.sill)) for item in covariance.structures)
+    if covariance.history:
+        return covariance
     scales = None if covariance.scales is None else covariance.scales[[-1, -1]]
-    return replace(covariance, nugget=twice(covariance.nugget), structures=structures, scales=scales)
+    return replace(covariance.with_sills(twice), scales=scales)
 
 
-def of_differences(covariance: Covariance) -> Covariance:
+def of_differences(covariance: Covariance, gap: float = 0.0) -> Covariance:
     """Of Z₂ − Z₁ for two like surveys at the same sites. It is independent of their sum, so kriging it alone is the
     whole cokriging, and a move is again of rank one."""
+    if covariance.history:  # what lasts cancels, and the level is the difference's own mean
+        drifts = (part for part in covariance.history if part.family in FAMILIES)
+        parts = tuple(
+            replace(part, sill=2 * part.sill * (1 - part.persistence**gap), persistence=1.0) for part in drifts
+        )
+        return replace(covariance, nugget=2 * covariance.nugget, structures=parts, history=())
     pair = repeated(covariance)
-
-    def difference(matrix: Floats) -> Floats:
-        return 2 * (matrix[:1, :1] - matrix[:1, 1:])
-
-    structures = tuple(replace(item, sill=difference(item.sill)) for item in pair.structures)
-    return replace(latest_survey(pair), nugget=difference(pair.nugget), structures=structures)
+    return replace(pair.with_sills(lambda sill: 2 * (sill[:1, :1] - sill[:1, 1:])), scales=latest_survey(pair).scales)

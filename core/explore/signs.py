@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
+from core.model.form import Form
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
-from core.model.parameters import Form
 from core.model.variogram import Lags, Variograms, variograms
 from core.survey.sites import Sites, random_subset, spacing
 
@@ -47,7 +47,7 @@ def trend_signs(xy: Floats, values: Floats, seed: int) -> Signs | None:
     xy, values = xy[rows], values[rows]
     if len(rows) < 20 or np.ptp(values) == 0:
         return None
-    data = Observations(Sites.at(xy), values[:, None], np.ones((len(rows), 1)))
+    data = Observations.exact(Sites.at(xy), values, np.ones((len(rows), 1)))
     largest = spacing(xy).largest
     longest = _LONGEST_RANGE * largest
     covariance = fit_likelihood(data, Form()).covariance

@@ -14,7 +14,8 @@ from scipy import linalg, special, stats
 from scipy.spatial.distance import cdist
 
 from core.arrays import Floats
-from core.model.observations import Observations, estimable
+from core.model.intervals import without_pattern
+from core.model.observations import Observations
 from core.progress import report, step
 from core.survey import schemes
 from core.survey.sites import random_subset, spacing
@@ -76,9 +77,14 @@ def likelihood_ratios(xy: Floats, trend: Floats, fields: Floats) -> Floats:
 
 
 def dependence_test(data: Observations, draws: int, seed: int) -> Dependence:
-    data = estimable(data.patches(_MOST_SAMPLES, seed))
+    """Intervals take one draw under the null model, since drawing with a spatial one would plant dependence."""
+    data = data.patches(_MOST_SAMPLES, seed)
+    values = data.values
+    if data.is_interval.any():
+        flat = without_pattern(data)
+        values = flat.mean + np.sqrt(flat.variance) * flat.drawn_errors(data, seed)
     noise = np.random.default_rng(seed).standard_normal((len(data), draws))
-    statistic, *rest = likelihood_ratios(data.sites.xy, data.trend, np.column_stack([data.values[:, 0], noise]))
+    statistic, *rest = likelihood_ratios(data.sites.xy, data.trend, np.column_stack([values, noise]))
     null = np.array(rest)
     p_value = (1 + np.sum(null >= statistic)) / (1 + draws)
     critical = np.quantile(null, 1 - LEVEL)

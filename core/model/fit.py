@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from core.arrays import Ints
 from core.model.covariance import Covariance
+from core.model.form import Form
 from core.model.observations import Observations
-from core.model.parameters import Form
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,12 @@ class Fit:
     trend_rows: Ints | None = None
     """The samples that estimate the trend, where not all do."""
     notes: tuple[str, ...] = ()
+    log_prior: float = 0.0
+
+    @property
+    def height(self) -> float:
+        """What the search maximised."""
+        return self.log_likelihood + self.log_prior
 
     @property
     def aic(self) -> float:

@@ -9,10 +9,11 @@ from scipy import interpolate, special, stats
 from core.arrays import Floats
 from core.model.covariance import Covariance
 from core.model.fit import Fit
+from core.model.form import values_of
 from core.model.likelihood import Likelihood
 from core.model.maximise import Search, fit_likelihood
 from core.model.observations import Observations
-from core.model.parameters import Space, values_of
+from core.model.parameters import Space
 from core.model.trend import Trend
 from core.progress import step
 
@@ -52,7 +53,7 @@ def profiles(fit: Fit) -> dict[str, Profile]:
         found["range"] = _profile(
             fit, likelihood, "range", fit.covariance.structures[0].range, (low, high), np.log, np.exp
         )
-    if space.profiled and "nugget" in free:
+    if fit.form.families and fit.form.scale_free and "nugget" in free and ("partial_sill", 0) not in fit.form.fixed:
         share = float(fit.covariance.nugget[0, 0] / fit.covariance.sill[0, 0])
         found["nugget_share"] = _profile(
             fit, likelihood, "nugget_share", share, (1e-5, 0.9999), special.logit, special.expit
@@ -72,7 +73,7 @@ def _profile(
     """Walk out from the estimate in both directions, each fit starting from the last, until well past the cut."""
     low, high = to(limits)
     centre = float(to(np.clip(estimate, *limits)))
-    top = likelihood(fit.covariance).log_likelihood
+    top = fit.log_likelihood
     drops = {centre: 0.0}
     for direction, end in ((-1, low), (1, high)):
         position, stride, covariance = centre, 0.1, fit.covariance
@@ -129,7 +130,7 @@ def coefficient_table(trend: Trend, estimates: Floats, covariance: Floats, sampl
 
 def ordinary_least_squares(data: Observations, trend: Trend) -> tuple[dict[str, Coefficient], float]:
     """The coefficients as if the samples were independent, and R²."""
-    values = data.values.mean(axis=1)
+    values = data.values
     basis, triangle = np.linalg.qr(data.trend)
     inverse, squares = np.linalg.inv(triangle), float(np.sum((values - basis @ (basis.T @ values)) ** 2))
     covariance = squares / (len(data) - len(triangle)) * inverse @ inverse.T

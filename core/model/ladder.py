@@ -12,10 +12,10 @@ import numpy as np
 from core.arrays import Floats
 from core.model.covariance import Covariance
 from core.model.fit import Fit
+from core.model.form import Form
 from core.model.inference import RatioTest, ratio_test
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
-from core.model.parameters import Form
 from core.model.regions import search_threshold
 from core.parallel import run_tasks, streams
 from core.progress import step

@@ -7,19 +7,20 @@ from scipy import optimize
 
 from core.arrays import Floats, Ints
 from core.errors import InputError, Offer
-from core.model import starts
+from core.model import intervals, starts
 from core.model.covariance import Covariance
 from core.model.fit import Fit
+from core.model.form import Form, Values, values_of
 from core.model.likelihood import Likelihood
 from core.model.observations import Observations
-from core.model.parameters import Form, Space, Values, values_of
+from core.model.parameters import Space
 from core.model.stability import invertible
 from core.model.variogram import Lags, variograms
-from core.model.vecchia import gls_of
 from core.progress import report
 
 _SETTLED = 1e-5
 _MOST_ROUNDS = 60
+_DRAWS, _REDRAWS = 40, 6
 
 
 @dataclass(frozen=True)
@@ -117,14 +118,36 @@ def fit_variogram(
     `subsets` are the rows for the trend and those for the variogram. With `scale_by_region`, each region's
     residuals are scaled to the pooled variance first.
     """
+    data, options = intervals.started(data), (form, lags, iterate, subsets, scale_by_region, seed)
+    forecast = intervals.without_pattern(data)
+    # The variogram of intervals is the mean of those of values drawn within them: at first with no pattern.
+    covariance = Covariance(forecast.variance[:1, None])
+    for _ in range(_REDRAWS if data.is_interval.any() else 1):
+        fit = _fit_columns(data, intervals.latent_draws(covariance, data, _DRAWS, seed), *options, near)
+        covariance, near = invertible(fit.covariance, data), (fit.covariance,)
+        data = intervals.propagated(covariance, data)[0]
+    return replace(fit, data=data, log_likelihood=Likelihood(data).of_samples(covariance))
+
+
+def _fit_columns(
+    data: Observations,
+    values: Floats,
+    form: Form,
+    lags: Lags,
+    iterate: bool,
+    subsets: tuple[Ints, Ints] | None,
+    scale_by_region: bool,
+    seed: int,
+    near: tuple[Covariance, ...],
+) -> VariogramFit:
     trend_rows, variogram_rows = subsets or (np.arange(len(data)),) * 2
-    space, part = Space(form, data, profile=False), data[trend_rows]
+    space, part = Space(form, data, profile=False), data.with_values(values[:, 0])[trend_rows]
     sizes = np.linalg.norm(part.trend, axis=0)
-    coefficients = np.linalg.lstsq(part.trend / sizes, part.values, rcond=None)[0] / sizes[:, None]
+    coefficients = np.linalg.lstsq(part.trend / sizes, values[trend_rows], rcond=None)[0] / sizes[:, None]
     trace: list[Round] = []
     covariance, converged = None, not iterate
     for _ in range(_MOST_ROUNDS if iterate else 1):
-        residuals, scales = data.values - data.trend @ coefficients, None
+        residuals, scales = values - data.trend @ coefficients, None
         if scale_by_region:
             squares, region = np.mean(residuals**2, axis=1), data.sites.region
             scales = np.sqrt(np.bincount(region, squares) / np.bincount(region) / squares.mean())[None]
@@ -132,10 +155,10 @@ def fit_variogram(
         classes = _Classes(data.sites.xy[variogram_rows], residuals[variogram_rows], lags, form.anisotropic, seed)
         position = _fit_classes(classes, space, covariance or next(iter(near), None))
         previous, covariance = covariance, replace(space.covariance(position), scales=scales)
-        usable = invertible(covariance, data)
+        usable = invertible(covariance, part)
         trace.append(Round(covariance, coefficients.mean(axis=1), classes.error(covariance)))
-        gls = gls_of(usable, part)
-        before, coefficients = coefficients, np.linalg.solve(gls.triangle, gls.basis.T @ gls.white_values)
+        gls = part.gls(usable)
+        before, coefficients = coefficients, np.linalg.solve(gls.triangle, gls.basis.T @ gls.whiten(values[trend_rows]))
         if previous is not None:
             moved = np.abs(data.trend @ (coefficients - before)).max() / residuals.std()
             if converged := bool(
@@ -147,7 +170,7 @@ def fit_variogram(
         data,
         form,
         covariance,
-        Likelihood(data)(usable).log_likelihood,
+        np.nan,
         space.count,
         at_limit=space.at_limit(position),
         converged=converged,

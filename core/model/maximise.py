@@ -1,4 +1,4 @@
-"""REML and ML: the search for the highest likelihood."""
+"""REML, with or without the weak prior, and ML: the search for the highest likelihood."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,17 +8,20 @@ from scipy import optimize
 
 from core.arrays import Floats
 from core.errors import InputError
-from core.model import starts
+from core.model import intervals, starts
 from core.model.covariance import Covariance
+from core.model.families import FAMILIES
 from core.model.fit import Fit
+from core.model.form import Form, Values, covariance_from, values_of
 from core.model.likelihood import Evaluation, Likelihood
-from core.model.observations import Observations, estimable
-from core.model.parameters import Form, Space, Values, covariance_from, values_of
-from core.model.scoring import climb_by_scoring
+from core.model.observations import Observations
+from core.model.parameters import Space
+from core.model.scoring import Point, climb_by_scoring
 from core.progress import report
 
 _SINGULAR = 1e12
 _PILOT_SAMPLES = 700
+_MOST_ROUNDS = 60
 
 
 def fit_likelihood(
@@ -29,8 +32,9 @@ def fit_likelihood(
     near: Iterable[Covariance] = (),
 ) -> Fit:
     """The maximum over the form's free parameters. With `near`, only the peaks near those covariances are climbed."""
-    search = Search(Likelihood(data, restricted, mean_columns), form)
-    return search.best([values_of(covariance) for covariance in near] or search.starts())
+    search = Search(Likelihood(intervals.started(data), restricted, mean_columns), form)
+    candidates = [values_of(covariance, form.autoregressive) for covariance in near]
+    return search.best(candidates or search.starts())
 
 
 class Search:
@@ -42,80 +46,150 @@ class Search:
 
     def starts(self) -> list[Values]:
         """A richer form starts from the fit of the next simpler one, and so never ends below it."""
-        form, space = self.form, self.space
-        if not space.axes or not form.families:
+        form, space, data = self.form, self.space, self.likelihood.data
+        if not space.axes or not (form.families or form.history):
             return [starts.candidate(space, space.spacing.typical, 0.99)]
-        if self.likelihood.data.approximate:
-            return [values_of(fit_likelihood(estimable(self.likelihood.data.patches(_PILOT_SAMPLES)), form).covariance)]
+        if data.solver.neighbours:
+            return [values_of(fit_likelihood(data.patches(_PILOT_SAMPLES), form).covariance, form.autoregressive)]
         if form.anisotropic and ("angle", 0) not in form.fixed:
             return starts.with_anisotropy(space, self._simpler(anisotropic=False), self.score)
         if len(form.families) == 2:
             return starts.with_second_structure(space, self._simpler(families=form.families[:1]), self.score)
-        return starts.scan(space, self.score, thorough=len(self.likelihood.data) <= 500)
+        if not form.families or ((form.penalised or form.history) and not FAMILIES[form.families[0]].compact):
+            return [space.centre]
+        return starts.scan(space, self.score, thorough=len(data) <= 500)
 
     def _simpler(self, **changes: object) -> Covariance:
         form = replace(self.form, **changes)  # type: ignore[arg-type]
         if len(form.families) == 1:
             form = replace(form, fixed={key: value for key, value in form.fixed.items() if "second" not in key[0]})
         search = Search(self.likelihood, form)
-        return search.best(search.starts()).covariance
+        fit = search.best(search.starts())
+        self._use(fit.data)
+        return fit.covariance
+
+    def _use(self, data: Observations) -> None:
+        """The same samples with other pseudo-values."""
+        old = self.likelihood
+        self.likelihood = Likelihood(data, old.restricted, old.mean_columns, old.solver)
 
     def score(self, values: Values) -> tuple[float, Values]:
         report("Fitting the model")
-        covariance = self.space.covariance(self.space.position(values))
+        position = self.space.position(values)
+        covariance = self.space.covariance(position)
         try:
-            found = self.likelihood(covariance, profile=self.form.scale_free)
+            found = self.likelihood(covariance, profile=self.space.scalable)
         except np.linalg.LinAlgError:
             return -_SINGULAR, values
-        return found.log_likelihood, values_of(covariance.times(found.factor))
+        return found.log_likelihood + self.space.log_prior(position), values_of(covariance.times(found.factor))
 
     def best(self, candidates: list[Values]) -> Fit:
-        fit = max((self.climb(values) for values in candidates), key=lambda fit: fit.log_likelihood)
+        fit = max((self.climb(values) for values in candidates), key=lambda fit: fit.height)
         return self._in_order(self._pure_nugget(fit) or fit)
 
     def climb(self, values: Values, tolerance: float = 1e-3) -> Fit:
-        """To the nearest peak. With an exact likelihood, no component of its gradient there exceeds `tolerance`."""
-        space, position = self.space, self.space.position(values)
-        if not space.axes:
-            found, converged = self._at(position), True
-        elif self.likelihood.data.approximate:
-            position, found, converged = climb_by_scoring(self._at, position, np.array(space.bounds))
+        """To the nearest peak. With a plain exact likelihood, no part of its gradient there exceeds `tolerance`."""
+        space, position, data = self.space, self.space.position(values), self.likelihood.data
+        if data.is_interval.any():
+            found, converged = self._climb_with_intervals(position)
+        elif not space.axes:
+            found, converged = self.at(position), True
+        elif self.form.penalised or self.form.history or data.solver.neighbours:
+            found, converged = climb_by_scoring(self.at, position, space.bounds)
         else:
-            position, found, converged = self._climb_by_gradient(position, tolerance)
-        covariance, height = space.covariance(position).times(found.factor), found.log_likelihood
-        limits, restricted = space.at_limit(position), self.likelihood.restricted
-        return Fit(self.likelihood.data, self.form, covariance, height, space.count, restricted, limits, converged)
+            found, converged = self._climb_by_gradient(position, tolerance)
+        return Fit(
+            self.likelihood.data,
+            self.form,
+            space.covariance(found.position).times(found.factor),
+            found.height - space.log_prior(found.position),
+            space.count,
+            self.likelihood.restricted,
+            space.at_limit(found.position),
+            converged,
+            log_prior=space.log_prior(found.position),
+        )
 
-    def _at(self, position: Floats, gradient: bool = False) -> Evaluation:
+    def at(self, position: Floats) -> Point:
         report("Fitting the model")
+        space, likelihood, covariance = self.space, self.likelihood, self.space.covariance(position)
         try:
-            return self.likelihood(self.space.covariance(position), self.space.profiled, gradient)
+            found = likelihood(covariance, space.profiled)
         except np.linalg.LinAlgError:
-            return Evaluation(-np.inf, 1.0, terms=np.zeros(len(self.likelihood.data)))
+            return Point(position, -np.inf, 1.0, lambda: (np.full(len(position), np.nan), np.eye(len(position))))
 
-    def _climb_by_gradient(self, position: Floats, tolerance: float) -> tuple[Floats, Evaluation, bool]:
+        def slopes() -> tuple[Floats, Floats]:
+            (mean, precision), derivatives = space.prior, likelihood.derivatives(covariance, found)
+            if derivatives is None:
+                slope, curvature = self._by_differences(position, found)
+            else:
+                chained = space.chained(position, derivatives)
+                slope, curvature = chained[:, 0], chained[:, 1:] @ found.gls.precision_times(chained[:, 1:].T) / 2
+            return slope - precision * (position - mean), curvature + np.diag(precision)
+
+        return Point(position, found.log_likelihood + space.log_prior(position), found.factor, slopes)
+
+    def _by_differences(self, position: Floats, found: Evaluation) -> tuple[Floats, Floats]:
+        """An approximate likelihood is a sum over samples. The differences that give its slope give each sample's
+        too, and their outer product is an estimate of the curvature (Berndt, Hall, Hall and Hausman)."""
+        nudges, scores = np.where(position < self.space.bounds[:, 1] - 1e-5, 1e-6, -1e-6), []
+        slope = np.full(len(position), np.nan)
+        for number, nudge in enumerate(np.diag(nudges)):
+            try:
+                moved = self.likelihood(self.space.covariance(position + nudge), self.space.profiled)
+            except np.linalg.LinAlgError:
+                return slope, np.eye(len(position))
+            slope[number] = (moved.log_likelihood - found.log_likelihood) / nudges[number]
+            scores.append((moved.terms - found.terms) / nudges[number])
+        # A few wild values would overstate the curvature, and the search would stop short.
+        tamed = np.clip(scores, *np.quantile(scores, [0.002, 0.998], axis=1)[:, :, None])
+        return slope, tamed @ tamed.T
+
+    def _climb_with_intervals(self, position: Floats) -> tuple[Point, bool]:
+        """Sweeps over the intervals alternate with steps up the likelihood of their pseudo-values, until both rest.
+
+        Where the sweeps have settled, that likelihood has the slope of the intervals' own.
+        """
+        space, settled = self.space, False
+        try:
+            for number in range(_MOST_ROUNDS):
+                covariance, old = space.covariance(position), self.likelihood
+                data, missed = intervals.propagated(covariance, old.data, old.solver, 3 if number else 5, 0.004)
+                self._use(data)
+                at_peak = not space.axes
+                if space.axes:
+                    found, at_peak = climb_by_scoring(self.at, position, space.bounds, steps=1)
+                    position = found.position
+                if settled := at_peak and missed < 0.004:
+                    break
+            height = self.likelihood.of_samples(space.covariance(position)) + space.log_prior(position)
+        except np.linalg.LinAlgError:
+            height = -np.inf
+        return Point(position, height, 1.0, lambda: self.at(position).slopes()), settled
+
+    def _climb_by_gradient(self, position: Floats, tolerance: float) -> tuple[Point, bool]:
+        """Slower than scoring, but it follows a flat ridge to the very limit, where the peers end too."""
         # In a box the first step is the whole gradient; dividing by √n keeps it near the start.
-        best, size = Evaluation(-np.inf, 1.0), np.sqrt(len(self.likelihood.data))
+        size, tried = np.sqrt(len(self.likelihood.data)), list[Point]()
 
         def objective(x: Floats) -> tuple[float, Floats]:
-            nonlocal best, position
-            found = self._at(x, gradient=True)
-            if found.gradient is None:
+            found = self.at(x.copy())
+            tried[:] = [max([*tried, found], key=lambda point: point.height)]
+            if not np.isfinite(found.height):
                 return _SINGULAR, np.zeros(len(x))
-            if found.log_likelihood > best.log_likelihood:
-                best, position = found, x.copy()
-            return -found.log_likelihood / size, -self.space.gradient(x, found.gradient) / size
+            return -found.height / size, -found.slopes()[0] / size
 
         options = {"gtol": tolerance / size, "ftol": 1e-12, "maxiter": 300, "maxcor": 20}
+        before = -np.inf
         for _ in range(5):
-            before = best.log_likelihood
             result = optimize.minimize(
                 objective, position, jac=True, method="L-BFGS-B", bounds=self.space.bounds, options=options
             )
             # Against a bound its memory of the curvature can stall it short of the peak; a fresh start goes on.
-            if "GRADIENT" in result.message or best.log_likelihood - before < tolerance / 100:
+            if "GRADIENT" in result.message or not tried[0].height > before + tolerance / 100:
                 break
-        return position, best, result.status != 1
+            position, before = tried[0].position, tried[0].height
+        return tried[0], result.status != 1
 
     def _pure_nugget(self, fit: Fit) -> Fit | None:
         """Where no structure beats a pure nugget, its range is arbitrary: report a partial sill of 0 instead."""

@@ -1,47 +1,70 @@
-"""What a model is fitted to, and the generalised least squares on which all methods rest."""
+"""What a model is fitted to."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import blas, lapack
 from scipy.spatial import KDTree
 
 from core.arrays import Flags, Floats, Ints
+from core.model.covariance import Covariance
+from core.model.gls import Gls
+from core.model.solvers import Exact, Solver
 from core.survey.sites import Sites
-
-MOST_EXACT = 3000
-"""Samples up to which the whole covariance matrix is used."""
 
 
 @dataclass(frozen=True)
 class Observations:
-    """z = Mβ + η at `sites`."""
+    """z = Mβ + η at `sites`, where each z is known to lie in an interval, on the model's scale."""
 
     sites: Sites
     values: Floats
-    """(n, m) on the model's scale: one column, or one for each imputation of the non-detects."""
+    """z where it is known exactly; otherwise a pseudo-value, which with its `noise` stands for the interval."""
     trend: Floats
     """M, (n, p)."""
-    approximate: bool = False
-    """Use near neighbours in place of the whole covariance matrix."""
+    low: Floats
+    high: Floats
+    noise: Floats
+    """Each sample's own variance, on top of the nugget."""
+    solver: type[Solver] = Exact
+
+    @classmethod
+    def exact(cls, sites: Sites, values: Floats, trend: Floats, solver: type[Solver] = Exact) -> "Observations":
+        return cls(sites, values, trend, values, values, np.zeros(len(values)), solver)
 
     def __len__(self) -> int:
         return len(self.sites)
 
     def __getitem__(self, rows: Ints | Flags) -> "Observations":
-        return Observations(self.sites[rows], self.values[rows], self.trend[rows], self.approximate)
+        columns = self.sites, self.values, self.trend, self.low, self.high, self.noise
+        return Observations(*(column[rows] for column in columns), self.solver)  # type: ignore[arg-type, call-arg]
+
+    @property
+    def is_interval(self) -> Flags:
+        return self.low < self.high
+
+    def gls(self, covariance: Covariance, solver: Solver | None = None) -> Gls:
+        """`solver` is one made earlier by `prepared`, for the same sites."""
+        return (solver or self.prepared()).gls(covariance, self.noise, self.trend, self.values)
+
+    def prepared(self) -> Solver:
+        return self.solver(self.sites, self.order())
+
+    def patch_rows(self, most: int, seed: int = 0) -> Ints:
+        """At most `most` rows: half in tight groups and half scattered, to keep all distances."""
+        order = self.order()
+        if len(order) <= most:
+            return order
+        xy, random = self.sites.xy[order], np.random.default_rng(seed)
+        scattered = random.permutation(len(order))[: most // 2]
+        return order[np.union1d(scattered, KDTree(xy).query(xy[scattered[: most // 50]], k=25)[1])]
 
     def patches(self, most: int, seed: int = 0) -> "Observations":
-        """At most `most` samples for exact methods: half in tight groups and half scattered, to keep all distances."""
-        order = self.order()
-        if len(order) > most:
-            xy, random = self.sites.xy[order], np.random.default_rng(seed)
-            scattered = random.permutation(len(order))[: most // 2]
-            order = order[np.union1d(scattered, KDTree(xy).query(xy[scattered[: most // 50]], k=25)[1])]
-        return replace(self[order], approximate=False)
+        """A part of the samples, for exact methods."""
+        return estimable(replace(self[self.patch_rows(most, seed)], solver=Exact))
 
     def with_values(self, values: Floats) -> "Observations":
-        return replace(self, values=values.reshape(len(self), -1))
+        """Other values, known exactly."""
+        return Observations.exact(self.sites, values, self.trend, self.solver)
 
     def ols_residuals(self) -> Floats:
         basis = np.linalg.qr(self.trend)[0]
@@ -49,48 +72,11 @@ class Observations:
 
     def order(self) -> Ints:
         """An order of the rows that does not depend on the file's, for results that must not either."""
-        return np.lexsort((self.values[:, 0], self.sites.xy[:, 0], self.sites.xy[:, 1], self.sites.survey))
+        sites = self.sites
+        return np.lexsort((self.high, self.low, sites.time, sites.xy[:, 0], sites.xy[:, 1], sites.survey))
 
 
 def estimable(data: Observations) -> Observations:
     """A subset may lack a class: keep the trend columns that it can still tell apart."""
     triangle = np.linalg.qr(data.trend / np.maximum(np.linalg.norm(data.trend, axis=0), 1e-300))[1]
-    return replace(data, trend=data.trend[:, np.abs(triangle.diagonal()) > 1e-8])
-
-
-class Gls:
-    """With V = LLᵀ and L⁻¹M = QR: MᵀV⁻¹M = RᵀR, and the whitened residual is (I − QQᵀ)L⁻¹z.
-
-    Raises `LinAlgError` if V is not positive definite. V is overwritten.
-    """
-
-    def __init__(self, matrix: Floats, trend: Floats, values: Floats) -> None:
-        self.factor, failed = lapack.dpotrf(matrix.T, lower=1, clean=1, overwrite_a=1)
-        if failed:
-            raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
-        self.log_determinant = 2 * float(np.log(self.factor.diagonal()).sum())
-        self._project(trend, values)
-
-    def _project(self, trend: Floats, values: Floats) -> None:
-        white = self.whiten(np.hstack([trend, values]))
-        self.basis, self.triangle = np.linalg.qr(white[:, : trend.shape[1]])
-        self.white_values = white[:, trend.shape[1] :]
-
-    def whiten(self, columns: Floats) -> Floats:
-        """L⁻¹ columns."""
-        return blas.dtrsm(1.0, self.factor, columns, lower=1)
-
-    def back(self, white: Floats) -> Floats:
-        """L⁻ᵀ white."""
-        return blas.dtrsm(1.0, self.factor, white, lower=1, trans_a=1)
-
-    def white_residuals(self, columns: int | None = None) -> Floats:
-        """From the trend's first `columns` columns; by default all."""
-        basis = self.basis[:, :columns]
-        return self.white_values - basis @ (basis.T @ self.white_values)
-
-    def precision(self) -> Floats:
-        """P = V⁻¹ − V⁻¹M(MᵀV⁻¹M)⁻¹MᵀV⁻¹."""
-        lower = lapack.dpotri(self.factor, lower=1)[0]
-        trend_part = self.back(self.basis)
-        return lower + np.tril(lower, -1).T - trend_part @ trend_part.T
+    return replace(data, trend=data.trend[:, np.flatnonzero(np.abs(triangle.diagonal()) > 1e-8)])

@@ -13,11 +13,13 @@ from core.arrays import Floats
 from core.model.covariance import Covariance, Structure
 from core.model.families import FAMILIES
 from core.model.fit import Fit
+from core.model.intervals import latent_draws
 from core.model.observations import Observations
 from core.parallel import run_tasks
 from core.survey.sites import spacing
 
 _SHARE_LOGITS = np.linspace(-11, 6, 52)
+_LATENT_DRAWS = 50
 _TOLERANCE = 0.1
 """In posterior standard deviations: how far the means from every other node may lie from those from all."""
 
@@ -79,8 +81,11 @@ def _structure(family: str, distance: float, shape: float) -> Structure:
     return replace(unit, range=float(distance * factor))
 
 
-def posterior(fit: Fit, prior: str) -> Posterior:
-    """`fit` is the REML fit of the same model. The prior "qian" is in metres and has no nugget."""
+def posterior(fit: Fit, prior: str, seed: int = 0) -> Posterior:
+    """`fit` is the REML fit of the same model. The prior "qian" is in metres and has no nugget.
+
+    With intervals it is the mean of the posteriors for sets of values drawn within them.
+    """
     data, template, fixed = fit.data, fit.covariance, fit.form.fixed
     structure, largest = template.structures[0], spacing(data.sites.xy).largest
     shape = FAMILIES[structure.family].shape
@@ -88,13 +93,13 @@ def posterior(fit: Fit, prior: str) -> Posterior:
     boxes = [np.log([0.005 * largest, 5 * largest]), np.log([shape.low, shape.high]) if shape else np.zeros(2)]
     no_nugget = prior == "qian" or ("nugget", 0) in fixed
     shares = np.array([1e-9]) if no_nugget else special.expit(_SHARE_LOGITS)
-    counts = [12, 8]
+    counts, values = [12, 8], latent_draws(template, data, _LATENT_DRAWS, seed)
     for attempt in range(4):
         distances, shapes = (
             np.exp(np.linspace(box[0], box[1], 2 * n + 1)[1::2]) for box, n in zip(boxes, counts, strict=True)
         )
         shapes = shapes if free_shape else np.array([structure.shape])
-        tasks = [(data, template, distances, value, shares) for value in shapes]
+        tasks = [(data, values, template, distances, value, shares) for value in shapes]
         heights, sills = (
             np.stack(part, axis=1) for part in zip(*run_tasks(_nodes, tasks, "Weighing covariances"), strict=True)
         )
@@ -115,12 +120,12 @@ def posterior(fit: Fit, prior: str) -> Posterior:
 
 
 def _nodes(
-    data: Observations, template: Covariance, distances: Floats, shape: float, shares: Floats
+    data: Observations, values: Floats, template: Covariance, distances: Floats, shape: float, shares: Floats
 ) -> tuple[Floats, Floats]:
-    """(distances, shares, imputations) log-likelihoods, and (distances, shares) sills."""
+    """(distances, shares, columns of values) log-likelihoods, and (distances, shares) sills."""
     scale = template.scale(data.sites)[:, None]
     contrasts = np.linalg.qr(data.trend / scale, mode="complete")[0][:, data.trend.shape[1] :]
-    projected, apart = contrasts.T @ (data.values / scale), template.distances(data.sites, data.sites)
+    projected, apart = contrasts.T @ (values / scale), template.distances(data.sites, data.sites)
     heights, sills = [], []
     for distance in distances:
         correlation = _structure(template.structures[0].family, distance, shape).correlation(apart)

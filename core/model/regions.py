@@ -14,9 +14,9 @@ from core.arrays import Floats, Ints
 from core.errors import InputError
 from core.model.covariance import Covariance
 from core.model.fit import Fit
+from core.model.form import Form, values_of
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
-from core.model.parameters import Form, values_of
 from core.model.trend import Values
 from core.progress import step
 
@@ -32,6 +32,8 @@ class Regions:
     threshold: float
     interior: Floats | None = None
     """Places of the interior, for the ramp; None where the covariate is itself a distance."""
+    possible: Floats | None = None
+    """The thresholds that were searched, if it was fitted."""
 
     def numbers(self, covariates: Values) -> Floats:
         """0 in the edge, 1 in the interior, NaN where the covariate is missing."""
@@ -113,19 +115,20 @@ def search_threshold(
 
 def rescaled(covariance: Covariance, scales: Floats) -> Covariance:
     """Move the edge's scales into the sills, where the model keeps them."""
-    factor = np.outer(scales[:, 0], scales[:, 0])
-    structures = tuple(replace(item, sill=item.sill * factor) for item in covariance.structures)
-    return replace(covariance, nugget=covariance.nugget * factor, structures=structures, scales=scales / scales[:, :1])
+    return replace(covariance.times(np.outer(scales[:, 0], scales[:, 0])), scales=scales / scales[:, :1])
 
 
 def scan_thresholds(fit: Fit, values: Floats, edge: str, thresholds: Floats, form: Form) -> tuple[Floats, Floats]:
-    """With Q held: the likelihood at each threshold, and the (surveys, 2) scales of edge and interior that reach it."""
+    """With Q held: the likelihood at each threshold, and the (surveys, 2) scales of edge and interior that reach it.
+
+    The values must be exact: a sample's own noise does not scale with its region.
+    """
     data, surveys, p = fit.data, len(fit.covariance.nugget), fit.data.trend.shape[1]
     factor = np.linalg.cholesky(replace(fit.covariance, scales=None).among(data.sites))
     inverse, sizes = lapack.dtrtri(factor, lower=1)[0], np.linalg.norm(data.trend, axis=0)
-    columns = np.hstack([data.trend / sizes, data.ols_residuals()[:, :1]])
+    columns = np.hstack([data.trend / sizes, data.ols_residuals()[:, None]])
     interior = np.array([interior_of(values, edge, threshold) for threshold in thresholds])
-    member = (2 * data.sites.survey + interior)[:, None] == np.arange(2 * surveys)[:, None]
+    member = (2 * fit.covariance.row(data.sites) + interior)[:, None] == np.arange(2 * surveys)[:, None]
     counts = member.sum(axis=2)
     gram = np.empty((len(thresholds), 2 * surveys, p + 1, 2 * surveys, p + 1))
     for part in np.array_split(np.arange(len(thresholds)), len(thresholds) // 32 + 1):

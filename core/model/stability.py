@@ -9,9 +9,9 @@ import numpy as np
 from core.model.covariance import Covariance
 from core.model.families import FAMILIES
 from core.model.fit import Fit
+from core.model.intervals import propagated
 from core.model.likelihood import Likelihood
-from core.model.observations import Gls, Observations, estimable
-from core.survey.sites import Sites
+from core.model.observations import Observations
 
 F = TypeVar("F", bound=Fit)
 _SHARES = (1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1)
@@ -29,14 +29,16 @@ def _raised(covariance: Covariance) -> Iterator[Covariance]:
 
 
 def _well_conditioned(covariance: Covariance, data: Observations) -> bool:
-    sites = data.sites
-    if data.approximate:
-        return bool(covariance.nugget[0, 0] >= 0.99e-6 * covariance.sill[0, 0])
     try:
-        pivots = np.linalg.cholesky(covariance.among(sites)).diagonal()
+        left = np.exp(-2 * data.gls(covariance).log_diagonal)
     except np.linalg.LinAlgError:
         return False
-    return bool((pivots**2 > 1e-10 * covariance.paired(sites, sites)).all())
+    # Neighbourhoods of targets are other sets than the fit's, and need a margin.
+    margin = 0.99e-6 * covariance.sill.diagonal() * bool(data.solver.neighbours)
+    return bool(
+        (left > 1e-10 * covariance.paired(data.sites, data.sites)).all()
+        and (covariance.nugget.diagonal() >= margin).all()
+    )
 
 
 def invertible(covariance: Covariance, data: Observations) -> Covariance:
@@ -45,15 +47,13 @@ def invertible(covariance: Covariance, data: Observations) -> Covariance:
 
 def _overshoots(covariance: Covariance, data: Observations) -> bool:
     """A very smooth surface forced through noisy samples swings far beyond them in between."""
-    data = estimable(data.patches(1000))
-    xy = data.sites.xy
+    data = data.patches(1000)
+    xy, residuals = data.sites.xy, data.ols_residuals()
     axes = (np.linspace(low, high, 30) for low, high in zip(xy.min(axis=0), xy.max(axis=0), strict=True))
-    probes = Sites.at(np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)]))
-    residuals = data.ols_residuals()[:, :1]
-    gls = Gls(covariance.among(data.sites), data.trend, residuals)
-    kriged = covariance.between(probes, data.sites) @ gls.back(gls.white_residuals())
-    level = np.mean(data.trend @ np.linalg.solve(gls.triangle, gls.basis.T @ gls.white_values))
-    return bool(np.abs(kriged + level).max() > _OVERSHOOT * np.abs(residuals).max())
+    probes = data.sites.moved_to(np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)]))
+    gls = replace(data, values=residuals).gls(covariance)
+    kriged = covariance.between(probes, data.sites) @ gls.weighted + np.mean(data.trend @ gls.coefficients())
+    return bool(np.abs(kriged).max() > _OVERSHOOT * np.abs(residuals).max())
 
 
 def stabilised(fit: F) -> F:
@@ -73,5 +73,6 @@ def stabilised(fit: F) -> F:
         f"The nugget was raised from {original.nugget[0, 0]:.3g} to {covariance.nugget[0, 0]:.3g}: with less, this "
         "model cannot pass through samples that lie close together without wild swings in the map."
     )
-    height = Likelihood(fit.data, fit.restricted)(covariance).log_likelihood
-    return replace(fit, covariance=covariance, log_likelihood=height, notes=(*fit.notes, note))
+    data = propagated(covariance, fit.data)[0]
+    height = Likelihood(data, fit.restricted).of_samples(covariance)
+    return replace(fit, data=data, covariance=covariance, log_likelihood=height, notes=(*fit.notes, note))

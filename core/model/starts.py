@@ -2,14 +2,14 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from core.arrays import Floats
 from core.model.covariance import Covariance, Structure
 from core.model.families import FAMILIES
-from core.model.parameters import Space, Values, values_of
+from core.model.form import Values, values_of
+from core.model.parameters import Space
 
 Score = Callable[[Values], tuple[float, Values]]
 """The log-likelihood near some values, and the values at which it is reached."""
@@ -17,8 +17,7 @@ Score = Callable[[Values], tuple[float, Values]]
 
 def candidate(space: Space, distance: float, share: float, shape: float | None = None) -> Values:
     """Values with this range, under which the nugget is `share` of the semivariance of near neighbours."""
-    values: Values = {("nugget_correlation", 0): 0.3, ("partial_sill_correlation", 0): 0.6}
-    values |= {("angle", 0): 0.0, ("ratio", 0): 1.0, ("range", 0): distance}
+    values = space.centre | {("range", 0): distance, ("second_partial_sill", 0): 0.0}
     near = far = 1.0
     if space.form.families:
         family = space.form.families[0]
@@ -29,7 +28,7 @@ def candidate(space: Space, distance: float, share: float, shape: float | None =
     ratio = near * share / (1 - share)
     for survey, variance in enumerate(space.variances):
         sill = variance / (ratio + far)
-        values |= {("nugget", survey): ratio * sill, ("partial_sill", survey): sill, ("interior_scale", survey): 1.0}
+        values |= {("nugget", survey): ratio * sill, ("partial_sill", survey): sill}
     return values
 
 
@@ -89,8 +88,9 @@ def with_anisotropy(space: Space, isotropic: Covariance, score: Score) -> list[V
     """The isotropic fit stretched in six directions, mildly and strongly."""
     starts = []
     for ratio, count in ((0.7, 1), (0.3, 3)):
-        longer = tuple(replace(item, range=item.range / np.sqrt(ratio)) for item in isotropic.structures)
-        base = values_of(replace(isotropic, structures=longer))
+        base = {
+            key: value / np.sqrt(ratio) if "range" in key[0] else value for key, value in values_of(isotropic).items()
+        }
         turned = [base | {("angle", 0): angle, ("ratio", 0): ratio} for angle in np.arange(0.0, 180, 30)]
         starts += _best(turned, score, count)
     return starts

@@ -1,26 +1,31 @@
-"""Vecchia's approximation for large surveys: each sample is conditioned on its nearest predecessors alone.
-
-That gives a sparse W with V⁻¹ ≈ WᵀW, which stands in for L⁻¹ in the generalised least squares.
-"""
+"""Vecchia's approximation for large surveys: each sample is conditioned on its nearest predecessors alone."""
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import KDTree
 
 from core.arrays import Floats, Ints
 from core.model.covariance import Covariance
-from core.model.observations import Gls, Observations
 from core.parallel import in_threads
-from core.survey.sites import Sites
+from core.survey.sites import Sites, spacing
 
 CONDITIONING = 24
 _BLOCKS_PER_CHUNK = 256
 
 
-def predecessors(data: Observations) -> Ints:
+def metres_per_year(sites: Sites) -> float:
+    """For finding neighbours in space and time: the next survey is nearer than the next site."""
+    times = np.unique(sites.survey_time)
+    return 0.0 if len(times) < 2 else 0.6 * spacing(sites.xy).typical / float(np.median(np.diff(times)))
+
+
+def positions(xy: Floats, sites: Sites, speed: float) -> Floats:
+    return np.column_stack([xy, speed * sites.survey_time]) if speed else xy
+
+
+def predecessors(sites: Sites, order: Ints) -> Ints:
     """(n, m + 1): each sample's nearest predecessors in a fixed random order, −1 where it has too few, then itself."""
-    order = np.random.default_rng(0).permutation(data.order())
-    xy, table = data.sites.xy[order], np.full((len(order), CONDITIONING + 1), -1)
+    order = np.random.default_rng(0).permutation(order)
+    xy, table = positions(sites.xy, sites, metres_per_year(sites))[order], np.full((len(order), CONDITIONING + 1), -1)
     start, stop = 0, min(4 * CONDITIONING, len(xy))
     while start < len(xy):
         # Most of a tree a quarter larger than the predecessors are predecessors.
@@ -34,24 +39,14 @@ def predecessors(data: Observations) -> Ints:
     return table
 
 
-def block_covariances(covariance: Covariance, sites: Sites, blocks: Ints) -> Floats:
-    """(blocks, k, k) matrices V of one survey's samples. An index of −1 stands for an unrelated sample."""
-    xy = covariance.stretch(sites.xy[blocks])
-    dx, dy = (axis[:, :, None] - axis[:, None] for axis in (np.ascontiguousarray(xy[..., i]) for i in (0, 1)))
-    dx *= dx
-    dy *= dy
-    dx += dy
-    distances, size = np.sqrt(dx, out=dx), blocks.shape[1]
-    parts = [item.correlation(distances) for item in covariance.structures] or [np.zeros(distances.shape)]
-    for part, item in zip(parts, covariance.structures, strict=False):
-        part *= item.sill[0, 0]
-    matrices = sum(parts[1:], parts[0])
-    if (blocks < 0).any():
-        matrices *= (blocks[:, :, None] >= 0) & (blocks[:, None] >= 0)
-    matrices[:, range(size), range(size)] = covariance.sill[0, 0]
-    if covariance.scales is not None:
-        scale = covariance.scales[0, sites.region[blocks]]
-        matrices *= scale[:, :, None] * scale[:, None]
+def block_covariances(covariance: Covariance, sites: Sites, noise: Floats, blocks: Ints) -> Floats:
+    """(blocks, k, k) matrices V. An index of −1 stands for an unrelated sample."""
+    group, unused = sites[blocks], blocks < 0
+    if not unused.any():
+        return covariance.among(group, noise[blocks])
+    group.xy[unused] = -1e9 * np.arange(1, unused.sum() + 1)[:, None]
+    matrices = covariance.among(group, noise[blocks])
+    matrices *= ~(unused[:, :, None] | unused[:, None]) | np.eye(blocks.shape[1], dtype=bool)
     return matrices
 
 
@@ -66,30 +61,12 @@ def last_row_of_inverse_factor(matrices: Floats) -> Floats:
     return row.T
 
 
-class SparseGls(Gls):
-    def __init__(self, covariance: Covariance, data: Observations, blocks: Ints) -> None:
-        rows = np.empty(blocks.shape)
+def whitening_rows(covariance: Covariance, sites: Sites, noise: Floats, blocks: Ints) -> Floats:
+    """The rows of a sparse W with V⁻¹ ≈ WᵀW."""
+    rows = np.empty(blocks.shape)
 
-        def fill(part: slice) -> None:
-            rows[part] = last_row_of_inverse_factor(block_covariances(covariance, data.sites, blocks[part]))
+    def fill(part: slice) -> None:
+        rows[part] = last_row_of_inverse_factor(block_covariances(covariance, sites, noise, blocks[part]))
 
-        in_threads(fill, len(blocks), _BLOCKS_PER_CHUNK, "Fitting the model")
-        starts = np.arange(0, blocks.size + 1, blocks.shape[1])
-        self._whitener = sparse.csr_array(
-            (rows.ravel(), np.maximum(blocks, 0).ravel(), starts), shape=(len(blocks),) * 2
-        )
-        self.log_diagonal = np.log(rows[:, -1])
-        self.log_determinant = -2 * float(self.log_diagonal.sum())
-        self._project(data.trend, data.values)
-
-    def whiten(self, columns: Floats) -> Floats:
-        return self._whitener @ columns
-
-    def back(self, white: Floats) -> Floats:
-        return self._whitener.T @ white
-
-
-def gls_of(covariance: Covariance, data: Observations) -> Gls:
-    if data.approximate:
-        return SparseGls(covariance, data, predecessors(data))
-    return Gls(covariance.among(data.sites), data.trend, data.values)
+    in_threads(fill, len(blocks), _BLOCKS_PER_CHUNK, "Fitting the model")
+    return rows

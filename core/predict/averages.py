@@ -8,7 +8,7 @@ from scipy import fft, special
 from scipy.spatial.distance import cdist
 
 from core.arrays import Floats
-from core.model.covariance import Covariance, Structure
+from core.model.covariance import SITE, Covariance, Structure
 from core.predict.kriging import Kriging, Places, chunks
 from core.survey.targets import Targets
 
@@ -22,12 +22,13 @@ class Estimate:
 
 
 def summarise(draws: Floats, value: float | None = None) -> Estimate:
-    """The central 90% of the draws; by default about their mean."""
+    """The central 90% of the draws; by default about their mean. It is widened, if need be, to hold the estimate."""
     draws = draws[np.isfinite(draws)]
     if not len(draws):
         return Estimate(np.nan if value is None else value, (np.nan, np.nan))
     low, high = np.quantile(draws, [0.05, 0.95])
-    return Estimate(float(draws.mean()) if value is None else value, (float(low), float(high)))
+    value = float(draws.mean()) if value is None else value
+    return Estimate(value, (min(float(low), value), max(float(high), value)))
 
 
 def weighted_sums(kriging: Kriging, targets: Targets, terms: Sequence[tuple[Places, Floats]]) -> tuple[Floats, Floats]:
@@ -45,13 +46,16 @@ def weighted_sums(kriging: Kriging, targets: Targets, terms: Sequence[tuple[Plac
     for places, weights in terms:
         trend += weights @ np.nan_to_num(places.trend)
         cross += _spread_over(covariance, targets, places, weights, kriging)
-    loadings = [(places.sites.survey[0], weights * covariance.scale(places.sites)) for places, weights in terms]
-    for second, b in loadings:
-        for structure in covariance.structures:
-            smoothed = _correlate(structure, covariance, targets, b)
-            prior += sum(structure.sill[first, second] * np.sum(a * smoothed, axis=1) for first, a in loadings)
-        if not targets.is_area:
-            prior += sum(covariance.nugget[first, second] * np.sum(a * b, axis=1) for first, a in loadings)
+    for second, b in ((places.sites, weights * covariance.scale(places.sites)) for places, weights in terms):
+        for part in (*covariance.parts, None):
+            # What belongs to a point alone averages away over an area.
+            if (part is None or part.family == SITE) and targets.is_area:
+                continue
+            alone = Covariance(covariance.nugget * (part is None), () if part is None else (part,))
+            smoothed = b if part is None else _correlate(part, covariance, targets, b)
+            for places, weights in terms:
+                a = weights * covariance.scale(places.sites)
+                prior += alone.paired(places.sites[:1], second[:1])[0] * np.sum(a * smoothed, axis=1)
     return kriging.functional(cross, trend, prior)
 
 

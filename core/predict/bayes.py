@@ -8,12 +8,10 @@ from scipy import special, stats
 
 from core.arrays import Floats
 from core.model.covariance import Covariance
+from core.model.intervals import propagated
 from core.model.observations import Observations
 from core.parallel import run_tasks
 from core.predict.kriging import SCORE_POINTS, Kriging, Places, Prediction, blank_prediction, chunks
-from core.predict.validation import leave_one_out
-
-DRAWS = 48
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class Mixture:
 
 
 def _predict(covariance: Covariance, data: Observations, places: Places) -> Prediction:
-    return Kriging(covariance, data).predict(places)
+    return Kriging(covariance, propagated(covariance, data, sweeps=6)[0]).predict(places)
 
 
 def predict_mixture(covariances: Sequence[Covariance], data: Observations, places: Places) -> tuple[Prediction, float]:
@@ -78,9 +76,9 @@ def at_place(covariances: Sequence[Covariance], data: Observations, place: Place
 
 def at_sample(covariances: Sequence[Covariance], data: Observations, row: int, bayesian: bool) -> Mixture:
     """With the sample left out; in the Bayesian case, out of the sill and of the covariances' weights too."""
-    found = [leave_one_out(Kriging(covariance, data)) for covariance in covariances]
-    errors, variances = np.array([(item.error[row], item.variance[row]) for item in found]).T
-    means = data.values[row, 0] - errors
+    found = [Kriging(covariance, data).left_out for covariance in covariances]
+    means, variances = np.array([(item.mean[row], item.variance[row]) for item in found]).T
+    errors = np.clip(means, data.low[row], data.high[row]) - means
     if not bayesian:
         return Mixture(means, np.sqrt(variances), np.ones(1))
     degrees = len(data) - data.trend.shape[1] - 1

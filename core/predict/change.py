@@ -11,8 +11,8 @@ from scipy import special
 from scipy.spatial import KDTree
 
 from core.arrays import Floats, Ints
-from core.predict.averages import Z90, Estimate, weighted_sums
-from core.predict.kriging import Kriging, Places
+from core.predict.averages import Z90, Estimate, summarise
+from core.predict.kriging import Kriging, Places, Prediction
 from core.survey.targets import Targets
 from core.survey.transforms import Transform
 
@@ -61,41 +61,68 @@ class ChangeMap:
 
 
 def is_ratio(transform: Transform) -> bool:
-    return transform.is_log and transform.shift == 0
+    return transform.is_log and transform.shift == 0 and transform.kind.is_continuous
 
 
-def _secant(transform: Transform, before: Floats, after: Floats) -> Floats:
+def _secant(transform: Transform, before: Prediction, after: Prediction) -> Floats:
     if is_ratio(transform):
-        return np.full(len(before), transform.log_base)
-    low, high = np.minimum(before, after) - 1e-6, np.maximum(before, after) + 1e-6
-    if transform.name == "none":
-        return np.ones(len(before))
-    return np.maximum(
-        (transform.inverse(high, limited=False) - transform.inverse(low, limited=False)) / (high - low), 1e-12
-    )
+        return np.full(len(before.mean), transform.log_base)
+    if transform.name == "none" and transform.kind.is_continuous:
+        return np.ones(len(before.mean))
+    low, high = np.minimum(before.mean, after.mean), np.maximum(before.mean, after.mean)
+    if transform.kind.is_continuous:
+        low, high = low - 1e-6, high + 1e-6
+        rise = transform.inverse(high, limited=False) - transform.inverse(low, limited=False)
+    else:  # a median of zeros, counts or classes moves in steps, and their mean smoothly
+        variance = (before.variance + after.variance) / 2
+        low, high = low - 0.1 * np.sqrt(variance), high + 0.1 * np.sqrt(variance)
+        rise = transform.mean(high, variance, variance, variance) - transform.mean(low, variance, variance, variance)
+    return np.maximum(rise / (high - low), 1e-12)
 
 
 def map_change(
-    kriging: Kriging, places: tuple[Places, Places], means: tuple[Floats, Floats], added: Floats, transform: Transform
+    kriging: Kriging,
+    places: tuple[Places, Places],
+    maps: tuple[Prediction, Prediction],
+    added: Floats,
+    transform: Transform,
 ) -> ChangeMap:
-    return ChangeMap(*kriging.difference(*places), added, is_ratio(transform), _secant(transform, *means))
+    return ChangeMap(*kriging.difference(*places), added, is_ratio(transform), _secant(transform, *maps))
 
 
-def mean_changes(
-    kriging: Kriging, targets: Targets, places: tuple[Places, Places], change: ChangeMap, weights: Floats, factor: float
-) -> list[Estimate]:
-    """For each row of weights, as shown, with its variance times `factor`.
+@dataclass(frozen=True)
+class MeanChange:
+    """Of an area's arithmetic mean, from joint maps of the two surveys."""
+
+    before: Estimate
+    after: Estimate
+    difference: Estimate
+    percent: Estimate
+    """NaN where a mean can be 0 or less."""
+    chance_of_rise: float
+
+
+def change_of_mean(before: Floats, after: Floats) -> MeanChange:
+    first, second = summarise(before), summarise(after)
+    percent = Estimate(np.nan, (np.nan, np.nan))
+    if (before > 0).all() and (after >= 0).all():
+        percent = summarise(100 * (after / before - 1), 100 * (second.value / first.value - 1))
+    rise = float(np.mean(after > before) + np.mean(after == before) / 2) if np.isfinite(first.value) else np.nan
+    return MeanChange(first, second, summarise(after - before), percent, rise)
+
+
+def mean_of_changes(change: ChangeMap, weights: Floats, draws: Floats) -> Estimate:
+    """The map's own mean, as shown, with the spread of `draws` of it on the model's scale.
 
     A mean of log ratios is the ratio of the geometric means.
     """
-    known = np.isfinite(change.change)
-    weights = weights * known
-    total = weights.sum(axis=1, keepdims=True)
-    weights = weights * np.where(known, change.slope, 0) / np.where(total > 0, total, 1)
-    mean, variance = weighted_sums(kriging, targets, [(places[0], -weights), (places[1], weights)])
-    shown = change.shown(mean + Z90 * np.sqrt(factor * variance) * np.array([[0], [-1], [1]]))
-    shown[:, total[:, 0] == 0] = np.nan
-    return [Estimate(value, (low, high)) for value, low, high in shown.T.tolist()]
+    known = np.isfinite(change.change) & (weights > 0)
+    if not known.any() or not np.isfinite(draws).all():
+        return Estimate(np.nan, (np.nan, np.nan))
+    spread = change.slope[known][0] * draws.std(ddof=1) if len(draws) > 1 else np.nan
+    mean = np.average(change.linear[known], weights=weights[known])
+    value, low, high = change.shown(mean + Z90 * spread * np.array([0, -1, 1])).tolist()
+    return Estimate(value, (low, high))
 
 
 def class_amounts(classes: Floats, weights: Floats) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """The chance of being beyond a threshold, the expected area that is, and what joint draws add to that."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,11 @@ class Patches:
     count: Estimate
     largest: Estimate
 
+    def within(self, extent: Extent) -> "Patches":
+        """The largest is no larger than all that is beyond the threshold, at the estimate and at each end."""
+        low, high = np.minimum(self.largest.interval, extent.interval or np.inf).tolist()
+        return Patches(self.least, self.count, Estimate(min(self.largest.value, extent.amount), (low, high)))
+
 
 def probability(prediction: Prediction, cut: float, side: str = "over") -> Floats:
     """`cut` is the threshold on the model's scale."""
@@ -61,8 +67,8 @@ def quantile(prediction: Prediction, normal_score: float) -> Floats:
 
 def expected_extent(chance: Floats, weights: Floats, draws: Floats | None = None) -> Extent:
     known = np.isfinite(chance)
-    interval = None if draws is None else summarise(draws).interval
-    return Extent(float(weights[known] @ chance[known]), float(weights[known].sum()), interval)
+    amount = float(weights[known] @ chance[known])
+    return Extent(amount, float(weights[known].sum()), None if draws is None else summarise(draws, amount).interval)
 
 
 def drawn_thresholds(threshold: float, sd: float, count: int) -> Floats:
@@ -98,32 +104,48 @@ def amounts_by_level(fields: Floats, cuts: Floats, side: str, weights: Floats) -
 
 
 def concentration_inside(
-    fields: Floats, cuts: Floats, side: str, weights: Floats, transform: Transform
+    fields: Floats, cuts: Floats, side: str, weights: Floats, transforms: Sequence[Transform], threshold: float
 ) -> tuple[Estimate, Estimate]:
     """The mean and the standard deviation, in the data's unit, within the part that is beyond the threshold."""
     found = np.full((len(fields), 2), np.nan)
-    for row, field, cut in zip(found, fields, cuts, strict=False):
+    for row, field, cut, transform in zip(found, fields, cuts, transforms, strict=False):
         if (inside := beyond(field, cut, side) & (weights > 0)).any():
-            values = transform.inverse(field[inside].astype(float))
+            # Anchoring can count a cell whose own value falls just short.
+            edge = float(transform.cut(threshold, side))
+            edge += np.copysign(1e-6 * (abs(edge) + 1), (side == "over") - 0.5) if np.isfinite(edge) else 0
+            values = transform.held((np.maximum if side == "over" else np.minimum)(field[inside].astype(float), edge))
             row[0] = np.average(values, weights=weights[inside])
             row[1] = np.sqrt(np.average((values - row[0]) ** 2, weights=weights[inside]))
     return summarise(found[:, 0]), summarise(found[:, 1])
 
 
-def mean_concentrations(fields: Floats, weights: Floats, transform: Transform) -> list[Estimate]:
-    """In the data's unit, for each row of weights."""
+def means_of(fields: Floats, weights: Floats, transforms: Sequence[Transform]) -> Floats:
+    """(fields, rows of weights) arithmetic means in the data's unit."""
     total = weights @ np.isfinite(fields[0])
-    sums = np.array([weights @ np.nan_to_num(transform.inverse(field.astype(float))) for field in fields])
-    return [summarise(draws) for draws in (sums / np.where(total > 0, total, np.nan)).T]
+    sums = [
+        weights @ np.nan_to_num(own.held(field.astype(float))) for field, own in zip(fields, transforms, strict=True)
+    ]
+    return np.array(sums) / np.where(total > 0, total, np.nan)
 
 
-def patches(smooth: Floats, cuts: Floats, side: str, grid: Grid, weights: Floats, least: float) -> Patches:
-    """Cells that touch at a side or a corner are one patch."""
+def share_from_beyond(fields: Floats, weights: Floats, transforms: Sequence[Transform], largest: float) -> float:
+    """The part of the mean that comes from values over the largest sample."""
+    values = np.nan_to_num([own.held(field.astype(float)) for field, own in zip(fields[:40], transforms, strict=False)])
+    return float(np.sum((values * (values > largest)) @ weights) / (np.sum(np.abs(values) @ weights) or np.inf))
+
+
+def patches(
+    smooth: Floats, cuts: Floats, side: str, grid: Grid, weights: Floats, least: float, amounts: Floats
+) -> Patches:
+    """Cells that touch at a side or a corner are one patch.
+
+    Without the nugget a map can have more area beyond the cut than its `amounts`; no patch is counted as larger.
+    """
     found, image = np.zeros((len(smooth), 2)), np.zeros(grid.shape, dtype=bool)
-    for row, field, cut in zip(found, smooth, cuts, strict=False):
+    for row, field, cut, amount in zip(found, smooth, cuts, amounts, strict=False):
         image.flat[grid.index] = beyond(field, cut, side)
         sizes = np.bincount(ndimage.label(image, np.ones((3, 3)))[0].ravel()[grid.index], weights)[1:]
-        row[:] = np.sum(sizes >= least), sizes.max(initial=0)
+        row[:] = np.sum(np.minimum(sizes, amount) >= least), min(sizes.max(initial=0), amount)
     low, middle, high = np.quantile(found[:, 0], [0.05, 0.5, 0.95], method="inverted_cdf").tolist()
     return Patches(least, Estimate(middle, (low, high)), summarise(found[:, 1], float(np.median(found[:, 1]))))
 

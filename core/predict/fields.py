@@ -1,18 +1,21 @@
 """Unconditional Gaussian fields of unit variance, at the targets and the samples together."""
 
-from collections.abc import Iterator
-from functools import lru_cache
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import fft
 from scipy.linalg import lapack
 from scipy.spatial.distance import cdist
 
-from core.arrays import Floats
-from core.model.covariance import Covariance, Structure
+from core.arrays import Floats, Ints
+from core.model.covariance import LEVEL, SITE, Covariance, Structure
 from core.model.families import FAMILIES
 from core.progress import report
 from core.survey.grid import Grid
+from core.survey.sites import Sites, distinct_places
 
 _DENSE_POINTS = 2500
 _WAVES = 384
@@ -25,36 +28,140 @@ def is_dense(points: int, fields: int) -> bool:
 
 
 def unit_fields(
-    structure: Structure,
+    part: Structure,
     covariance: Covariance,
     targets: Floats,
     grid: Grid | None,
-    samples: Floats,
+    samples: Sites,
     count: int,
     random: np.random.Generator,
-) -> Floats:
-    """(count, targets + samples), in single precision where they are sums of waves."""
-    xy = np.vstack([targets, samples])
-    if is_dense(len(xy), count):
-        stretched = covariance.stretch(xy - xy.mean(axis=0))
-        # Pivoting copes with replicates and with very smooth fields, where a plain factor fails.
+) -> tuple[Floats, Callable[[float], Floats]]:
+    """(count, samples), and a function from a survey's time to (count, targets).
+
+    A field is a sum of fixed shapes with random coefficients. One that drifts has coefficients that do.
+    """
+    first, place = distinct_places(samples.xy)
+    xy, bases = np.vstack([targets, samples.xy[first]]), list[_Basis]()
+    if part.family in (SITE, LEVEL):
+        bases = [_Steps(distinct_places(xy)[1] * (part.family == SITE), count)]
+    elif is_dense(len(xy), count):
+        bases = [_Factor(part, covariance, xy, count)]
+    clock, kept = part.clock(samples) * (part.persistence != 1), np.unique(samples.survey_time)
+    times = np.union1d(clock, kept) if part.persistence != 1 else np.zeros(1)
+    order, found, courses = np.argsort(clock, kind="stable"), [], []
+    groups = np.split(order, np.searchsorted(clock[order], times[1:]))
+    for basis in bases or _sets_of_waves(part, covariance, xy, grid, count, random):
+        report("Simulating")
+        state, course, values = basis.draw(random), {}, np.empty((basis.count, len(samples)))
+        for number, (time, rows) in enumerate(zip(times, groups, strict=True)):
+            if number:
+                kept_part = float(part.after(time - times[number - 1]))
+                state = kept_part * state + (1 - kept_part**2) ** 0.5 * basis.draw(random)
+            if len(rows):
+                values[:, rows] = basis.at(state, len(targets) + place[rows])
+            if len(times) == 1 or time in kept:
+                course[time] = state
+        found.append(values)
+        courses.append((basis, course))
+
+    @lru_cache(maxsize=1)
+    def at_targets(time: float) -> Floats:
+        return np.vstack([basis.at_targets(course[time], len(targets)) for basis, course in courses])
+
+    return np.vstack(found), at_targets if part.persistence != 1 else lambda _: at_targets(0.0)
+
+
+class _Basis(ABC):
+    count: int
+
+    @abstractmethod
+    def draw(self, random: np.random.Generator) -> np.ndarray:
+        """Coefficients for `count` fields."""
+
+    @abstractmethod
+    def at(self, coefficients: np.ndarray, points: Ints) -> Floats:
+        """(count, points)."""
+
+    def at_targets(self, coefficients: np.ndarray, targets: int) -> Floats:
+        return self.at(coefficients, np.arange(targets))
+
+
+class _Steps(_Basis):
+    """One value for all the points with the same number."""
+
+    def __init__(self, numbers: Ints, count: int) -> None:
+        self._numbers, self.count = numbers, count
+
+    def draw(self, random: np.random.Generator) -> np.ndarray:
+        return random.standard_normal((self.count, self._numbers.max() + 1), dtype=np.float32)
+
+    def at(self, coefficients: np.ndarray, points: Ints) -> Floats:
+        return coefficients[:, self._numbers[points]]
+
+
+class _Factor(_Basis):
+    def __init__(self, structure: Structure, covariance: Covariance, xy: Floats, count: int) -> None:
+        stretched, self.count = covariance.stretch(xy - xy.mean(axis=0)), count
+        # Pivoting copes with a target on a sample and with very smooth fields, where a plain factor fails.
         factor, pivots, rank, _ = lapack.dpstrf(structure.correlation(cdist(stretched, stretched)), lower=1, tol=1e-13)
-        fields = np.empty((count, len(xy)))
-        fields[:, pivots - 1] = random.standard_normal((count, rank)) @ np.tril(factor)[:, :rank].T
+        self._factor = np.tril(factor)[np.argsort(pivots), :rank]
+
+    def draw(self, random: np.random.Generator) -> np.ndarray:
+        return random.standard_normal((self.count, self._factor.shape[1]))
+
+    def at(self, coefficients: np.ndarray, points: Ints) -> Floats:
+        return coefficients @ self._factor[points].T
+
+
+@dataclass
+class _Waves(_Basis):
+    """Σ aₖ cos(ωₖ·x + φₖ), in single precision. `xy` and the grid's `axes` are about one origin."""
+
+    count: int
+    amplitude: Floats
+    frequency: Floats
+    xy: Floats
+    grid: Grid | None
+    axes: tuple[Floats, Floats] | None
+    white: float
+    """The standard deviation at frequencies too high to correlate any two points."""
+
+    def draw(self, random: np.random.Generator) -> np.ndarray:
+        phases = self.amplitude * _waves(2 * np.pi * random.random((self.count, _WAVES)))
+        rest = random.standard_normal((self.count, len(self.xy) * bool(self.white)), dtype=np.float32)
+        return np.hstack([phases.astype(np.complex64).view(np.float32), rest * np.float32(self.white)])
+
+    def at(self, coefficients: np.ndarray, points: Ints) -> Floats:
+        fields = coefficients[:, 2 * _WAVES + points] if self.white else np.zeros((self.count, len(points)), np.float32)
+        for first in range(0, len(points), 2048):
+            waves = _waves(-self.xy[points[first : first + 2048]] @ self.frequency)
+            fields[:, first : first + 2048] += coefficients[:, : 2 * _WAVES] @ waves.view(np.float32).T
         return fields
-    return np.vstack(list(_sums_of_waves(structure, covariance, xy, len(targets), grid, count, random)))
+
+    @cached_property
+    def _factors(self) -> tuple[np.ndarray, np.ndarray]:
+        """On a grid the waves separate into a factor for the row and one for the column: a matrix product."""
+        assert self.axes is not None
+        columns, rows = np.outer(-self.axes[0], self.frequency[0]), np.outer(self.axes[1], self.frequency[1])
+        return _waves(rows), _waves(columns).view(np.float32).T
+
+    def at_targets(self, coefficients: np.ndarray, targets: int) -> Floats:
+        if self.grid is None:
+            return super().at_targets(coefficients, targets)
+        (rows, columns), phases = self._factors, np.ascontiguousarray(coefficients[:, : 2 * _WAVES]).view(np.complex64)
+        fields = np.array([((rows * phase).view(np.float32) @ columns).take(self.grid.index) for phase in phases])
+        return fields + coefficients[:, 2 * _WAVES :][:, :targets] if self.white else fields
 
 
-def _sums_of_waves(
+def _sets_of_waves(
     structure: Structure,
     covariance: Covariance,
     xy: Floats,
-    targets: int,
     grid: Grid | None,
     count: int,
     random: np.random.Generator,
-) -> Iterator[Floats]:
-    """Σ aₖ cos(ωₖ·x + φₖ), with random phases and one frequency from each of many narrow bands of the spectrum.
+) -> Iterator[_Waves]:
+    """With random phases, and one frequency from each of many narrow bands of the spectrum.
 
     Its covariance is the model's for any range and at any point. Most bands are evenly spaced in log frequency,
     because what is left after conditioning is the fine detail, however little of the whole variance that is.
@@ -72,38 +179,18 @@ def _sums_of_waves(
     used = log_frequency <= highest
     edges = np.interp(np.linspace(measure[0], measure[used][-1], _WAVES + 1), measure, tail)
     amplitude = np.sqrt(2 * np.maximum(-np.diff(edges), 0))
+    axes = None
+    if grid is not None:
+        corner, (rows, columns) = np.array([grid.west, grid.south]) + grid.cell / 2 - origin, grid.shape
+        axes = corner[0] + grid.cell * np.arange(columns), corner[1] + grid.cell * np.arange(rows)
+    xy, white = xy - origin, float(np.sqrt(edges[-1])) if edges[-1] > 1e-9 else 0.0
     for start in range(0, count, _FIELDS_PER_SET_OF_WAVES):
-        report("Simulating", start / count)
-        size = min(_FIELDS_PER_SET_OF_WAVES, count - start)
         drawn = edges[1:] - np.diff(edges) * random.random(_WAVES)
         radius = np.exp(np.interp(drawn, tail[::-1], log_frequency[::-1])) / structure.range
         # Steps of the golden angle spread neighbouring bands over all directions.
         angle = np.pi * (0.6180339887 * np.arange(_WAVES) + random.random() + 0.1 * random.random(_WAVES))
         frequency = covariance.stretch(np.eye(2)) @ (radius * np.array([np.cos(angle), np.sin(angle)]))
-        phases = (amplitude * np.exp(2j * np.pi * random.random((size, _WAVES)))).astype(np.complex64)
-        fields = np.empty((size, len(xy)), dtype=np.float32)
-        loose = 0 if grid is None else targets
-        for first in range(loose, len(xy), 2048):
-            waves = _waves((xy[first : first + 2048] - origin) @ frequency)
-            fields[:, first : first + 2048] = phases.conj().view(np.float32) @ waves.view(np.float32).T
-        if grid is not None:
-            # On a grid the waves separate into a factor for the row and one for the column: a matrix product.
-            x = grid.west + (np.arange(grid.shape[1]) + 0.5) * grid.cell - origin[0]
-            y = grid.south + (np.arange(grid.shape[0]) + 0.5) * grid.cell - origin[1]
-            columns, rows = _waves(np.outer(-x, frequency[0])).view(np.float32).T, _waves(np.outer(y, frequency[1]))
-            for field, phase in zip(fields, phases, strict=True):
-                field[:targets] = ((rows * phase).view(np.float32) @ columns).take(grid.index)
-        if edges[-1] > 1e-9:  # frequencies too high to correlate any two points
-            fields += np.float32(np.sqrt(edges[-1])) * _white_noise(xy, fields.shape, targets, random)
-        yield fields
-
-
-def _white_noise(xy: Floats, shape: tuple[int, ...], targets: int, random: np.random.Generator) -> Floats:
-    """Independent between places, but shared by samples at one place."""
-    noise = random.standard_normal(shape, dtype=np.float32)
-    samples = xy[targets:, 0] + 1j * xy[targets:, 1]
-    noise[:, targets:] = noise[:, targets:][:, np.unique(samples, return_inverse=True)[1]]
-    return noise
+        yield _Waves(min(_FIELDS_PER_SET_OF_WAVES, count - start), amplitude, frequency, xy, grid, axes, white)
 
 
 def _waves(angles: Floats) -> np.ndarray:

@@ -4,21 +4,21 @@ With c the covariances of a target with the samples and m its trend row, A = L�
 of the errors at two targets is then C − A₁ᵀA₂ + U₁ᵀU₂.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack
 
 from core.arrays import Flags, Floats, Ints
 from core.model.covariance import Covariance
-from core.model.observations import Gls, Observations
-from core.model.vecchia import gls_of
+from core.model.gls import DenseGls
+from core.model.intervals import Forecast, groups_left_out, left_out
+from core.model.observations import Observations
 from core.parallel import in_threads
-from core.predict.tiles import expand, tiles
+from core.predict.tiles import by_place, expand, tiles
 from core.progress import report
-from core.survey.sites import Sites
+from core.survey.sites import Sites, distinct_places
 
 _CHUNK_ELEMENTS = 2**17
 _TILE_TOLERANCE = 1e-8
@@ -44,6 +44,9 @@ class Prediction:
     scores: Floats | None = None
     """(len(SCORE_POINTS), targets) where the distribution is not normal: the normal score of its distribution function
     at each of `SCORE_POINTS` standard deviations from the mean."""
+
+    def __getitem__(self, rows: Ints) -> "Prediction":
+        return Prediction(*(None if column is None else column[..., rows] for column in vars(self).values()))  # type: ignore[arg-type]
 
     @property
     def residual(self) -> Floats:
@@ -92,51 +95,65 @@ def column_dot(a: Floats, b: Floats) -> Floats:
 
 
 class Kriging:
-    """With several columns of values (imputations), the mean is their mean and their spread adds to the variance.
-
-    `trend_rows` estimates the trend from those samples alone; the variances then follow from the actual weights.
-    """
+    """`trend_rows` estimates the trend from those samples alone; the variances then follow from the actual weights."""
 
     def __init__(self, covariance: Covariance, data: Observations, trend_rows: Ints | None = None) -> None:
         self.covariance, self.data = covariance, data
-        self.gls = gls = gls_of(covariance, data)
+        self.gls = gls = data.gls(covariance)
         self.inverse_triangle = np.linalg.inv(gls.triangle)
         self._estimator = gls.basis.T
         """(p, n): from whitened values to Rβ̂."""
         if trend_rows is not None:
-            part = data[trend_rows]
-            own = Gls(covariance.among(part.sites), part.trend, part.values)
-            weights = np.linalg.solve(own.triangle, own.back(own.basis).T)
-            self._estimator = gls.triangle @ weights @ gls.factor[trend_rows]
+            own = data[trend_rows].gls(covariance)
+            weights = np.linalg.solve(own.triangle, own.trend_part.T)
+            self._estimator = gls.triangle @ weights @ self._dense.factor[trend_rows]
         self._spread = self._estimator @ self._estimator.T
 
-    @cached_property
-    def _inverse_factor(self) -> Floats:
-        return lapack.dtrtri(self.gls.factor, lower=1)[0]
+    @property
+    def _dense(self) -> DenseGls:
+        assert isinstance(self.gls, DenseGls)
+        return self.gls
 
     @cached_property
-    def _inverse_diagonal(self) -> Floats:
-        return column_dot(self._inverse_factor, self._inverse_factor)
+    def _places(self) -> tuple[Ints, Ints] | None:
+        """Where the samples are many visits to few places, covariances with a target are found once for each place."""
+        first, place = distinct_places(self.data.sites.xy)
+        return (first, place) if len(first) * len(self.covariance.parts) < 0.8 * len(self.data) else None
 
     @cached_property
-    def precision(self) -> Floats:
-        return self.gls.precision()
+    def left_out(self) -> Forecast:
+        return left_out(self.gls, self.covariance, self.data)
+
+    @cached_property
+    def places_left_out(self) -> Forecast:
+        """With every visit to a sample's place left out, as for a place that was never sampled."""
+        place = distinct_places(self.data.sites.xy)[1]
+        visits = np.split(np.argsort(place, kind="stable"), np.cumsum(np.bincount(place))[:-1])
+        repeated = [rows for rows in visits if len(rows) > 1]
+        return groups_left_out(self.gls, self.covariance, self.data, repeated) if repeated else self.left_out
 
     def coefficients(self) -> tuple[Floats, Floats]:
         """β̂ and its covariance matrix."""
-        each = self.inverse_triangle @ self._estimator @ self.gls.white_values
-        between = np.atleast_2d(np.cov(each, ddof=0))
-        return each.mean(axis=1), self.inverse_triangle @ self._spread @ self.inverse_triangle.T + between
+        estimates = self.inverse_triangle @ self._estimator @ self.gls.white_values
+        return estimates, self.inverse_triangle @ self._spread @ self.inverse_triangle.T
 
-    def interpolate(self, places: Places, values: Floats) -> Floats:
-        """(columns, places) predictions from any columns of values at the samples: mβ̂ + cᵀV⁻¹(z − Mβ̂)."""
-        white = self.gls.whiten(values)
-        scores = self._estimator @ white
-        coefficients, weights = self.inverse_triangle @ scores, self.gls.back(white - self.gls.basis @ scores)
-        result = coefficients.T @ places.trend.T
-        for chunk in chunks(len(places), len(self.data), "Kriging"):
-            result[:, chunk] += weights.T @ self.covariance.between(self.data.sites, places.sites[chunk])
-        return result
+    def interpolator(self, places: Places) -> Callable[[Floats], Floats]:
+        """From (n, columns) of any values at the samples to (columns, places) predictions: mβ̂ + cᵀV⁻¹(z − Mβ̂)."""
+
+        def interpolate(values: Floats) -> Floats:
+            white = self.gls.whiten(values)
+            scores = self._estimator @ white
+            coefficients, weights = self.inverse_triangle @ scores, self.gls.back(white - self.gls.basis @ scores)
+            result = coefficients.T @ places.trend.T
+            for chunk in chunks(len(places), len(self.data) // (30 if self._places else 1), "Kriging"):
+                sites = places.sites[chunk]
+                if self._places and (found := by_place(self.covariance, sites, self.data.sites, *self._places)):
+                    result[:, chunk] += (found.series @ weights).T @ found.terms
+                else:
+                    result[:, chunk] += weights.T @ self.covariance.between(self.data.sites, sites)
+            return result
+
+        return interpolate
 
     def functional(self, cross: Floats, trend: Floats, prior_variance: Floats) -> tuple[Floats, Floats]:
         """Means and error variances of linear combinations of the field, such as a change or an area's mean.
@@ -147,7 +164,7 @@ class Kriging:
         excess = self.inverse_triangle.T @ trend.T - self.gls.basis.T @ white
         means = white.T @ self.gls.white_values + excess.T @ (self._estimator @ self.gls.white_values)
         variance = prior_variance - column_dot(white, white) + column_dot(excess, self._spread @ excess)
-        return means.mean(axis=1), np.maximum(variance, 0) + means.var(axis=1)
+        return means, np.maximum(variance, 0)
 
     def difference(self, before: Places, after: Places) -> tuple[Floats, Floats]:
         """after − before at each place, and its variance σ₁² + σ₂² − 2σ₁₂."""
@@ -161,27 +178,21 @@ class Kriging:
             mean[rows], variance[rows] = self.functional(cross, after.trend[rows] - before.trend[rows], prior)
         return mean, variance
 
-    def leave_one_out(self) -> tuple[Floats, Floats]:
-        """Errors (Pz)ᵢ / Pᵢᵢ and their variances 1 / Pᵢᵢ; NaN where the others cannot estimate a sample's trend."""
-        gls, sites = self.gls, self.data.sites
-        diagonal = self._inverse_diagonal - np.sum(gls.back(gls.basis) ** 2, axis=1)
-        diagonal[diagonal * self.covariance.paired(sites, sites) < 1e-8] = np.nan
-        return gls.back(gls.white_residuals()[:, :1])[:, 0] / diagonal, 1 / diagonal
-
     def _whiten(self, cross: Floats) -> Floats:
         """A, from the (targets, n) covariances with the samples."""
         # L⁻¹ is triangular, so strips of it need only part of each row. Unlike SciPy's BLAS, matmul frees the lock.
         white, strip = np.empty_like(cross), max(len(self.data) // 10, 64)
         for start in range(0, len(self.data), strip):
             stop = start + strip
-            np.matmul(cross[:, :stop], self._inverse_factor[start:stop, :stop].T, out=white[:, start:stop])
+            np.matmul(cross[:, :stop], self._dense.inverse_factor[start:stop, :stop].T, out=white[:, start:stop])
         return white.T
 
     def _products(self, sites: Sites, probes: Floats, is_tile: bool) -> tuple[Floats, Floats]:
         """probes @ A, and the squared length of each column of A."""
-        samples, tolerance = self.data.sites, _TILE_TOLERANCE / self._inverse_diagonal
-        if is_tile and (found := expand(self.covariance, sites, samples, tolerance)):
-            white = np.vstack([self._whiten(found.series).T, self._inverse_factor.T[found.near]])
+        samples, tolerance = self.data.sites, _TILE_TOLERANCE / self.gls.inverse_diagonal
+        found = by_place(self.covariance, sites, samples, *self._places) if self._places else None
+        if found := found or (expand(self.covariance, sites, samples, tolerance) if is_tile else None):
+            white = np.vstack([self._whiten(found.series).T, self._dense.inverse_factor.T[found.near]])
             return probes @ white.T @ found.terms, column_dot(found.terms, white @ white.T @ found.terms)
         products, squares, size = np.empty((len(probes), len(sites))), np.empty(len(sites)), _chunk_size(len(samples))
         for part in (slice(start, start + size) for start in range(0, len(sites), size)):
@@ -192,8 +203,10 @@ class Kriging:
     def predict(self, places: Places) -> Prediction:
         result, known, p = blank_prediction(len(places)), places.known, places.trend.shape[1]
         scores = self._estimator @ self.gls.white_values
-        probes = np.vstack([self.gls.basis.T, self._estimator, (self.gls.white_values - self.gls.basis @ scores).T])
+        probes = np.vstack([self.gls.basis.T, self._estimator, self.gls.white_values - self.gls.basis @ scores])
         tiled, size = tiles(self.covariance, places.sites[known], len(self.data)), _chunk_size(len(self.data))
+        if self._places:
+            tiled, size = [], 4096
         groups = [known[rows] for rows in tiled] or [known[i : i + size] for i in range(0, len(known), size)]
 
         def fill(part: slice) -> None:
@@ -202,16 +215,14 @@ class Kriging:
             products, explained = self._products(here, probes, bool(tiled))
             kriged, estimated, residuals = np.split(products, [p, 2 * p])
             own = self.inverse_triangle.T @ places.trend[rows].T
-            excess, trends = own - kriged, scores.T @ own
-            means, sill = trends + residuals, self.covariance.paired(here, here)
-            imputed = means.var(axis=0)
+            excess, trends, sill = own - kriged, scores @ own, self.covariance.paired(here, here)
             unknown_trend = column_dot(excess, self._spread @ excess)
-            result.mean[rows], result.trend[rows] = means.mean(axis=0), trends.mean(axis=0)
-            result.variance[rows] = np.maximum(sill - explained + unknown_trend, 0) + imputed
+            result.mean[rows], result.trend[rows] = trends + residuals[0], trends
+            result.variance[rows] = np.maximum(sill - explained + unknown_trend, 0)
             result.trend_variance[rows] = column_dot(own, self._spread @ own)
-            result.kriging_variance[rows] = sill - explained + column_dot(kriged, self._spread @ kriged) + imputed
+            result.kriging_variance[rows] = sill - explained + column_dot(kriged, self._spread @ kriged)
             result.covariance_part[rows] = -2 * column_dot(own, self._spread @ kriged)
-            result.predictor_variance[rows] = explained + unknown_trend + 2 * column_dot(excess, estimated) - imputed
+            result.predictor_variance[rows] = explained + unknown_trend + 2 * column_dot(excess, estimated)
             result.sill[rows] = sill
 
         in_threads(fill, len(groups), 1, "Kriging")

@@ -8,10 +8,12 @@ from scipy.spatial import KDTree
 
 from core.arrays import Floats
 from core.model.fit import Fit
+from core.model.form import Form
+from core.model.intervals import completed
 from core.model.maximise import fit_likelihood
 from core.model.observations import estimable
-from core.model.parameters import Form
 from core.predict.kriging import Kriging
+from core.survey.sites import Sites
 from core.survey.targets import Targets
 
 _MOST_SAMPLES = 400
@@ -32,14 +34,18 @@ def clustering(fit: Fit, targets: Targets) -> float:
     return float(np.median(to_targets) / np.median(tree.query(places, k=2)[0][:, 1]))
 
 
-def missed_gradient(fit: Fit) -> float | None:
+def missed_gradient(fit: Fit, survey: int = 0) -> float | None:
     """Where a plane adds to the trend, the direction in which it rises, in degrees anticlockwise from east.
 
     Wald's test after a refit takes the new covariance as known and so rejects too often; hence the strict level.
     """
-    data = estimable(fit.data.patches(_MOST_SAMPLES))
+    data = fit.data[fit.data.sites.survey == survey]
+    if len(data) < 20:
+        return None
+    data = data.patches(_MOST_SAMPLES)
+    data = completed(fit.covariance, data, 0) if data.is_interval.any() else data
     xy = data.sites.xy - data.sites.xy.mean(axis=0)
-    wider = replace(data, values=data.values[:, :1], trend=np.hstack([data.trend, xy / xy.std()]))
+    wider = replace(data, sites=Sites.at(data.sites.xy), trend=np.hstack([data.trend, xy / xy.std()]))
     degrees = len(data) - wider.trend.shape[1]
     if degrees < 15 or estimable(wider).trend.shape != wider.trend.shape:
         return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -10,15 +11,14 @@ from scipy.spatial import KDTree
 from core.arrays import Floats, Ints
 from core.model.covariance import Covariance
 from core.model.observations import Observations
-from core.model.vecchia import block_covariances, last_row_of_inverse_factor
+from core.model.vecchia import block_covariances, last_row_of_inverse_factor, metres_per_year, positions
 from core.parallel import in_threads
 from core.predict.kriging import Kriging, Places, Prediction, blank_prediction
-
-NEIGHBOURS = 48
+from core.survey.sites import Sites
 
 
 def kriging_of(covariance: Covariance, data: Observations, trend_rows: Ints | None = None) -> Kriging:
-    return NeighbourKriging(covariance, data) if data.approximate else Kriging(covariance, data, trend_rows)
+    return NeighbourKriging(covariance, data) if data.solver.neighbours else Kriging(covariance, data, trend_rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,31 +38,40 @@ class Weights:
 
 
 class NeighbourKriging(Kriging):
-    def _each_chunk(self, places: Places, use: Callable[[Ints, Ints, Floats, Floats], None], own: bool = False) -> None:
-        """Call `use` with rows of the places, their neighbours, simple-kriging weights and variances.
+    @cached_property
+    def _speed(self) -> float:
+        return metres_per_year(self.data.sites)
 
-        With `own`, the places are the samples themselves, and each is left out of its neighbours.
-        """
-        covariance, samples, known = self.covariance, self.data.sites, places.known
-        tree, everywhere = KDTree(covariance.stretch(samples.xy)), samples + places.sites
-        count = min(NEIGHBOURS, len(samples) - 1)
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self._positions(self.data.sites))
+
+    @property
+    def _count(self) -> int:
+        return min(self.data.solver.neighbours or 0, len(self.data) - 1)
+
+    def _positions(self, sites: Sites) -> Floats:
+        return positions(self.covariance.stretch(sites.xy), sites, self._speed)
+
+    def _each_chunk(self, places: Places, use: Callable[[Ints, Ints, Floats, Floats], None]) -> None:
+        """Call `use` with rows of the places, their neighbours, simple-kriging weights and variances."""
+        known, tree, count = places.known, self._tree, self._count
+        everywhere, noise = self.data.sites + places.sites, np.append(self.data.noise, np.zeros(len(places)))
 
         def solve(part: slice) -> None:
             rows = known[part]
-            near = tree.query(covariance.stretch(places.sites.xy[rows]), k=count + own)[1]
-            if own:
-                near = np.take_along_axis(near, np.argsort(near == rows[:, None], axis=1, kind="stable")[:, :count], 1)
-            blocks = np.column_stack([near, rows + len(samples)])
-            matrices = block_covariances(covariance, everywhere, blocks)
+            near = tree.query(self._positions(places.sites[rows]), k=count)[1]
+            blocks = np.column_stack([near, rows + len(self.data)])
+            matrices = block_covariances(self.covariance, everywhere, noise, blocks)
             matrices[:, -1, -1] *= 1 + 1e-10  # a target on a sample, with no nugget
             row = last_row_of_inverse_factor(matrices)
             use(rows, near, -row[:, :-1] / row[:, -1:], row[:, -1] ** -2)
 
         in_threads(solve, len(known), 128, "Kriging")
 
-    def predict(self, places: Places, own: bool = False) -> Prediction:
+    def predict(self, places: Places) -> Prediction:
         result, (coefficients, spread) = blank_prediction(len(places)), self.coefficients()
-        residuals = self.data.values[:, 0] - self.data.trend @ coefficients
+        residuals = self.data.values - self.data.trend @ coefficients
 
         def fill(rows: Ints, near: Ints, weights: Floats, variance: Floats) -> None:
             trend, sill = places.trend[rows], self.covariance.paired(places.sites[rows], places.sites[rows])
@@ -77,11 +86,11 @@ class NeighbourKriging(Kriging):
             result.covariance_part[rows], result.sill[rows] = -2 * shared, sill
             result.predictor_variance[rows] = sill - variance + of_trend - of_kriged
 
-        self._each_chunk(places, fill, own)
+        self._each_chunk(places, fill)
         return result
 
-    def weights(self, places: Places) -> Weights:
-        near = np.zeros((len(places), min(NEIGHBOURS, len(self.data) - 1)), dtype=np.int32)
+    def interpolator(self, places: Places) -> Weights:
+        near = np.zeros((len(places), self._count), dtype=np.int32)
         found = np.zeros(near.shape)
 
         def fill(rows: Ints, neighbours: Ints, weights: Floats, _: Floats) -> None:
@@ -90,12 +99,31 @@ class NeighbourKriging(Kriging):
         self._each_chunk(places, fill)
         starts = np.arange(0, near.size + 1, near.shape[1], dtype=np.int32)
         local = sparse.csr_array((found.ravel(), near.ravel(), starts), shape=(len(places), len(self.data)))
-        estimator = self.inverse_triangle @ self.gls.back(self.gls.basis).T
+        estimator = self.inverse_triangle @ self.gls.trend_part.T
         return Weights(local, estimator, places.trend - local @ self.data.trend)
 
-    def interpolate(self, places: Places, values: Floats) -> Floats:
-        return self.weights(places)(values)
+    def difference(self, before: Places, after: Places) -> tuple[Floats, Floats]:
+        """From the samples that are nearest to either survey's target."""
+        (mean, variance), known = np.full((2, len(before)), np.nan), np.intersect1d(before.known, after.known)
+        data, tree, count, (coefficients, spread) = self.data, self._tree, self._count * 2 // 3, self.coefficients()
+        everywhere, noise = data.sites + before.sites + after.sites, np.append(data.noise, np.zeros(2 * len(before)))
+        residuals = data.values - data.trend @ coefficients
 
-    def leave_one_out(self) -> tuple[Floats, Floats]:
-        found = self.predict(Places(self.data.sites, self.data.trend), own=True)
-        return self.data.values[:, 0] - found.mean, found.variance
+        def solve(part: slice) -> None:
+            rows = known[part]
+            near = np.sort(
+                np.hstack([tree.query(self._positions(own.sites[rows]), k=count)[1] for own in (before, after)])
+            )
+            near[:, 1:][np.diff(near) == 0] = -1
+            blocks = np.column_stack([near, rows + len(data), rows + len(data) + len(before)])
+            matrices = block_covariances(self.covariance, everywhere, noise, blocks)
+            cross = matrices[:, :-2, -1] - matrices[:, :-2, -2]
+            weights = np.linalg.solve(matrices[:, :-2, :-2], cross[..., None])[..., 0]
+            trend = after.trend[rows] - before.trend[rows]
+            excess = trend - np.einsum("bk,bkp->bp", weights, data.trend[near])
+            prior = matrices[:, -1, -1] + matrices[:, -2, -2] - 2 * matrices[:, -1, -2]
+            mean[rows] = trend @ coefficients + np.sum(weights * residuals[near], axis=1)
+            variance[rows] = prior - np.sum(weights * cross, axis=1) + np.sum(excess @ spread * excess, axis=1)
+
+        in_threads(solve, len(known), 128, "Kriging the change")
+        return mean, variance

@@ -1,121 +1,163 @@
-"""Conditional simulation: an unconditional field, corrected by kriging its misfit at the samples."""
+"""Conditional simulation: an unconditional field, corrected by kriging its misfit at the samples.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+A survey's maps are the same whichever other surveys are asked for with it, so all tabs agree to the digit.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.model.covariance import Covariance, revisits
+from core.model.covariance import SITE, Covariance
 from core.model.observations import Observations
 from core.parallel import run_tasks, streams
 from core.predict.fields import is_dense, unit_fields
-from core.predict.kriging import Kriging, Places
-from core.predict.neighbours import NeighbourKriging, Weights
+from core.predict.kriging import Places
+from core.predict.neighbours import kriging_of
+from core.progress import report
 from core.survey.grid import Grid
-from core.survey.sites import Sites
+from core.survey.sites import Sites, distinct_places
 
+T = TypeVar("T")
 SMOOTH_FIELDS = 200
 _BATCH_ELEMENTS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
+class Source:
+    """A model to draw a share of the maps from."""
+
+    covariance: Covariance
+    data: Observations
+    places: Sequence[Places]
+    """The targets, in each survey that is wanted."""
+    weight: float = 1.0
+    scale: int = 0
+    trend_rows: Ints | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some of the maps, all from one model."""
+
+    numbers: Ints
+    scale: int
+    surveys: Iterator[tuple[Floats, Floats]]
+    """One at a time: the (maps, targets) values, and those of the first `SMOOTH_FIELDS` maps without the nugget."""
+
+
+@dataclass(frozen=True, eq=False)
 class Fields:
-    """(surveys, fields, targets) on the model's scale, NaN where there is no prediction."""
+    """(surveys, maps, targets), each map on its own model's scale; NaN where there is no prediction."""
 
     values: Floats
     """New measurements, so with the nugget."""
     smooth: Floats
     """The first `SMOOTH_FIELDS` of them without it."""
+    scales: Ints
+    """The number of each map's scale."""
     method: str
 
 
-@dataclass(frozen=True, eq=False)
-class _Job:
-    data: Observations
-    places: Sequence[Places]
-    grid: Grid | None
-    uncertain_sill: bool
-    trend_rows: Ints | None
-    weights: Sequence[Weights] | None
-    """For each survey's places, where kriging is from neighbours."""
+def simulate(sources: Sequence[Source], grid: Grid | None, count: int, seed: int) -> Fields:
+    surveys, targets = len(sources[0].places), len(sources[0].places[0])
+    values, scales = np.empty((surveys, count, targets), dtype=np.float32), np.zeros(count, dtype=np.intp)
+    smooth = np.empty((surveys, min(count, SMOOTH_FIELDS), targets), dtype=np.float32)
+    for numbers, scale, maps in simulate_into(_kept, sources, grid, count, seed):
+        scales[numbers] = scale
+        for survey, (with_nugget, without) in enumerate(maps):
+            values[survey, numbers], smooth[survey, numbers[: len(without)]] = with_nugget, without
+    dense = is_dense(_points(sources[0]), count // len(sources))
+    return Fields(values, smooth, scales, "dense factor" if dense else "spectral sum")
 
 
-def simulate(
-    covariances: Sequence[Covariance],
-    data: Observations,
-    places: Sequence[Places],
+def _kept(batch: Batch) -> tuple[Ints, int, list[tuple[Floats, Floats]]]:
+    return batch.numbers, batch.scale, list(batch.surveys)
+
+
+def simulate_into(
+    reduce: Callable[[Batch], T], sources: Sequence[Source], grid: Grid | None, count: int, seed: int
+) -> Iterator[T]:
+    """What `reduce` makes of each batch, which need never hold more than one survey's maps."""
+    tasks = []
+    for source, share in zip(sources, _shares([source.weight for source in sources], count), strict=True):
+        points, order = _points(source), source.data.order()
+        dense = is_dense(points, len(share))
+        parts = np.array_split(share, 1 if dense else max(-(-len(share) * points // _BATCH_ELEMENTS), 1))
+        rows = None if source.trend_rows is None else np.argsort(order)[source.trend_rows]
+        source, weights = replace(source, data=source.data[order], trend_rows=rows), None
+        if source.data.solver.neighbours and len(parts) > 1 and len(source.places) <= 4:
+            # Finding the neighbours' weights is slow, so the batches share them.
+            weights = list(map(kriging_of(source.covariance, source.data).interpolator, source.places))
+        tasks += [(reduce, source, weights, grid, numbers) for numbers in parts if len(numbers)]
+    seeded = [(*task, stream) for task, stream in zip(tasks, streams(seed, "fields", len(tasks)), strict=True)]
+    return run_tasks(_batch, seeded, "Simulating maps")
+
+
+def _points(source: Source) -> int:
+    return len(source.places[0]) + len(distinct_places(source.data.sites.xy)[0])
+
+
+def _shares(weights: Sequence[float], count: int) -> list[Ints]:
+    """The maps' numbers for each model, interleaved so that the first few maps are a fair sample of all."""
+    sizes = np.diff(np.rint(np.cumsum([0, *weights]) / sum(weights) * count).astype(np.intp))
+    turns = np.concatenate([(np.arange(size) + 0.5) / size for size in sizes])
+    owners = np.repeat(np.arange(len(sizes)), sizes)[np.argsort(turns, kind="stable")]
+    return [np.flatnonzero(owners == number) for number in range(len(sizes))]
+
+
+def _batch(
+    reduce: Callable[[Batch], T],
+    source: Source,
+    weights: Sequence[Callable[[Floats], Floats]] | None,
     grid: Grid | None,
-    count: int,
-    seed: int,
-    uncertain_sill: bool = False,
-    trend_rows: Ints | None = None,
-) -> Fields:
-    """The covariances share the fields equally; `places` are the targets in each survey.
-
-    With `uncertain_sill` each field draws its variance from the posterior, which makes them multivariate t.
-    """
-    points = len(places[0]) + len(data)
-    shares = [np.arange(first, count, len(covariances)) for first in range(min(len(covariances), count))]
-    dense = is_dense(points, len(shares[-1]))
-    batches = [
-        (covariance, numbers)
-        for covariance, share in zip(covariances, shares, strict=False)
-        for numbers in np.array_split(share, 1 if dense else -(-len(share) * points // _BATCH_ELEMENTS))
-        if len(numbers)
-    ]
-    if trend_rows is not None:
-        trend_rows = np.argsort(data.order())[trend_rows]
-    data = data[data.order()]
-    weights = None
-    if data.approximate:  # finding them is slow, so all batches share them
-        (covariance,) = covariances
-        weights = list(map(NeighbourKriging(covariance, data).weights, places))
-    job = _Job(data, places, grid, uncertain_sill, trend_rows, weights)
-    tasks = [
-        (job, covariance, numbers, stream)
-        for (covariance, numbers), stream in zip(batches, streams(seed, "fields", len(batches)), strict=True)
-    ]
-    values = np.empty((len(places), count, len(places[0])), dtype=np.float32)
-    smooth = np.empty((len(places), min(count, SMOOTH_FIELDS), len(places[0])), dtype=np.float32)
-    for (_, numbers), (with_nugget, without) in zip(batches, run_tasks(_batch, tasks, "Simulating maps"), strict=True):
-        values[:, numbers], smooth[:, numbers[: without.shape[1]]] = with_nugget, without
-    return Fields(values, smooth, "dense factor" if dense else "spectral sum")
+    numbers: Ints,
+    stream: np.random.SeedSequence,
+) -> T:
+    return reduce(Batch(numbers, source.scale, _surveys(source, weights, grid, numbers, stream)))
 
 
-def _batch(job: _Job, covariance: Covariance, numbers: Ints, stream: np.random.SeedSequence) -> tuple[Floats, Floats]:
-    random, data, places, grid = np.random.default_rng(stream), job.data, job.places, job.grid
-    kriging = None if job.weights else Kriging(covariance, data, job.trend_rows)
-    interpolators: Sequence[Callable[[Floats], Floats]] = (
-        [partial(kriging.interpolate, own) for own in places] if kriging else job.weights or ()
-    )
-    count, targets, samples = len(numbers), len(places[0]), data.sites
-    fields = np.zeros((len(places), count, targets), dtype=np.float32)
-    at_samples = _sample_nuggets(covariance, samples, count, random)
-    for structure in covariance.structures:
-        for loading in _root(structure.sill).T:
+def _surveys(
+    source: Source,
+    weights: Sequence[Callable[[Floats], Floats]] | None,
+    grid: Grid | None,
+    numbers: Ints,
+    stream: np.random.SeedSequence,
+) -> Iterator[tuple[Floats, Floats]]:
+    random, covariance, data, count = np.random.default_rng(stream), source.covariance, source.data, len(numbers)
+    samples, xy = data.sites, source.places[0].sites.xy
+    at_samples, patterns = _sample_nuggets(covariance, data, count, random), []
+    for part in covariance.parts:
+        for loading in _root(part.sill).T:
             if loading.any():
-                unit = unit_fields(structure, covariance, places[0].sites.xy, grid, samples.xy, count, random)
-                at_samples += unit[:, targets:] * loading[samples.survey] * covariance.scale(samples)
-                for field, own in zip(fields, places, strict=True):
-                    field += unit[:, :targets] * (loading[own.sites.survey] * covariance.scale(own.sites)).astype(
-                        np.float32
-                    )
-    imputation, spread = numbers % data.values.shape[1], np.ones((count, 1))
-    if job.uncertain_sill and kriging is not None:
-        squares = np.sum(kriging.gls.white_residuals() ** 2, axis=0)[imputation]
-        spread = np.sqrt(squares / random.chisquare(len(data) - data.trend.shape[1], count))[:, None]
-        fields *= spread.astype(np.float32)
-    misfit = data.values[:, imputation] - (spread * at_samples).T
-    for field, interpolate in zip(fields, interpolators, strict=True):
-        field += interpolate(misfit)
-    smooth = fields[:, numbers < SMOOTH_FIELDS]
-    for loading in _root(covariance.nugget).T:
-        noise = random.standard_normal((count, targets), dtype=np.float32) * spread.astype(np.float32)
-        for field, own in zip(fields, places, strict=True):
-            field += noise * (loading[own.sites.survey] * covariance.scale(own.sites)).astype(np.float32)
-    return fields, smooth
+                unit, at_targets = unit_fields(part, covariance, xy, grid, samples, count, random)
+                at_samples += unit * loading[covariance.row(samples)] * covariance.scale(samples)
+                patterns.append((part.family == SITE, loading, at_targets))
+    misfit, root = data.values[:, None] - at_samples.T, _root(covariance.nugget).T
+    # A pair's surveys share their nuggets. In a model of all surveys each has its own, from a stream of its own.
+    shared = None if covariance.history else random.standard_normal((len(root), count, len(xy)), dtype=np.float32)
+    if weights is None:
+        weights = map(kriging_of(covariance, data, source.trend_rows).interpolator, source.places)  # type: ignore[assignment]
+    for places, interpolate in zip(source.places, weights or (), strict=True):
+        report("Simulating")
+        sites, noises = places.sites, shared
+        if noises is None:
+            own = np.random.default_rng([*stream.generate_state(4).tolist(), int(sites.survey[0])])
+            noises = own.standard_normal((1, count, len(xy)), dtype=np.float32)
+        field, rough = interpolate(misfit).astype(np.float32), np.zeros((count, len(xy)), dtype=np.float32)
+        for is_rough, loading, at_targets in patterns:
+            (rough if is_rough else field)[:] += at_targets(sites.survey_time[0]) * _loadings(
+                covariance, loading, sites
+            )
+        for loading, noise in zip(root, noises, strict=True):
+            rough += noise * _loadings(covariance, loading, sites)
+        yield field + rough, field[numbers < SMOOTH_FIELDS]
+
+
+def _loadings(covariance: Covariance, loading: Floats, sites: Sites) -> Floats:
+    return (loading[covariance.row(sites)] * covariance.scale(sites)).astype(np.float32)
 
 
 def _root(matrix: Floats) -> Floats:
@@ -124,14 +166,15 @@ def _root(matrix: Floats) -> Floats:
     return vectors * np.sqrt(np.where(eigenvalues > 1e-12 * eigenvalues.max(), eigenvalues, 0))
 
 
-def _sample_nuggets(covariance: Covariance, samples: Sites, count: int, random: np.random.Generator) -> Floats:
-    nugget = Covariance(covariance.nugget, scales=covariance.scales)
+def _sample_nuggets(covariance: Covariance, data: Observations, count: int, random: np.random.Generator) -> Floats:
+    nugget, samples = Covariance(covariance.nugget, scales=covariance.scales), data.sites
     noise = random.standard_normal((count, len(samples)))
-    nuggets = noise * np.sqrt(nugget.paired(samples, samples))
-    twice = np.unique(revisits(samples).first)
-    if len(twice):
-        matrix = nugget.among(samples[twice])
-        nuggets[:, twice] = (
-            noise[:, twice] @ np.linalg.cholesky(matrix + 1e-12 * covariance.sill.max() * np.eye(len(twice))).T
-        )
+    nuggets = noise * np.sqrt(nugget.paired(samples, samples) + data.noise)
+    if covariance.is_pair and covariance.nugget[0, 1]:
+        place = distinct_places(samples.xy)[1]
+        twice = np.flatnonzero(np.isin(place, np.intersect1d(*(place[samples.survey == which] for which in (0, 1)))))
+        for rows in np.array_split(np.unique(place[twice]), len(twice) // 1000 + 1) if len(twice) else ():
+            rows = twice[np.isin(place[twice], rows)]
+            matrix = nugget.among(samples[rows], data.noise[rows] + 1e-12 * covariance.sill.max())
+            nuggets[:, rows] = noise[:, rows] @ np.linalg.cholesky(matrix).T
     return nuggets

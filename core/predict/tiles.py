@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from core.arrays import Floats, Ints
-from core.model.covariance import Covariance
+from core.model.covariance import Covariance, by_survey
 from core.model.families import FAMILIES
 from core.survey.sites import Sites
 
@@ -33,12 +33,30 @@ class Expansion:
     terms: Floats
 
 
+def _at_one_time(sites: Sites) -> bool:
+    return bool(len(sites)) and not (np.ptp(sites.survey) or np.ptp(sites.time) or np.ptp(sites.survey_time))
+
+
+def by_place(covariance: Covariance, targets: Sites, samples: Sites, first: Ints, place: Ints) -> Expansion | None:
+    """Exact, with a term for each part at each sampled place: `first` are their rows, and `place` each sample's."""
+    if not _at_one_time(targets) or not covariance.parts:
+        return None
+    one, distances = targets[:1], covariance.distances(samples[first], targets)
+    series, terms, members = [], [], place == np.arange(len(first))[:, None]
+    for part, correlation in zip(covariance.parts, covariance.correlations(distances), strict=True):
+        if correlation.any():
+            loading = by_survey(part.sill, one.survey, samples.survey) * part.in_time(one, samples)
+            series.append((members if correlation.ndim else np.ones((1, 1))) * (loading * covariance.scale(samples)))
+            terms.append(np.atleast_2d(correlation * covariance.scale(targets)))
+    return Expansion(np.vstack(series), np.arange(0), np.vstack(terms)) if series else None
+
+
 def tiles(covariance: Covariance, targets: Sites, samples: int) -> list[Ints]:
     """Compact groups of the targets' rows; none where expanding would not pay, or the covariance has a kink."""
     size = min(max(_LEAST_TARGETS, 0.55 * len(targets) / np.sqrt(samples)), _MOST_TARGETS / 2)
-    if samples < _LEAST_SAMPLES or len(targets) < 16 * size or np.ptp(targets.survey):
+    if samples < _LEAST_SAMPLES or len(targets) < 16 * size or not _at_one_time(targets):
         return []
-    if any(FAMILIES[structure.family].compact for structure in covariance.structures):
+    if any(part.family in FAMILIES and FAMILIES[part.family].compact for part in covariance.parts):
         return []
     x, y = (axis - axis.min() for axis in covariance.stretch(targets.xy).T)
     width, height = max(x.max(), 1e-3), max(y.max(), 1e-3)
@@ -59,7 +77,7 @@ def expand(covariance: Covariance, tile: Sites, samples: Sites, tolerance: Float
     centre, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-3)
     # About the centre, so that coordinates in the millions cost no digits.
     plain, xy, samples = replace(covariance, anisotropy=None), xy - centre, replace(samples, xy=others - centre)
-    nodes = Sites.at(_NODES * half, tile.survey[0])
+    nodes = tile.moved_to(_NODES * half)
     series = _TO_SERIES @ plain.between(nodes, samples)
     # A narrow peak inside the tile could hide between the nodes.
     beside = (np.abs(samples.xy) < half + half.max() / 2).all(axis=1)

@@ -35,10 +35,12 @@ class Support:
     clustering: float = 1.0
     gradient: float | None = None
     """These two come from `misfit`."""
+    concerns: tuple[str, ...] = ()
 
 
 def judge(fit: Fit, validation: Validation, support: Support) -> Verdict:
     findings = [*_of_errors(validation), *_of_support(fit, support), *_of_layout(support.clustering, support.gradient)]
+    findings += [(1, concern) for concern in support.concerns]
     findings.sort(key=lambda finding: -finding[0])
     concerns, strengths = (tuple(text for level, text in findings if bool(level) == bad) for bad in (True, False))
     return Verdict(LEVELS[findings[0][0]], concerns, strengths)
@@ -48,36 +50,43 @@ def _of_errors(validation: Validation) -> Iterator[Finding]:
     errors, (low, high) = validation.errors, validation.sspe_mean_limits
     covered = errors.coverage(np.array([0.9]))[0]
     held = f"the 90% intervals hold {covered:.0%} of the samples when each is left out"
-    if errors.sspe_mean > high:
+    # The mean of the squares and the intervals' cover can disagree, and a sentence cites only what supports it.
+    size = f"the errors are {errors.sspe_mean**0.5:.2f} times their stated size on average"
+    if errors.sspe_mean > high and covered < 0.875:
         yield 1 + (errors.sspe_mean > 1.5 * high), f"The map claims more precision than it has: {held}."
+    elif errors.sspe_mean > high:
+        yield 1, f"A few errors are much larger than stated: {size}, although {held}."
     elif errors.sspe_mean < low:
-        yield 1 + (errors.sspe_mean < low / 3), f"The stated uncertainty is wider than the errors: {held}."
+        evidence = held if covered > 0.925 else size
+        yield 1 + (errors.sspe_mean < low / 3), f"The stated uncertainty is wider than the errors: {evidence}."
     else:
-        yield 0, f"The stated uncertainty matches the errors on average: {held}."
+        yield 0, f"The stated uncertainty matches the errors on average: {held if abs(covered - 0.9) < 0.05 else size}."
     worst, count = float(np.abs(errors.known).max()), len(errors.known)
     if 2 * count * stats.norm.sf(worst) < 0.005:
         miss = f"One sample misses its prediction by {worst:.1f} standard errors, more than chance allows."
         yield 1, f"{miss} Check it on the Explore tab; if it is right, extremes are likelier than the intervals say."
     elif has_heavy_tails(errors.known):
-        remedy = "Distrust small chances, and try another transform."
-        yield 1, f"The errors have heavy tails, so extremes are likelier than the intervals say. {remedy}"
+        yield 1, "The errors have heavy tails, so extremes are likelier than the intervals say. Distrust small chances."
     elif errors.sspe_median < validation.sspe_median_limits[0] and errors.sspe_mean >= low:
         uneven = "Most errors are smaller than stated and a few are larger, so the variance may differ between places."
-        yield 1, f"{uneven} A transform or regions may help."
-    if errors.skill < 0.05:
+        yield 1, f"{uneven} Regions may help."
+    # A well's own earlier values predict it well, and say nothing of the map between the wells.
+    skill, what = (validation.sites.skill, "sites") if validation.sites else (errors.skill, "samples")
+    if not skill >= 0.05:
         yield (
             1,
-            "The map predicts left-out samples hardly better than their mean does: trust the average, not the pattern.",
+            f"The map predicts left-out {what} hardly better than their mean does: trust the average, not the pattern.",
         )
     else:
-        yield 0, f"The map explains {errors.skill:.0%} of the variance of left-out samples."
+        yield 0, f"The map explains {skill:.0%} of the variance of left-out {what}."
     if validation.blocks is not None and validation.blocks.sspe_mean > max(2.0, 1.5 * high):
         yield 1, "Errors are larger than stated when whole blocks are left out: be careful far from the samples."
 
 
 def _of_support(fit: Fit, support: Support) -> Iterator[Finding]:
     sites, extrapolated, non_detects = fit.data.sites, support.extrapolated, support.non_detects
-    count = min(place_numbers(sites.xy[sites.survey == which]).max() + 1 for which in np.unique(sites.survey))
+    row = fit.covariance.row(sites)
+    count = min(place_numbers(sites.xy[row == which]).max() + 1 for which in np.unique(row))
     if count < 30:
         yield 1 + (count < 15), f"With samples from {count} places the spatial pattern is poorly known."
     if not fit.converged:

@@ -3,8 +3,20 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from core.settings.scale import TransformName
-from core.settings.values import Confidence, Count, Draws, Label, Matrix, Points, Positive, Variance, Within
+from core.settings.values import (
+    Confidence,
+    Count,
+    Distance,
+    Draws,
+    Label,
+    Matrix,
+    Points,
+    Positive,
+    Terms,
+    Thresholds,
+    Variance,
+    Within,
+)
 
 FamilyName = Literal["exponential", "spherical", "circular", "gaussian", "stable", "matern", "nugget"]
 
@@ -12,14 +24,14 @@ FamilyName = Literal["exponential", "spherical", "circular", "gaussian", "stable
 @dataclass(frozen=True)
 class Explore:
     variable: str | None = None
-    transform: TransformName = "none"
+    transform: Literal["none", "log", "log10", "sqrt", "box-cox", "normal-score"] = "none"
     residuals: bool = False
     survey: Label | None = None
-    lag: Positive | None = None
-    max_lag: Positive | None = None
+    lag: Distance | None = None
+    max_lag: Distance | None = None
     directions: Annotated[int, Within(1, 36)] = 8
     tolerance: Annotated[float, Within(0, 90, open_low=True)] | None = None
-    bandwidth: Positive | None = None
+    bandwidth: Distance | None = None
     min_pairs: Count = 10
     estimator: Literal["classical", "cressie-hawkins"] = "classical"
     candidates: tuple[str, ...] = ()
@@ -30,11 +42,11 @@ class Explore:
 class Fixed:
     nugget: Variance | None = None
     partial_sill: Variance | None = None
-    range: Positive | None = None
+    range: Distance | None = None
     smoothness: Annotated[float, Within(0.05, 10)] | None = None
     exponent: Annotated[float, Within(0.05, 2)] | None = None
     second_partial_sill: Variance | None = None
-    second_range: Positive | None = None
+    second_range: Distance | None = None
     angle: Annotated[float, Within(0, 180)] | None = None
     ratio: Annotated[float, Within(0, 1, open_low=True)] | None = None
 
@@ -59,10 +71,12 @@ class Regions:
 @dataclass(frozen=True)
 class Model:
     survey: Label | None = None
-    trend: tuple[str, ...] = ()
+    trend: Terms = ()
     family: FamilyName = "exponential"
     second: Literal["exponential", "spherical", "circular", "gaussian"] | None = None
-    method: Literal["reml", "ml", "wls", "iterative-gls", "bayes"] = "reml"
+    method: Literal["penalised", "reml", "ml", "wls", "iterative-gls", "bayes"] = "penalised"
+    history: bool = True
+    cycle: bool = False
     prior: Literal["scaled", "qian"] = "scaled"
     anisotropy: bool = False
     fixed: Fixed = Fixed()
@@ -79,14 +93,27 @@ class Model:
 class Dependence:
     simulations: Draws = 999
     power: bool = False
-    keep_spatial: bool = False
+    keep_spatial: bool = True
+
+
+@dataclass(frozen=True)
+class Total:
+    """What turns a mean into a total: a plot's area, a layer of soil, or a layer of water."""
+
+    plot_area: Positive | None = None
+    depth: Positive | None = None
+    bulk_density: Annotated[float, Within(0, 5, open_low=True)] | None = None
+    thickness: Positive | None = None
+    porosity: Annotated[float, Within(0, 1, open_low=True)] | None = None
 
 
 @dataclass(frozen=True)
 class Exceedance:
-    thresholds: tuple[float, ...] = ()
+    thresholds: Thresholds = ()
     side: Literal["over", "under"] = "over"
     simulations: Annotated[int, Within(0, 20_000)] = 500
+    anchored: bool = True
+    total: Total = Total()
     threshold_sd: Variance = 0.0
     confidence: Confidence = 0.9
     least_patch: Variance | None = None
@@ -99,14 +126,15 @@ class Exceedance:
 class FixedPair:
     nugget: Matrix | None = None
     partial_sill: Matrix | None = None
-    range: Positive | None = None
+    range: Distance | None = None
     interior_scale: tuple[Positive, Positive] | None = None
 
 
 @dataclass(frozen=True)
 class Change:
     surveys: tuple[Label, Label] | None = None
-    trend: tuple[str, ...] = ()
+    history: bool = True
+    trend: Terms = ()
     family: FamilyName = "exponential"
     regions: Regions | None = None
     other_regions: Regions | None = None

@@ -5,13 +5,14 @@ from typing import Annotated, Literal
 
 from core.settings.values import Within
 
-TransformName = Literal["none", "log", "log10", "sqrt", "box-cox", "normal-score"]
+TransformName = Literal["auto", "none", "log", "log10", "sqrt", "box-cox", "normal-score"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scale:
     """The keys of [data] that the models read, and the reader does not."""
 
-    transform: TransformName = "none"
+    kind: Literal["auto", "amount", "zeros", "count", "presence", "classes"] = "auto"
+    transform: TransformName = "auto"
     shift: float = 0.0
-    power: Annotated[float, Within(0, 3)] | None = None
+    power: Annotated[float, Within(-1, 3)] | None = None

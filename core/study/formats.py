@@ -5,16 +5,43 @@ from typing import Any
 
 from core.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
+
+_DEFAULTS_OF_FORMAT_1: dict[str, dict[str, object]] = {
+    "data": {"kind": "amount", "transform": "none"},
+    "model": {"method": "reml", "history": False},
+    "change": {"history": False},
+    "exceedance": {"anchored": False},
+    "dependence": {"keep_spatial": False},
+}
 
 
 def in_present_format(table: Mapping[str, Any]) -> Mapping[str, Any]:
+    """After this, no code asks which format a study had."""
     found = table.get("format")
     if found is None:
         raise InputError(f"The study needs the line 'format = {FORMAT}' at its top.")
-    if found != FORMAT:
+    if found not in (1, FORMAT):
         raise InputError(
-            f"The study has format {found!r}, and this version of Sawgrass reads format {FORMAT}. "
+            f"The study has format {found!r}, and this version of Sawgrass reads formats 1 and {FORMAT}. "
             "If a newer version saved it, upgrade Sawgrass."
         )
-    return table
+    return _from_format_1(table) if found == 1 else table
+
+
+def _from_format_1(table: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Spells out the defaults that have changed since, so that the study gives the numbers that it gave."""
+
+    def has(section: str, key: str) -> Any:
+        return table[section].get(key) if isinstance(table.get(section), Mapping) else None
+
+    # These fitted the model of one survey even where the study had no section for it.
+    planned = "design" in table and str(has("design", "goal")).strip().lower() not in ("change", "static")
+    modelled = "exceedance" in table or "dependence" in table or planned or has("explore", "residuals")
+    sections = {"model": {}, **table} if modelled else dict(table)
+    if "design" in table and not planned:
+        sections.setdefault("change", {})
+    for name, defaults in _DEFAULTS_OF_FORMAT_1.items():
+        if isinstance(sections.get(name), Mapping):
+            sections[name] = {**defaults, **sections[name]}
+    return sections | {"format": FORMAT}

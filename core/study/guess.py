@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.explore.distribution import suggest_transform
 from core.io import roles
 from core.io.frames import frame_as_file
 from core.io.names import labels, levels
@@ -22,14 +21,12 @@ from core.study.analytes import limits
 from core.study.cache import Cache
 from core.study.formats import FORMAT
 from core.study.stages import survey, variables
-from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
 from core.study.study import Study, study_from
 from core.survey.analytes import Analyte
 from core.survey.columns import mostly_filled, site_column
 from core.survey.periods import has_days
 from core.survey.rounds import natural_period
-from core.survey.samples import LEAST_SAMPLES
 from core.survey.times import date_columns
 
 
@@ -154,15 +151,6 @@ def _grouping(run: Run, given: Collection[str]) -> dict[str, object]:
 
 def guesses_from_values(run: Run, given: Collection[str] = ()) -> dict[str, object]:
     """The rest of a new study. It raises while the samples cannot be read, as before an analyte is chosen."""
-    samples = survey.samples(run)
-    changes: dict[str, object] = {}
-    changes["data.transform"] = suggest_transform(half_limits(samples)).transform
-    changes |= _grouping(run, given)
-    samples = survey.samples(run.edit(_besides(changes, given)))
-    too_few = samples.surveys and sum(samples.survey == samples.surveys[-1]) < LEAST_SAMPLES
-    enough = [label for label in samples.surveys if sum(samples.survey == label) >= LEAST_SAMPLES] if too_few else []
-    if enough:
-        changes |= {"model.survey": enough[-1], "change.surveys": enough[-2:] if len(enough) > 1 else None}
-    elif too_few and "data.survey" not in given:
-        changes |= {"data.survey": None, "data.survey_by": None}
+    survey.samples(run)
+    changes = _grouping(run, given)
     return _besides(changes, given)

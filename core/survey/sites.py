@@ -1,6 +1,6 @@
 """Places as the covariance sees them, and their spacing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -12,26 +12,43 @@ from core.arrays import Flags, Floats, Ints
 
 @dataclass(frozen=True)
 class Sites:
+    """Indexed by a (groups, k) array, it holds groups of sites, and covariances are then found within each group."""
+
     xy: Floats
     """(n, 2), in metres."""
     survey: Ints
     region: Ints
     """Which scale applies: 0 for the edge or a stationary model, 1 for the interior, or a class's number."""
+    time: Floats
+    """Each sample's own, in years."""
+    survey_time: Floats
+    """That of its survey as a whole."""
 
     @classmethod
-    def at(cls, xy: Floats, survey: int | Ints = 0, region: int | Ints = 0) -> "Sites":
+    def at(
+        cls,
+        xy: Floats,
+        survey: int | Ints = 0,
+        region: int | Ints = 0,
+        survey_time: float | Floats = 0.0,
+        time: Floats | None = None,
+    ) -> "Sites":
         zeros = np.zeros(len(xy), dtype=np.intp)
-        return cls(np.asarray(xy, dtype=float), zeros + survey, zeros + region)
+        when = np.zeros(len(xy)) + survey_time
+        return cls(np.asarray(xy, dtype=float), zeros + survey, zeros + region, when if time is None else time, when)
 
     def __len__(self) -> int:
         return len(self.xy)
 
     def __getitem__(self, rows: Ints | Flags | slice) -> "Sites":
-        return Sites(self.xy[rows], self.survey[rows], self.region[rows])
+        return Sites(*(column[rows] for column in vars(self).values()))
 
     def __add__(self, other: "Sites") -> "Sites":
-        xy = np.vstack([self.xy, other.xy])
-        return Sites(xy, np.append(self.survey, other.survey), np.append(self.region, other.region))
+        return Sites(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def moved_to(self, xy: Floats) -> "Sites":
+        """Other places, in the survey, the region and the time of the first of these."""
+        return replace(self[np.zeros(len(xy), dtype=np.intp)], xy=xy)
 
 
 @dataclass(frozen=True)
@@ -48,6 +65,12 @@ def place_numbers(xy: Floats) -> Ints:
     """The same number for samples at the same place, to a millimetre."""
     rounded = np.round(xy, 3)
     return np.unique(rounded[:, 0] + 1j * rounded[:, 1], return_inverse=True)[1]
+
+
+def distinct_places(xy: Floats) -> tuple[Ints, Ints]:
+    """The first row at each place, in the order of the rows, and for every row the number of its place among those."""
+    _, first, number = np.unique(place_numbers(xy), return_index=True, return_inverse=True)
+    return np.sort(first), np.argsort(np.argsort(first))[number]
 
 
 def spacing(xy: Floats) -> Spacing:

@@ -9,7 +9,7 @@ from core.predict.verdict import Verdict
 from core.study.stages.change import Changed
 from core.study.stages.design import Design
 from core.study.stages.design_appraisal import Worth, as_percent
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from dashboard.findings.numbers import Measure, number, percent, with_unit
 
 GOALS = {
@@ -76,19 +76,19 @@ def local_change_sentence(amounts: dict[str, float], measure: Measure, confidenc
 
 
 def change_unit(changed: Changed) -> str:
-    return "%" if changed.map.is_ratio else changed.fitted.inputs.samples.unit
+    return "%" if changed.map.is_ratio else changed.fitted.unit
 
 
 def change_sentence(changed: Changed, smallest: float, confidence: float) -> str:
     targets = changed.after.targets
     amounts = class_amounts(changed.map.classes(smallest, confidence), targets.weights)
     local = local_change_sentence(amounts, Measure.of(targets.weights.sum(), targets.is_area), confidence)
-    return f"{mean_change_sentence(changed.fitted.inputs.samples.name, changed.mean, change_unit(changed))}; {local}"
+    return f"{mean_change_sentence(changed.fitted.name, changed.mean, change_unit(changed))}; {local}"
 
 
 def model_scale(fitted: Fitted, difference: float) -> str:
     """A difference on the model's scale, as a percentage or in the data's unit where that is possible."""
-    transform, samples = fitted.inputs.transform, fitted.inputs.samples
+    transform, samples = fitted.transform, fitted.samples
     if (ratio := as_percent(transform, difference)) is not None:
         return with_unit(ratio, "%", 2)
     return with_unit(
@@ -115,9 +115,7 @@ def detection_sentence(made: Design, worth: Worth, goal: str) -> str:
         return ""
     since = "between two such surveys" if goal == "static" else "since the latest survey"
     alone = (
-        " This takes the two surveys as independent, which is cautious."
-        if len(made.setting.fitted.inputs.surveys) < 2
-        else ""
+        " This takes the two surveys as independent, which is cautious." if len(made.setting.fitted.surveys) < 2 else ""
     )
     size = model_scale(made.setting.fitted, worth.detectable_change)
     return f"An average change of {size} {since} would be detected four times out of five.{alone}"

@@ -7,11 +7,12 @@ from core.model.families import FAMILIES, family_title
 from core.model.ladder import TITLES, Ladder
 from core.model.regions import Regions
 from core.model.variogram import compass
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from core.survey.sites import wind
 from dashboard.findings.numbers import fixed, metres, number, p_equals, percent
 
 TRANSFORMS = {
+    "auto": "Automatic",
     "none": "None",
     "log": "Natural logarithm",
     "log10": "Logarithm, base 10",
@@ -67,7 +68,7 @@ def dependence_sentence(found: Dependence) -> str:
 
 def parameter_rows(fitted: Fitted) -> list[tuple[str, str]]:
     """For one survey."""
-    fit, covariance, regions = fitted.fit, fitted.fit.covariance, fitted.scaled_by
+    fit, covariance, regions = fitted.fit, fitted.covariance, fitted.scaled_by
     rows = [
         ("Family", " + ".join(map(family_title, fit.form.families or ["nugget"]))),
         ("Nugget", number(covariance.nugget.item())),

@@ -8,9 +8,9 @@ from markupsafe import Markup
 from core.errors import listing
 from core.model.inference import Coefficient
 from core.predict.validation import Errors, Validation
-from core.study.stages.area import Exceeded, Zone
+from core.study.stages.area import Exceeded
 from core.study.stages.change import Changed
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from core.survey.samples import SetAside
 from dashboard.findings import markup
 from dashboard.findings.answers import change_unit
@@ -34,7 +34,7 @@ def zone_table(found: Sequence[Exceeded], is_area: bool, unit: str, side: str) -
     measure, rows = Measure.of(found[0].extent.total, is_area), []
     for item in found:
         for name, zone in {
-            "Whole area" if is_area else "All points": Zone(item.extent, item.concentration),
+            "Whole area" if is_area else "All points": item.whole,
             **item.zones,
         }.items():
             extent = zone.extent
@@ -88,7 +88,7 @@ def change_table(changed: Changed) -> Markup:
 
 def pair_table(fitted: Fitted) -> Markup:
     """The parameters of a model of two surveys."""
-    covariance, structure = fitted.fit.covariance, fitted.fit.covariance.structures[0]
+    covariance, structure = fitted.covariance, fitted.covariance.structures[0]
     rows = [
         (title, *(number(matrix[i, j]) for i, j in ((0, 0), (1, 1), (0, 1))))
         for title, matrix in (("Nugget", covariance.nugget), ("Partial sill", structure.sill))
@@ -97,9 +97,9 @@ def pair_table(fitted: Fitted) -> Markup:
         rows.append(("Interior scale", *map(fixed, covariance.scales[:, 1]), ""))
     shared = (
         f"{structure.family.capitalize()}; range {metres(structure.range)}, practical range "
-        f"{metres(structure.practical_range)}; log-likelihood {fixed(fitted.fit.log_likelihood)}."
+        f"{metres(structure.practical_range)}; log-likelihood {fixed(fitted.log_likelihood)}."
     )
-    return markup.table(("", *map(str, fitted.inputs.surveys), "Between them"), rows) + markup.hint(shared)
+    return markup.table(("", *map(str, fitted.surveys), "Between them"), rows) + markup.hint(shared)
 
 
 def error_scores(errors: Errors) -> tuple[str, ...]:

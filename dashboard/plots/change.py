@@ -23,7 +23,7 @@ def change_colours(*changes: Changed) -> Colours:
 
 
 def show_change(plot: MapPlot, changed: Changed, backdrop: Backdrop) -> None:
-    first, second = changed.fitted.inputs.surveys
+    first, second = changed.surveys
     plot.frame(f"Change from {first} to {second}", backdrop)
     plot.field(Canvas(changed.after.targets), changed.map.shown(changed.map.linear), change_colours(changed))
 
@@ -33,7 +33,7 @@ def show_errors(plots: dict[str, tuple[MapPlot, Changed]], backdrop: Backdrop) -
     errors = {title: item.map.standard_error * (100 if item.map.is_ratio else 1) for title, (_, item) in plots.items()}
     for title, (plot, changed) in plots.items():
         unit = "100 × log ratio, about %" if changed.map.is_ratio else change_unit(changed)
-        plot.frame(title, backdrop, changed.fitted.inputs.samples.xy)
+        plot.frame(title, backdrop, changed.fitted.all_samples.xy)
         colours = colours_for(style.labelled("Standard error", unit), style.SPREAD, *errors.values())
         plot.field(Canvas(changed.after.targets), errors[title], colours)
 
@@ -81,7 +81,7 @@ class ChangeClasses:
         )
         self.confidence.value = min(100 * confidence, 99)
         self.sentence.text = str(markup.answer(change_sentence(changed, smallest, confidence)))
-        opening = str(escape(mean_change_sentence(changed.fitted.inputs.samples.name, changed.mean, unit)))
+        opening = str(escape(mean_change_sentence(changed.fitted.name, changed.mean, unit)))
         self._cells.tags = [
             {
                 "ratio": bool(found.is_ratio),

@@ -9,7 +9,7 @@ from bokeh import models
 from core.arrays import Floats
 from core.predict.kriging import SCORE_POINTS
 from core.study.stages import area, maps, model
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.answers import area_sentence, interval_note
@@ -39,7 +39,7 @@ class AreaView:
     def note(self) -> str:
         if self.curve.draws is None:
             return "This is the expected area: the sum over the map of area times chance."
-        return interval_note(self.fitted, self.threshold_sd, self.fitted.inputs.samples.unit)
+        return interval_note(self.fitted, self.threshold_sd, self.fitted.unit)
 
 
 def area_view(run: Run, with_intervals: bool = True) -> AreaView:
@@ -111,9 +111,9 @@ class ThresholdPlots:
             source.js_on_change(attribute, redraw)
 
     def show(self, view: AreaView) -> None:
-        mapped, samples, curve = view.map, view.fitted.inputs.samples, view.curve
+        mapped, samples, curve = view.map, view.fitted.samples, view.curve
         canvas, self.levels = Canvas(mapped.targets), curve.levels
-        survey = f" in {label}" if (label := view.fitted.inputs.surveys[0]) else ""
+        survey = f" in {label}" if (label := view.fitted.survey) else ""
         self.probability.frame(
             f"Chance of being {view.side} the limit: {samples.name}{survey}"
             if self.classes
@@ -155,7 +155,7 @@ class ThresholdPlots:
         self.sentence.text = sentences[step]
         self._levels.data = {
             "level": curve.levels,
-            "cut": np.clip(mapped.transform.cut(curve.levels) - np.nanmean(mapped.prediction.mean), -1e300, 1e300),
+            "cut": np.clip(mapped.cut(curve.levels, view.side) - np.nanmean(mapped.prediction.mean), -1e300, 1e300),
             "amount": np.array([extent.amount for extent in curve.extents]) * measure.factor,
             "low": ends[:, 0],
             "high": ends[:, 1],

@@ -5,7 +5,7 @@ from bokeh import models
 
 from core.explore.distribution import normal_scores
 from core.predict.validation import COVERAGE_LEVELS, Validation
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from dashboard.plots import style
 from dashboard.plots.canvas import drawn_rows
 from dashboard.plots.colours import Colours
@@ -45,10 +45,10 @@ class ValidationPlots:
             chart.add_layout(models.Slope(gradient=1, y_intercept=0, line_color=style.GREY, line_dash="dashed"))
 
     def show(self, fitted: Fitted, found: Validation, backdrop: Backdrop) -> None:
-        samples, errors = fitted.inputs.samples, found.errors
+        samples, errors = fitted.all_samples, found.errors
         known = np.flatnonzero(np.isfinite(errors.error))
         drawn = drawn_rows(len(known))
-        rows, scale = known[drawn], fitted.inputs.transform.describe(samples.name)
+        rows, scale = known[drawn], fitted.transform.describe(samples.name)
         self.map.frame("Errors with each sample left out", backdrop)
         self.map.colour(Colours("Observed less predicted, in standard errors", style.DIVERGING, -3, 3))
         more = {

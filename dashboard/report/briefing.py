@@ -147,7 +147,7 @@ class Cards:
         return [key for key in QUESTIONS if key in said]
 
     def _trust_map(self, view: AreaView, shown: Backdrop) -> None:
-        samples, plot = view.fitted.inputs.samples, self.maps["trust"]
+        samples, plot = view.fitted.samples, self.maps["trust"]
         width = np.subtract(view.map.quantile(Z90), view.map.quantile(-Z90)) / 2
         plot.frame("How far off one place could be", shown, samples.xy)
         plot.field(

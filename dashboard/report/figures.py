@@ -33,9 +33,9 @@ def figures(run: Run, found: Briefing) -> dict[str, bytes]:
     if run.study.explore:
         drawn["variograms"] = _variograms(explore.curves(run), explore.variable(run).title, None)
     if view := found.area:
-        samples, mapped = view.fitted.inputs.samples, view.map
+        samples, mapped = view.fitted.samples, view.map
         drawn["model"] = _variograms(
-            checks.residual_variograms(run, view.fitted), "the residuals", view.fitted.fit.covariance
+            checks.residual_variograms(run, view.fitted), "the residuals", view.fitted.covariance
         )
         colours = colours_for(
             style.labelled(samples.name, samples.unit), style.AMOUNT, mapped.median, log=mapped.transform.is_log
@@ -56,7 +56,7 @@ def figures(run: Run, found: Briefing) -> dict[str, bytes]:
                 title, mapped.targets, chance, Colours("Probability", style.CHANCE, 0, 1), found.backdrop, samples.xy
             )
     if changed := found.changed:
-        title, given = "Change from {} to {}".format(*changed.fitted.inputs.surveys), changed.fitted.inputs
+        title, given = "Change from {} to {}".format(*changed.surveys), changed.fitted.inputs
         drawn["change"] = _map(
             title,
             changed.after.targets,

@@ -6,7 +6,7 @@ import zipfile
 from collections import deque
 from pathlib import Path
 
-from core.model.observations import MOST_EXACT
+from core.model.solvers import MOST_EXACT
 from core.study.bundle import SUFFIX, safe_name, save_study
 from core.study.results import design
 from core.study.results.outputs import Outputs

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from core.errors import listing
 from core.model.ladder import TITLES
 from core.study.schema import with_files
-from core.study.stages import area, change, checks, model
+from core.study.stages import area, change, checks, model, pair
 from core.study.stages.run import Run
 from core.survey.samples import SetAside
 from dashboard.findings import markup, pattern, tables
@@ -69,7 +69,7 @@ def _beside(key: str, run: Run, found: Briefing) -> Markup:
     if key != "area" or found.area is None:
         return Markup()
     each, view = [area.exceeded(run, threshold) for threshold in area.thresholds(run)], found.area
-    table = tables.zone_table(each, view.map.targets.is_area, view.fitted.inputs.samples.unit, view.side)
+    table = tables.zone_table(each, view.map.targets.is_area, view.fitted.unit, view.side)
     return markup.heading("At the example limit" if found.example_limit else "At the study's own limit") + table
 
 
@@ -101,9 +101,7 @@ def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, M
         )
     if found.changed:
         chosen = (
-            pattern.ladder_sentence(change.ladder(run))
-            if run.change.ladder
-            else f"Model: {TITLES[change.chosen(run)]}."
+            pattern.ladder_sentence(pair.ladder(run)) if run.change.ladder else f"Model: {TITLES[change.chosen(run)]}."
         )
         checked = tables.validation_table(checks.validation(run, found.changed.fitted))
         parts["The model of change"] = markup.text(chosen) + tables.pair_table(found.changed.fitted) + checked

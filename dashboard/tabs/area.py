@@ -47,10 +47,9 @@ def measurements(run: Run) -> Iterator[Measured]:
     for with_intervals in (False, True):
         view = area_view(run, with_intervals)
         found = tuple(area.exceeded(run, threshold, with_intervals) for threshold in area.thresholds(run))
-        drawn = area.simulated(run) if with_intervals else None
         verdict = checks.verdict(run) if with_intervals else None
-        notes = (*view.fitted.notes, *view.map.notes, *(drawn.notes if drawn else ()))
-        yield Measured(view, found, frame, polygon, notes, verdict, not run.exceedance.thresholds)
+        notes = (*view.fitted.notes, *view.map.notes, *found[0].notes)
+        yield Measured(view, found, frame, polygon, notes, verdict, area.is_example(run))
 
 
 def set_threshold(session: Session, value: object) -> Mapping[str, object]:
@@ -100,7 +99,7 @@ class Overview(Part[Measured]):
         self.note.set(markup.hint(example + view.note), *doubts)
         self.notes.set(result.notes)
         self.sketch.show(result.polygon)
-        unit, is_area = view.fitted.inputs.samples.unit, view.map.targets.is_area
+        unit, is_area = view.fitted.unit, view.map.targets.is_area
         self.zones.set(
             markup.heading("By zone" if result.thresholds[0].zones else "In figures"),
             zone_table(result.thresholds, is_area, unit, view.side),
@@ -129,7 +128,7 @@ def build(session: Session, viewport: Viewport) -> Tab:
         }
 
     def bayesian(on: bool) -> Mapping[str, object]:
-        return method_changes("bayes" if on else "reml") | ({"model.family": "matern"} if on else {})
+        return method_changes("bayes" if on else "penalised") | ({"model.family": "matern"} if on else {})
 
     others = controls.text(
         "exceedance.thresholds",

@@ -17,6 +17,7 @@ from core.predict.exceedance import Extent, beyond
 from core.study.stages import area, area_by_method, checks, history, maps, model, survey
 from core.study.stages.history import History
 from core.study.stages.run import Run
+from core.study.stages.simulating import Simulated, simulated
 from core.survey.samples import Samples
 from dashboard.findings import markup
 from dashboard.findings.numbers import Measure, fixed, number, percent, with_unit
@@ -43,10 +44,10 @@ class Limit:
 
 
 def _limit(run: Run) -> Limit:
-    return Limit(area.thresholds(run)[0], run.exceedance.side, model.model_inputs(run).samples, backdrop(run))
+    return Limit(area.thresholds(run)[0], run.exceedance.side, model.fitted(run).samples, backdrop(run))
 
 
-class SimulatedMaps(Part[tuple[Limit, maps.Map, area.Simulated]]):
+class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
     def build(self) -> list[Any]:
         self.number = pmui.IntSlider(
             label="Map number",
@@ -66,13 +67,13 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, area.Simulated]]):
         )
         return [self.words, self.number, row(self.values.figure, self.flags.figure)]
 
-    def compute(self, run: Run) -> Iterator[tuple[Limit, maps.Map, area.Simulated]]:
-        drawn = area.simulated(run)
+    def compute(self, run: Run) -> Iterator[tuple[Limit, maps.Map, Simulated]]:
+        drawn = simulated(run)
         if drawn is None:
             raise InputError("There are no simulated maps, because exceedance.simulations is 0.")
         yield _limit(run), maps.predicted(run), drawn
 
-    def show(self, result: tuple[Limit, maps.Map, area.Simulated]) -> None:
+    def show(self, result: tuple[Limit, maps.Map, Simulated]) -> None:
         self.number.param.update(end=max(min(result[2].fields.values.shape[1], 50), 2), value=1)
         self._draw()
 
@@ -80,9 +81,9 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, area.Simulated]]):
         if self.result is None:
             return
         limit, mapped, drawn = self.result
-        fields, canvas = drawn.fields.values[0], Canvas(drawn.targets)
-        field = fields[(self.number.value - 1) % len(fields)].astype(float)
-        flags = beyond(field, mapped.transform.cut(limit.value), limit.side)
+        number, canvas = (self.number.value - 1) % len(drawn.fields.scales), Canvas(drawn.targets)
+        field = drawn.fields.values[0, number]
+        flags = beyond(field, drawn.rulers[0].cuts(np.array([limit.value]), limit.side)[number, 0], limit.side)
         amount = Measure.of(mapped.weights.sum(), drawn.targets.is_area)(float(drawn.targets.weights @ flags))
         self.words.set(
             markup.text(
@@ -97,7 +98,7 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, area.Simulated]]):
             limit.samples.value,
             log=mapped.transform.is_log,
         )
-        self.values.field(canvas, mapped.transform.inverse(field), colours)
+        self.values.field(canvas, drawn.values(number), colours)
         self.flags.frame(f"Where it is {limit}", limit.backdrop)
         self.flags.field(
             canvas,
@@ -179,8 +180,7 @@ class Methods(Part[Compared]):
         omni, (unit, divisor) = result.curves.omni, style.distance_unit(result.curves.lags.max_lag)
         lags = np.linspace(1e-3, 1, 80) * result.curves.lags.max_lag
         curves = {
-            title: (lags / divisor, item.fitted.fit.covariance.semivariance(lags))
-            for title, item in result.answers.items()
+            title: (lags / divisor, item.fitted.covariance.semivariance(lags)) for title, item in result.answers.items()
         }
         self.variograms.set(
             charts.points_and_lines(

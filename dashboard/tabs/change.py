@@ -12,8 +12,9 @@ from core.errors import InputError
 from core.model.ladder import TITLES, Ladder
 from core.predict.averages import Z90, Estimate
 from core.predict.change import transect
-from core.study.stages import area, change
-from core.study.stages.change import Changed, OneSurvey
+from core.study.stages import change, pair
+from core.study.stages.change import Changed
+from core.study.stages.pair import OneSurvey
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.answers import change_unit
@@ -97,12 +98,12 @@ class Overview(Part[Mapped]):
         result = Mapped(change.changed(run, first), first, backdrop(run), settings.smallest, settings.confidence)
         yield result
         if settings.ladder:
-            ladder = change.ladder(run)
+            ladder = pair.ladder(run)
             result = replace(result, changed=change.changed(run), name=ladder.chosen, ladder=ladder)
             yield result
-        unit, side = result.changed.fitted.inputs.samples.unit, run.exceedance.side
+        unit, side = result.changed.fitted.unit, run.exceedance.side
         found = {
-            f"{side} {with_unit(limit, unit, 8)}": area.crossings(run, limit) for limit in run.exceedance.thresholds
+            f"{side} {with_unit(limit, unit, 8)}": change.crossings(run, limit) for limit in run.exceedance.thresholds
         }
         yield replace(result, crossings=tuple((limit, both) for limit, both in found.items() if both))
 
@@ -118,7 +119,11 @@ class Overview(Part[Mapped]):
             self._draw_transect(self.line)
             self.place.set(markup.hint("Click a place on any map for its figures."))
         self.classes.show(changed, result.backdrop, result.smallest, result.confidence)
-        used = ladder_sentence(result.ladder) if result.ladder else f"Model: {TITLES[result.name]}."
+        used = (
+            ladder_sentence(result.ladder)
+            if result.ladder
+            else f"Model: {TITLES.get(result.name, 'all surveys at once')}."
+        )
         mean = (
             "The average is a ratio of geometric means, with its 90% interval."
             if changed.map.is_ratio
@@ -149,7 +154,11 @@ class Overview(Part[Mapped]):
             label, style.AMOUNT, changed.before.median, changed.after.median, log=given.transform.is_log
         )
         for which, (plot, mapped) in enumerate(((self.before, changed.before), (self.after, changed.after))):
-            plot.frame(f"{given.surveys[which]}: median", backdrop, given.samples.xy[given.data.sites.survey == which])
+            plot.frame(
+                f"{changed.surveys[which]}: median",
+                backdrop,
+                given.samples.xy[given.data.sites.survey == changed.which[which]],
+            )
             plot.field(canvas, mapped.median, colours)
         show_change(self.change, changed, backdrop)
         far = canvas.targets.xy[canvas.sparse(changed.unsupported[0] | changed.unsupported[1])]
@@ -171,7 +180,7 @@ class Overview(Part[Mapped]):
         middle, (low, high) = found.shown(found.linear)[row], found.interval()[:, row]
         values = [
             f"{with_unit(mapped.median[row], given.samples.unit)} in {label}"
-            for mapped, label in zip((changed.before, changed.after), given.surveys, strict=True)
+            for mapped, label in zip((changed.before, changed.after), changed.surveys, strict=True)
         ]
         rise = percent(found.chance_of_rise()[row])
         self.place.set(
@@ -196,7 +205,7 @@ class Overview(Part[Mapped]):
         x, axis = along / divisor, f"Distance along the transect ({unit})"
         levels = {
             str(label): (x, *(mapped.quantile(score)[rows] for score in (0, -Z90, Z90)))
-            for label, mapped in zip(given.surveys, (changed.before, changed.after), strict=True)
+            for label, mapped in zip(changed.surveys, (changed.before, changed.after), strict=True)
         }
         self.profiles[0].set(
             charts.bands(
@@ -225,12 +234,12 @@ class Overview(Part[Mapped]):
 def build(session: Session, viewport: Viewport) -> Tab:
     controls = Controls(session)
 
-    def pair(run: Run) -> tuple[str, ...]:
+    def both(run: Run) -> tuple[str, ...]:
         return run.change.surveys or session.catalogue.surveys[-2:]
 
     def survey(which: int, label: str) -> Any:
         def changes(name: str) -> Mapping[str, object]:
-            return {"change.surveys": [name if i == which else other for i, other in enumerate(pair(session.run))]}
+            return {"change.surveys": [name if i == which else other for i, other in enumerate(both(session.run))]}
 
         return controls.select(
             "change.surveys",
@@ -238,7 +247,7 @@ def build(session: Session, viewport: Viewport) -> Tab:
             "",
             lambda found: found.surveys,
             changes=changes,
-            read=lambda run: (*pair(run), None, None)[which],
+            read=lambda run: (*both(run), None, None)[which],
         )
 
     def without_regions(name: str | None) -> Mapping[str, object]:

@@ -13,9 +13,10 @@ from core.model.ladder import TITLES, Ladder
 from core.model.regions import ThresholdSearch
 from core.predict.averages import Estimate
 from core.predict.validation import Validation
-from core.study.stages import change, history, survey, variables
+from core.study.stages import change, history, pair, survey, variables
 from core.study.stages.change import Changed
-from core.study.stages.fitting import Fitted, RegionalFit
+from core.study.stages.fitted import Fitted
+from core.study.stages.fitting import RegionalFit
 from core.study.stages.history import History
 from core.study.stages.run import Run
 from dashboard.findings import markup
@@ -98,12 +99,12 @@ class RegionDetails(Part[Divided]):
                 "Choose a covariate under 'Regions by', such as the distance to a canal, to let an edge vary "
                 "more than the interior."
             )
-        regional = change.regional(run)
+        regional = pair.regional(run)
         values = variables.at_targets(run, regional.regions.name).values
-        other = change.regional(run, other=True) if run.change.other_regions else None
+        other = pair.regional(run, other=True) if run.change.other_regions else None
         result = Divided(
             regional,
-            change.threshold_profile(run),
+            pair.threshold_profile(run),
             values,
             change.changed(run, "M2"),
             "M2",
@@ -161,7 +162,7 @@ class RegionDetails(Part[Divided]):
         )
         self.refit.disabled = result.regional.fitted_threshold
         canvas = Canvas(result.chosen.after.targets)
-        self.map.frame("Edge and interior", result.backdrop, result.chosen.fitted.inputs.samples.xy)
+        self.map.frame("Edge and interior", result.backdrop, result.chosen.fitted.all_samples.xy)
         self.map.field(
             canvas,
             1 - 2 * regions.numbers({regions.name: result.values}),
@@ -189,12 +190,10 @@ class LadderDetails(Part[Tested]):
         return [row(column(self.table, self.offer.view), self.chart)]
 
     def compute(self, run: Run) -> Iterator[Tested]:
-        names = (
-            ("M1", "M2", "M4", "M5") if run.change.ladder else tuple(dict.fromkeys((change.first_choice(run), "M5")))
-        )
-        ladder = change.ladder(run) if run.change.ladder else None
+        names = ("M1", "M2", "M4", "M5") if run.change.ladder else tuple(dict.fromkeys((pair.first_choice(run), "M5")))
+        ladder = pair.ladder(run) if run.change.ladder else None
         yield Tested(
-            change.rung(run, change.chosen(run)), change.validations(run, names), ladder, run.change.regions is not None
+            pair.rung(run, pair.chosen(run)), pair.validations(run, names), ladder, run.change.regions is not None
         )
 
     def show(self, result: Tested) -> None:
@@ -251,7 +250,7 @@ class MeanThroughTime(Part[tuple[str, History[Estimate]]]):
         return [row(column(self.table, self.pick, css={"max-width": "320px"}), self.chart), self.notes.view]
 
     def compute(self, run: Run) -> Iterator[tuple[str, History[Estimate]]]:
-        change.pair(run)
+        pair.surveys(run)
         samples = survey.samples(run)
         yield style.labelled(samples.name, samples.unit), history.means(run)
 
@@ -273,6 +272,6 @@ class MeanThroughTime(Part[tuple[str, History[Estimate]]]):
             self._first = label
             self.pick.set(markup.hint(f"Now click the survey to compare with {label}."))
         else:
-            pair, self._first = sorted((str(self._first), label), key=labels.index), None
-            self.pick.set(markup.hint("Comparing {} with {}, above.".format(*pair)))
-            self.session.edit({"change.surveys": pair})
+            both, self._first = sorted((str(self._first), label), key=labels.index), None
+            self.pick.set(markup.hint("Comparing {} with {}, above.".format(*both)))
+            self.session.edit({"change.surveys": both})

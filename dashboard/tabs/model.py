@@ -15,7 +15,7 @@ from core.predict.averages import Z90
 from core.predict.verdict import Verdict
 from core.study.schema import plain
 from core.study.stages import checks, maps, model, variables
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.answers import trust_sentence
@@ -147,9 +147,9 @@ class Overview(Part[Modelled]):
         self._draw_maps()
         self.by_hand.visible = bool(fit.covariance.structures) and fitted.posterior is None
         if self.by_hand.visible:
-            self._set_sliders(fit.covariance, result.free.fit.covariance)
+            self._set_sliders(fit.covariance, result.free.covariance)
             held = any((name, 0) in fit.form.fixed for name in _BY_HAND)
-            loss = f", {fixed(result.free.fit.log_likelihood - fit.log_likelihood)} below the fit's" if held else ""
+            loss = f", {fixed(result.free.log_likelihood - fit.log_likelihood)} below the fit's" if held else ""
             self.likelihood.set(markup.text(f"Log-likelihood {fixed(fit.log_likelihood)}{loss}"))
             self.release.disabled = not held
 
@@ -182,7 +182,7 @@ class Overview(Part[Modelled]):
     def _slide(self, commit: bool) -> None:
         if self._syncing or self.result is None:
             return
-        values, covariance = self._label_sliders(), self.result.fitted.fit.covariance
+        values, covariance = self._label_sliders(), self.result.fitted.covariance
         first = replace(covariance.structures[0], sill=np.array([[values["partial_sill"]]]), range=values["range"])
         self.curve.model(
             replace(covariance, nugget=np.array([[values["nugget"]]]), structures=(first, *covariance.structures[1:]))
@@ -195,8 +195,8 @@ class Overview(Part[Modelled]):
         self.maps.visible = result is not None and result.map is not None
         if result is None or result.map is None:
             return
-        mapped, samples, canvas = result.map, result.fitted.inputs.samples, Canvas(result.map.targets)
-        survey = f" in {label}" if (label := result.fitted.inputs.surveys[0]) else ""
+        mapped, samples, canvas = result.map, result.fitted.samples, Canvas(result.map.targets)
+        survey = f" in {label}" if (label := result.fitted.survey) else ""
         for plot, picker, layer in (
             (self.value, self.value_choice, value_layer),
             (self.error, self.error_choice, _error_layer),

@@ -14,6 +14,7 @@ from dashboard.ui.layout import column
 from dashboard.ui.tab import group
 
 METHODS = {
+    "REML with a weak prior": "penalised",
     "REML": "reml",
     "Maximum likelihood": "ml",
     "Bayesian": "bayes",
@@ -100,7 +101,7 @@ def sidebar(session: Session) -> list[Any]:
             FAMILY_TITLES | {"Pure nugget": "nugget"},
             changes=structure("model.family"),
         ),
-        controls.select("model.method", "Method", "REML suits most surveys.", METHODS, changes=method_changes),
+        controls.select("model.method", "Method", "The first suits most surveys.", METHODS, changes=method_changes),
         controls.only_if(
             lambda run: run.model.family == "matern",
             controls.number("model.fixed.smoothness", "Smoothness", "Empty: estimate it."),

@@ -15,7 +15,7 @@ from core.predict.comparison import Comparison, Entry
 from core.predict.validation import Validation
 from core.settings.analysis import Model
 from core.study.stages import checks, model
-from core.study.stages.fitting import Classes, Fitted
+from core.study.stages.fitted import Classes, Fitted
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.numbers import fixed, metres, number, p_equals, p_value, percent
@@ -179,13 +179,6 @@ class Coefficients(Part[Estimates]):
                     f"Profile likelihood: {title.lower()}",
                     "Range (m)" if name == "range" else "Nugget / sill",
                     name == "range",
-                )
-            )
-        if result.profiles and fit.data.values.shape[1] > 1:
-            parts.append(
-                markup.hint(
-                    "These intervals and tests take the imputed non-detects as measured, so they are somewhat "
-                    "too sharp."
                 )
             )
         if fitted.posterior is not None:

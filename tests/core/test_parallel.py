@@ -13,8 +13,8 @@ from core import cluster as cluster_module
 from core import parallel
 from core.errors import InputError
 from core.model import ladder
+from core.model.form import Form
 from core.model.maximise import fit_likelihood
-from core.model.parameters import Form
 from core.progress import Cancelled, listening
 from core.survey.sites import Sites
 from tests.support import simulated

@@ -7,21 +7,22 @@ import numpy as np
 from core.study.results.outputs import Outputs, amount_key, estimate_keys, extent_keys, rows_to_table
 from core.study.stages import area, area_by_method, history, maps, model
 from core.study.stages.run import Run
+from core.study.stages.simulating import simulated
 from core.survey.targets import Targets
 
 
 def add_exceedance(run: Run, out: Outputs) -> None:
-    settings, targets, drawn = run.exceedance, maps.predicted(run).targets, area.simulated(run)
-    if not settings.thresholds:
+    settings, targets, drawn = run.exceedance, maps.predicted(run).targets, simulated(run)
+    if area.is_example(run):
         out.warn([f"exceedance.thresholds is not set, so {area.thresholds(run)[0]:g} was used as an example."])
-    out.warn(drawn.notes if drawn else ())
     out.summary["exceedance"], rows, outlines = [], [], []
     for threshold in area.thresholds(run):
         found = area.exceeded(run, threshold)
+        out.warn(found.notes)
         keys: dict[str, Any] = (
             {"threshold": threshold, "side": settings.side}
             | _keys(found, targets)
-            | {"confidence": settings.confidence}
+            | {"confidence": settings.confidence, "anchored": settings.anchored}
         )
         if drawn:
             keys |= {
@@ -29,7 +30,7 @@ def add_exceedance(run: Run, out: Outputs) -> None:
                 "simulation_method": drawn.fields.method,
                 "threshold_sd": settings.threshold_sd,
             }
-            keys["includes_covariance_uncertainty"] = model.fitted(run).posterior is not None
+            keys["includes_covariance_uncertainty"] = model.fitted(run).allows_for_estimation
         if settings.compare:
             keys["methods"] = {
                 name: extent_keys(item.extent(threshold, settings.side), targets)
@@ -40,7 +41,7 @@ def add_exceedance(run: Run, out: Outputs) -> None:
             keys["through_time"] = {label: extent_keys(extent, targets) for label, extent in past.surveys.items()}
             out.warn(past.notes)
         out.summary["exceedance"].append(keys)
-        parts = {"Whole area": extent_keys(found.extent, targets), **keys["zones"]}
+        parts = {"Whole area": _zone_keys(found.whole, targets), **keys["zones"]}
         rows += [{"threshold": threshold, "zone": name} | part for name, part in parts.items()]
         for level in dict.fromkeys((1 - settings.confidence, 0.5, settings.confidence)) if targets.is_area else ():
             outlines.append((targets.outline(found.probability >= level), threshold, round(level, 6)))
@@ -50,17 +51,20 @@ def add_exceedance(run: Run, out: Outputs) -> None:
         out.layers["exceedance"] = shapes, {"threshold": thresholds, "least_probability": levels}
 
 
+def _zone_keys(zone: area.Zone, targets: Targets) -> dict[str, Any]:
+    keys = extent_keys(zone.extent, targets) | (estimate_keys("mean", zone.concentration) if zone.concentration else {})
+    return keys | (estimate_keys("total", zone.total) if zone.total else {})
+
+
 def _keys(found: area.Exceeded, targets: Targets) -> dict[str, Any]:
-    key, factor = amount_key(targets)
-    keys = extent_keys(found.extent, targets) | (
-        estimate_keys("mean", found.concentration) if found.concentration else {}
-    )
+    (key, factor), keys, sampled = amount_key(targets), _zone_keys(found.whole, targets), found.sampled
+    if found.basis and found.whole.total:
+        keys["total_unit"] = found.basis.unit
+    keys["samples"] = {"beyond": sampled.beyond, "count": sampled.samples, "undecided": sampled.undecided}
+    keys["samples"] |= {"share": sampled.share, "share_interval": sampled.interval, "share_by_area": sampled.by_area}
+    keys["samples"]["differs_by"] = found.cause
     keys["classes"] = {name: {key: amount * factor} for name, amount in found.classes.items()}
-    keys["zones"] = {
-        name: extent_keys(zone.extent, targets)
-        | (estimate_keys("mean", zone.concentration) if zone.concentration else {})
-        for name, zone in found.zones.items()
-    }
+    keys["zones"] = {name: _zone_keys(zone, targets) for name, zone in found.zones.items()}
     if found.inside:
         keys["inside"] = estimate_keys("mean", found.inside[0]) | estimate_keys("sd", found.inside[1])
     if patches := found.patches:

@@ -2,28 +2,34 @@
 
 from typing import Any
 
-from core.predict.change import class_amounts
+from core.predict.change import MeanChange, class_amounts
 from core.study.results.model import coefficient_keys, fit_keys, region_keys, validation_keys
 from core.study.results.outputs import Outputs, amount_key, estimate_keys, rows_to_table
-from core.study.stages import area, change, checks, history
+from core.study.stages import change, checks, history, pair
 from core.study.stages.run import Run
 
 
 def add_change(run: Run, out: Outputs) -> None:
     settings, name, found = run.change, change.chosen(run), change.changed(run)
     fitted, mapped, targets = found.fitted, found.map, found.after.targets
-    (key, factor), labels = amount_key(targets), fitted.inputs.surveys
+    (key, factor), labels = amount_key(targets), found.surveys
     classes = mapped.classes(settings.smallest, settings.confidence)
-    zones = {zone: estimate_keys("mean_change", estimate) for zone, estimate in found.zones.items()}
+    whole = estimate_keys("mean_change", found.mean) | _mean_keys(found.whole)
+    zones = {
+        zone: estimate_keys("mean_change", own) | _mean_keys(found.parts[zone]) for zone, own in found.zones.items()
+    }
     keys: dict[str, Any] = {
         "surveys": labels,
-        "samples": [int((fitted.fit.data.sites.survey == which).sum()) for which in (0, 1)],
+        "samples": [int(fitted.rows_of(which).sum()) for which in found.which],
         "chosen": name,
         **fit_keys(fitted.fit),
-        "trends": {label: coefficient_keys(checks.coefficients(fitted, which)) for which, label in enumerate(labels)},
+        "trends": {
+            label: coefficient_keys(checks.coefficients(fitted, which))
+            for which, label in zip(found.which, labels, strict=True)
+        },
         "validation": validation_keys(checks.validation(run, fitted)) | {"verdict": found.verdict},
         "unit": "%" if mapped.is_ratio else fitted.inputs.samples.unit,
-        **estimate_keys("mean_change", found.mean),
+        **whole,
         "zones": zones,
         "smallest": settings.smallest,
         "confidence": settings.confidence,
@@ -32,10 +38,10 @@ def add_change(run: Run, out: Outputs) -> None:
     if fitted.ramp is not None:
         keys["ramp"] = fitted.kriging.coefficients()[0][-2:]
     if settings.regions:
-        regional = change.regional(run)
+        regional = pair.regional(run)
         keys["regions"] = region_keys(regional.regions, fitted.fit if name == "M1" else regional.fit)
     if settings.other_regions:
-        other = change.regional(run, other=True)
+        other = pair.regional(run, other=True)
         keys["other_regions"] = region_keys(other.regions, other.fit) | {"log_likelihood": other.fit.log_likelihood}
     if settings.ladder:
         keys |= _ladder(run)
@@ -48,7 +54,7 @@ def add_change(run: Run, out: Outputs) -> None:
         | estimate_keys(f"crossed_{key}", both["crossed"], factor)
         | estimate_keys(f"recovered_{key}", both["recovered"], factor)
         for threshold in run.exceedance.thresholds
-        if (both := area.crossings(run, threshold))
+        if (both := change.crossings(run, threshold))
     ]
     out.summary["change"] = keys
     columns = {
@@ -61,15 +67,21 @@ def add_change(run: Run, out: Outputs) -> None:
     columns |= {"percent" if mapped.is_ratio else "difference": mapped.shown(mapped.linear)}
     columns |= dict(zip(("lower", "upper"), mapped.interval(), strict=True))
     out.add_map("change", targets, columns | {"probability_increase": mapped.chance_of_rise(), "class": classes})
-    parts = {"Whole area": estimate_keys("mean_change", found.mean), **zones}
+    parts = {"Whole area": whole, **zones}
     out.tables["mean_change"] = rows_to_table(
         [{"zone": zone, "unit": keys["unit"]} | part for zone, part in parts.items()]
     )
     out.warn([*found.notes, *(f"For the change: {concern}" for concern in found.verdict.concerns)])
 
 
+def _mean_keys(found: MeanChange) -> dict[str, Any]:
+    keys = estimate_keys("mean_before", found.before) | estimate_keys("mean_after", found.after)
+    keys |= estimate_keys("difference", found.difference) | estimate_keys("percent", found.percent)
+    return keys | {"probability_increase": found.chance_of_rise}
+
+
 def _ladder(run: Run) -> dict[str, Any]:
-    found, checked = change.ladder(run), change.validations(run, ("M1", "M2", "M4", "M5"))
+    found, checked = pair.ladder(run), pair.validations(run, ("M1", "M2", "M4", "M5"))
     models = {
         name: fit_keys(fit) | (validation_keys(checked[name]) if name in checked else {})
         for name, fit in found.fits.items()

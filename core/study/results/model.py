@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from core.model.covariance import Structure
+from core.model.covariance import SITE, Structure
 from core.model.families import FAMILIES
 from core.model.fit import Fit
 from core.model.inference import Coefficient
@@ -16,9 +16,10 @@ from core.predict.averages import Z90
 from core.predict.comparison import Comparison
 from core.predict.validation import COVERAGE_LEVELS, Validation
 from core.study.results.outputs import Outputs, amount_key, rows_to_table
-from core.study.stages import area, checks, maps, model
-from core.study.stages.fitting import Classes, Fitted
+from core.study.stages import area, checks, maps, model, scales
+from core.study.stages.fitted import Classes, Fitted
 from core.study.stages.run import Run
+from core.survey.transforms import Transform
 
 
 def _squeezed(values: np.ndarray) -> Any:
@@ -41,6 +42,10 @@ def fit_keys(fit: Fit) -> dict[str, Any]:
         keys["second"] = _structure(covariance.structures[1])
     if covariance.anisotropy:
         keys["anisotropy"] = asdict(covariance.anisotropy)
+    for part in covariance.history:
+        own = _structure(part) if part.family in FAMILIES else {"sill": part.sill.item()}
+        name = "drift" if part.family in FAMILIES else part.family
+        keys[name] = own | ({} if part.family == SITE else {"time_constant": part.time_constant})
     keys |= {"nugget": _squeezed(covariance.nugget), "sill": _squeezed(covariance.sill)}
     return keys | {
         "log_likelihood": fit.log_likelihood,
@@ -75,12 +80,14 @@ def add_model(run: Run, out: Outputs) -> None:
     given, fit, (ols, r_squared) = fitted.inputs, fitted.fit, checks.ordinary_least_squares(fitted)
     table = checks.coefficients(fitted)
     keys = out.summary["model"] = {
-        "survey": given.surveys[0],
+        "survey": fitted.survey,
+        "history": fitted.uses_history,
         "samples": len(fit.data),
         "scale": given.transform.describe(given.samples.name),
+        **_choice_keys(scales.reasons(run, fitted.transform)),
         "trend": [str(term) for term in given.trend.terms],
         "method": settings.method if fitted.posterior or settings.method != "bayes" else "reml",
-        "approximate": fit.data.approximate,
+        "approximate": bool(fit.data.solver.neighbours),
         **fit_keys(fit),
         **coefficient_keys(table),
         "ols": coefficient_keys(ols),
@@ -106,6 +113,15 @@ def add_model(run: Run, out: Outputs) -> None:
     out.warn(fitted.notes)
     _add_validation(run, out, fitted)
     _add_predictions(run, out)
+
+
+def _choice_keys(found: scales.Reasons) -> dict[str, Any]:
+    def named(transform: Transform) -> dict[str, Any]:
+        return {"transform": transform.name, "power": transform.power, "shift": transform.shift}
+
+    tried = [named(transform) | {"score": score, "weight": weight} for transform, score, weight in found.tried]
+    keys = {"kind": found.kind, "kind_reason": found.kind_reason, **named(found.transform)}
+    return keys | {"transform_reason": found.scale_reason, "transforms_tried": tried}
 
 
 def trace_rows(fit: VariogramFit, fitted: Fitted) -> list[dict[str, Any]]:
@@ -150,10 +166,15 @@ def _add_validation(run: Run, out: Outputs, fitted: Fitted) -> None:
     out.summary["validation"] = validation_keys(found) | {
         "coverage": {"stated": COVERAGE_LEVELS, "achieved": errors.coverage()},
         "blocks": found.blocks and found.blocks.summary(),
+        "sites": found.sites and found.sites.summary(),
         "verdict": verdict,
     }
+    if gain := checks.gain_from_history(run):
+        added = {"with_history": gain.together.summary(), "alone": gain.alone.summary(), "error_cut": gain.share}
+        out.summary["validation"]["history"] = added
     columns = {"line": samples.lines, "site": samples.site, "value": samples.value, "non_detect": samples.non_detect}
     columns |= {"observed": errors.observed, "predicted": errors.observed - errors.error, "variance": errors.variance}
+    columns |= {"log_score": errors.log_scores} | ({"survey": samples.survey} if fitted.uses_history else {})
     out.tables["validation"] = out.coordinates(samples.xy) | columns
     out.warn(verdict.concerns)
 

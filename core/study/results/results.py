@@ -73,7 +73,12 @@ def collect(run: Run) -> Results:
         if wanted:
             add(run, out)
     by_models = model_stage.model_inputs(run).set_aside if modelled else ()
-    survey.add_data(run, out, by_models + (change_stage.rung(run, "M5").inputs.set_aside if study.change else ()))
+    survey.add_data(
+        run,
+        out,
+        by_models
+        + (change_stage.fitted(run, change_stage.first_choice(run))[0].inputs.set_aside if study.change else ()),
+    )
     if scope.overview:
         analytes.add_analytes(scope.overview, out)
     return Results(out, input_files(study))

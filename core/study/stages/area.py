@@ -1,4 +1,4 @@
-"""The area beyond a threshold: expected, and with its interval from simulated maps."""
+"""The area beyond a threshold, the mean and the total: expected, and with intervals from simulated maps."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,106 +6,135 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import InputError, Offer
-from core.model.trend import Values
 from core.predict import exceedance
+from core.predict.anchoring import nearest_shares
 from core.predict.averages import Estimate, summarise
 from core.predict.exceedance import Extent, Patches, expected_extent
-from core.predict.simulation import SMOOTH_FIELDS, Fields, simulate
-from core.study.stages import change, maps, model, survey
-from core.study.stages.fitting import Fitted
+from core.predict.sample_share import SampleShare, sample_share
+from core.predict.simulation import SMOOTH_FIELDS
+from core.study.stages import inputs, maps, model, survey
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
+from core.study.stages.simulating import Simulated, simulated
+from core.survey import totals
 from core.survey.area import drawn_polygon
+from core.survey.samples import Samples
 from core.survey.sites import round_step
 from core.survey.targets import Targets
 
-_SIMULATED_CELLS = 30_000
-_MOST_VALUES = 120_000_000
 POLYGON = "Drawn polygon"
-
-
-@dataclass(frozen=True)
-class Simulated:
-    targets: Targets
-    fields: Fields
-    notes: tuple[str, ...]
+_MUCH_OF_A_MEAN = 0.3
 
 
 @dataclass(frozen=True)
 class Zone:
     extent: Extent
-    concentration: Estimate | None
+    concentration: Estimate | None = None
+    """The arithmetic mean."""
+    total: Estimate | None = None
 
 
 @dataclass(frozen=True)
 class Exceeded:
     threshold: float
     probability: Floats
-    extent: Extent
+    whole: Zone
     zones: Mapping[str, Zone]
     classes: Mapping[str, float]
     """The amounts likely beyond the threshold, uncertain, and likely not."""
+    sampled: SampleShare
+    cause: str | None
+    """Why the samples' plain share is not the area's, where it is not."""
+    basis: totals.Basis | None
+    """Of the totals."""
     draws: Floats | None = None
     inside: tuple[Estimate, Estimate] | None = None
     patches: Patches | None = None
-    concentration: Estimate | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def extent(self) -> Extent:
+        return self.whole.extent
+
+    @property
+    def concentration(self) -> Estimate | None:
+        return self.whole.concentration
 
 
 @dataclass(frozen=True)
 class Curve:
-    """The extent at each of many round thresholds, for sliders."""
+    """The extent at each of many round thresholds, for sliders. At the study's own it is that of `exceeded`."""
 
     levels: Floats
     extents: tuple[Extent, ...]
     draws: Floats | None
+    sampled: tuple[SampleShare, ...]
+    causes: tuple[str | None, ...]
+
+
+def _natural_threshold(run: Run) -> float | None:
+    """Where some values are zero, "is it there at all?" needs no limit."""
+    values, kind = survey.samples(run).value, inputs.kind(run)
+    if kind.name == "amount" or values.min() != 0:
+        return None
+    return 0.0 if run.exceedance.side == "over" else float(values[values > 0].min())
+
+
+def is_example(run: Run) -> bool:
+    """Whether the threshold is only there to have something to show."""
+    return not run.exceedance.thresholds and _natural_threshold(run) is None
 
 
 def thresholds(run: Run) -> tuple[float, ...]:
-    """The study's; or, to have something to show, a round value near the samples' upper quartile."""
+    """The study's; or that of presence; or, to have something to show, a round value near the upper quartile."""
     if run.exceedance.thresholds:
         return run.exceedance.thresholds
-    value = float(np.quantile(model.model_inputs(run).samples.value, 0.75 if run.exceedance.side == "over" else 0.25))
-    return (float(f"{value:.2g}"),)
+    if (natural := _natural_threshold(run)) is not None:
+        return (natural,)
+    samples = survey.samples(run)
+    own = samples.value[(samples.survey == model.mapped_survey(run)) | (not samples.surveys)]
+    value = float(f"{np.quantile(own, 0.75 if run.exceedance.side == 'over' else 0.25):.2g}")
+    return (float(inputs.kind(run).recorded(np.array(value))),)
 
 
-def simulated(run: Run, fitted: Fitted | None = None, count: int | None = None) -> Simulated | None:
-    """None where the study asks for no simulations."""
-    fitted, count = fitted or model.fitted(run), run.exceedance.simulations if count is None else count
-    if not count:
-        return None
-    coarse = survey.coarser(run, _SIMULATED_CELLS)
-    notes = [] if coarse is run else [f"Intervals come from maps simulated on cells of {coarse.area.cell:g} m."]
-    run, targets = coarse, survey.targets(coarse)
-    if count * len(targets) * len(fitted.inputs.surveys) > _MOST_VALUES:
-        most = _MOST_VALUES // (len(targets) * len(fitted.inputs.surveys))
-        raise InputError(
-            f"{count:,} simulations of {len(targets):,} targets would not fit in memory. Set exceedance.simulations "
-            f"to {most:,} or less.",
-            [Offer(f"Use {most:,}", {"exceedance.simulations": most})],
-        )
-    if count < 100:
-        notes.append(f"With {count} simulations the intervals are rough. Use 500 or more.")
-    covariates = maps.covariates_at_targets(run, fitted)[0]
-    return Simulated(targets, run.cache(_simulate, fitted, targets, covariates, count, run.seed), tuple(notes))
+def basis(run: Run) -> totals.Basis | None:
+    unit, is_area = survey.samples(run).unit, survey.targets(run).is_area
+    return totals.basis_of(run.exceedance.total, inputs.kind(run), unit, is_area)
 
 
-def _simulate(fitted: Fitted, targets: Targets, covariates: Values, count: int, seed: int) -> Fields:
-    places = [fitted.locate(targets.xy, covariates, which) for which in range(len(fitted.inputs.surveys))]
-    fit, bayesian = fitted.fit, fitted.posterior is not None
-    return simulate(fitted.covariances, fit.data, places, targets.grid, count, seed, bayesian, fit.trend_rows)
-
-
-def _parts(run: Run, targets: Targets) -> dict[str, Floats]:
-    parts = survey.zone_weights(run, targets)
+def parts(run: Run, targets: Targets) -> dict[str, Floats]:
+    """The weights of each zone, and of a drawn polygon."""
+    found = survey.zone_weights(run, targets)
     if run.exceedance.polygon:
         shape = drawn_polygon(run.exceedance.polygon, survey.frame(run), "exceedance.polygon")
-        parts[POLYGON] = run.cache(Targets.weights_in, targets, shape)
-    return parts
+        found[POLYGON] = run.cache(Targets.weights_in, targets, shape)
+    return found
+
+
+def mean_draws(run: Run, drawn: Simulated, which: int = 0) -> Floats:
+    """(maps, 1 + parts): of the whole area and of each part, in the survey with that number among those drawn."""
+    return run.cache(_means, drawn, which, np.array([drawn.targets.weights, *parts(run, drawn.targets).values()]))
+
+
+def _means(drawn: Simulated, which: int, weights: Floats) -> Floats:
+    return exceedance.means_of(drawn.fields.values[which], weights, drawn.rulers[which].transforms)
+
+
+def _checked(
+    run: Run, fitted: Fitted, mapped: maps.Map, level: float, extent: Extent
+) -> tuple[SampleShare, str | None]:
+    samples, shares = run.cache(_nearest, fitted, mapped)
+    found = sample_share(samples, shares, level, run.exceedance.side)
+    return found, found.cause_of_difference(extent.share, fitted.uses_history, bool(run.model.trend))
+
+
+def _nearest(fitted: Fitted, mapped: maps.Map) -> tuple[Samples, Floats]:
+    return fitted.samples, nearest_shares(fitted.samples.xy, mapped.targets.xy, mapped.weights)
 
 
 def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceeded:
-    settings, mapped = run.exceedance, maps.predicted(run)
-    chance, parts = mapped.probability(threshold, settings.side), _parts(run, mapped.targets)
+    settings, fitted, mapped, per_unit = run.exceedance, model.fitted(run), maps.predicted(run), basis(run)
+    chance, zones = mapped.probability(threshold, settings.side), parts(run, mapped.targets)
     likely, unlikely = (
         float(mapped.weights @ flags) for flags in (chance >= settings.confidence, chance <= 1 - settings.confidence)
     )
@@ -114,83 +143,103 @@ def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceede
         "uncertain": max(float(mapped.weights.sum()) - likely - unlikely, 0.0),
         "unlikely": unlikely,
     }
-    drawn = simulated(run) if with_intervals else None
+    checked = _checked(run, fitted, mapped, threshold, expected_extent(chance, mapped.weights))
+    drawn, notes = simulated(run) if with_intervals else None, totals.incomplete(settings.total)
     if drawn is None:
-        zones = {name: Zone(expected_extent(chance, weights), None) for name, weights in parts.items()}
-        return Exceeded(threshold, chance, expected_extent(chance, mapped.weights), zones, classes)
-    weights = np.array([drawn.targets.weights, *_parts(run, drawn.targets).values()])
-    cuts = mapped.transform.cut(
-        exceedance.drawn_thresholds(threshold, settings.threshold_sd, len(drawn.fields.values[0]))
+        whole, *each = (Zone(expected_extent(chance, weights)) for weights in (mapped.weights, *zones.values()))
+        return Exceeded(
+            threshold, chance, whole, dict(zip(zones, each, strict=True)), classes, *checked, per_unit, notes=notes
+        )
+    weights, cuts = (
+        np.array([drawn.targets.weights, *parts(run, drawn.targets).values()]),
+        drawn.cuts(run, np.array([threshold]))[:, 0],
     )
-    amounts = run.cache(_amounts, drawn.fields, cuts, settings.side, weights)
-    means = run.cache(_concentrations, drawn.fields, weights, mapped)
-    zones = {
-        name: Zone(expected_extent(chance, parts[name], draws), mean)
-        for name, draws, mean in zip(parts, amounts.T[1:], means[1:], strict=True)
-    }
+    amounts, means = run.cache(_amounts, drawn, cuts, settings.side, weights), mean_draws(run, drawn)
+    sizes = weights @ np.isfinite(drawn.fields.values[0, 0])
+    whole, *each = (
+        Zone(
+            expected_extent(chance, own, amount),
+            summarise(mean),
+            summarise(mean * size * per_unit.factor) if per_unit else None,
+        )
+        for own, amount, mean, size in zip((mapped.weights, *zones.values()), amounts.T, means.T, sizes, strict=True)
+    )
     least = round_step(0.002 * weights[0].sum()) if settings.least_patch is None else settings.least_patch * 1e6
-    inside, patches = run.cache(_shape, drawn, cuts, settings.side, mapped, least)
-    extent = expected_extent(chance, mapped.weights, amounts[:, 0])
-    return Exceeded(threshold, chance, extent, zones, classes, amounts[:, 0], inside, patches, means[0])
+    inside, patches = run.cache(_shape, drawn, cuts, settings.side, threshold, least, amounts[:, 0])
+    notes += drawn.notes + run.cache(_tail_note, drawn, fitted.all_samples)
+    return Exceeded(
+        threshold, chance, whole, dict(zip(zones, each, strict=True)), classes, *checked, per_unit,
+        amounts[:, 0], inside, patches and patches.within(whole.extent), notes,
+    )  # fmt: skip
 
 
-def _amounts(fields: Fields, cuts: Floats, side: str, weights: Floats) -> Floats:
-    return exceedance.amounts_beyond(fields.values[0], cuts, side, weights)
+def _amounts(drawn: Simulated, cuts: Floats, side: str, weights: Floats) -> Floats:
+    return exceedance.amounts_beyond(drawn.fields.values[0], cuts, side, weights)
 
 
-def _concentrations(fields: Fields, weights: Floats, mapped: maps.Map) -> list[Estimate]:
-    return exceedance.mean_concentrations(fields.values[0], weights, mapped.transform)
+def _tail_note(drawn: Simulated, samples: Samples) -> tuple[str, ...]:
+    largest, transforms = float(samples.value.max()), drawn.rulers[0].transforms
+    share = exceedance.share_from_beyond(drawn.fields.values[0], drawn.targets.weights, transforms, largest)
+    if share < _MUCH_OF_A_MEAN:
+        return ()
+    return (
+        f"About {share:.0%} of the mean comes from simulated values over the largest sample, "
+        f"{f'{largest:.3g} {samples.unit}'.strip()}. They are held to {transforms[0].most:.3g}, and the mean and any "
+        "total are rough.",
+    )
 
 
 def _shape(
-    drawn: Simulated, cuts: Floats, side: str, mapped: maps.Map, least: float
+    drawn: Simulated, cuts: Floats, side: str, threshold: float, least: float, amounts: Floats
 ) -> tuple[tuple[Estimate, Estimate], Patches | None]:
-    targets, fields = drawn.targets, drawn.fields
+    targets, fields, transforms = drawn.targets, drawn.fields, drawn.rulers[0].transforms
     inside = exceedance.concentration_inside(
-        fields.values[0, :SMOOTH_FIELDS], cuts, side, targets.weights, mapped.transform
+        fields.values[0, :SMOOTH_FIELDS], cuts, side, targets.weights, transforms, threshold
     )
     if targets.grid is None or not targets.is_area:
         return inside, None
-    return inside, exceedance.patches(fields.smooth[0], cuts, side, targets.grid, targets.weights, least)
+    return inside, exceedance.patches(fields.smooth[0], cuts, side, targets.grid, targets.weights, least, amounts)
+
+
+def slider_levels(run: Run, count: int = 160) -> Floats:
+    """Round thresholds that span the samples, each of which makes another cut, and the study's own."""
+    values, kind, side = model.model_inputs(run).samples.value, inputs.kind(run), run.exceedance.side
+    spread = values[values > 0] if not kind.is_continuous and values.min() == 0 else values
+    low, middle, high = np.quantile(spread, [0.02, 0.5, 0.99])
+    low, high = (low, high) if high > low else (values.min(), values.max())
+    levels = np.array(kind.classes) if kind.classes else exceedance.threshold_levels(low, middle, high, count)
+    if not kind.is_continuous:
+        levels = np.union1d(kind.recorded(levels), values.min())
+        levels = levels[
+            np.isfinite(edges := kind.edge(levels, side)) & ~np.isin(edges, kind.edge(np.array(thresholds(run)), side))
+        ]
+    return np.union1d(levels, thresholds(run))
 
 
 def curve(run: Run, with_intervals: bool = True) -> Curve:
-    settings, mapped, values = run.exceedance, maps.predicted(run), model.model_inputs(run).samples.value
-    low, middle, high = np.quantile(values, [0.02, 0.5, 0.99])
-    low, high = (low, high) if high > low else (values.min(), values.max())
-    levels = np.union1d(exceedance.threshold_levels(low, middle, high), thresholds(run))
+    fitted, mapped, levels, side = model.fitted(run), maps.predicted(run), slider_levels(run), run.exceedance.side
     drawn = simulated(run) if with_intervals else None
-    return run.cache(_curve, mapped, drawn, levels, settings.side, settings.threshold_sd)
+    draws = None if drawn is None else run.cache(_amounts_by_level, drawn, drawn.cuts(run, levels), side)
+    extents = run.cache(_extents, mapped, levels, side, draws)
+    samples, shares = run.cache(_nearest, fitted, mapped)
+    sampled = run.cache(_sampled, samples, shares, levels, side)
+    options = fitted.uses_history, bool(run.model.trend)
+    causes = tuple(
+        own.cause_of_difference(extent.share, *options) for own, extent in zip(sampled, extents, strict=True)
+    )
+    return Curve(levels, extents, draws, sampled, causes)
 
 
-def _curve(mapped: maps.Map, drawn: Simulated | None, levels: Floats, side: str, sd: float) -> Curve:
-    draws = None
-    if drawn is not None:
-        fields, weights = drawn.fields.values[0], drawn.targets.weights
-        shifts = exceedance.drawn_thresholds(0.0, sd, len(fields))
-        draws = exceedance.amounts_by_level(fields, mapped.transform.cut(levels + shifts[:, None]), side, weights)
-    extents = (
+def _amounts_by_level(drawn: Simulated, cuts: Floats, side: str) -> Floats:
+    return exceedance.amounts_by_level(drawn.fields.values[0], cuts, side, drawn.targets.weights)
+
+
+def _extents(mapped: maps.Map, levels: Floats, side: str, draws: Floats | None) -> tuple[Extent, ...]:
+    return tuple(
         expected_extent(mapped.probability(level, side), mapped.weights, None if draws is None else draws[:, number])
         for number, level in enumerate(levels)
     )
-    return Curve(levels, tuple(extents), draws)
 
 
-def crossings(run: Run, threshold: float, name: str | None = None) -> dict[str, Estimate] | None:
-    """From joint maps of the two surveys: the amounts that newly crossed the threshold, and that recovered.
-
-    They are counted without the nugget: two independent noises would make places near the limit cross both ways.
-    """
-    fitted = change.rung(run, name or change.chosen(run))
-    drawn = simulated(run, fitted, min(run.exceedance.simulations, SMOOTH_FIELDS))
-    if drawn is None:
-        return None
-    smooth, side = drawn.fields.smooth, run.exceedance.side
-    cuts = fitted.inputs.transform.cut(
-        exceedance.drawn_thresholds(threshold, run.exceedance.threshold_sd, smooth.shape[1])
-    )
-    before, after = (
-        np.where(np.isnan(smooth.sum(axis=0)), 0, exceedance.beyond(field, cuts[:, None], side)) > 0 for field in smooth
-    )
-    weights = drawn.targets.weights
-    return {"crossed": summarise((after & ~before) @ weights), "recovered": summarise((before & ~after) @ weights)}
+def _sampled(samples: Samples, shares: Floats, levels: Floats, side: str) -> tuple[SampleShare, ...]:
+    return tuple(sample_share(samples, shares, level, side) for level in levels)

@@ -8,7 +8,7 @@ from core.predict import bayes
 from core.predict.exceedance import Extent, expected_extent
 from core.progress import step
 from core.study.stages import maps, model, survey
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 
 _CELLS = 3000
@@ -26,7 +26,11 @@ class Answer:
 def answers(run: Run) -> dict[str, Answer]:
     """On about 3,000 cells, which gives the same areas as a finer grid."""
     run = survey.coarser(run, _CELLS)
-    plain = dict.fromkeys(("model.second", "model.fixed", "model.subsets", "model.scale_by"))
+    plain: dict[str, object] = dict.fromkeys(
+        ("model.second", "model.fixed", "model.subsets", "model.scale_by", "model.cycle")
+    )
+    # The methods are compared as the paper did: on one survey and one scale, with nothing anchored.
+    plain |= model.model_inputs(run).transform.settings | {"model.history": False, "exceedance.anchored": False}
     rivals = {"Bayesian": {"model.family": "matern", "model.method": "bayes"}}
     method = "reml" if run.model.method == "bayes" else run.model.method
     for family in ("matern", "exponential", "spherical", "gaussian"):
@@ -34,8 +38,8 @@ def answers(run: Run) -> dict[str, Answer]:
     found = {}
     for number, (title, changes) in enumerate(rivals.items()):
         with step(f"Comparing methods: {title}", number / len(rivals)):
-            fitted = model.as_asked(run.edit(plain | changes))
-            found[title] = Answer(fitted, maps.predicted(run, fitted))
+            own = run.edit({**plain, **changes})
+            found[title] = Answer(fitted := model.as_asked(own), maps.predicted(own, fitted))
     return found
 
 

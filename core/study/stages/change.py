@@ -1,44 +1,52 @@
-"""The model of two surveys, and the change between them."""
+"""The change between two surveys: under the model of all surveys, or under Marchant's pair."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Flags
-from core.errors import InputError, Offer, listing
-from core.model import ladder as rungs
-from core.model.observations import MOST_EXACT
-from core.model.parameters import Form, Values, matrix_values
-from core.model.regions import Regions, ThresholdSearch
-from core.predict.averages import Estimate
-from core.predict.change import ChangeMap, map_change, mean_changes
-from core.predict.kriging import Places
-from core.predict.parameter_allowance import Allowance, Division, allowance
-from core.predict.validation import Validation
+from core.arrays import Flags, Floats, Ints
+from core.model.regions import Regions
+from core.model.trend import Values
+from core.predict import exceedance
+from core.predict.averages import Estimate, summarise
+from core.predict.change import ChangeMap, MeanChange, change_of_mean, map_change, mean_of_changes
+from core.predict.dropped_sites import dropped_high_sites
+from core.predict.parameter_allowance import allowance, bands_of
+from core.predict.simulation import Source
 from core.predict.verdict import Verdict
-from core.settings.analysis import Change
-from core.study.stages import checks, fitting, maps, survey, variables
-from core.study.stages.fitting import Fitted, Method, RegionalFit
-from core.study.stages.inputs import Inputs, inputs
+from core.settings.analysis import Change, Exceedance
+from core.study.schema import plain
+from core.study.stages import area, checks, maps, model, pair, survey
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
-from core.survey.samples import require_at_most
-from core.survey.sites import place_numbers
+from core.study.stages.simulating import Simulated, simulated
+from core.survey.targets import Targets
 
-
-class OneSurvey(InputError):
-    """Change needs two surveys."""
+ALL_SURVEYS = "history"
+"""The name of that model, beside the ladder's M1 to M5."""
 
 
 @dataclass(frozen=True)
 class Changed:
     fitted: Fitted
+    which: tuple[int, int]
+    """The numbers of the two among the model's surveys."""
     before: maps.Map
     after: maps.Map
     map: ChangeMap
+    whole: MeanChange
+    parts: Mapping[str, MeanChange]
+    """Of the arithmetic means of the area and its zones."""
     mean: Estimate
     zones: Mapping[str, Estimate]
+    """As the map shows it: for a ratio, the percentage between geometric means; otherwise the difference of means."""
     verdict: Verdict
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def surveys(self) -> tuple[str, str]:
+        return str(self.fitted.surveys[self.which[0]]), str(self.fitted.surveys[self.which[1]])
 
     @property
     def unsupported(self) -> tuple[Flags, Flags]:
@@ -48,162 +56,125 @@ class Changed:
     @property
     def notes(self) -> tuple[str, ...]:
         weights = self.after.weights / self.after.weights.sum()
+        subjects = (
+            ["no survey has"] * 2 if self.fitted.uses_history else [f"survey {label} has no" for label in self.surveys]
+        )
         gaps = [
-            f"On {share:.0%} of the map survey {label} has no samples nearby, so the change there is mostly a guess."
-            for label, far in zip(self.fitted.inputs.surveys, self.unsupported, strict=True)
+            f"On {share:.0%} of the map {subject} samples nearby, so the change there is mostly a guess."
+            for subject, far in zip(subjects, self.unsupported, strict=True)
             if (share := weights @ far) >= 0.01
         ]
-        return tuple(dict.fromkeys([*self.fitted.notes, *self.before.notes, *self.after.notes, *gaps]))
+        return tuple(dict.fromkeys([*self.remarks, *self.fitted.notes, *self.before.notes, *self.after.notes, *gaps]))
 
 
-def pair(run: Run) -> tuple[str, str]:
-    """Earlier first, whichever way round the study names them; by default the last two."""
-    samples = survey.samples(run)
-    if len(samples.surveys) < 2:
-        raise OneSurvey(
-            f"Change needs two surveys, and {samples.table.name} has one. If a column holds the year or date, "
-            "name it as data.survey."
-        )
-    named = [
-        samples.survey_named(label, "change.surveys") or "" for label in run.change.surveys or samples.surveys[-2:]
-    ]
-    if named[0] == named[1]:
-        raise InputError(f"change.surveys names {named[0]} twice. Choose two of {listing(samples.surveys)}.")
-    # Only dates and years have a certain order; other labels are taken as written.
-    first, second = sorted(named, key=samples.surveys.index) if all(label[:4].isdecimal() for label in named) else named
-    return first, second
-
-
-def _prepared(run: Run) -> tuple[Inputs, Form, Method, list[str]]:
+def uses_history(run: Run) -> bool:
     settings = run.change
-    wanted = {"change.regions.by": settings.regions, "change.other_regions.by": settings.other_regions}
-    also = tuple(variables.named(run, regions.by, setting) for setting, regions in wanted.items() if regions)
-    given = inputs(run, pair(run), settings.trend, "change.trend", also)
-    require_at_most(len(given.data), MOST_EXACT, "The model of change", surveys=2)
-    notes, form = list(given.notes), _form(settings)
-    if settings.surveys and settings.surveys[0] > settings.surveys[1] and given.surveys[0] != settings.surveys[0]:
-        notes.append(f"Change is later minus earlier: {given.surveys[1]} minus {given.surveys[0]}.")
-    place, which = place_numbers(given.data.sites.xy), given.data.sites.survey
-    if settings.fixed.nugget is None and not np.isin(place[which == 0], place[which == 1]).any():
-        notes.append(
-            "No place was sampled in both surveys, so the cross-nugget cannot be estimated and is held at 0. "
-            "That makes the change at a single place look less certain than it may be."
-        )
-    censoring = fitting.censoring_of(given, settings.non_detects, notes)
-    return given, form, Method(censoring=censoring, seed=run.seed if censoring else 0), notes
-
-
-def _form(settings: Change) -> Form:
-    if settings.family == "nugget":
-        raise InputError("change.family must be a spatial one, such as exponential.")
-    fixed: Values = {}
-    for name in ("nugget", "partial_sill"):
-        if (rows := getattr(settings.fixed, name)) is not None:
-            matrix = np.array(rows)
-            if (
-                matrix[0, 1] != matrix[1, 0]
-                or matrix.diagonal().min() < 0
-                or matrix[0, 1] ** 2 > matrix.diagonal().prod() * (1 + 1e-9)
-            ):
-                raise InputError(
-                    f"change.fixed.{name} is not a valid covariance matrix. It must be symmetric, with c₁₁ and c₂₂ "
-                    "at least 0 and |c₁₂| ≤ √(c₁₁ c₂₂)."
-                )
-            fixed |= matrix_values(name, matrix)
-    if any(fixed.get(("nugget", i)) == fixed.get(("partial_sill", i)) == 0 for i in (0, 1)):
-        raise InputError("change.fixed leaves a survey no variance at all. Make its nugget or partial sill positive.")
-    if settings.fixed.range is not None:
-        fixed["range", 0] = settings.fixed.range
-    if settings.fixed.interior_scale is not None:
-        if settings.regions is None:
-            raise InputError("change.fixed.interior_scale needs change.regions.")
-        fixed |= {("interior_scale", i): scale for i, scale in enumerate(settings.fixed.interior_scale)}
-    return Form((settings.family,), fixed=fixed)
-
-
-def regional(run: Run, other: bool = False) -> RegionalFit:
-    """M2, with the study's regions or with its second way of drawing them."""
-    key = "other_regions" if other else "regions"
-    wanted = getattr(run.change, key)
-    if wanted is None:
-        raise InputError("The ladder needs change.regions.", [Offer("Do without the ladder", {"change.ladder": None})])
-    given, form, method, _ = _prepared(run)
-    return fitting.fit_regions(run, given, given.data, form, method, wanted, f"change.{key}")
-
-
-def threshold_profile(run: Run) -> ThresholdSearch:
-    found, method = regional(run), _prepared(run)[2]
-    return fitting.threshold_search(
-        run, found.stationary, found.fit.form, method, found.values, found.regions.edge, found.thresholds
-    )
-
-
-def rung(run: Run, name: str) -> Fitted:
-    """M1, M2, M4 or M5 as a model to map with."""
-    given, form, method, notes = _prepared(run)
-    if name == "M5":
-        return fitting.finish(
-            run, given, run.cache(fitting.fit_model, given.data, fitting.stationary_form(form), method), None, notes
-        )
-    found = regional(run)
-    if name == "M2":
-        return fitting.finish(run, given, found.fit, found.regions, notes)
-    regions, base = fitting.with_interior(run, found), found.fit if name == "M1" else found.stationary
-    data = rungs.with_ramp(base.data.with_values(given.data.values), regions.ramp(given.samples.xy, given.covariates))
-    fit = run.cache(fitting.fit_model, data, base.form, method, (base.covariance,))
-    return replace(fitting.finish(run, given, fit, regions if name == "M1" else None, notes), ramp=regions)
-
-
-def ladder(run: Run) -> rungs.Ladder:
-    settings, found, (given, _, method, _) = run.change, regional(run), _prepared(run)
-    if (settings.simulations + 1) * settings.level < 1:
-        enough = int(np.ceil(1 / settings.level)) - 1
-        raise InputError(
-            f"With change.simulations = {settings.simulations} no p-value can reach change.level = {settings.level:g}. "
-            f"Use at least {enough} simulations, or a level of {1 / (settings.simulations + 1):.2g}.",
-            [Offer(f"Use {enough} simulations", {"change.simulations": enough})],
-        )
-    m5 = run.cache(fitting.one_imputation, found.stationary.data, found.stationary.form, method, found.stationary)
-    m2 = found.fit
-    ramp = fitting.with_interior(run, found).ramp(given.samples.xy, given.covariates)
-    search = (found.values, found.regions.edge, found.thresholds) if found.fitted_threshold else None
-    null = run.cache(rungs.null_statistics, m5, m2.data.sites, m2.form, search, settings.simulations, run.seed)
-    return rungs.climb_ladder(
-        run.cache(rungs.rungs, m5, m2.data.sites, m2.form, m2.covariance, ramp), null, settings.level
+    return settings.history and not (
+        settings.regions or settings.other_regions or settings.ladder or plain(settings.fixed)
     )
 
 
 def first_choice(run: Run) -> str:
     """The model to map before, or without, the ladder's tests."""
-    return "M2" if run.change.regions else "M5"
+    return ALL_SURVEYS if uses_history(run) else pair.first_choice(run)
 
 
 def chosen(run: Run) -> str:
-    return ladder(run).chosen if run.change.ladder else first_choice(run)
+    return ALL_SURVEYS if uses_history(run) else pair.chosen(run)
 
 
-def validations(run: Run, names: tuple[str, ...]) -> dict[str, Validation]:
-    return {name: checks.validation(run, rung(run, name)) for name in names}
+def _own_model(run: Run) -> dict[str, object]:
+    """Where the model of the change must differ from that of the maps."""
+    own = {key: getattr(run.change, key) for key in ("trend", "family", "non_detects")}
+    changes = {
+        key: value for key, value in own.items() if value not in (getattr(Change(), key), getattr(run.model, key))
+    }
+    if "family" in changes:
+        changes |= {"fixed": None}
+    if run.model.method in model.OF_ONE_SURVEY:
+        changes |= {"method": None, "subsets": None, "scale_by": None}
+    return {
+        f"model.{key}": value for key, value in (changes | ({} if run.model.history else {"history": True})).items()
+    }
 
 
-def _allowance(run: Run, fitted: Fitted, places: tuple[Places, Places]) -> Allowance:
-    division = None
-    if isinstance(regions := fitted.scaled_by, Regions):
-        found, at_targets = regional(run), variables.at_targets(run, regions.name).values
-        searched = found.thresholds if found.fitted_threshold else None
-        division = Division(regions.edge, regions.threshold, found.values, at_targets, searched)
-    return run.cache(allowance, fitted.fit, survey.targets(run), places, division, run.seed)
+def fitted(run: Run, name: str | None = None) -> tuple[Fitted, tuple[int, int]]:
+    """By default the chosen model, mapping the later survey; and the numbers of the two among its surveys."""
+    labels, name = pair.surveys(run), name or chosen(run)
+    if name != ALL_SURVEYS:
+        return replace(pair.rung(run, name), which=1), (0, 1)
+    own = run.edit(_own_model(run))
+    first, second = (model.fitted(own.edit({"model.survey": label})) for label in labels)
+    return second, (first.which, second.which)
+
+
+def _drawn(run: Run, found: Fitted, which: tuple[int, int]) -> Simulated:
+    drawn = simulated(run, found, which, run.exceedance.simulations or Exceedance().simulations)
+    assert drawn is not None
+    return drawn
 
 
 def changed(run: Run, name: str | None = None) -> Changed:
     """By default under the chosen model."""
-    fitted = rung(run, name or chosen(run))
-    before, after = (maps.predicted(run, fitted, which) for which in (0, 1))
-    places, means = (before.places, after.places), (before.prediction.mean, after.prediction.mean)
-    added = _allowance(run, fitted, places)
-    found = run.cache(map_change, fitted.kriging, places, means, added.at_places, fitted.inputs.transform)
-    zones = survey.zone_weights(run, after.targets)
-    weights = np.array([after.targets.weights, *zones.values()])
-    whole, *parts = run.cache(mean_changes, fitted.kriging, after.targets, places, found, weights, added.of_means)
-    verdict = checks.verdict_on(run, fitted, [before, after])
-    return Changed(fitted, before, after, found, whole, dict(zip(zones, parts, strict=True)), verdict)
+    found, which = fitted(run, name)
+    before, after = (maps.predicted(run, found, number) for number in which)
+    places, targets = (before.places, after.places), after.targets
+    added = run.cache(_allowance, found, which, targets, maps.covariates_at_targets(run, found)[0])
+    mapped = run.cache(map_change, found.kriging, places, (before.prediction, after.prediction), added, found.transform)
+    drawn, zones = _drawn(run, found, which), survey.zone_weights(run, targets)
+    first, second = (area.mean_draws(run, drawn, number).T[: 1 + len(zones)] for number in (0, 1))
+    means = list(map(change_of_mean, first, second))
+    shown = [mean.difference for mean in means]
+    if mapped.is_ratio or (found.transform.name == "none" and found.transform.kind.is_continuous and not found.rivals):
+        coarse = np.array([drawn.targets.weights, *survey.zone_weights(run, drawn.targets).values()])
+        draws = run.cache(_mean_differences, drawn, coarse)
+        shown = [mean_of_changes(mapped, *own) for own in zip((targets.weights, *zones.values()), draws, strict=True)]
+    labels = pair.surveys(run)
+    dropped = dropped_high_sites(found.samples_of(which[0]), found.samples_of(which[1]), labels)
+    verdict = checks.verdict_on(run, found, [before, after], concerns=(dropped,) if dropped else ())
+    parts, by_zone = dict(zip(zones, means[1:], strict=True)), dict(zip(zones, shown[1:], strict=True))
+    return Changed(
+        found, which, before, after, mapped, means[0], parts, shown[0], by_zone, verdict, _remarks(run, found)
+    )
+
+
+def _remarks(run: Run, found: Fitted) -> tuple[str, ...]:
+    asked, labels, remarks = run.change.surveys, pair.surveys(run), []
+    if asked and asked[0] > asked[1] and labels[0] != asked[0]:
+        remarks.append(f"Change is later minus earlier: {labels[1]} minus {labels[0]}.")
+    if run.study.exceedance and run.model.history and (not found.uses_history or _own_model(run)):
+        remarks.append("The change has a model of its own, so its means can differ a little from those of the area.")
+    return tuple(remarks)
+
+
+def _mean_differences(drawn: Simulated, weights: Floats) -> Floats:
+    """(rows of weights, maps) on the best scale, from the maps that were drawn on it."""
+    before, after = drawn.fields.values[:, drawn.fields.scales == 0]
+    total = weights @ np.isfinite(after[0] - before[0])
+    return weights @ np.nan_to_num(after - before).T / np.where(total > 0, total, np.nan)[:, None]
+
+
+def _allowance(found: Fitted, which: tuple[int, int], targets: Targets, covariates: Values) -> Floats:
+    band: Ints = np.zeros(len(targets), dtype=np.intp)
+    regions = found.scaled_by
+    if isinstance(regions, Regions):
+        band = bands_of(covariates[regions.name], regions.threshold)
+    own = Source(found.covariance, found.fit.data, [found.locate(targets.xy, covariates, number) for number in which])
+    sources = [source for source in found.sources(targets.xy, covariates, which) if source.scale == 0]
+    return allowance(found.kriging, sources, own, band)
+
+
+def crossings(run: Run, threshold: float, name: str | None = None) -> dict[str, Estimate] | None:
+    """From joint maps of the two surveys: the amounts that newly crossed the threshold, and that recovered.
+
+    They are counted without the nugget: two independent noises would make places near the limit cross both ways.
+    """
+    if not run.exceedance.simulations:
+        return None
+    drawn = _drawn(run, *fitted(run, name))
+    smooth, weights = drawn.fields.smooth, drawn.targets.weights * np.isfinite(drawn.fields.smooth[:, 0].sum(axis=0))
+    before, after = (
+        exceedance.beyond(maps_, drawn.cuts(run, np.array([threshold]), number)[: len(maps_)], run.exceedance.side)
+        for number, maps_ in enumerate(smooth)
+    )
+    return {"crossed": summarise((after & ~before) @ weights), "recovered": summarise((before & ~after) @ weights)}

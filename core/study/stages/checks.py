@@ -9,14 +9,16 @@ from core.model import inference
 from core.model.dependence import Power, power
 from core.model.families import FAMILIES, family_title
 from core.model.fit import Fit
+from core.model.intervals import completed
 from core.model.variogram import Variograms, choose_lags, variograms
 from core.predict import misfit
 from core.predict.comparison import Comparison, Entry, compare
-from core.predict.validation import Validation, leave_one_out, validate
+from core.predict.validation import Gain, Validation, leave_one_out, validate
+from core.predict.validation import gain_from_history as gain
 from core.predict.verdict import Support, Verdict, judge
 from core.progress import step
 from core.study.stages import maps, model, survey, variables
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 
 
@@ -30,12 +32,14 @@ def verdict(run: Run) -> Verdict:
         mapped = [maps.predicted(run)]
     except variables.Unmappable:
         mapped = []
-    return verdict_on(run, fitted, mapped, run.cache(misfit.missed_gradient, fitted.fit))
+    return verdict_on(run, fitted, mapped, run.cache(misfit.missed_gradient, fitted.fit, fitted.which))
 
 
-def verdict_on(run: Run, fitted: Fitted, mapped: list[maps.Map], gradient: float | None = None) -> Verdict:
+def verdict_on(
+    run: Run, fitted: Fitted, mapped: list[maps.Map], gradient: float | None = None, concerns: tuple[str, ...] = ()
+) -> Verdict:
     """`mapped` are the model's maps, one for each survey; the worst of them counts."""
-    support = Support(float(fitted.inputs.samples.non_detect.mean()), gradient=gradient)
+    support = Support(float(fitted.inputs.samples.non_detect.mean()), gradient=gradient, concerns=concerns)
     if mapped:
         support = replace(
             support,
@@ -46,37 +50,45 @@ def verdict_on(run: Run, fitted: Fitted, mapped: list[maps.Map], gradient: float
     return judge(fitted.fit, validation(run, fitted), support)
 
 
+def gain_from_history(run: Run) -> Gain | None:
+    """What the other surveys add to the map of this one."""
+    fitted = model.fitted(run)
+    return run.cache(gain, fitted.kriging, fitted.which, run.seed) if fitted.uses_history else None
+
+
 def residuals(fitted: Fitted) -> Floats:
-    """From the fitted trend, divided by each site's scale; of one imputation where there are non-detects."""
-    data = fitted.fit.data
-    return (data.values[:, 0] - data.trend @ fitted.kriging.coefficients()[0]) / fitted.fit.covariance.scale(data.sites)
+    """Of all the model's samples, from the trend and divided by each site's scale; an interval takes one draw."""
+    data = completed(fitted.covariance, fitted.fit.data, fitted.seed)
+    return (data.values - data.trend @ fitted.kriging.coefficients()[0]) / fitted.covariance.scale(data.sites)
 
 
 def residual_variograms(run: Run, fitted: Fitted) -> Variograms:
-    xy = fitted.fit.data.sites.xy
-    return run.cache(variograms, xy, residuals(fitted), choose_lags(run.explore, xy), run.seed)[0]
+    """Within one survey."""
+    rows = fitted.rows_of(model.tested_survey(fitted.inputs, fitted.which))
+    xy = fitted.all_samples.xy[rows]
+    return run.cache(variograms, xy, run.cache(residuals, fitted)[rows], choose_lags(run.explore, xy), run.seed)[0]
 
 
 def coefficients(fitted: Fitted, which: int = 0) -> dict[str, inference.Coefficient]:
     estimates, covariance = fitted.kriging.coefficients()
-    sizes = [len(trend.names) for trend in fitted.inputs.trends]
+    sizes, which = [len(trend.names) for trend in fitted.inputs.trends], 0 if fitted.uses_history else which
     own = slice(sum(sizes[:which]), sum(sizes[: which + 1]))
-    samples = int(np.sum(fitted.fit.data.sites.survey == which))
+    samples = int(np.sum(fitted.rows_of(which) | fitted.uses_history))
     return inference.coefficient_table(fitted.inputs.trends[which], estimates[own], covariance[own, own], samples)
 
 
 def ordinary_least_squares(fitted: Fitted) -> tuple[dict[str, inference.Coefficient], float]:
-    fit = fitted.fit
-    return inference.ordinary_least_squares(
-        fit.data if fit.trend_rows is None else fit.data[fit.trend_rows], fitted.inputs.trend
-    )
+    data, rows = completed(fitted.covariance, fitted.fit.data, fitted.seed), fitted.fit.trend_rows
+    return inference.ordinary_least_squares(data if rows is None else data[rows], fitted.inputs.trend)
 
 
 def _likelihood_fit(run: Run) -> Fit:
     """The model fitted by likelihood, which intervals and tests need whichever method the maps use."""
     if run.model.method in ("reml", "ml"):
         return model.as_asked(run).fit
-    return model.as_asked(run.edit({"model.method": "reml", "model.subsets": None, "model.scale_by": None})).fit
+    changes = {"model.method": "reml", "model.subsets": None, "model.scale_by": None}
+    fitted = model.as_asked(run)
+    return model.as_asked(run.edit(changes | fitted.transform.settings | {"model.history": fitted.uses_history})).fit
 
 
 def profiles(run: Run) -> dict[str, inference.Profile]:
@@ -88,7 +100,7 @@ def term_tests(run: Run) -> dict[str, inference.RatioTest]:
 
 
 def power_of_test(run: Run) -> Power:
-    return run.cache(power, model.model_inputs(run).samples.xy, survey.boundary(run).shape, run.seed)
+    return run.cache(power, model.as_asked(run).samples.xy, survey.boundary(run).shape, run.seed)
 
 
 def comparison(run: Run) -> Comparison:
@@ -103,15 +115,17 @@ def comparison(run: Run) -> Comparison:
     rivals["Exponential, anisotropic"] = plain | {"model.anisotropy": True}
     rivals["Two exponentials"] = plain | {"model.second": "exponential"}
     if run.model.method == "bayes":
-        rivals = {title: changes | {"model.method": "reml"} for title, changes in rivals.items()}
+        rivals = {
+            title: changes | {"model.method": "reml", "model.history": False} for title, changes in rivals.items()
+        }
     if run.model.method in model.BY_VARIOGRAM:  # errors over other lag classes would not compare
         del rivals["Exponential, anisotropic"]
     if run.model.trend:
         rivals["Exponential, no trend"] = rivals["Exponential"] | {"model.trend": None}
-    entries = []
+    entries, scale = [], model.model_inputs(run).transform.settings
     for number, (title, changes) in enumerate(rivals.items()):
         with step(f"Fitting the rivals: {title}", number / len(rivals)):
-            rival = model.as_asked(run.edit(changes))
+            rival = model.as_asked(run.edit({**scale, **changes}))
             entry = Entry(title, changes, rival.fit, run.cache(leave_one_out, rival.kriging))
             entries.append(replace(entry, same_trend="model.trend" not in changes))
     return compare(tuple(entries), model.dependence(run).significant)

@@ -12,8 +12,9 @@ from core.design.goals import Goal
 from core.errors import InputError, Offer, counted
 from core.model.regions import Regions
 from core.predict.kriging import Places
+from core.settings.design import MOST_SITES
 from core.study.stages import area, change, maps, model, survey
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.survey.area import extent_of, polygons
 from core.survey.frame import place_layer
@@ -34,6 +35,8 @@ class Setting:
     targets: Targets
     """Of the criterion."""
     latest: Places
+    in_hand: Places
+    """The samples that the model builds on: those of the latest survey, or of all."""
     notes: tuple[str, ...]
 
 
@@ -48,19 +51,36 @@ class Design:
 
 
 def _as_one_survey(fitted: Fitted, places: Places) -> Places:
-    """Places of the model's latest survey, with that survey's columns of the trend alone."""
+    """Places of a pair's later survey, with that survey's columns of the trend alone."""
+    if not fitted.covariance.is_pair:
+        return places
     sizes = [len(trend.names) for trend in fitted.inputs.trends]
     own = [*range(sum(sizes[:-1]), sum(sizes)), *([-1] if fitted.ramp else [])]
     return Places(replace(places.sites, survey=0 * places.sites.survey), places.trend[:, own])
 
 
 def located(run: Run, fitted: Fitted, xy: Floats) -> Places:
-    return _as_one_survey(fitted, maps.located(run, fitted, xy, len(fitted.inputs.surveys) - 1))
+    return _as_one_survey(fitted, maps.located(run, fitted, xy))
+
+
+def _of_change(run: Run) -> Fitted:
+    """The next survey follows the latest, whichever two the change compares."""
+    fitted = change.fitted(run)[0]
+    return replace(fitted, which=len(fitted.surveys) - 1)
+
+
+def _in_hand(fitted: Fitted, latest: Places) -> tuple[Places, list[str]]:
+    if not fitted.uses_history or len(latest) > MOST_EXISTING:
+        return latest, []
+    data = fitted.fit.data
+    rows = np.sort(np.argsort(np.abs(data.sites.survey - fitted.which), kind="stable")[:MOST_EXISTING])
+    notes = [f"The plan builds on the {MOST_EXISTING:,} samples that are nearest in time."] * (len(rows) < len(data))
+    return Places(data.sites[rows], data.trend[rows]), notes
 
 
 def setting(run: Run) -> Setting:
-    wanted, notes = run.design, []
-    fitted = change.rung(run, change.chosen(run)) if wanted.goal in ("change", "static") else model.fitted(run)
+    wanted, notes = run.design, list[str]()
+    fitted = _of_change(run) if wanted.goal in ("change", "static") else model.fitted(run)
     if wanted.region_threshold is not None:
         if not isinstance(fitted.scaled_by, Regions):
             raise InputError(
@@ -68,12 +88,11 @@ def setting(run: Run) -> Setting:
                 [Offer("Remove it", {"design.region_threshold": None})],
             )
         fitted = replace(fitted, scaled_by=replace(fitted.scaled_by, threshold=wanted.region_threshold))
-    which, given = len(fitted.inputs.surveys) - 1, fitted.inputs
-    own = given.data.sites.survey == which
-    sampled = fitted.locate(
-        given.samples.xy[own], {name: values[own] for name, values in given.covariates.items()}, which
-    )
+    own = fitted.rows_of(fitted.which)
+    sampled = fitted.locate(fitted.samples.xy, {name: values[own] for name, values in fitted.inputs.covariates.items()})
     latest = _as_one_survey(fitted, sampled)
+    in_hand, cut_short = _in_hand(fitted, latest)
+    gap = float(np.median(np.diff(fitted.inputs.times[-5:]))) if fitted.uses_history else 0.0
 
     coarse = survey.coarser(run, _TARGET_CELLS)
     targets = survey.targets(coarse)
@@ -86,10 +105,12 @@ def setting(run: Run) -> Setting:
     if len(rows) > _MOST_TARGETS:
         rows = np.sort(rows[random_subset(targets.xy[rows], _MOST_TARGETS, run.seed)])
         notes.append(f"The criterion is averaged over a random {_MOST_TARGETS:,} of the targets.")
-    covariance = {"change": goals.repeated, "static": goals.of_differences}.get(wanted.goal, goals.latest_survey)(
-        fitted.fit.covariance
+    covariance = (
+        goals.repeated(fitted.covariance) if wanted.goal == "change" else goals.latest_survey(fitted.covariance)
     )
-    existing = latest if wanted.goal in ("infill", "threshold", "change") else latest[:0]
+    covariance = goals.of_differences(fitted.covariance, gap) if wanted.goal == "static" else covariance
+    existing = in_hand if wanted.goal in ("infill", "threshold", "change") else latest[:0]
+    notes += cut_short * bool(len(existing))
     require_at_most(
         len(existing),
         MOST_EXISTING,
@@ -98,13 +119,19 @@ def setting(run: Run) -> Setting:
     )
     if covariance.partial_sill.max() <= 1e-3 * covariance.sill.max():
         notes.append("What this goal predicts has no spatial pattern under the model, so the places matter little.")
-    goal = Goal(covariance, existing, places[rows], weights[rows], wanted.goal == "change", wanted.criterion == "sd")
-    return Setting(fitted, goal, run.cache(Targets.take, targets, rows), latest, tuple(notes))
+    goal = Goal(
+        covariance, existing, places[rows], weights[rows], wanted.goal == "change", wanted.criterion == "sd", gap
+    )
+    return Setting(fitted, goal, run.cache(Targets.take, targets, rows), latest, in_hand, tuple(notes))
 
 
 def sites_from(run: Run, fitted: Fitted, file: str | None, key: str, xy: Floats | None = None) -> Places:
     if xy is None:
         xy = survey.points(run, file, key).xy if file else np.empty((0, 2))
+    if len(xy) > MOST_SITES:
+        raise InputError(
+            f"{key} has {len(xy):,} sites, and a design may have up to {MOST_SITES:,}. Assess a part of them."
+        )
     places = located(run, fitted, xy)
     if len(places.known) < len(places):
         first = np.setdiff1d(np.arange(len(places)), places.known)[0] + 1
@@ -135,8 +162,8 @@ def candidate_places(run: Run, found: Setting, kept: Places) -> Places:
         xy = survey.targets(survey.coarser(run, _CANDIDATE_CELLS)).xy
         if len(xy) > _MOST_CANDIDATES:
             xy = xy[random_subset(xy, _MOST_CANDIDATES, run.seed)]
-        if found.goal.paired:  # a second visit to a site shares its nugget
-            xy = np.vstack([xy, found.latest.sites.xy])
+        if found.goal.paired:  # a second visit shares what is peculiar to the site
+            xy = np.vstack([xy, found.in_hand.sites.xy])
     xy = np.unique(xy[_allowed(run, xy)], axis=0)
     xy = xy[~np.isin(xy @ [1, 1j], kept.sites.xy @ [1, 1j])]
     if len(xy) > 2 * _MOST_CANDIDATES:

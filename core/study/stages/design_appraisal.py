@@ -68,14 +68,13 @@ def worth_of(run: Run, made: Design) -> Worth:
 
 def _detectable(found: Setting, sites: Places, static: bool) -> float:
     """Since the latest survey; for a static design, between two future ones."""
-    before = sites if static else found.latest[random_subset(found.latest.sites.xy, MOST_EXISTING, 0)]
-    goal = Goal(
-        goals.repeated(found.fitted.fit.covariance), before, found.goal.targets, found.targets.weights, paired=True
-    )
+    before = sites if static else found.in_hand[random_subset(found.in_hand.sites.xy, MOST_EXISTING, 0)]
+    covariance = goals.repeated(found.fitted.covariance)
+    goal = Goal(covariance, before, found.goal.targets, found.targets.weights, paired=True, gap=found.goal.gap)
     both, weights = goal.as_old(before) + goal.as_new(sites), goal.weights[None] / goal.weights.sum()
     if np.linalg.matrix_rank(both.trend / (np.abs(both.trend).max(axis=0) + 1e-300)) < both.trend.shape[1]:
         return np.nan
-    kriging = Kriging(goal.covariance, Observations(both.sites, np.zeros((len(both), 1)), both.trend))
+    kriging = Kriging(goal.covariance, Observations.exact(both.sites, np.zeros(len(both)), both.trend))
     terms = [(goal.as_old(goal.targets), -weights), (goal.as_new(goal.targets), weights)]
     return planning.DETECTION_FACTOR * float(np.sqrt(weighted_sums(kriging, found.targets, terms)[1][0]))
 
@@ -85,13 +84,10 @@ def losses(run: Run) -> tuple[Samples, Floats] | None:
     found = setting(run)
     if len(found.latest) > MOST_EXISTING:
         return None
-    goal, given = (
-        found.goal if found.goal.paired else replace(found.goal, existing=found.latest[:0]),
-        found.fitted.inputs,
-    )
-    return given.samples.take(given.data.sites.survey == len(given.surveys) - 1), run.cache(
-        planning.losses, goal, found.latest
-    )
+    goal = found.goal
+    if not goal.paired:
+        goal = replace(goal, existing=goal.existing[goal.existing.sites.survey != found.latest.sites.survey[0]])
+    return found.fitted.samples, run.cache(planning.losses, goal, found.latest)
 
 
 def as_percent(transform: Transform, difference: float) -> float | None:

@@ -10,8 +10,9 @@ from core.explore import cloud, distribution, screening
 from core.explore.signs import Signs, trend_signs
 from core.model.trend import Values
 from core.model.variogram import MOST_SAMPLES, Lags, Variograms, choose_lags, variograms
-from core.study.stages import checks, model, survey, variables
-from core.study.stages.inputs import half_limits, inputs
+from core.study.stages import checks, model, scales, survey, variables
+from core.study.stages.fitted import Fitted
+from core.study.stages.inputs import Inputs, Selection, half_limits, inputs
 from core.study.stages.run import Run
 from core.survey.samples import LEAST_SAMPLES, Samples
 from core.survey.transforms import make_transform
@@ -32,26 +33,37 @@ class Variable:
 
 
 def _survey(run: Run) -> str | None:
-    setting = "explore.survey" if run.explore.survey else "model.survey"
-    return survey.samples(run).survey_named(run.explore.survey or run.model.survey, setting)
+    """By default the model's; or the largest, where the latest is too small for a variogram of its own."""
+    samples, named = survey.samples(run), run.explore.survey or run.model.survey
+    label = samples.survey_named(named, "explore.survey" if run.explore.survey else "model.survey")
+    if named is None and label is not None and np.sum(samples.survey == label) < LEAST_SAMPLES:
+        return max(reversed(samples.surveys), key=lambda other: np.sum(samples.survey == other))
+    return label
+
+
+def _inputs(run: Run, also: tuple[str, ...] = ()) -> Inputs:
+    return inputs(run, Selection((_survey(run),), setting="explore", also=also), scales.best(run))
 
 
 def variable(run: Run) -> Variable:
     settings, label = run.explore, _survey(run)
     if settings.residuals:
         fitted = model.fitted(run.edit({"model.survey": label}))
-        given, left = fitted.inputs, checks.residuals(fitted)
-        title = f"residual of {given.transform.describe(given.samples.name)}"
-        return Variable(given.samples, label, title, "", left, left, title, given.notes)
+        left, title = (
+            run.cache(checks.residuals, fitted)[fitted.rows_of(fitted.which)],
+            f"residual of {fitted.scale_name}",
+        )
+        samples = run.cache(Fitted.samples_of, fitted, fitted.which)
+        return Variable(samples, label, title, "", left, left, title, fitted.inputs.notes)
     if settings.variable is None:
-        given = inputs(run, (label,), (), "explore")
+        given = _inputs(run)
         samples, below = given.samples, int(given.samples.non_detect.sum())
         notes: tuple[str, ...] = (
             (f"In the variograms, half the limit stands for {counted(below, 'non-detect')}.",) if below else ()
         )
         title = given.transform.describe(samples.name)
         return Variable(
-            samples, label, samples.name, samples.unit, half_limits(samples), given.data.values[:, 0], title, notes
+            samples, label, samples.name, samples.unit, half_limits(samples), given.data.values, title, notes
         )
     name, everything = variables.named(run, settings.variable, "explore.variable"), survey.samples(run)
     column = variables.at_samples(run, name)
@@ -122,10 +134,10 @@ def outliers(run: Run) -> distribution.Outliers:
 def _screened(run: Run) -> tuple[Floats, Floats, Values, Lags, int]:
     """Screening is always of the measured value, on the samples that have every candidate."""
     names = tuple(variables.named(run, name, "explore.candidates") for name in run.explore.candidates)
-    given = inputs(run, (_survey(run),), (), "explore.candidates", names)
+    given = _inputs(run, names)
     return (
         given.samples.xy,
-        given.data.values[:, 0],
+        given.data.values,
         given.covariates,
         choose_lags(run.explore, given.samples.xy),
         run.seed,
@@ -133,7 +145,7 @@ def _screened(run: Run) -> tuple[Floats, Floats, Values, Lags, int]:
 
 
 def screening_notes(run: Run) -> tuple[str, ...]:
-    used, whole = len(_screened(run)[0]), len(inputs(run, (_survey(run),), (), "explore").samples)
+    used, whole = len(_screened(run)[0]), len(_inputs(run).samples)
     return (f"The screening uses the {used} of {whole} samples that have every candidate.",) if used < whole else ()
 
 

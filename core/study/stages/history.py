@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from core.errors import InputError
-from core.model.observations import MOST_EXACT
+from core.model.solvers import MOST_EXACT
 from core.predict.averages import Z90, Estimate, weighted_sums
 from core.predict.exceedance import Extent
 from core.progress import step
@@ -54,7 +54,12 @@ def means(run: Run) -> History[Estimate]:
         value, low, high = mapped.transform.inverse(centre + Z90 * np.sqrt(variance) * [0, -1, 1]).tolist()
         return Estimate(value, (low, high))
 
-    alone = {"trend": list(settings.trend), "family": settings.family, "non_detects": settings.non_detects}
+    alone: dict[str, object] = {
+        "trend": list(settings.trend),
+        "family": settings.family,
+        "non_detects": settings.non_detects,
+    }
+    alone |= {"history": settings.history, "method": "penalised" if settings.history else "reml"}
     return _each_survey(run.edit({"model": alone}), mean)
 
 

@@ -1,6 +1,6 @@
 """A fitted model's predictions at the targets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +9,17 @@ from scipy.spatial import KDTree
 from core.arrays import Floats
 from core.errors import Advice, InputError, Offer, counted, listing
 from core.io.names import levels
+from core.model.intervals import Forecast
 from core.model.trend import Values, class_numbers
+from core.predict.anchoring import Anchor, Warp, anchor, nearest_shares
 from core.predict.bayes import predict_mixture
 from core.predict.exceedance import probability, quantile
 from core.predict.extrapolation import Extrapolation, extrapolation
 from core.predict.kriging import Places, Prediction
 from core.study.stages import model, survey, variables
-from core.study.stages.fitting import Fitted
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
+from core.survey.samples import Samples
 from core.survey.targets import Targets
 from core.survey.transforms import Transform
 
@@ -33,6 +36,8 @@ class Map:
     impossible_share: float
     """Of the targets, where the prediction had to be held to zero or to 100%."""
     notes: tuple[str, ...]
+    warp: Warp | None = None
+    """How anchoring to the samples moves a threshold's cut."""
 
     @cached_property
     def median(self) -> Floats:
@@ -48,8 +53,12 @@ class Map:
         """In the data's unit, at a normal score: 1.645 gives the 95% quantile."""
         return self.transform.inverse(quantile(self.prediction, score))
 
+    def cut(self, threshold: Floats | float, side: str) -> Floats:
+        cut = self.transform.cut(threshold, side)
+        return cut if self.warp is None else self.warp(cut)
+
     def probability(self, threshold: float, side: str) -> Floats:
-        return probability(self.prediction, float(self.transform.cut(threshold)), side)
+        return probability(self.prediction, float(self.cut(threshold, side)), side)
 
     @property
     def weights(self) -> Floats:
@@ -67,10 +76,34 @@ def covariates_at_targets(run: Run, fitted: Fitted) -> tuple[Values, tuple[str, 
     return {name: column.values for name, column in columns.items()}, notes
 
 
-def predicted(run: Run, fitted: Fitted | None = None, which: int = 0) -> Map:
-    """By default, of the study's model. `which` numbers the survey in a model of two."""
+def predicted(run: Run, fitted: Fitted | None = None, which: int | None = None) -> Map:
+    """By default, of the study's model and the survey that it maps; `which` numbers another of its surveys."""
     fitted = fitted or model.fitted(run)
-    return run.cache(_predict, fitted, survey.targets(run), *covariates_at_targets(run, fitted), which)
+    which, fitted = fitted.which if which is None else which, replace(fitted, which=0, seed=0)
+    mapped = run.cache(_predict, fitted, survey.targets(run), *covariates_at_targets(run, fitted), which)
+    return run.cache(_anchored, fitted, mapped, which) if run.exceedance.anchored else mapped
+
+
+def anchors_of(fitted: Fitted, which: int, xy: Floats, weights: Floats, scales: int | None = None) -> list[Anchor]:
+    """For a survey's samples and these targets, on each of the model's scales or on the first few.
+
+    The samples stand in for the targets. So each is predicted without any visit to its place, unless the targets
+    are themselves places that have been sampled.
+    """
+    rows, found = fitted.rows_of(which), []
+    shares = nearest_shares(fitted.all_samples.xy[rows], xy, weights)
+    revisits = np.mean(KDTree(fitted.all_samples.xy).query(xy[:: len(xy) // 2000 + 1])[0] < 1e-3) > 0.5
+    for transform, kriging in zip(fitted.transforms[:scales], fitted.krigings, strict=False):
+        forecast = kriging.left_out if revisits else kriging.places_left_out
+        found.append(
+            anchor(transform, kriging.data[rows], Forecast(forecast.mean[rows], forecast.variance[rows]), shares)
+        )
+    return found
+
+
+def _anchored(fitted: Fitted, mapped: Map, which: int) -> Map:
+    (found,) = anchors_of(fitted, which, mapped.targets.xy, mapped.weights, 1)
+    return replace(mapped, warp=found.for_map(mapped.prediction, mapped.weights))
 
 
 def predicted_if_mappable(run: Run) -> tuple[Map | None, tuple[str, ...]]:
@@ -94,7 +127,7 @@ def _predict(fitted: Fitted, targets: Targets, covariates: Values, notes: tuple[
         prediction, error = predict_mixture(fitted.covariances, fitted.fit.data, places)
         if error > 0.005:
             notes += (f"The Bayesian integration has not converged: shares may be off by {error:.1%} of the area.",)
-    own = given.data.sites.survey == which
+    own = fitted.rows_of(which) | given.is_joint
     sampled = {name: values[own] for name, values in given.covariates.items()}
     notes = targets.notes + notes
     if (blank := np.isnan(prediction.mean)).any():
@@ -106,6 +139,9 @@ def _predict(fitted: Fitted, targets: Targets, covariates: Values, notes: tuple[
         )
         notes += (f"No prediction for {size} ({targets.weights @ blank / targets.weights.sum():.1%}): {why}.",)
     unlimited, (low, high) = given.transform.inverse(prediction.mean, limited=False), given.transform.limits
+    # Under an open interval, such as that of a zero or a non-detect, a latent value may be as low as it likes.
+    low = -np.inf if np.isneginf(given.data.low).any() else low
+    high = np.inf if np.isposinf(given.data.high).any() else high
     if impossible := float(np.mean((unlimited < low) | (unlimited > high))):
         advice = Advice(
             f"On {max(impossible, 0.001):.1%} of the map the prediction is an impossible value, and the nearest "
@@ -113,8 +149,19 @@ def _predict(fitted: Fitted, targets: Targets, covariates: Values, notes: tuple[
         )
         positive = given.samples.value.min() > 0 and not given.transform.is_log
         notes += (advice.offering(*[Offer("Use a logarithm", {"data.transform": "log"})] * bool(positive)),)
+    notes += _peak_note(given.samples, given.transform.inverse(np.nanmax(prediction.mean, keepdims=True))[0])
     beyond = extrapolation(given.samples.xy[own], targets.xy, sampled, covariates)
     return Map(targets, places, given.transform, prediction, beyond, impossible, notes)
+
+
+def _peak_note(samples: Samples, peak: float) -> tuple[str, ...]:
+    largest = samples.value.max()
+    if peak <= largest + 0.5 * np.ptp(samples.value):
+        return ()
+    return (
+        f"The map peaks at {f'{peak:.3g} {samples.unit}'.strip()}, far above the largest sample ({largest:.3g}). No "
+        "sample supports that: check the trend terms, and sample there before relying on it.",
+    )
 
 
 def _why_blank(sampled: Values, covariates: Values) -> list[str]:
@@ -128,7 +175,7 @@ def _why_blank(sampled: Values, covariates: Values) -> list[str]:
     return reasons
 
 
-def located(run: Run, fitted: Fitted, xy: Floats, which: int = 0) -> Places:
+def located(run: Run, fitted: Fitted, xy: Floats, which: int | None = None) -> Places:
     """Any points as places of a model. A covariate known only at the targets comes from the nearest one."""
     covariates = {}
     for name in fitted.inputs.covariates:

@@ -1,4 +1,4 @@
-"""The model of one survey, fitted as the study says."""
+"""The model that maps a survey, fitted as the study says: to that survey alone, or to all."""
 
 from dataclasses import replace
 
@@ -10,33 +10,45 @@ from core.io.names import fold, levels, tidy
 from core.model.dependence import Dependence, dependence_test
 from core.model.families import FAMILIES
 from core.model.fit import Fit
+from core.model.form import Form
+from core.model.intervals import propagated, without_pattern
 from core.model.likelihood import Likelihood
-from core.model.observations import MOST_EXACT, Observations
-from core.model.parameters import Form
+from core.model.observations import Observations
 from core.model.posterior import Posterior, posterior
 from core.model.regions import Regions
+from core.model.solvers import MOST_EXACT
 from core.model.variogram import choose_lags
-from core.model.vecchia import CONDITIONING
-from core.predict.neighbours import NEIGHBOURS
+from core.predict.neighbours import kriging_of
 from core.settings.analysis import Model
 from core.study.schema import plain
-from core.study.stages import survey, variables
-from core.study.stages.fitting import Classes, Fitted, Method, censoring_of, finish, fit_model, fit_regions
-from core.study.stages.inputs import Inputs, inputs
+from core.study.stages import scales, survey, variables
+from core.study.stages.fitted import Classes, Fitted, Rival
+from core.study.stages.fitting import Method, finish, fit_model, fit_regions
+from core.study.stages.inputs import Inputs, Selection, inputs
 from core.study.stages.run import Run
-from core.survey.samples import require_at_most
-from core.survey.sites import Sites, place_numbers
+from core.survey.samples import LEAST_SAMPLES, require_at_most
+from core.survey.sites import distinct_places, place_numbers
 
 _MOST_BAYES = 1000
+_LEAST_WEIGHT = 0.03
+"""Of a scale that simulated maps are drawn on."""
 BY_VARIOGRAM = ("wls", "iterative-gls")
+OF_ONE_SURVEY = (*BY_VARIOGRAM, "bayes")
+
+
+def mapped_survey(run: Run) -> str | None:
+    return survey.samples(run).survey_named(run.model.survey, "model.survey")
+
+
+def selection(run: Run) -> Selection:
+    every = scales.of_all_surveys(run)
+    if run.model.history and run.model.method not in OF_ONE_SURVEY and every.joint:
+        return every
+    return replace(every, surveys=(mapped_survey(run),), joint=False, cycle=every.cycle and not every.joint)
 
 
 def model_inputs(run: Run) -> Inputs:
-    settings = run.model
-    label = survey.samples(run).survey_named(settings.survey, "model.survey")
-    wanted = {"model.scale_by": settings.scale_by, "model.regions.by": settings.regions and settings.regions.by}
-    also = tuple(variables.named(run, name, setting) for setting, name in wanted.items() if name)
-    return inputs(run, (label,), settings.trend, "model.trend", also)
+    return inputs(run, selection(run), scales.best(run))
 
 
 def fitted(run: Run) -> Fitted:
@@ -64,35 +76,32 @@ def fitted(run: Run) -> Fitted:
 
 
 def as_asked(run: Run) -> Fitted:
-    settings, given = run.model, model_inputs(run)
-    form, notes = form_of(settings), list(given.notes)
-    data = replace(
-        given.data, approximate=len(given.data) > MOST_EXACT if settings.approximate is None else settings.approximate
-    )
-    censoring = censoring_of(given, settings.non_detects, notes)
-    _check_combination(settings, data, censoring is not None)
-    if data.approximate:
-        notes.append(
-            f"With {len(data):,} samples the fit uses Vecchia's approximation ({CONDITIONING} neighbours), and each "
-            f"prediction its {NEIGHBOURS} nearest samples."
-        )
+    settings, given, label = run.model, model_inputs(run), mapped_survey(run)
+    data, notes = given.data, _unused(run, given)
+    form = replace(form_of(settings), penalised=settings.method == "penalised").over(data.sites)
+    _check_combination(settings, data)
+    if label not in given.surveys:
+        raise InputError(f"Every sample of survey {label} lacks a covariate of the model. Choose another model.survey.")
     scaled_by: Classes | Regions | None = None
     if settings.scale_by:
         scaled_by = _classes(variables.named(run, settings.scale_by, "model.scale_by"), given)
-        data = replace(data, sites=Sites.at(data.sites.xy, 0, scaled_by.numbers(given.covariates).astype(np.intp)))
+        data = replace(data, sites=replace(data.sites, region=scaled_by.numbers(given.covariates).astype(np.intp)))
     lags = choose_lags(run.explore, data.sites.xy) if settings.method in BY_VARIOGRAM else None
-    name = "reml" if settings.method == "bayes" else settings.method
-    method = Method(
-        name, lags, _subsets(run, given), scaled_by is not None, censoring, run.seed if censoring or lags else 0
+    name = "reml" if settings.method in ("bayes", "penalised") else settings.method
+    method, tried = (
+        Method(name, lags, _subsets(run, given), scaled_by is not None, run.seed if lags else 0),
+        scales.options(run),
     )
     if settings.regions:
         regional = fit_regions(run, given, data, form, method, settings.regions, "model.regions")
         fit, scaled_by = regional.fit, regional.regions
     else:
-        fit = run.cache(fit_model, data, form, method)
+        fit = (tried[0].fit_of(given, form, method) if tried else None) or run.cache(fit_model, data, form, method)
     if settings.method != "bayes":
-        return finish(run, given, fit, scaled_by, notes)
-    found = run.cache(posterior, fit, settings.prior)
+        # Parameters that are held belong to one scale.
+        rivals = () if any(name.endswith(("nugget", "sill")) for name, _ in form.fixed) else _rivals(run, fit, method)
+        return replace(finish(run, given, fit, scaled_by, notes), which=given.surveys.index(label), rivals=rivals)
+    found = run.cache(posterior, fit, settings.prior, run.seed * bool(data.is_interval.any()))
     if not found.converged:
         notes.append(f"The posterior's grid has not converged (error {found.grid_error:.2f} standard deviations).")
     if settings.anisotropy or settings.regions:
@@ -100,14 +109,50 @@ def as_asked(run: Run) -> Fitted:
     return replace(finish(run, given, run.cache(_at_mode, fit, found), scaled_by, notes), posterior=found)
 
 
+def _unused(run: Run, given: Inputs) -> list[str]:
+    """What the study asks for that a model of one survey cannot give."""
+    settings, notes = run.model, []
+    if len(survey.samples(run).surveys) > 1 and not given.is_joint:
+        if settings.history:
+            notes.append("This method takes one survey at a time, so the other surveys do not inform the map.")
+        if settings.cycle:
+            notes.append("A yearly cycle needs the model of all surveys, and is left out of this map.")
+    return notes
+
+
+def _rivals(run: Run, best: Fit, method: Method) -> tuple[Rival, ...]:
+    """The model on the other scales that have weight. Where each needs a long fit, it must have more."""
+    rivals, least = [], _LEAST_WEIGHT if len(best.data) <= MOST_EXACT else 0.3
+    for option in scales.options(run)[1:]:
+        if option.trial.weight >= least:
+            given = inputs(run, selection(run), option.scale)
+            fit = option.fit_of(given, best.form, method) or run.cache(_on_other_scale, given, best, method)
+            rivals.append(
+                Rival(
+                    option.trial.weight,
+                    given.transform,
+                    fit,
+                    run.cache(kriging_of, fit.covariance, fit.data, fit.trend_rows),
+                )
+            )
+    return tuple(rivals)
+
+
+def _on_other_scale(given: Inputs, best: Fit, method: Method) -> Fit:
+    data = replace(given.data, sites=best.data.sites)
+    ratio = without_pattern(data).variance[0] / without_pattern(best.data).variance[0]
+    return fit_model(data, best.form, method, (best.covariance.times(ratio),))
+
+
 def _at_mode(fit: Fit, found: Posterior) -> Fit:
     covariance = found.covariance(found.mode)
+    data = propagated(covariance, fit.data)[0]
     return replace(
-        fit, covariance=covariance, log_likelihood=Likelihood(fit.data)(covariance).log_likelihood, at_limit=()
+        fit, data=data, covariance=covariance, log_likelihood=Likelihood(data).of_samples(covariance), at_limit=()
     )
 
 
-def _check_combination(settings: Model, data: Observations, censored: bool) -> None:
+def _check_combination(settings: Model, data: Observations) -> None:
     def refuse(key: str, why: str) -> InputError:
         return InputError(f"{key} {why}", [Offer(f"Remove {key}", {key: None})])
 
@@ -117,20 +162,21 @@ def _check_combination(settings: Model, data: Observations, censored: bool) -> N
             "model.scale_by" if settings.scale_by else "model.subsets", 'needs model.method = "iterative-gls" or "wls".'
         )
     if by_variogram and settings.regions:
-        raise refuse("model.regions", 'needs a likelihood: set model.method to "reml", "ml" or "bayes".')
-    if not data.approximate:
+        raise refuse("model.regions", 'needs a likelihood: set model.method to "penalised", "reml", "ml" or "bayes".')
+    if not data.solver.neighbours:
         require_at_most(
             len(data), 2 * MOST_EXACT, "The exact method", offers=(Offer("Approximate", {"model.approximate": None}),)
         )
-    elif settings.subsets or settings.method == "bayes" or (settings.regions and settings.regions.threshold is None):
+    elif settings.subsets or settings.method == "bayes":
         require_at_most(len(data), _MOST_BAYES if settings.method == "bayes" else MOST_EXACT, "This method")
-        raise refuse("model.approximate", "does not go with subsets, a fitted region threshold or Bayesian kriging.")
-    elif censored:
-        half = Offer("Use half the limit", {"model.non_detects": "half"})
-        require_at_most(len(data), MOST_EXACT, "Imputing non-detects", offers=(half,))
-        raise refuse("model.approximate", "does not go with imputed non-detects.")
+        raise refuse("model.approximate", "does not go with subsets or Bayesian kriging.")
     if settings.method == "bayes":
-        require_at_most(len(data), _MOST_BAYES, "Bayesian kriging", offers=(Offer("Use REML", {"model.method": None}),))
+        require_at_most(
+            len(data),
+            _MOST_BAYES,
+            "Bayesian kriging",
+            offers=(Offer("Use the default method", {"model.method": None}),),
+        )
         fixed = settings.fixed
         if settings.family == "nugget" or settings.second:
             raise refuse(
@@ -168,13 +214,26 @@ def form_of(settings: Model) -> Form:
     )
 
 
+def tested_survey(given: Inputs, which: int) -> int:
+    """That one, or the largest where it has too few samples for a test or a variogram of its own."""
+    sizes = np.bincount(given.data.sites.survey)
+    return (
+        which if sizes[which] >= min(2 * LEAST_SAMPLES, sizes.max() / 2) else int(len(sizes) - 1 - sizes[::-1].argmax())
+    )
+
+
 def dependence(run: Run) -> Dependence:
-    """Non-detects are imputed under the null model, since imputing with a spatial one would plant dependence."""
-    given = model_inputs(run)
-    data = given.data
-    if given.censoring is not None and run.model.non_detects == "impute" and len(data) <= MOST_EXACT:
-        data = run.cache(fit_model, data, Form(()), Method(censoring=given.censoring, seed=run.seed)).data
-    return run.cache(dependence_test, data, run.dependence.simulations, run.seed)
+    """On one survey: the same site's values in other years would pass for dependence."""
+    given, label = model_inputs(run), mapped_survey(run)
+    which = tested_survey(given, given.surveys.index(label) if label in given.surveys else 0)
+    return run.cache(_dependence, given, which, run.dependence.simulations, run.seed)
+
+
+def _dependence(given: Inputs, which: int, simulations: int, seed: int) -> Dependence:
+    data = given.data[given.data.sites.survey == which]
+    if given.is_joint and (place_numbers(data.sites.xy).max() < 5 or np.ptp(data.values) == 0):
+        data = given.data[distinct_places(given.data.sites.xy)[0]]
+    return dependence_test(data, simulations, seed)
 
 
 def _classes(name: str, given: Inputs) -> Classes:

@@ -10,15 +10,17 @@ from core.design import dynamics, roving
 from core.design.dynamics import Dynamics, Plots
 from core.errors import InputError, counted, listing, suggestion
 from core.io.names import find, levels
-from core.model.observations import MOST_EXACT
+from core.model.solvers import MOST_EXACT
+from core.settings.scale import Scale
 from core.study.schema import plain
-from core.study.stages import survey
-from core.study.stages.inputs import half_limits
+from core.study.stages import inputs, scales, survey
+from core.study.stages.inputs import plotted_values
 from core.study.stages.run import Run
+from core.survey.kinds import Kind
 from core.survey.samples import Samples, require_at_most
 from core.survey.schemes import scattered
 from core.survey.sites import place_numbers
-from core.survey.transforms import make_transform
+from core.survey.transforms import transform_for
 
 _MOST_PLACES = 2500
 
@@ -42,7 +44,7 @@ class Plan:
     notes: tuple[str, ...]
 
 
-def _plots(samples: Samples, scale: tuple[str, float, float | None]) -> tuple[Plots, tuple[str, ...]]:
+def _plots(samples: Samples, scale: Scale, kind: Kind) -> tuple[Plots, tuple[str, ...]]:
     if len(samples.surveys) < 2:
         raise NoRevisits("Roving plots need the same plots in several years. Name the year's column as data.survey.")
     notes, named = [], samples.site.astype(bool)
@@ -59,8 +61,8 @@ def _plots(samples: Samples, scale: tuple[str, float, float | None]) -> tuple[Pl
     if all(label.isdecimal() for label in years) and int(years[-1]) - int(years[0]) < 200:
         years = tuple(str(year) for year in range(int(years[0]), int(years[-1]) + 1))
     cell = np.array([*map({label: i for i, label in enumerate(years)}.get, samples.survey)]) * len(names) + plot
-    filled = half_limits(samples)
-    values = make_transform(*scale, filled, samples.lines, samples.name, samples.unit).forward(filled)
+    transform = transform_for(scale, samples, kind)
+    values = transform.forward(plotted_values(samples, transform))
     visits = np.bincount(cell, minlength=len(years) * len(names))
     if (visits > 1).any():
         notes.append(
@@ -80,8 +82,7 @@ def _plots(samples: Samples, scale: tuple[str, float, float | None]) -> tuple[Pl
 
 
 def plots(run: Run) -> tuple[Plots, tuple[str, ...]]:
-    data = run.study.data
-    return run.cache(_plots, survey.samples(run), (data.transform, data.shift, data.power))
+    return run.cache(_plots, survey.samples(run), scales.best(run), inputs.kind(run))
 
 
 def _movable(run: Run, found: Plots) -> tuple[Ints, int]:

@@ -7,9 +7,10 @@ from core.errors import InputError, Offer, suggestion
 from core.io.layers import Layer
 from core.io.names import find, labels
 from core.io.rasters import sample_raster
+from core.model.form import Form
 from core.model.maximise import fit_likelihood
-from core.model.observations import MOST_EXACT, Observations
-from core.model.parameters import Form
+from core.model.observations import Observations
+from core.model.solvers import solver_for
 from core.model.trend import Term, parse_term
 from core.predict.kriging import Kriging, Places
 from core.predict.neighbours import kriging_of
@@ -118,8 +119,8 @@ def at_points(run: Run, name: str, xy: Floats) -> Column:
     values = sampled.values[sampled.known]
     if len(values) < LEAST_SAMPLES or np.ptp(values) == 0:
         raise InputError(f"{setting}: '{header}' needs at least {LEAST_SAMPLES} numbers that differ. Choose another.")
-    data = Observations(
-        Sites.at(samples.xy[sampled.known]), values[:, None], np.ones((len(values), 1)), len(values) > MOST_EXACT
+    data = Observations.exact(
+        Sites.at(samples.xy[sampled.known]), values, np.ones((len(values), 1)), solver_for(len(values))
     )
     return Column(run.cache(_kriged, run.cache(_kriging, data), xy), sampled.notes)
 
@@ -140,5 +141,7 @@ def _kriged(kriging: Kriging, xy: Floats) -> Floats:
     """Held to the sampled range, so that a cover stays between 0 and 100."""
     values = kriging.data.values
     return np.clip(
-        kriging.interpolate(Places(Sites.at(xy), np.ones((len(xy), 1))), values)[0], values.min(), values.max()
+        kriging.interpolator(Places(Sites.at(xy), np.ones((len(xy), 1))))(values[:, None])[0],
+        values.min(),
+        values.max(),
     )

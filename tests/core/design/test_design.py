@@ -36,7 +36,7 @@ GOALS = {
 def cokriged(before, after):
     goal = GOALS["change"]
     both = goal.as_old(before) + goal.as_new(after)
-    kriging = Kriging(goal.covariance, Observations(both.sites, np.zeros((len(both), 1)), both.trend))
+    kriging = Kriging(goal.covariance, Observations.exact(both.sites, np.zeros(len(both)), both.trend))
     return kriging.difference(goal.as_old(TARGETS), goal.as_new(TARGETS))[1].mean()
 
 

@@ -16,7 +16,7 @@ LAGS = Lags(60, 600)
 
 def field(seed, count=120, distance=60.0):
     data = simulated(count, seed, covariance(distance=distance), columns=1)
-    return data.sites.xy, data.values[:, 0]
+    return data.sites.xy, data.values
 
 
 @given(

@@ -8,10 +8,10 @@ from scipy import special, stats
 
 from core.model.covariance import Anisotropy
 from core.model.families import FAMILIES
+from core.model.form import Form
 from core.model.likelihood import Likelihood
 from core.model.maximise import Search, fit_likelihood
 from core.model.observations import Observations
-from core.model.parameters import Form, Space
 from core.model.starts import candidate
 from core.survey.sites import Sites
 from tests.support import covariance, dense_reml, simulated
@@ -44,7 +44,7 @@ def test_practical_ranges():
 
 def test_values_match_the_dense_formulas():
     data = two_surveys()
-    matrix, values = PAIR.among(data.sites), data.values[:, 0]
+    matrix, values = PAIR.among(data.sites), data.values
     assert Likelihood(data)(PAIR).log_likelihood == pytest.approx(dense_reml(matrix, data.trend, values))
     weighted = np.linalg.solve(matrix, data.trend)
     mean = data.trend @ np.linalg.solve(data.trend.T @ weighted, weighted.T @ values)
@@ -64,16 +64,32 @@ def test_a_full_cross_nugget_stays_valid_with_replicates():
 def test_gradients_match_finite_differences(family, paired, restricted):
     data = two_surveys()
     data = data if paired else data[data.sites.survey == 0]
-    space, likelihood = Space(Form((family, "exponential"), True, True), data), Likelihood(data, restricted, 1)
-    start = {"range": 5.5, "second_range": 4.0, "ratio": -0.5, "exponent": 0.3}
-    position = np.array([start.get(axis.key[0], 4.0 if axis.kind == "variance" else 0.6) for axis in space.axes])
+    search = Search(Likelihood(data, restricted, 1), Form((family, "exponential"), True, True))
+    check_gradient(search)
 
-    def at(x, gradient=False):
-        return likelihood(space.covariance(x), space.profiled, gradient)
 
+def check_gradient(search):
+    start = {"range": 5.5, "second_range": 4.0, "drift_range": 5.0, "ratio": -0.5, "exponent": 0.3}
+    position = np.array([start.get(axis.key[0], 4.0 if axis.kind == "variance" else 0.6) for axis in search.space.axes])
     steps = 1e-5 * np.eye(len(position))
-    numerical = [(at(position + step).log_likelihood - at(position - step).log_likelihood) / 2e-5 for step in steps]
-    np.testing.assert_allclose(space.gradient(position, at(position, True).gradient), numerical, rtol=1e-4, atol=1e-5)
+    numerical = [(search.at(position + step).height - search.at(position - step).height) / 2e-5 for step in steps]
+    np.testing.assert_allclose(search.at(position).slopes()[0], numerical, rtol=1e-4, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        Form(("matern",), True, True, history=("drift", "site", "level"), penalised=True),
+        Form(("spherical",), history=("drift", "site", "level"), fixed={("nugget_share", 0): 0.3}),
+        Form((), history=("drift",), autoregressive=True),
+    ],
+)
+def test_gradients_in_time_match_finite_differences(form):
+    data, random = two_surveys(), np.random.default_rng(0)
+    survey = random.integers(0, 4, len(data))
+    own = survey + random.uniform(-0.2, 0.2, len(data)) * (not form.autoregressive)
+    sites = Sites.at(data.sites.xy, survey, data.sites.region, survey.astype(float), own)
+    check_gradient(Search(Likelihood(replace(data, sites=sites, noise=random.uniform(0, 1, len(data)))), form))
 
 
 @settings(max_examples=12)
@@ -83,7 +99,7 @@ def test_gradients_match_finite_differences(family, paired, restricted):
 def test_a_fit_does_not_depend_on_units_origin_rotation_or_order(seed, family, log_length, log_unit):
     data, length, unit = simulated(50, seed), 10**log_length, 10**log_unit
     xy = length * (data.sites.xy @ np.array([[0.6, 0.8], [-0.8, 0.6]]) + 5e5)
-    other = Observations(Sites.at(xy), unit * data.values, data.trend)[np.random.default_rng(0).permutation(50)]
+    other = Observations.exact(Sites.at(xy), unit * data.values, data.trend)[np.random.default_rng(0).permutation(50)]
     first, second = (fit_likelihood(item, Form((family,))) for item in (data, other))
     assert second.log_likelihood + 48 * np.log(unit) == pytest.approx(first.log_likelihood, abs=1e-4)
     assert second.covariance.nugget / unit**2 == pytest.approx(first.covariance.nugget, abs=5e-3)
@@ -129,6 +145,6 @@ def test_limits_are_reported():
     sloping = data.with_values(data.sites.xy[:, 0] / 100 + np.random.default_rng(0).normal(0, 0.3, 80))
     assert "range" in fit_likelihood(sloping, Form()).at_limit
     grid = Sites.at(np.mgrid[:8, :8].reshape(2, -1).T * 10.0)
-    chequered = Observations(grid, (grid.xy.sum(axis=1, keepdims=True) / 10) % 2, np.ones((64, 1)))
+    chequered = Observations.exact(grid, (grid.xy.sum(axis=1) / 10) % 2, np.ones((64, 1)))
     flat = fit_likelihood(chequered, Form())
     assert (flat.at_limit, flat.covariance.partial_sill.item()) == (("partial_sill",), 0)

@@ -5,24 +5,22 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from scipy import optimize, stats
+from scipy import stats
 
 from core.errors import InputError
 from core.model import inference
-from core.model.censored import Censoring, censored_log_likelihood, fit_censored
-from core.model.covariance import Covariance
 from core.model.dependence import dependence_test, likelihood_ratios, power
+from core.model.form import Form
 from core.model.least_squares import fit_variogram
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
-from core.model.parameters import Form
 from core.model.posterior import posterior
 from core.model.stability import stabilised
 from core.model.trend import make_trend, parse_term
 from core.model.variogram import Lags
 from core.predict.kriging import Kriging, Places
 from core.survey.sites import Sites, spacing
-from tests.support import covariance, dense_reml, simulated
+from tests.support import covariance, simulated
 
 COLUMNS = {
     "a": np.arange(1.0, 13),
@@ -61,7 +59,7 @@ def test_iterative_gls_ends_where_both_halves_agree():
     coefficients = Kriging(fit.covariance, data).coefficients()[0]
     assert fit.converged
     np.testing.assert_allclose(fit.trace[-1].coefficients, coefficients, atol=1e-3)
-    residuals = Observations(data.sites, data.values - (data.trend @ coefficients)[:, None], np.ones((150, 1)))
+    residuals = Observations.exact(data.sites, data.values - data.trend @ coefficients, np.ones((150, 1)))
     assert fit_variogram(residuals, Form(), lags).covariance.sill == pytest.approx(fit.covariance.sill, rel=0.01)
 
 
@@ -81,37 +79,6 @@ def test_a_gaussian_model_without_a_nugget_gives_no_wild_map():
     places = Places(Sites.at(np.random.default_rng(1).uniform(0, 1000, (2000, 2))), np.ones((2000, 1)))
     assert np.ptp(Kriging(fit.covariance, data).predict(places).mean) < 2 * np.ptp(data.values)
     assert "nugget was raised" in fit.notes[0]
-
-
-def censor(data, share):
-    limit = np.quantile(data.values, share)
-    rows = np.flatnonzero(data.values[:, 0] < limit)
-    return data.with_values(np.maximum(data.values, limit)), Censoring(rows, np.full(len(rows), limit))
-
-
-def test_imputation_reaches_the_tobit_estimate_and_likelihood():
-    data, censoring = censor(simulated(200, 1, Covariance(np.ones((1, 1))), columns=1), 0.4)
-    fit = fit_censored(lambda own, near: fit_likelihood(own, Form(()), False, near=near), data, censoring, 0)
-    seen = np.delete(data.values[:, 0], censoring.rows)
-    tobit = optimize.minimize(
-        lambda x: -stats.norm(*x).logpdf(seen).sum() - stats.norm(*x).logcdf(censoring.limits).sum(), [1, 1]
-    )
-    assert (fit.data.values.mean(), fit.covariance.nugget.item() ** 0.5) == pytest.approx(tobit.x, abs=0.03)
-    assert fit.log_likelihood == pytest.approx(-tobit.fun, abs=0.1)
-    assert (fit.data.values[censoring.rows] < censoring.limits[0]).all()
-
-
-def test_the_censored_likelihood_is_the_integral_over_the_non_detect():
-    data, censoring = censor(simulated(25), 0.03)
-    fit, matrix = replace(fit_likelihood(data, Form()), covariance=covariance()), covariance().among(data.sites)
-    below = censoring.limits[0] - np.linspace(0, 8, 801)
-    heights = [
-        dense_reml(matrix, data.trend, np.where(np.arange(25) == censoring.rows[0], z, data.values[:, 0]))
-        for z in below
-    ]
-    assert censored_log_likelihood(fit, censoring, 0) == pytest.approx(
-        np.log(np.trapezoid(np.exp(heights), dx=0.01)), abs=1e-3
-    )
 
 
 def test_the_dependence_statistic_is_twice_the_gain_in_likelihood():

@@ -3,9 +3,9 @@ import pytest
 import shapely
 
 from core.model import ladder, regions
+from core.model.form import Form
 from core.model.maximise import fit_likelihood
 from core.model.observations import Observations
-from core.model.parameters import Form
 from core.survey.sites import Sites
 from data.wetland import simulate
 from tests.support import DATA, dense_reml
@@ -16,7 +16,7 @@ REGIONAL = Form(regions=True)
 def wetland(seed, every=1):
     table = simulate.draw(seed)[::every]
     xy, survey = table[["x", "y"]].to_numpy(float), (table.year == simulate.YEARS[1]).to_numpy(int)
-    data = Observations(Sites.at(xy, survey), np.log(table[["phosphorus"]].to_numpy()), np.eye(2)[survey])
+    data = Observations.exact(Sites.at(xy, survey), np.log(table["phosphorus"].to_numpy()), np.eye(2)[survey])
     return data, shapely.distance(shapely.points(xy), simulate.outline().exterior)
 
 
@@ -57,15 +57,13 @@ def test_thresholds_and_scales_are_recovered_over_fifty_wetlands():
 def test_the_ladder_chooses_the_model_that_was_drawn(slope, chosen):
     data, canal = wetland(4)
     ramp = np.maximum(simulate.THRESHOLD - canal, 0)
-    m5 = fit_likelihood(data.with_values(data.values[:, 0] + slope * ramp), Form())
+    m5 = fit_likelihood(data.with_values(data.values + slope * ramp), Form())
     divided = regions.in_regions(data, canal, "below", simulate.THRESHOLD).sites
     fits = ladder.rungs(m5, divided, REGIONAL, m5.covariance, ramp)
     found = ladder.climb_ladder(fits, ladder.null_statistics(m5, divided, REGIONAL, None, 19, 0), 0.05)
     assert found.chosen == chosen
     m1 = fits["M1"]
-    assert m1.log_likelihood == pytest.approx(
-        dense_reml(m1.covariance.among(divided), m1.data.trend, m1.data.values[:, 0])
-    )
+    assert m1.log_likelihood == pytest.approx(dense_reml(m1.covariance.among(divided), m1.data.trend, m1.data.values))
     assert m1.log_likelihood >= fits["M3"].log_likelihood
 
 

@@ -1,5 +1,5 @@
 import tracemalloc
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -7,9 +7,10 @@ import shapely
 from scipy import integrate, optimize, stats
 
 from core.model.covariance import Anisotropy
+from core.model.form import Form, values_of
 from core.model.likelihood import Likelihood
 from core.model.maximise import Search, fit_likelihood
-from core.model.parameters import Form, values_of
+from core.model.solvers import Vecchia
 from core.predict import bayes, exceedance, validation
 from core.predict.averages import weighted_sums
 from core.predict.kriging import Kriging, Places
@@ -37,7 +38,7 @@ def test_kriging_solves_the_bordered_system_and_its_parts_add_up():
 
 def test_with_a_subset_for_the_trend_the_variance_follows_the_actual_weights():
     kriging, targets = Kriging(MODEL, DATA, np.arange(0, 60, 3)), places()
-    weights, found = kriging.interpolate(targets, np.eye(60)), kriging.predict(targets)
+    weights, found = kriging.interpolator(targets)(np.eye(60)), kriging.predict(targets)
     explained = np.sum(weights * (MODEL.among(DATA.sites) @ weights), axis=0)
     np.testing.assert_allclose(
         found.variance, 1 + explained - 2 * np.sum(weights * MODEL.between(DATA.sites, targets.sites), axis=0)
@@ -64,8 +65,8 @@ def test_the_lognormal_mean_is_unbiased_where_the_median_is_not():
     data, target = simulated(8, columns=1), places(1, 1)
     kriging, log = Kriging(MODEL, data), Transform("log", power=0)
     found = kriging.predict(target)
-    draws = kriging.interpolate(
-        target, np.linalg.cholesky(MODEL.among(data.sites)) @ np.random.default_rng(0).standard_normal((8, 200_000))
+    draws = kriging.interpolator(target)(
+        np.linalg.cholesky(MODEL.among(data.sites)) @ np.random.default_rng(0).standard_normal((8, 200_000))
     )
     assert log.mean(draws, found.variance, found.predictor_variance, found.sill).mean() == pytest.approx(
         np.exp(0.5), rel=0.005
@@ -81,12 +82,12 @@ def test_closed_form_validation_equals_refitting():
             MODEL, DATA[np.setdiff1d(np.arange(60), rows)], Places(DATA.sites[rows], DATA.trend[rows])
         )
         np.testing.assert_allclose(
-            [errors.error[rows], errors.variance[rows]], [DATA.values[rows, 0] - mean, spread.diagonal()]
+            [errors.error[rows], errors.variance[rows]], [DATA.values[rows] - mean, spread.diagonal()]
         )
 
 
 def test_crps_is_its_integral():
-    errors = validation.Errors(np.zeros(1), np.array([0.7]), np.array([4.0]))
+    errors = validation.Errors(np.zeros(1), np.array([0.7]), np.array([4.0]), np.zeros(1), 0.0)
     area = integrate.quad(lambda x: (stats.norm(0, 2).cdf(x) - (x >= 0.7)) ** 2, -30, 30, points=[0.7])[0]
     assert errors.crps == pytest.approx(area)
 
@@ -152,14 +153,14 @@ def test_bayesian_probabilities_are_a_mixture_of_t_distributions():
 
 def test_the_approximations_are_close_to_the_exact_answers():
     data = simulated(600, model=(model := covariance(distance=80.0, anisotropy=Anisotropy(40, 0.6))))
-    near = replace(data, approximate=True)
+    near = replace(data, solver=Vecchia)
     assert Likelihood(near)(model).log_likelihood == pytest.approx(Likelihood(data)(model).log_likelihood, abs=1.5)
     exact, approximate = (kriging_of(model, item) for item in (data, near))
     a, b = exact.predict(places()), approximate.predict(places())
     assert np.max(np.abs(a.mean - b.mean) / np.sqrt(a.variance)) < 0.1
     np.testing.assert_allclose(b.variance, a.variance, rtol=0.01)
-    np.testing.assert_allclose(approximate.interpolate(places(), data.values)[0], b.mean)
-    np.testing.assert_allclose(approximate.leave_one_out(), exact.leave_one_out(), atol=0.1)
+    np.testing.assert_allclose(approximate.interpolator(places())(data.values[:, None])[0], b.mean)
+    np.testing.assert_allclose(astuple(approximate.left_out), astuple(exact.left_out), atol=0.15)
     assert fit_likelihood(near, Form()).covariance.sill == pytest.approx(
         fit_likelihood(data, Form()).covariance.sill, rel=0.05
     )
@@ -167,7 +168,7 @@ def test_the_approximations_are_close_to_the_exact_answers():
 
 @pytest.mark.parametrize(("nugget", "wild"), [(0.2, False), (0.0, False), (0.2, True)])
 def test_the_approximate_search_ends_on_the_peak(nugget, wild):
-    data = replace(simulated(500, 1, covariance(nugget)), approximate=True)
+    data = replace(simulated(500, 1, covariance(nugget)), solver=Vecchia)
     search = Search(Likelihood(data.with_values(np.exp(1.5 * data.values)) if wild else data), Form())
     fit = search.climb(values_of(covariance(0.6, 0.4, 700.0)))
     polished = optimize.minimize(
@@ -183,7 +184,7 @@ def test_the_approximate_search_ends_on_the_peak(nugget, wild):
 
 def test_vecchia_is_exact_when_every_predecessor_is_used():
     data = simulated(24)
-    assert Likelihood(replace(data, approximate=True))(MODEL).log_likelihood == pytest.approx(
+    assert Likelihood(replace(data, solver=Vecchia))(MODEL).log_likelihood == pytest.approx(
         Likelihood(data)(MODEL).log_likelihood
     )
 

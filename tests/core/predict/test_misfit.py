@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
+from core.model.form import Form
 from core.model.maximise import fit_likelihood
-from core.model.parameters import Form
 from core.predict import misfit
 from core.survey.sites import Sites
 from core.survey.targets import grid_targets
@@ -31,7 +31,7 @@ def test_clustering_is_one_for_random_sites_and_ignores_replicates():
 
 def test_a_gradient_is_found_with_its_direction_unless_the_trend_has_it():
     data = simulated(100, columns=1, model=covariance(distance=60.0))
-    sloped = data.with_values(data.values[:, 0] + data.sites.xy @ [-0.005, 0.005])
+    sloped = data.with_values(data.values + data.sites.xy @ [-0.005, 0.005])
     known = replace(sloped, trend=np.hstack([data.trend, data.sites.xy]))
     level, missed, held = (misfit.missed_gradient(fit_likelihood(item, Form())) for item in (data, sloped, known))
     assert (level, missed, held) == (None, pytest.approx(135, abs=15), None)

@@ -6,10 +6,14 @@ import numpy as np
 import pytest
 import shapely
 
+from core.model import plausible
 from core.model.covariance import Anisotropy
+from core.model.form import Form
+from core.model.maximise import fit_likelihood
+from core.model.posterior import posterior
 from core.predict import exceedance
-from core.predict.kriging import Kriging, Places
-from core.predict.simulation import simulate
+from core.predict.kriging import Places
+from core.predict.simulation import Source, simulate
 from core.survey.sites import Sites
 from core.survey.targets import grid_targets
 from tests.support import covariance, dense_kriging, simulated
@@ -48,7 +52,7 @@ def check(values, mean, spread):
 def test_one_survey(name, targets, on_grid, method):
     model, data = MODELS[name], simulated(50, model=MODELS[name], columns=1)
     places = Places(Sites.at(targets.xy), np.ones((len(targets), 1)))
-    fields = simulate([model], data, [places], targets.grid if on_grid else None, FIELDS, 0)
+    fields = simulate([Source(model, data, [places])], targets.grid if on_grid else None, FIELDS, 0)
     assert fields.method == method
     check(fields.values[0].astype(float), *dense_kriging(model, data, places))
 
@@ -63,7 +67,7 @@ def test_two_surveys_with_regions_revisits_and_a_trend():
 
     data = replace(simulated(model=model, sites=placed(xy, survey).sites), trend=placed(xy, survey).trend)
     both = [placed(COARSE.xy, 0), placed(COARSE.xy, 1)]
-    before, after = simulate([model], data, both, COARSE.grid, FIELDS, 0).values.astype(float)
+    before, after = simulate([Source(model, data, both)], COARSE.grid, FIELDS, 0).values.astype(float)
     (mean, spread), contrast = (
         dense_kriging(model, data, both[0] + both[1]),
         np.hstack([-np.eye(len(COARSE)), np.eye(len(COARSE))]),
@@ -73,13 +77,13 @@ def test_two_surveys_with_regions_revisits_and_a_trend():
 
 def test_an_uncertain_sill_gives_the_variance_of_a_t_distribution():
     data, places = simulated(15, columns=1), Places(Sites.at(COARSE.xy), np.ones((len(COARSE), 1)))
-    squares = np.sum(Kriging(covariance(), data).gls.white_residuals() ** 2)
-    mean, spread = dense_kriging(covariance(), data, places)
-    check(
-        simulate([covariance()], data, [places], None, 2 * FIELDS, 0, True).values[0].astype(float),
-        mean,
-        spread * squares / 12,
-    )
+    found = posterior(fit_likelihood(data, Form()), "scaled")
+    node = np.zeros(found.weights.shape)
+    node.flat[found.mode] = 1
+    mean, spread = dense_kriging(found.covariance(found.mode), data, places)
+    models = plausible.from_posterior(replace(found, weights=node), data)
+    fields = simulate([Source(model.covariance, data, [places]) for model in models], None, 2 * FIELDS, 0)
+    check(fields.values[0].astype(float), mean, spread * 14 / 12)
 
 
 def test_amounts_by_level_equal_a_count_at_each():
@@ -101,7 +105,13 @@ def test_patches_of_a_known_picture():
     x, y = COARSE.xy.T
     picture = ((x < 210) & (y < 140)) | ((x > 700) & (x < 770)) | ((x > 420) & (x < 490) & (y < 70))
     found = exceedance.patches(
-        np.tile(picture, (3, 1)).astype(float), np.full(3, 0.5), "over", COARSE.grid, COARSE.weights, 10_000
+        np.tile(picture, (3, 1)).astype(float),
+        np.full(3, 0.5),
+        "over",
+        COARSE.grid,
+        COARSE.weights,
+        10_000,
+        np.full(3, np.inf),
     )
     assert (found.count.value, found.largest.value) == pytest.approx((2, 70 * 700))
 

@@ -160,7 +160,9 @@ def test_results_repeat_with_their_seed_and_ignore_the_row_order(tmp_path):
 
 
 def test_the_bayesian_interval_is_wider_with_few_samples_and_the_methods_are_compared():
-    few = AREA.edit({"data.thin": 20, "model": {"family": "matern"}, "covariates": None})
+    few = AREA.edit(
+        {"data.thin": 20, "model": {"family": "matern", "method": "reml", "history": False}, "covariates": None}
+    )
     plug_in, bayesian = (
         area(few),
         area(few, model__method="bayes", exceedance__compare=True, exceedance__through_time=True),

@@ -24,7 +24,7 @@ START = 'format = 1\n[data]\nfile = "a.csv"\nvalue = "v"\n'
         (START + "[area]\ncell = -5", "area.cell must be at least"),
         (START + "[area]\ncell = nan", "area.cell must be a number"),
         (START + "[covariates]\nd = {}", "exactly one of"),
-        (START.replace("format = 1", "format = 2"), "has format 2.*upgrade"),
+        (START.replace("format = 1", "format = 3"), "has format 3.*upgrade"),
         (START.replace('value = "v"', ""), "needs data.value"),
         ("format = ", "not valid TOML"),
     ],

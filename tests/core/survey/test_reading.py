@@ -6,7 +6,7 @@ from scipy.spatial.distance import pdist
 
 from core.errors import InputError
 from core.study.guess import new_study
-from core.study.stages import survey
+from core.study.stages import model, survey
 from core.study.stages.run import Run
 from tests.support import DATA, MEUSE, run_of
 
@@ -146,12 +146,13 @@ def test_a_unit_in_the_header_is_told_from_the_name(tmp_path, header, name, unit
     assert (found.name, found.unit, found.value.tolist()) == (name, unit, MEUSE.zinc.tolist())
 
 
-def test_a_first_study_passes_over_a_last_survey_that_is_too_small(tmp_path):
+def test_a_new_study_maps_a_small_last_survey_with_the_help_of_the_others(tmp_path):
     MEUSE[["x", "y", "zinc"]].assign(year=[2001] * 75 + [2002] * 75 + [2003] * 5).to_csv(
         tmp_path / "a.csv", index=False
     )
     study = new_study(tmp_path / "a.csv")
-    assert (study.data.survey, study.model.survey, study.change.surveys) == ("year", "2002", ("2001", "2002"))
+    fitted = model.fitted(Run(study))
+    assert (fitted.survey, len(fitted.samples), len(fitted.all_samples)) == ("2003", 5, 155)
 
 
 def test_a_label_names_the_value(tmp_path):

@@ -1,0 +1,125 @@
+"""Generalised least squares, on which all methods rest, from a dense or a sparse factor of V."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from core.arrays import Floats, Ints
+
+
+class Gls(ABC):
+    """With V⁻¹ = WᵀW and WM = QR: MᵀV⁻¹M = RᵀR, and the whitened residual is (I − QQᵀ)Wz.
+
+    P = V⁻¹ − V⁻¹M(MᵀV⁻¹M)⁻¹MᵀV⁻¹ is the precision of the values once β is integrated out.
+    """
+
+    def __init__(self, log_diagonal: Floats, trend: Floats, values: Floats) -> None:
+        self.log_diagonal = log_diagonal
+        """Of W: minus the log of each sample's standard deviation given those before it."""
+        white = self.whiten(np.column_stack([trend, values]))
+        self.basis, self.triangle = np.linalg.qr(white[:, :-1])
+        self.white_values = white[:, -1]
+
+    @abstractmethod
+    def whiten(self, columns: Floats) -> Floats:
+        """W columns."""
+
+    @abstractmethod
+    def back(self, white: Floats) -> Floats:
+        """Wᵀ white."""
+
+    @abstractmethod
+    def inverse_block(self, rows: Ints) -> Floats:
+        """Of V⁻¹."""
+
+    @property
+    @abstractmethod
+    def inverse_diagonal(self) -> Floats:
+        """Of V⁻¹."""
+
+    def white_residuals(self, columns: int | None = None) -> Floats:
+        """From the trend's first `columns` columns; by default all."""
+        basis = self.basis[:, :columns]
+        return self.white_values - basis @ (basis.T @ self.white_values)
+
+    def coefficients(self) -> Floats:
+        return np.linalg.solve(self.triangle, self.basis.T @ self.white_values)
+
+    @cached_property
+    def trend_part(self) -> Floats:
+        """T, with P = V⁻¹ − TTᵀ."""
+        return self.back(self.basis)
+
+    @cached_property
+    def weighted(self) -> Floats:
+        """Pz."""
+        return self.back(self.white_residuals()[:, None])[:, 0]
+
+    @property
+    def precision_diagonal(self) -> Floats:
+        return self.inverse_diagonal - np.sum(self.trend_part**2, axis=1)
+
+    def precision_block(self, rows: Ints) -> Floats:
+        return self.inverse_block(rows) - self.trend_part[rows] @ self.trend_part[rows].T
+
+    def precision_times(self, columns: Floats) -> Floats:
+        white = self.whiten(columns)
+        return self.back(white - self.basis @ (self.basis.T @ white))
+
+
+class DenseGls(Gls):
+    """W = L⁻¹, with V = LLᵀ. Raises `LinAlgError` if V is not positive definite. V is overwritten."""
+
+    def __init__(self, matrix: Floats, trend: Floats, values: Floats) -> None:
+        self.factor, failed = lapack.dpotrf(matrix.T, lower=1, clean=1, overwrite_a=1)
+        if failed:
+            raise np.linalg.LinAlgError("the covariance matrix is not positive definite")
+        super().__init__(-np.log(self.factor.diagonal()), trend, values)
+
+    def whiten(self, columns: Floats) -> Floats:
+        return blas.dtrsm(1.0, self.factor, columns, lower=1)
+
+    def back(self, white: Floats) -> Floats:
+        return blas.dtrsm(1.0, self.factor, white, lower=1, trans_a=1)
+
+    @cached_property
+    def inverse_factor(self) -> Floats:
+        return lapack.dtrtri(self.factor, lower=1)[0]
+
+    def inverse_block(self, rows: Ints) -> Floats:
+        columns = self.inverse_factor[:, rows]
+        return columns.T @ columns
+
+    @cached_property
+    def inverse_diagonal(self) -> Floats:
+        return np.einsum("ij,ij->j", self.inverse_factor, self.inverse_factor)
+
+
+class SparseGls(Gls):
+    """Row i of W is `rows[i]` in the columns `blocks[i]`, of which the last is i; −1 marks an unused one."""
+
+    def __init__(self, rows: Floats, blocks: Ints, trend: Floats, values: Floats) -> None:
+        starts, columns = np.arange(0, blocks.size + 1, blocks.shape[1]), np.maximum(blocks, 0).ravel()
+        self._whitener = sparse.csr_array((rows.ravel(), columns, starts), shape=(len(blocks),) * 2)
+        super().__init__(np.log(rows[:, -1]), trend, values)
+
+    def whiten(self, columns: Floats) -> Floats:
+        return self._whitener @ columns
+
+    def back(self, white: Floats) -> Floats:
+        return self._whitener.T @ white
+
+    @cached_property
+    def _by_column(self) -> sparse.csc_array:
+        return self._whitener.tocsc()
+
+    def inverse_block(self, rows: Ints) -> Floats:
+        columns = self._by_column[:, rows]
+        return (columns.T @ columns).toarray()
+
+    @cached_property
+    def inverse_diagonal(self) -> Floats:
+        return np.bincount(self._whitener.indices, self._whitener.data**2, len(self.log_diagonal)).astype(float)

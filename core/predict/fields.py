@@ -1,7 +1,7 @@
 """Unconditional Gaussian fields of unit variance, at the targets and the samples together."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -41,34 +41,53 @@ def unit_fields(
     A field is a sum of fixed shapes with random coefficients. One that drifts has coefficients that do.
     """
     first, place = distinct_places(samples.xy)
-    xy, bases = np.vstack([targets, samples.xy[first]]), list[_Basis]()
+    xy, white = np.vstack([targets, samples.xy[first]]), 0.0
     if part.family in (SITE, LEVEL):
-        bases = [_Steps(distinct_places(xy)[1] * (part.family == SITE), count)]
+        bases: Iterable[_Basis] = [_Steps(distinct_places(xy)[1] * (part.family == SITE), count)]
     elif is_dense(len(xy), count):
         bases = [_Factor(part, covariance, xy, count)]
-    clock, kept = part.clock(samples) * (part.persistence != 1), np.unique(samples.survey_time)
-    times = np.union1d(clock, kept) if part.persistence != 1 else np.zeros(1)
+    else:
+        bases, white = _sets_of_waves(part, covariance, xy, grid, count, random)
+    options = len(targets), len(targets) + place, np.unique(samples.survey_time), random
+    at_samples, at_targets = _course(part, bases, part.clock(samples), *options)
+    if white < 3e-5:
+        return at_samples, at_targets
+    rough = _course(part, [_Steps(np.arange(len(xy)), count)], samples.survey_time, *options)
+    return at_samples + white * rough[0], lambda time: at_targets(time) + np.float32(white) * rough[1](time)
+
+
+def _course(
+    part: Structure,
+    bases: Iterable["_Basis"],
+    clock: Floats,
+    targets: int,
+    points: Ints,
+    kept: Floats,
+    random: np.random.Generator,
+) -> tuple[Floats, Callable[[float], Floats]]:
+    """Steps the coefficients through the samples' times, and keeps them at the times `kept` for the targets."""
+    lasts = part.persistence == 1
+    times, clock = (np.zeros(1), 0 * clock) if lasts else (np.union1d(clock, kept), clock)
     order, found, courses = np.argsort(clock, kind="stable"), [], []
-    groups = np.split(order, np.searchsorted(clock[order], times[1:]))
-    for basis in bases or _sets_of_waves(part, covariance, xy, grid, count, random):
+    groups, carried = np.split(order, np.searchsorted(clock[order], times[1:])), part.after(np.diff(times)).tolist()
+    for basis in bases:
         report("Simulating")
-        state, course, values = basis.draw(random), {}, np.empty((basis.count, len(samples)))
+        state, course, values = basis.draw(random), {}, np.empty((basis.count, len(clock)))
         for number, (time, rows) in enumerate(zip(times, groups, strict=True)):
             if number:
-                kept_part = float(part.after(time - times[number - 1]))
-                state = kept_part * state + (1 - kept_part**2) ** 0.5 * basis.draw(random)
+                state = carried[number - 1] * state + (1 - carried[number - 1] ** 2) ** 0.5 * basis.draw(random)
             if len(rows):
-                values[:, rows] = basis.at(state, len(targets) + place[rows])
-            if len(times) == 1 or time in kept:
+                values[:, rows] = basis.at(state, points[rows])
+            if lasts or time in kept:
                 course[time] = state
         found.append(values)
         courses.append((basis, course))
 
     @lru_cache(maxsize=1)
     def at_targets(time: float) -> Floats:
-        return np.vstack([basis.at_targets(course[time], len(targets)) for basis, course in courses])
+        return np.vstack([basis.at_targets(course[time], targets) for basis, course in courses])
 
-    return np.vstack(found), at_targets if part.persistence != 1 else lambda _: at_targets(0.0)
+    return np.vstack(found), (lambda _: at_targets(0.0)) if lasts else at_targets
 
 
 class _Basis(ABC):
@@ -123,19 +142,16 @@ class _Waves(_Basis):
     xy: Floats
     grid: Grid | None
     axes: tuple[Floats, Floats] | None
-    white: float
-    """The standard deviation at frequencies too high to correlate any two points."""
 
     def draw(self, random: np.random.Generator) -> np.ndarray:
-        phases = self.amplitude * _waves(2 * np.pi * random.random((self.count, _WAVES)))
-        rest = random.standard_normal((self.count, len(self.xy) * bool(self.white)), dtype=np.float32)
-        return np.hstack([phases.astype(np.complex64).view(np.float32), rest * np.float32(self.white)])
+        angles = random.random((self.count, _WAVES), dtype=np.float32) * np.float32(2 * np.pi)
+        return _waves(angles) * self.amplitude
 
     def at(self, coefficients: np.ndarray, points: Ints) -> Floats:
-        fields = coefficients[:, 2 * _WAVES + points] if self.white else np.zeros((self.count, len(points)), np.float32)
+        fields = np.empty((self.count, len(points)), np.float32)
         for first in range(0, len(points), 2048):
             waves = _waves(-self.xy[points[first : first + 2048]] @ self.frequency)
-            fields[:, first : first + 2048] += coefficients[:, : 2 * _WAVES] @ waves.view(np.float32).T
+            fields[:, first : first + 2048] = coefficients.view(np.float32) @ waves.view(np.float32).T
         return fields
 
     @cached_property
@@ -148,9 +164,8 @@ class _Waves(_Basis):
     def at_targets(self, coefficients: np.ndarray, targets: int) -> Floats:
         if self.grid is None:
             return super().at_targets(coefficients, targets)
-        (rows, columns), phases = self._factors, np.ascontiguousarray(coefficients[:, : 2 * _WAVES]).view(np.complex64)
-        fields = np.array([((rows * phase).view(np.float32) @ columns).take(self.grid.index) for phase in phases])
-        return fields + coefficients[:, 2 * _WAVES :][:, :targets] if self.white else fields
+        rows, columns = self._factors
+        return np.array([((rows * phase).view(np.float32) @ columns).take(self.grid.index) for phase in coefficients])
 
 
 def _sets_of_waves(
@@ -160,11 +175,12 @@ def _sets_of_waves(
     grid: Grid | None,
     count: int,
     random: np.random.Generator,
-) -> Iterator[_Waves]:
+) -> tuple[list[_Waves], float]:
     """With random phases, and one frequency from each of many narrow bands of the spectrum.
 
     Its covariance is the model's for any range and at any point. Most bands are evenly spaced in log frequency,
     because what is left after conditioning is the fine detail, however little of the whole variance that is.
+    Also gives the standard deviation at frequencies too high to correlate any two points, which is white noise.
     """
     origin, extent = xy.mean(axis=0), float(np.hypot(*np.ptp(xy, axis=0)))
     finest = grid.cell if grid else extent / np.sqrt(len(xy))
@@ -178,19 +194,20 @@ def _sets_of_waves(
     measure = 0.45 * within + 0.25 * within**4 + 0.3 * (1 - np.maximum(tail, spent[1])) + 1e-9 * log_frequency
     used = log_frequency <= highest
     edges = np.interp(np.linspace(measure[0], measure[used][-1], _WAVES + 1), measure, tail)
-    amplitude = np.sqrt(2 * np.maximum(-np.diff(edges), 0))
+    amplitude = np.sqrt(2 * np.maximum(-np.diff(edges), 0)).astype(np.float32)
     axes = None
     if grid is not None:
         corner, (rows, columns) = np.array([grid.west, grid.south]) + grid.cell / 2 - origin, grid.shape
         axes = corner[0] + grid.cell * np.arange(columns), corner[1] + grid.cell * np.arange(rows)
-    xy, white = xy - origin, float(np.sqrt(edges[-1])) if edges[-1] > 1e-9 else 0.0
+    xy, sets = xy - origin, []
     for start in range(0, count, _FIELDS_PER_SET_OF_WAVES):
         drawn = edges[1:] - np.diff(edges) * random.random(_WAVES)
         radius = np.exp(np.interp(drawn, tail[::-1], log_frequency[::-1])) / structure.range
         # Steps of the golden angle spread neighbouring bands over all directions.
         angle = np.pi * (0.6180339887 * np.arange(_WAVES) + random.random() + 0.1 * random.random(_WAVES))
         frequency = covariance.stretch(np.eye(2)) @ (radius * np.array([np.cos(angle), np.sin(angle)]))
-        yield _Waves(min(_FIELDS_PER_SET_OF_WAVES, count - start), amplitude, frequency, xy, grid, axes, white)
+        sets.append(_Waves(min(_FIELDS_PER_SET_OF_WAVES, count - start), amplitude, frequency, xy, grid, axes))
+    return sets, float(np.sqrt(max(edges[-1], 0)))
 
 
 def _waves(angles: Floats) -> np.ndarray:

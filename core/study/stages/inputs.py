@@ -13,6 +13,7 @@ from core.model.solvers import solver_for
 from core.model.trend import Factor, Term, Trend, Values, columns_of, make_trend
 from core.settings.scale import Scale, TransformName
 from core.study.stages import survey, variables
+from core.study.stages.memo import once_per_run
 from core.study.stages.run import Run
 from core.survey.covariates import Column
 from core.survey.kinds import Kind, kind_of
@@ -78,6 +79,7 @@ def asked_scale(run: Run) -> Scale:
     return Scale(**{item.name: getattr(run.study.data, item.name) for item in fields(Scale)})
 
 
+@once_per_run
 def kind(run: Run) -> Kind:
     """One for all surveys."""
     return run.cache(kind_of, survey.samples(run), run.study.data.kind)

@@ -25,6 +25,7 @@ from core.study.stages import scales, survey, variables
 from core.study.stages.fitted import Classes, Fitted, Rival
 from core.study.stages.fitting import Method, finish, fit_model, fit_regions
 from core.study.stages.inputs import Inputs, Selection, inputs
+from core.study.stages.memo import once_per_run
 from core.study.stages.run import Run
 from core.survey.samples import LEAST_SAMPLES, require_at_most
 from core.survey.sites import distinct_places, place_numbers
@@ -51,6 +52,7 @@ def model_inputs(run: Run) -> Inputs:
     return inputs(run, selection(run), scales.best(run))
 
 
+@once_per_run
 def fitted(run: Run) -> Fitted:
     """The model that the maps use: the one asked for, unless the study's test leaves the pure nugget standing."""
     settings = run.model
@@ -75,6 +77,7 @@ def fitted(run: Run) -> Fitted:
     return as_asked(run)
 
 
+@once_per_run
 def as_asked(run: Run) -> Fitted:
     settings, given, label = run.model, model_inputs(run), mapped_survey(run)
     data, notes = given.data, _unused(run, given)

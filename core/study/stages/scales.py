@@ -10,6 +10,7 @@ from core.settings.scale import Scale
 from core.study.stages import survey, variables
 from core.study.stages.fitting import Method, fit_model
 from core.study.stages.inputs import Inputs, Selection, asked_scale, inputs, kind
+from core.study.stages.memo import once_per_run
 from core.study.stages.run import Run
 from core.survey.transforms import Transform, rival_scales
 
@@ -30,6 +31,7 @@ class Option:
         return fit if same and method == Method() else None
 
 
+@once_per_run
 def of_all_surveys(run: Run) -> Selection:
     """What the model of the study reads if it takes every survey."""
     settings, labels = run.model, survey.samples(run).surveys
@@ -39,10 +41,12 @@ def of_all_surveys(run: Run) -> Selection:
     return Selection(labels or (None,), settings.trend, "model.trend", also, *options)
 
 
+@once_per_run
 def _candidates(run: Run) -> list[Scale]:
     return run.cache(rival_scales, asked_scale(run), survey.samples(run), kind(run))
 
 
+@once_per_run
 def _first(run: Run) -> tuple[list[Inputs], list[Observations], int]:
     given = [inputs(run, of_all_surveys(run), scale) for scale in _candidates(run)]
     data = run.cache(_tried_on, given)
@@ -57,6 +61,7 @@ def _likeliest(given: list[Inputs], data: list[Observations]) -> int:
     return likeliest([own.transform for own in given], data)
 
 
+@once_per_run
 def options(run: Run) -> tuple[Option, ...]:
     """The scales that were tried, the best first; none where there is nothing to choose.
 

@@ -28,6 +28,10 @@ def with_captions(table: Table, in_header: frozenset[int]) -> Table:
         label = texts[0] if texts else ""
         is_limit = bool(roles.naming("limit", label))
         last = words(label)[-1:]
+        # With no coordinates to go by, RL-2 is sooner a site.
+        coded = len(roles.letters(label)) < 7 and (row > 2 or any(map(str.isdigit, label)))
+        if not axes and coded and line not in in_header and label.lower() != "limit":
+            continue
         if line in in_header or is_limit or roles.naming("guideline", label) or last in (("limit",), ("standard",)):
             cells = {name: column[row] for name, column in table.columns.items()}
             found.append(Caption(line, label or f"line {line}", not is_limit, cells))

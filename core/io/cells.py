@@ -63,6 +63,8 @@ def read_cell(cell: object) -> Reading:
     if isinstance(cell, str) and _PLAIN.fullmatch(cell) and not _DOUBTFUL.fullmatch(cell):
         value = float(cell)
         return Reading("number", value, math.nan if "." in cell else value) if math.isfinite(value) else Reading("text")
+    if isinstance(cell, str) and _DOUBTFUL.fullmatch(cell):
+        return Reading("number", float(cell.replace(",", "")), float(cell.replace(".", "").replace(",", ".")))
     # Spreadsheets guard numbers as '12 or ="12", and accountants write (12) for -12.
     shown = re.sub(r'^\'|^="(.*)"$', r"\1", tidy(cell)).translate(_SIGNS)
     shown = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", shown)
@@ -76,7 +78,7 @@ def read_cell(cell: object) -> Reading:
         return Reading("text")
     point, comma = _number(match["number"], ".", ","), _number(match["number"], ",", ".")
     rest = shown[len(shown) - len(match["rest"] or "") :].strip(" ()")
-    flag = _flag_after_number(rest)
+    flag = _flag_after_number(rest, apart=" " in text or "(" in text) if rest else None
     unit = "" if flag else rest
     if (math.isnan(point) and math.isnan(comma)) or (unit and not looks_like_unit(unit)):
         return Reading("text")
@@ -84,11 +86,13 @@ def read_cell(cell: object) -> Reading:
     return Reading("above" if above else "below" if below else "number", point, comma, unit, flag == "rejected")
 
 
-def _flag_after_number(rest: str) -> str | None:
+def _flag_after_number(rest: str, apart: bool) -> str | None:
     """Stricter than in a column of flags, since 25.5 N is a latitude, 3 m a length and 12A a name."""
     if rest.lower() in _ESTIMATED:
         return "kept"
-    usual = rest.lower() in ("u", "uj", "nd", "<") or (rest == rest.upper() and rest != "N")
+    usual = rest.lower() in ("u", "uj", "nd", "<") or (
+        rest == rest.upper() and rest != "N" and (apart or rest[:1] in "UJ")
+    )
     return read_flag(rest) if usual and rest not in ("KM", "MM", "PPM", "PPB", "PH", "DD") else None
 
 

@@ -49,10 +49,20 @@ def split_side_by_side(table: Table, breaks: set[str]) -> Table:
         if keys and any(fold(a) != fold(b) for a, b in zip(*(table.columns[key] for key in keys), strict=True)):
             note = f"{table.name} holds two tables side by side, which were joined by '{keys[0]}'."
             notes = tuple(old for old in table.notes if "twice in its header" not in old and "end early" not in old)
-            return replace(results, places=replace(places, notes=()), notes=(*notes, note))
+            return replace(results, places=_unnumbered(places, table), notes=(*notes, note))
     return table
 
 
 def _part(table: Table, headers: list[str]) -> Table:
     filled = np.any([table.columns[name] != "" for name in headers] or [table.lines < 0], axis=0)
     return replace(table, columns={name: table.columns[name] for name in headers}).take(np.flatnonzero(filled))
+
+
+def _unnumbered(places: Table, whole: Table) -> Table:
+    """A header that the other table has too was given its column's number, which it no longer needs."""
+
+    def title(name: str) -> str:
+        first, _, number = name.rpartition(" ")
+        return first if number.isdecimal() and first in whole.columns and first not in places.columns else name
+
+    return replace(places, columns={title(name): cells for name, cells in places.columns.items()}, notes=())

@@ -68,7 +68,7 @@ def _from_workbook(
     else:
         joinable = [other for other, found in others.items() if not found.axes() and shared_sites(found, table)]
         fullest = max(joinable, key=lambda other: _numbers_in(others[other]), default=None)
-        if fullest and (_numbers_in(others[fullest]) > _numbers_in(table)):
+        if fullest and _numbers_in(others[fullest]) >= max(_numbers_in(table), 1):
             table = replace(table, results_sheet=fullest)
     if wanted is None and len(book.names) > 1:
         advice = Advice(f"{name} has several sheets, and '{sheet}' was read. Set data.sheet to read another.")

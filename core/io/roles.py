@@ -135,7 +135,9 @@ def is_named_after(header: str, role: str, value: str) -> bool:
     return any(rest != text and naming(role, rest) for rest in rests)
 
 
-def _axis(long: str, short: str, headers: Sequence[str]) -> list[str]:
+def _axis(long: str, short: str, headers: Sequence[str]) -> dict[str, int]:
+    """The headers that name an axis, with their ranks, the plainest first."""
+
     def rank(name: str) -> int:
         own, text = _own_words(name), letters(name)[:40]
         if re.fullmatch(f"(?:{_BESIDE})*(?:{long}|{short or long})(?:{_BESIDE})*", text):
@@ -145,14 +147,19 @@ def _axis(long: str, short: str, headers: Sequence[str]) -> list[str]:
         return 3 if named and not any(re.fullmatch(_NO_AXIS, word) for word in own) else 0
 
     ranks = {name: rank(name) for name in headers}
-    return sorted((name for name in headers if ranks[name]), key=ranks.__getitem__)
+    return {name: ranks[name] for name in sorted(headers, key=ranks.__getitem__) if ranks[name]}
 
 
 def coordinate_pairs(headers: Sequence[str], prefer_degrees: bool = True) -> list[tuple[str, str]]:
     """The headers that could be x and y, the likeliest first."""
-    degrees = zip(_axis(_LONGITUDE, "", headers), _axis(_LATITUDE, "", headers), strict=False)
-    grid = zip(_axis(_EAST, "x|east|e", headers), _axis(_NORTH, "y|north|n", headers), strict=False)
-    return [(x, y) for x, y in ([*degrees, *grid] if prefer_degrees else [*grid, *degrees]) if x != y]
+    degrees = _axis(_LONGITUDE, "", headers), _axis(_LATITUDE, "", headers)
+    grid = _axis(_EAST, "x|east|e", headers), _axis(_NORTH, "y|north|n", headers)
+    ranked = [
+        (max(xs[x], ys[y], 2) if prefer_degrees else 0, x, y)
+        for xs, ys in ((degrees, grid) if prefer_degrees else (grid, degrees))
+        for x, y in zip(xs, ys, strict=False)
+    ]
+    return [(x, y) for _, x, y in sorted(ranked, key=lambda pair: pair[0]) if x != y]
 
 
 def coordinate_columns(headers: Sequence[str], prefer_degrees: bool = True) -> tuple[str, str] | None:

@@ -24,6 +24,8 @@ _MOST_REPEATS = 1000
 
 @dataclass
 class Look:
+    loads_at_once: bool = False
+    """With its workbook, as in ods, and not when it is asked for."""
     filled: int = 0
     lowest: Cell = (0, 0)
     rightmost: Cell = (0, 0)
@@ -128,11 +130,11 @@ def _of_xls(content: bytes) -> dict[str, Look]:
 
 def _of_ods(archive: zipfile.ZipFile) -> dict[str, Look]:
     """Its cells carry the text that they show, from which the format is told."""
-    looks, look, row = {}, Look(), 0
+    looks, look, row = {}, Look(True), 0
     with archive.open("content.xml") as file:
         for _, element in ElementTree.iterparse(file):
             if element.tag == f"{_TABLE}table":
-                looks[element.get(f"{_TABLE}name", "")], look, row = look, Look(), 0
+                looks[element.get(f"{_TABLE}name", "")], look, row = look, Look(True), 0
             if element.tag != f"{_TABLE}table-row":
                 continue
             down, column = int(element.get(f"{_TABLE}number-rows-repeated", 1)), 0

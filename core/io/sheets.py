@@ -24,8 +24,9 @@ class Workbook:
 
     def __init__(self, source: Source) -> None:
         self._name, self._looks, self._read = source.name, read_looks(source), dict[str, Rows]()
-        for sheet, look in self._looks.items():
-            _check_reach(look, f"{source.name}, sheet '{sheet}'")
+        for name, look in self._looks.items():
+            if look.loads_at_once:
+                self._check_reach(name)
         try:
             # From memory, so that the content decides the format and not the file's extension.
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(source.read()))
@@ -47,6 +48,7 @@ class Workbook:
 
     def rows(self, name: str) -> Rows:
         if name not in self._read:
+            self._check_reach(name)
             try:
                 self._read[name] = self._rows(name)
             except CalamineError as error:
@@ -75,16 +77,15 @@ class Workbook:
                     rows[below][column - left] = cell_at(row, column)
         return Rows(list(rows.values()), [number + 1 for number in rows])
 
-
-def _check_reach(look: Look, where: str) -> None:
-    if (look.lowest[0] + 1) * (look.rightmost[1] + 1) > _MOST_EMPTY_CELLS + 10 * look.filled:
-        far = [
-            cell
-            for cell, out in ((look.lowest, look.lowest[0] > look.filled), (look.rightmost, look.rightmost[1] > 255))
-            if out
-        ]
-        names = " and ".join(dict.fromkeys(xl_rowcol_to_cell(*cell) for cell in far or [look.lowest]))
-        raise InputError(f"{where} has something in cell {names}, far from its table. Delete it, and save again.")
+    def _check_reach(self, name: str) -> None:
+        look = self._looks.get(name, Look())
+        if (look.lowest[0] + 1) * (look.rightmost[1] + 1) > _MOST_EMPTY_CELLS + 10 * look.filled:
+            far = [look.lowest] * (look.lowest[0] > look.filled) + [look.rightmost] * (look.rightmost[1] > 255)
+            cells = " and ".join(dict.fromkeys(xl_rowcol_to_cell(*cell) for cell in far or [look.lowest]))
+            raise InputError(
+                f"{self._name}, sheet '{name}', has something in cell {cells}, far from its table. "
+                "Delete it, and save again."
+            )
 
 
 def _cell(cell: object) -> object:

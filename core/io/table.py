@@ -74,9 +74,8 @@ class Table:
         bare = {split_unit(header)[0] if header[-1] in ")]" else header: header for header in self.columns}
         unique = len(bare) == len(self.columns)
         found = find(name, self.columns) or (bare.get(find(name, bare) or "") if unique else None)
-        return found or next(
-            (own for alias, own in self.aliases.items() if alias == name and own in self.columns), None
-        )
+        alias = self.aliases.get(find(name, self.aliases) or "")
+        return found or (alias if alias in self.columns else None)
 
     def header(self, name: str, setting: str) -> str:
         found = self.find(name)

@@ -135,6 +135,19 @@ def _guesses_from_columns(run: Run) -> dict[str, object]:
     }
 
 
+def guesses_for_lost_columns(run: Run) -> dict[str, object]:
+    """After another sheet or layout is chosen: new guesses for the columns that the table no longer has."""
+    table, data = survey.table(run), run.study.data
+    if table.find(data.value) or data.survey_columns or data.species:
+        return {}
+    places = survey.coordinates_table(run) or table
+    named = {"site": (data.site, table), "survey": (data.survey, table), "x": (data.x, places), "y": (data.y, places)}
+    lost: dict[str, object] = {f"data.{key}": None for key, (name, own) in named.items() if not own.find(name or "")}
+    lost["data.where"] = {name: kept for name, kept in data.where.items() if table.find(name)} or None
+    found = _guesses_from_columns(run.edit(lost))
+    return lost | {key: name for key, name in found.items() if key in lost or key == "data.value"}
+
+
 def _grouping(run: Run, given: Collection[str]) -> dict[str, object]:
     """A column of years gives way to one of dates, if the rounds are more frequent."""
     samples, data = survey.samples(run), run.study.data

@@ -29,8 +29,11 @@ _CAS = re.compile(r"\d{2,7}-\d\d-\d")
 _RANGE = re.compile(r"\d*[.,]?\d+ ?(?:-|–|to) ?\d*[.,]?\d+ ?(c?m|ft|in|mbgl)?", re.IGNORECASE)
 _FRACTION = re.compile(r"tot(al)?(recoverable)?|diss(olved)?|(un|non-?)?filt(ered|erable)?|recoverable|suspended")
 _MATRIX = re.compile(r"(top|sub)?soil|sediment|(ground|surface|pore|sample|waste)?water|air|biota|tissue|leachate")
-_IDENTIFYING = r"[fo]?id|\w+id|identifier|code|cd|key|serial|fips|notation|poc|index|batch|instrument|analy[sz]er|job"
-_COUNTING = r"no|nr|num|number|row|line|seq|sequence|reading|record|sample|run|unnamed"
+_IDENTIFYING = (
+    r"[fou]?id|(?:object|point|sample|lab|site|station|gps|rec|loc|unique)id|identifier|code|cd|key|serial|sn|fips|notation|poc|batch|job|instrument|analy[sz]er|waypoint|wpt"
+    r"|tag"
+)
+_COUNTING = r"no|nr|num|number|row|line|seq|sequence|reading|record|sample|run|unnamed|index"
 _DESCRIBING = (
     r"err|error|sd|se|stdev|sigma|uncertainty|precision|accuracy|dilution|factor|[ul]cl|aqi|complete|obs|observation"
     r"|spike|recovery|[hp]dop|class|type|category|group|block|transect|dist|distance|slope|aspect|declustering"
@@ -166,6 +169,8 @@ def _kind_of_numbers(header: str, cells: Objects, distinct: list[str], unit: str
     for role in ("depth", "replicate"):
         if roles.naming(role, header) and (role == "depth" or _whole(distinct)):
             return role
+    if says("top|bottom|bot|from|to|upper|lower") and len(distinct) <= len(cells) / 4:
+        return "depth"
     if roles.naming("analyte", header) and _whole(distinct):
         return "analyte"
     if roles.naming("time", header) and _whole(distinct):
@@ -179,6 +184,10 @@ def _kind_of_numbers(header: str, cells: Objects, distinct: list[str], unit: str
         alike = len({len(text) for text in distinct}) == 1 and len(distinct[0]) >= 6
         if says(_IDENTIFYING, own[-1:]) or in_order or (counting and len(distinct) == len(cells)) or alike:
             return "identifier"
+        rising = len(numbers) > 7 and (np.diff(numbers) > 0).all()
+        labelling = numbers.min() >= 1000 and (len(distinct) <= len(cells) / 6 or np.ptp(numbers) < numbers.min() / 20)
+        if rising or labelling:
+            return "number"
         if says(_COUNTING, own[-1:]) or says(_IDENTIFYING) or "#" in header or (own[:1] == ("n",) and own[1:]):
             return "number"
     constant = len(distinct) == 1 and _is_plain(distinct[0])

@@ -48,7 +48,7 @@ def search_crs(text: str, xy: Floats, most: int = 8) -> tuple[Candidate, ...]:
     wanted = [f" {word} " if word.isdecimal() or len(word) < 3 else f" {word}" for word in _spaced(text).split()]
     wanted = [word for word in wanted if word != " epsg"]
     found = [
-        (not all(word in name for word in wanted), not item.name.startswith("WGS 84 "), len(name), number)
+        (_remoteness(wanted, name, region), not item.name.startswith("WGS 84 "), len(name), number)
         for number, (item, name, region) in enumerate(_register())
         if wanted and all(word in name or word in region for word in wanted)
     ]
@@ -58,7 +58,14 @@ def search_crs(text: str, xy: Floats, most: int = 8) -> tuple[Candidate, ...]:
         candidates.append(_tried(_register()[number][0], middle))
         if sum(candidate.fits for candidate in candidates) == most:
             break
-    return tuple(sorted(candidates, key=lambda candidate: not candidate.fits)[:most])
+    return tuple(sorted(candidates, key=lambda one: (not one.fits, np.isnan(one.latitude)))[:most])
+
+
+def _remoteness(wanted: list[str], name: str, region: str) -> int:
+    """A match in the name comes first, then a region of its own, and last one among many countries."""
+    return next(
+        (rank for rank, text in enumerate((name, name + region[:40])) if all(word in text for word in wanted)), 2
+    )
 
 
 def _tried(item: CRSInfo, middle: list[float]) -> Candidate:

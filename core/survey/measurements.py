@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Flags, Floats, Objects
 from core.errors import Advice, InputError, Offer, counted, listing
+from core.io.cells import read_cell
 from core.io.names import fold, tidy
 from core.io.table import Table
 from core.io.units import conversion, is_concentration
@@ -40,6 +41,7 @@ def read_measurements(
         value[turned] = np.where(np.isnan(found.limit), -value, np.nan)[turned]
     if data.non_detects_are is None:
         notes += _hidden_non_detects(value, found, sieve.usable & ~below, where, data)
+        notes += _coded_non_detects(table.columns[header], found, sieve.usable & ~below, where, data)
     # A result flagged as under the limit is only known to be under it, whatever number it shows.
     under = below & ~found.written_below & (found.limit > value)
     under[under] = [fold(a) == fold(b) for a, b in zip(units[under], found.limit_units[under], strict=True)]
@@ -92,6 +94,17 @@ def _hidden_non_detects(value: Floats, found: Reported, rows: Flags, where: str,
         label = "Zeros and negative values are non-detects" if notes else "Zeros are non-detects"
         notes.append(advice.offering(Offer(label, {"data.non_detects_are": coded}), *([] if notes else [real])))
     return notes
+
+
+def _coded_non_detects(cells: Objects, found: Reported, rows: Flags, where: str, data: Data) -> list[str]:
+    """A code such as -88 is taken as no result. Beside a detection limit it may mean a non-detect."""
+    lost = cells[rows & np.isnan(found.number) & np.isfinite(found.limit)]
+    if data.missing is not None or not any(read_cell(cell).point < 0 for cell in set(lost)):
+        return []
+    advice = Advice(f"{where}: the rows with a negative code give a detection limit, so they may be non-detects.")
+    return [
+        advice.offering(Offer("The codes are non-detects", {"data.missing": [], "data.non_detects_are": ["negative"]}))
+    ]
 
 
 def _convert(

@@ -101,26 +101,26 @@ def _filter(table: Table, columns: Columns, data: Data) -> tuple[Ints, list[SetA
     sieve = Sieve(table)
     for name, wanted in data.where.items():
         header = table.header(name, "data.where")
-        codes, cells = pd.factorize(labels(table.columns[header]), use_na_sentinel=False)
-        written, spelt = pd.factorize(table.columns[header])
-        present = [fold(cell) for cell in spelt]
-        blank = pd.isna(cells)[codes] & ("" in wanted)
+        codes, cells = pd.factorize(table.columns[header], use_na_sentinel=False)
+        present, named = [fold(cell) for cell in cells], labels(cells)
+        blank = ~named.astype(bool) & ("" in wanted)
         for value in wanted:
             if fold(value) not in present and not (value == "" and blank.any()):
                 raise InputError(
-                    f"{table.name} has no '{value}' in '{header}' (data.where). "
-                    f"{suggestion(value, levels(cells[~pd.isna(cells)]))}",
+                    f"{table.name} has no '{value}' in '{header}' (data.where). {suggestion(value, levels(named))}",
                     [Offer("Remove this filter", {"data.where": {k: v for k, v in data.where.items() if k != name}})],
                 )
-        kept = np.isin(present, [fold(value) for value in wanted])[written] | blank
+        kept = (np.isin(present, [fold(value) for value in wanted]) | blank)[codes]
         sieve.reject(~kept, f"filtered out: {header} is not {listing(wanted, 4)}")
     if data.where and not sieve.usable.any():
         raise InputError(f"No row of {table.name} passes data.where. Loosen the filter.")
-    count = len(sieve.set_aside)
-    screen(table, columns, filters(table, data), sieve)
-    filtered = [row for row in sieve.set_aside[:count] if row.line not in table.faults]
     # Rows that do not fit the header stay, to be reported with the other faults.
-    return np.flatnonzero(sieve.usable | ~table.sound), filtered, sieve.set_aside[count:]
+    rows = np.flatnonzero(sieve.usable | ~table.sound)
+    left = table.take(rows)
+    screened = Sieve(left)
+    screen(left, columns, filters(table, data), screened)
+    filtered, unfit = ([row for row in own.set_aside if row.line not in table.faults] for own in (sieve, screened))
+    return rows[screened.usable | ~left.sound], filtered, unfit
 
 
 def _value_columns(table: Table, data: Data) -> list[str]:
@@ -161,7 +161,8 @@ def _name(whole: Table, table: Table, columns: Columns, header: str, data: Data,
     """What was measured: in a long table its analyte, and else its header."""
     column = analyte_column(whole, columns, data) if roles.naming("result", header) else None
     if column and len(present := levels(labels(table.columns[column][rows]))) == 1:
-        return next((item.name for item in list_analytes(whole, columns, data) if item.chosen), present[0])
+        parted = list_analytes(whole, columns, data) if columns.of("fraction") else ()
+        return next((item.name for item in parted if item.chosen), present[0])
     return split_unit(header)[0]
 
 

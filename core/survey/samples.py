@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,7 @@ from core.survey.sites import random_subset
 LEAST_SAMPLES = 8
 
 
-@dataclass(frozen=True, order=True)
-class SetAside:
+class SetAside(NamedTuple):
     line: int
     reason: str
 
@@ -37,8 +37,9 @@ class Sieve:
         self.reject(np.isin(table.lines, list(table.faults)), lambda row: table.faults[table.lines[row]])
 
     def reject(self, rows: Flags, reason: str | Callable[[int], str]) -> None:
-        for row in np.flatnonzero(rows & self.usable).tolist():
-            self.set_aside.append(SetAside(int(self._lines[row]), reason if isinstance(reason, str) else reason(row)))
+        found = np.flatnonzero(rows & self.usable)
+        reasons = [reason] * len(found) if isinstance(reason, str) else map(reason, found.tolist())
+        self.set_aside += map(SetAside, self._lines[found].tolist(), reasons)
         self.usable &= ~rows
 
 

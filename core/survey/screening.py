@@ -28,6 +28,7 @@ _SUMMARY = re.compile(
     r"(?:(?:site|plot|overall|grand|sub|arithmetic|geometric|geo|all) ?)*"
     r"(?:means?|averages?|avg|median|totals?|sum|minimum|maximum|st(?:andar)?d? ?dev\w*|mittelwert|gemiddelde)"
     r"(?: (?:of|all|value|site|sites|samples|n|\d+))*"
+    r"|.+ (?:mean|average|avg|median|total|subtotal)|(?:mean|average|median|total|sum) (?:of|for) .+"
 )
 _SUMMARY_AT_END = re.compile(r"min|max|sd|std|count|(95 )?ucl( ?95)?")
 _LAST_ROWS = 10
@@ -35,7 +36,10 @@ _LAST_ROWS = 10
 
 def _where(cells: Objects, test: Callable[[tuple[str, ...]], object]) -> Flags:
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    found = [isinstance(cell, str) and 1 < len(cell) < 70 and bool(test(words(cell))) for cell in distinct]
+    found = [
+        isinstance(cell, str) and 1 < len(cell) < 70 and cell.lower() != cell.upper() and bool(test(words(cell)))
+        for cell in distinct
+    ]
     return np.array(found, dtype=bool)[codes]
 
 

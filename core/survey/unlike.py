@@ -18,7 +18,9 @@ from core.survey.columns import Columns, Kind
 from core.survey.screening import duplicates
 
 MOST_OFFERS = 40
-_MOST_LEVELS, _MOST_LAYERS = 300, 12
+_MOST_TRIED = 100
+_MOST_LAYERS = 12
+_MOST_LEVELS = {"text": 300, "identifier": 300, "number": 12, "value": 4}
 _NOUNS: dict[Kind, str] = {
     "analyte": "analytes",
     "fraction": "fractions",
@@ -68,12 +70,12 @@ def splits(table: Table, columns: Columns, data: Data, rows: Flags) -> Iterator[
     visit = visits(table, columns, data)[rows]
     count = len(np.unique(visit))
     used = {table.find(name or "") for name in (data.value, data.site, data.survey, data.x, data.y, *data.where)}
-    kinds: list[Kind] = [*_NOUNS, *(("text", "identifier", "number") if count < len(visit) else ())]
+    kinds: list[Kind] = [*_NOUNS, *(("text", "identifier", "number", "value") if count < len(visit) else ())]
+    if len(columns.values) > _MOST_LAYERS:  # among many species or analytes, some have few values by chance
+        kinds = [kind for kind in kinds if kind not in ("number", "value")]
     for kind in kinds:
-        for header in analyte_columns(table, columns) if kind == "analyte" else columns.of(kind):
-            if header in used or len(pd.unique(table.columns[header][rows])) > (
-                _MOST_LEVELS if kind not in _NOUNS else 10**5
-            ):
+        for header in analyte_columns(table, columns) if kind == "analyte" else columns.of(kind)[:_MOST_TRIED]:
+            if header in used or len(pd.unique(table.columns[header][rows])) > (_MOST_LEVELS.get(kind, 10**5)):
                 continue
             named = labels(table.columns[header])
             named[~named.astype(bool)] = ""

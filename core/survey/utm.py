@@ -59,6 +59,11 @@ def _from_zones(
     if known.sum() < 0.9 * placed.sum():
         return None
     letter = np.array([(zone[2] or "") if zone else "" for zone in zones])
+    for name in [
+        name for name in table.columns if roles.letters(name).removeprefix("utm") in ("hemisphere", "hem", "ns")
+    ]:
+        said_so = [{"n": "NORTH", "s": "SOUTH"}.get(tidy(cell)[:1].lower(), "") for cell in table.columns[name]]
+        letter = np.where(letter == "", said_so, letter)
     in_band = _BAND_S[0] < np.median(xy[known, 1]) < _BAND_S[1]
     south = (letter == "SOUTH") | ((letter == "S") & (not in_band)) | ((letter != "") & (letter < "N"))
     said = "".join(word for name in (header, *axes) for word in words(name))

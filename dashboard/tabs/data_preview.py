@@ -75,8 +75,9 @@ def _table(number: int, shown: RoledTable) -> Markup:
         return Markup('<tr class="{0}"><{1}>{2}</{1}>{3}</tr>').format(style, tag, first, Markup().join(cells))
 
     def cell(name: str, row: int) -> Markup:
+        own = table.columns[name][row]
         return Markup('<td class="{}">{}</td>').format(
-            "used" * (name in shown.roles), tidy(table.columns[name][row])[:40]
+            "used" * (name in shown.roles), f"{own:.14g}" if isinstance(own, float) else tidy(own)[:40]
         )
 
     head = line("", (_select(number, shown, name) for name in headers), style="roles")

@@ -126,7 +126,7 @@ def zone_weights(run: Run, over: Targets) -> dict[str, Floats]:
 
 def targets(run: Run) -> Targets:
     if not run.area.targets and (line := boundary(run).transect):
-        return run.cache(_along, line)
+        return run.cache(_along, line, boundary(run).notes)
     if not run.area.targets:
         return run.cache(grid_targets, boundary(run).shape, run.area.cell)
     if run.area.cell:
@@ -134,8 +134,8 @@ def targets(run: Run) -> Targets:
     return points(run, run.area.targets, "area.targets")
 
 
-def _along(line: Transect) -> Targets:
-    return Targets(line.points(_PROFILE_POINTS), np.ones(_PROFILE_POINTS), None, None)
+def _along(line: Transect, notes: tuple[str, ...]) -> Targets:
+    return Targets(line.points(_PROFILE_POINTS), np.ones(_PROFILE_POINTS), None, notes=notes)
 
 
 def points(run: Run, file: str, setting: str) -> Targets:

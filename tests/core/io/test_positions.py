@@ -125,3 +125,7 @@ def test_two_sheets_are_joined_by_site(tmp_path):
         RESULTS.to_excel(writer, sheet_name="Results", index=False)
     assert_joined(read(tmp_path / "a.xlsx"))
     assert len(read(tmp_path / "a.xlsx", value="Elevation")) == 20
+
+
+def test_plain_names_come_before_those_found_by_a_word(tmp_path):
+    assert read(saved(tmp_path, {"TH_LAT": LAT, "TH_LONG": LON, "x": X, "y": Y, "Lead": LEAD})).axes == ("x", "y")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import core
-from core.study.guess import new_study
+from core.study.guess import guesses_for_lost_columns, new_study
 from core.study.stages import survey
 from core.study.stages.run import Run
 from core.survey.samples import require_enough
@@ -72,3 +72,12 @@ def test_a_rare_presence_is_a_value(words):
     samples = samples_of(BASE[["x", "y"]].assign(orchid=[words[0]] + [words[1]] * 23))
     assert samples.value.tolist() == [1] + [0] * 23
     require_enough(samples, None)
+
+
+def test_another_sheet_gets_new_guesses(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as writer:
+        BASE.assign(year=2020).to_excel(writer, sheet_name="Soil", index=False)
+        BASE.rename(columns={"zinc": "nitrate"}).to_excel(writer, sheet_name="Water", index=False)
+    run = Run(new_study(tmp_path / "a.xlsx")).edit({"data.sheet": "Water"})
+    samples = survey.samples(run.edit(guesses_for_lost_columns(run)))
+    assert (samples.name, samples.surveys) == ("nitrate", ())

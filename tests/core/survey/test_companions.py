@@ -87,3 +87,8 @@ def test_codes_for_no_result(tmp_path, code, presses):
 def test_counts_and_signed_quantities_get_no_warning(tmp_path):
     path = saved(tmp_path, PLACES | {"Moose": np.arange(20) % 3, "ANC (ueq/L)": TRUE - 20.05})
     assert read(path, value="Moose").notes == read(path, value="ANC").notes == ()
+
+
+def test_a_code_beside_a_detection_limit_may_be_a_non_detect(tmp_path):
+    path = saved(tmp_path, PLACES | {"Lead": np.where(BELOW, -88, LEAD), "MDL": 15})
+    assert_lead(read(path, "The codes are non-detects"))

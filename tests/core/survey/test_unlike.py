@@ -111,3 +111,14 @@ def test_a_long_table_gives_its_limits_in_a_column(tmp_path):
     blocks = {"Analyte": "Lead", "Result": LEAD, "Action Level": 15}, {"Analyte": "Zinc", "Result": ZINC}
     lead, zinc = survey.analytes(opened(saved(tmp_path, rows(*blocks, **PLACES, Units="ug/L"))))
     assert (lead.limits, zinc.limits) == ((Limit("Action Level", 15, "ug/L"),), ())
+
+
+def test_depths_under_any_header_are_pointed_out(tmp_path):
+    path = saved(tmp_path, rows({"Lead": LEAD, "hzdept": 5}, {"Lead": ZINC, "hzdept": 25}, **PLACES))
+    assert_lead(read(path, "5"), censored=False)
+
+
+def test_short_site_names_are_not_rows_of_limits(tmp_path):
+    names = ["RL-1", "HIL 2", *SITES[2:-1], "DL"]
+    sites = str(saved(tmp_path, PLACES | {"Site": names}, "sites.csv"))
+    assert_lead(read(saved(tmp_path, {"Site": names, "Lead": WRITTEN}), coordinates=sites))

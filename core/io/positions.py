@@ -19,6 +19,7 @@ from core.io.table import Table
 Pair = tuple[float, float]
 _NOWHERE = math.nan, math.nan
 _WKT = re.compile(r"(?:SRID=(\d+);)? ?(?:MULTI)?POINT ?Z?M? ?\(+ ?([-+\d.e]+) ([-+\d.e]+)[^(),]*\)+", re.IGNORECASE)
+_UTM = re.compile(r"(\d\d? ?[C-X]),? (\d{6}(?:\.\d+)?) ?m?E?,? (\d{1,7}(?:\.\d+)?) ?m?N?")
 _GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
 _STEPS = (r"d|deg|degs|degrees?|grad", r"m|min|mins|minutes?", r"s|sec|secs|seconds?")
 
@@ -34,7 +35,7 @@ def with_positions(table: Table) -> Table:
         return table
     for header, cells in list(table.columns.items())[:200]:
         shown = [tidy(cell) for cell in cells[cells != ""][:40] if isinstance(cell, str)]
-        for read in (_from_wkt, _from_grid_reference, _from_pair):
+        for read in (_from_wkt, _from_grid_reference, _from_utm, _from_pair):
             readable = sum(not math.isnan(read(text)[0]) for text in shown) > max(0.7 * len(shown), 2)
             if readable and (found := _from_column(table, header, read, shown)) is not None:
                 return found
@@ -115,6 +116,11 @@ def _from_grid_reference(text: str) -> Pair:
     )
 
 
+def _from_utm(text: str) -> Pair:
+    match = _UTM.fullmatch(text)
+    return (float(match[2]), float(match[3])) if match else _NOWHERE
+
+
 def _from_pair(text: str) -> Pair:
     """In the order written, unless letters say which is the latitude: then that comes first."""
     text = text.strip("()[] ")
@@ -144,6 +150,10 @@ def _from_column(table: Table, header: str, read: Callable[[str], Pair], shown: 
         if not named and (roles.site_headers([header]) or len(shown[0].replace(" ", "")) < 8):
             return None
         return replace(_with_axes(table, xy, ("easting", "northing"), (header,)), crs="EPSG:27700")
+    if read is _from_utm:
+        zones = np.array([match[1] if (match := _UTM.fullmatch(tidy(cell))) else "" for cell in cells], dtype=object)
+        zoned = replace(table, columns={**table.columns, "UTM zone": zones[codes]})
+        return _with_axes(zoned, xy, ("easting", "northing"), (header, "UTM zone"))
     if (srid := _WKT.fullmatch(shown[0])) and srid[1]:
         return replace(_with_axes(table, xy, ("x", "y"), (header,)), crs=f"EPSG:{srid[1]}")
     angles = [axis for word in said if (axis := roles.angle_named(word)) is not None]

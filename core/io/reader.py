@@ -14,6 +14,7 @@ from core.io.archives import ZIP_SIGNATURE, is_workbook
 from core.io.captions import with_captions
 from core.io.cells import read_cell
 from core.io.delimited import SEPARATORS, Row, Rows, split_rows
+from core.io.flags import read_flag
 from core.io.header import Layout, find_layout
 from core.io.joins import shared_sites, split_side_by_side
 from core.io.layers import is_layer, read_layer
@@ -113,6 +114,9 @@ def _from_layout(layout: Layout, name: str) -> Table:
         names = [""] * usual
     elif usual == len(names) + 1 and _has_row_names(rows):
         names, units, plain = ["row", *names], ["", *units], ()
+    beyond = {str(cell) for row in rows if len(row) > len(names) for cell in row[len(names) :]} - {""}
+    if beyond and separator != " " and all(map(read_flag, beyond)):  # a last column of flags, with no header
+        names, plain = [*names, ""], (*plain, "") if plain else ()
     faults = {line: fault for line, row in zip(lines, rows, strict=True) if (fault := _fault(row, names, separator))}
     if len(faults) > len(rows) / 2:
         line, fault = next(iter(faults.items()))

@@ -164,6 +164,4 @@ def _grouping(run: Run, given: Collection[str]) -> dict[str, object]:
 
 def guesses_from_values(run: Run, given: Collection[str] = ()) -> dict[str, object]:
     """The rest of a new study. It raises while the samples cannot be read, as before an analyte is chosen."""
-    survey.samples(run)
-    changes = _grouping(run, given)
-    return _besides(changes, given)
+    return _besides(_grouping(run, given), given)

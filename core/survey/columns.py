@@ -36,7 +36,7 @@ _IDENTIFYING = (
 _COUNTING = r"no|nr|num|number|row|line|seq|sequence|reading|record|sample|run|unnamed|index"
 _DESCRIBING = (
     r"err|error|sd|se|stdev|sigma|uncertainty|precision|accuracy|dilution|factor|[ul]cl|aqi|complete|obs|observation"
-    r"|spike|recovery|[hp]dop|class|type|category|group|block|transect|dist|distance|slope|aspect|declustering"
+    r"|spike|recovery|[hp]dop|class|type|category|group|block|transect|dist|distance|slope|aspect|declustering|shape"
 )
 
 
@@ -114,6 +114,9 @@ def _kind(header: str, cells: Objects, unit: str) -> Kind:
         return roles.naming(role, header) > 0
 
     if named("qualifier") and (not numeric or set(distinct) <= {"0", "1"}):
+        return "qualifier"
+    yes_or_no = bool(distinct) and (set(distinct) <= {"0", "1"} or is_presence(cells))
+    if yes_or_no and (own := words(header))[:1] in (("below",), ("under",), ("less",), ("d",)) and own[1:]:
         return "qualifier"
     if named("limit") and not named("unit") and (numeric or not distinct):
         return "limit"

@@ -78,9 +78,9 @@ def one_after_another(parts: list[Reported]) -> Reported:
 def _meaning(flag: object, header: str) -> Meaning | None:
     """Under 'censored' a yes marks a non-detect, and under 'detected' a no does."""
     name = roles.letters(header)
-    if re.search(r"cen(s|$)|nondetect|^nd$|bdl|below|less", name):
+    if re.search(r"cen(s|$)|nondetect|^nd$|bdl|below|under|less", name):
         return "below" if fold(flag) in _YES else read_flag(flag)
-    if re.search(r"detect(ed|flag|yn)?$", name) and fold(flag) in _NO:
+    if (re.search(r"detect(ed|flag|yn)?$", name) or header[:2].lower() == "d_") and fold(flag) in _NO:
         return "below"
     return read_flag(flag)
 

@@ -23,6 +23,7 @@ _CONTROL = re.compile(
     rf"(?:{_ABOUT}|spike)*"
 )
 _CONTROL_CODES = re.compile(r"[tfemlra]b|msd?|[bm]s|[sb]d|kd|surr?|std|srm|tripb|fieldb|trips|standard")
+_CONTROL_NAME = re.compile(r".+ (?:blank|spike|msd?|[fe]b)|(?:[fe]b|blank|spike) ?\d+.*")
 _DUPLICATE = re.compile(r".*(dup|replicate|split).*|f[dr]|lr|(field|lab|interlab)[dt]")
 _SUMMARY = re.compile(
     r"(?:(?:site|plot|overall|grand|sub|arithmetic|geometric|geo|all) ?)*"
@@ -63,7 +64,14 @@ def screen(table: Table, columns: Columns, chosen: Collection[str], sieve: Sieve
             control = _where(cells, lambda own: _CONTROL.fullmatch("".join(own)))
             control |= coded and _where(cells, lambda own: _CONTROL_CODES.fullmatch("".join(own)))
             reject(control, "a blank, spike or standard")
+        if kind == "site" and (axes := table.axes()):
+            # FB-1 or 'MW3 MS' may be a place of its own, but not where it has the coordinates of a plain sample.
+            odd = _where(cells, lambda own: _CONTROL_NAME.fullmatch(" ".join(own)))
+            places = pd.MultiIndex.from_arrays([table.columns[axis] for axis in axes]) if odd.any() else None
+            reject(odd if places is None else odd & places.isin(places[~odd]), "a blank or spike")
         if kind == "text":
+            unnamed = np.any([table.columns[site] == "" for site in columns.of("site")[:1]], axis=0)
+            reject(unnamed & _where(cells, lambda own: _SUMMARY.fullmatch(" ".join(own))), "a summary of other rows")
             reject(_where(cells, lambda own: own in (("rejected",), ("reject", "record"))), "rejected")
             if "reportable" in words(name):
                 reject(np.isin([tidy(cell).lower() for cell in cells], ("no", "n")), "not the result to report")

@@ -120,7 +120,9 @@ def check_alike(
         elif split.kind in _NOUNS:
             plain = split.share >= 0.1
         else:
-            plain = long and split.share >= 0.25 and _differ(table, columns, data, header, split, rows)
+            # One column of values beside one of units is a long table, whatever its headers.
+            stacked = long or (columns.values == (header,) and bool(columns.of("unit")))
+            plain = stacked and split.share >= 0.25 and _differ(table, columns, data, header, split, rows)
         if plain:
             raise InputError(f"{said} Choose one with data.where.", offers)
         ranged = split.kind == "depth" and any(read_cell(name).kind == "text" for name in present)

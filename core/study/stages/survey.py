@@ -10,6 +10,7 @@ from core.io.layers import Layer, read_layer
 from core.io.reader import read_table
 from core.io.table import Table
 from core.settings.scale import Scale
+from core.study.stages.memo import once_per_run
 from core.study.stages.run import Run
 from core.survey import area, reading
 from core.survey.analytes import Analyte, list_analytes
@@ -39,6 +40,7 @@ def table(run: Run) -> Table:
     return run.cache(filled_down, found, run.cache(judge_columns, found)) if data.fill_down else found
 
 
+@once_per_run
 def columns(run: Run) -> Columns:
     return run.cache(judge_columns, table(run))
 
@@ -82,11 +84,13 @@ def frame(run: Run) -> Frame:
     return _placed(run)[1]
 
 
+@once_per_run
 def analytes(run: Run) -> tuple[Analyte, ...]:
     """Every analyte of the file. It needs only the table, so it works before one is chosen."""
     return run.cache(list_analytes, table(run), columns(run), run.study.data)
 
 
+@once_per_run
 def boundary(run: Run) -> area.Boundary:
     xy = samples(run).xy
     if run.area.boundary:
@@ -103,6 +107,7 @@ def samples_outside(run: Run) -> int:
     return run.cache(area.outside_boundary, samples(run), boundary(run), frame(run))[0]
 
 
+@once_per_run
 def zones(run: Run) -> area.ZoneShapes | None:
     wanted = run.area.zones
     if wanted is None:
@@ -124,6 +129,7 @@ def zone_weights(run: Run, over: Targets) -> dict[str, Floats]:
     return {name: run.cache(Targets.weights_in, over, shape) for name, shape in (found.shapes if found else {}).items()}
 
 
+@once_per_run
 def targets(run: Run) -> Targets:
     if not run.area.targets and (line := boundary(run).transect):
         return run.cache(_along, line, boundary(run).notes)

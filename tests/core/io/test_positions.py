@@ -48,6 +48,7 @@ WRITTEN = {
     "WKT": {"geom": both("POINT Z ({1} {0} 12)")},
     "WKT with its CRS": {"geom": both("SRID=27700;POINT({} {})", X, Y)},
     "grid reference": {"Where": both("SP{:05}{:05}", X - 400_000, Y - 200_000)},
+    "UTM in one cell": {"Where": both("30U {:.2f} {:.2f}", *Transformer.from_crs(4326, 32630).transform(LAT, LON))},
     "EPSG in a header": {"X (EPSG:27700)": X, "Y (EPSG:27700)": Y},
 }
 

@@ -28,6 +28,8 @@ def side_by_side(*columns):
         [("Lead", LEAD), ("Zinc", ZINC), ("Qualifier", U)],
         [("Lead", LEAD), ("Zinc", ZINC), ("ZincQual", NONE), ("LeadQual", U)],
         [("Lead", LEAD), ("Zinc", ZINC), ("lead_cens", BELOW.astype(int))],
+        [("Lead", LEAD), ("Below LOD?", flags("Y", "N")), ("Zinc", ZINC)],
+        [("Lead", LEAD), ("D_Lead", 1 - BELOW), ("Zinc", ZINC), ("D_Zinc", 1)],
         [("Zinc", ZINC), ("Q", NONE), ("RL", 99), ("Lead", TRUE), ("Q", U), ("RL", 15)],
     ],
 )
@@ -36,6 +38,11 @@ def test_flags_go_with_their_own_value(tmp_path, columns):
     assert_lead(read(path, value="Lead"))
     zinc = read(path, value="Zinc")
     assert (zinc.value.tolist(), zinc.non_detect.any()) == (ZINC.tolist(), False)
+
+
+def test_a_last_column_of_flags_needs_no_place_in_the_header(tmp_path):
+    text = side_by_side(("Lead", LEAD), ("", U)).to_csv(index=False, lineterminator="\n").replace(",\n", "\n")
+    assert_lead(read(saved(tmp_path, text)))
 
 
 def test_units_go_with_their_own_value(tmp_path):

@@ -1,7 +1,6 @@
 """Invented values under the headers that agencies and laboratories publish. None needs a setting."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from core.study.stages import survey
@@ -144,6 +143,9 @@ def test_lucas(tmp_path):
 )
 def test_daily_air_data(tmp_path, header):
     cells = ["03/14/2023", 390_010_000 + np.arange(20), [1, 3] * 10, LEAD, "ug/m3 LC", ZINC.round(), 88101, LAT, LON]
-    samples = read(saved(tmp_path, pd.DataFrame(dict(zip(header.split(","), cells, strict=True)))))
+    table = dict(zip(header.split(","), cells, strict=True)) | {"Method Code": [170, 209] * 10}
+    if "AQS" in header:  # its two codes for PM2.5 are one quantity, measured by other instruments
+        table["AQS Parameter Description"] = ["Local Conditions", "Acceptable for the AQI"] * 10
+    samples = read(saved(tmp_path, table))
     assert_lead(samples, censored=False)
     assert samples.unit == "ug/m3 LC"

@@ -48,6 +48,14 @@ def test_a_column_that_separates_rows_is_asked_about(tmp_path, own, other, butto
     assert_lead(read(path, button))
 
 
+def test_a_long_table_is_known_by_its_units_whatever_its_headers(tmp_path):
+    blocks = {"Test": "Lead", "Amount": WRITTEN, "In": "ug/L"}, {"Test": "Nitrate", "Amount": ZINC, "In": "ug/L"}
+    path = saved(tmp_path, rows(*blocks, **PLACES))
+    with pytest.raises(InputError, match="column 'Test'"):
+        read(path)
+    assert_lead(read(path, "Lead"))
+
+
 def test_irregular_depths_are_offered_as_bands(tmp_path):
     blocks = [{"Depth (m)": top + np.arange(20) / 100, "Lead": value} for top, value in enumerate((LEAD, ZINC, ZINC))]
     path = saved(tmp_path, rows(*blocks, **PLACES))
@@ -69,6 +77,7 @@ def test_replicates_stay(tmp_path, header, names):
         ("Activity", "Sample-Routine", ["Quality Control Sample-Field Blank", "MatrixSpike"], "a blank, spike"),
         ("Site", SITES, ["Trip Blank 2", "RINSATE"], "a blank, spike"),
         ("Site", SITES, ["Mean", "Grand total", "Std. Dev.", "Max"], "a summary"),
+        ("Site", SITES, ["AB01-MS", "FB-1", "AB03 blank"], "a blank or spike"),
         ("Rep", "1", ["average"], "a summary"),
         ("Status", "Final", ["Rejected"], "rejected"),
     ],

@@ -16,6 +16,8 @@ from core.progress import report
 P = ParamSpec("P")
 T = TypeVar("T")
 WAITING = "Waiting for an earlier calculation"
+_OBJECT_BYTES = 150
+"""Roughly, of a small object. The rows that a long table filters out are a million of them."""
 
 
 @dataclasses.dataclass
@@ -112,8 +114,8 @@ def _bytes_in(value: Any, seen: set[int]) -> int:
         return value.nbytes * (6 if value.dtype == object else 1)
     if isinstance(value, Mapping):
         value = list(value.values())
-    parts = value[:200] if isinstance(value, tuple | list) else list(getattr(value, "__dict__", {}).values())
-    return sum(_bytes_in(part, seen) for part in parts)
+    parts = value if isinstance(value, tuple | list) else list(getattr(value, "__dict__", {}).values())
+    return _OBJECT_BYTES * len(parts) + sum(_bytes_in(part, seen) for part in parts[:200])
 
 
 def fingerprint(value: Any) -> Hashable:

@@ -33,6 +33,8 @@ def _over(rows: Iterable[Row]) -> str:
 
 
 def sentence(found: Overview) -> str:
+    if found.unread:
+        return f"{len(found.rows) - found.unread:,} of {counted(len(found.rows), 'analyte')} read so far."
     judged = [(row.name, row.readings) for row in found.rows if row.readings and row.limit]
     if not judged:
         return f"{counted(len(found.rows), 'analyte')}, none with a limit yet."
@@ -116,7 +118,9 @@ def overview_table(found: Overview, live: bool = False) -> Markup:
             numbers.append(direction(read.trends) if timed else "–")
             cells = _each("<td>{}</td>", numbers) + Markup('<td class="left verdict">{}</td>').format(_verdict(row))
         else:
-            cells = Markup('<td class="left" colspan="8">{}</td>').format(_small(f"Cannot be read. {row.reason}"))
+            cells = Markup('<td class="left" colspan="8">{}</td>').format(
+                _small(f"Cannot be read. {row.reason}" if row.reason else "Waiting to be read…")
+            )
         marked = "marked" if live and row.analyte.chosen else ""
         lines.append(Markup('<tr class="{}"><td class="left">{}</td>{}</tr>').format(marked, name, cells))
     return _table("overview", header, lines)

@@ -27,6 +27,7 @@ from dashboard.ui.widgets import Text, button, choice
 
 class EveryAnalyte(Part[Overview]):
     def build(self) -> list[Any]:
+        self._drawn: object = None
         styles = [markup.STYLE, findings.STYLE]
         self.answer, self.about, self.key = Text(name="answer"), Text(name="about"), Text(name="key")
         self.key.stylesheets = styles
@@ -50,8 +51,11 @@ class EveryAnalyte(Part[Overview]):
         self.about.set(markup.hint(findings.overview_note(result)))
         opened = next((row.name for row in result.rows if row.analyte.chosen and not row.reason), None)
         self.onward.param.update(label=f"Show the map of {opened}", visible=opened is not None)
-        self.key.set(findings.matrix_key(result))
-        self.matrix.set(findings.matrix(result, live=True))
+        # It is large, and no fit changes it.
+        if (drawn := [(row.analyte, row.readings) for row in result.rows]) != self._drawn:
+            self._drawn = drawn
+            self.key.set(findings.matrix_key(result))
+            self.matrix.set(findings.matrix(result, live=True))
 
     def _act(self, name: str, typed: str | None) -> None:
         _edit(self.session, lambda run: _opening(run, name) if typed is None else _typing(run, name, typed.strip()))

@@ -4,7 +4,7 @@ The study's own sections always describe the open analyte. The others wait under
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -47,17 +47,41 @@ def opening(run: Run, changes: Mapping[str, object]) -> dict[str, object]:
         leaving, coming = open_name(run), open_name(run.edit(changes))
     except InputError:  # the file cannot be read, and the page says so
         return dict(changes)
-    edits = dict(changes)
-    if leaving != coming:
-        own = plain(run.analytes.own)
-        fetched = own.pop(find(coming or "", own) or "", {})
-        if leaving is not None:
-            own.pop(find(leaving, own) or "", None)
-            own[leaving] = _put_away(run)
-        edits |= _fetched(run, run.edit(changes), fetched) | {"analytes.own": own or None}
-        with suppress(InputError):
-            edits |= _suited(run, run.edit(edits), fetched)
+    edits, unsettled = swapping(run, changes, leaving, coming)
+    return edits | settling(run.edit(edits), unsettled)
+
+
+def swapping(
+    run: Run, changes: Mapping[str, object], leaving: str | None, coming: str | None
+) -> tuple[dict[str, object], tuple[str, ...]]:
+    """The part of `opening` that needs none of the other's samples; and the settings that it leaves to `settling`."""
+    if leaving == coming:
+        return dict(changes), ()
+    own = plain(run.analytes.own)
+    fetched = own.pop(find(coming or "", own) or "", {})
+    if leaving is not None:
+        own.pop(find(leaving, own) or "", None)
+        own[leaving] = _put_away(run)
+    edits = dict(changes) | _fetched(run, changes, fetched, leaving is not None) | {"analytes.own": own or None}
+    unsettled = {
+        "data.transform": not {"model", "transform"} & fetched.keys(),
+        "model.survey": "model" not in fetched,
+        "change.surveys": "change" not in fetched and run.study.change is not None,
+    }
+    return edits, tuple(path for path, is_open in unsettled.items() if is_open)
+
+
+def settling(run: Run, unsettled: Collection[str]) -> dict[str, object]:
+    """For an analyte just opened: a scale, surveys in which it was measured, and the guideline's limit."""
+    edits: dict[str, object] = {}
     with suppress(InputError):
+        if unsettled:
+            samples, guessed = survey.samples(run), guesses_from_values(run, _SHARED)
+            enough = {fold(label) for label in samples.surveys if (samples.survey == label).sum() >= LEAST_SAMPLES}
+            chosen = {"model.survey": [run.model.survey or ""], "change.surveys": run.change.surveys}
+            edits = {
+                path: guessed.get(path) for path in unsettled if not {*map(fold, chosen.get(path) or [""])} <= enough
+            }
         edits |= limits.applying(run.edit(edits))
     return edits
 
@@ -103,19 +127,25 @@ def _put_away(run: Run) -> dict[str, Any]:
     return kept | {"model": plain(run.model)} | ({"change": study["change"]} if "change" in study else {})
 
 
-def _fetched(before: Run, after: Run, own: Mapping[str, Any]) -> dict[str, object]:
+def _fetched(run: Run, changes: Mapping[str, object], own: Mapping[str, Any], any_open: bool) -> dict[str, object]:
     """An analyte with no model of its own takes the open one's, without what is tied to its values."""
-    study, value = before.study, after.study.data.value
+    study = run.study
+    value = str(changes.get("data.value", study.data.value))
     shared = _OF_THE_COLUMN if study.data.value == value else ()
     edits = {
         f"{home}.{key}": own.get(key)
         for key, home in _HOMES.items()
         if (key in own or key not in shared) and (home != "design" or study.design)
     }
+    guessed: Mapping[str, object] = {}
+    with suppress(InputError):
+        guessed = guesses_from_values(run, _SHARED) if any_open and (run.model.survey or run.change.surveys) else {}
     for name in ("model", "change"):
-        section = {key: item for key, item in plain(getattr(before, name)).items() if key not in ("fixed", "smallest")}
-        if "trend" in section:
-            section["trend"] = [term for term in section["trend"] if not _names(before, term, value)]
+        section = {
+            key: [term for term in item if not _names(run, term, value)] if key == "trend" else item
+            for key, item in plain(getattr(run, name)).items()
+            if key not in ("fixed", "smallest") and item != plain(guessed.get(f"{name}.{key}"))
+        }
         section = own.get(name, section)
         if getattr(study, name) is not None or (name == "model" and section):
             edits[name] = section
@@ -127,21 +157,3 @@ def _names(run: Run, term: str, column: str) -> bool:
     parts = [part.strip() for part in (term, *re.split(r"[:()^]", term))]
     sources = [(recipe.kriged or "") if (recipe := run.study.covariates.get(part)) else part for part in parts]
     return any(fold(source) in (fold(column), fold(split_unit(column)[0])) for source in sources)
-
-
-def _suited(before: Run, after: Run, own: Mapping[str, Any]) -> dict[str, object]:
-    """For an analyte that has no choices yet: its scale, and surveys in which it was measured."""
-    samples, guessed = survey.samples(after), guesses_from_values(after, _SHARED)
-    enough = {fold(label) for label in samples.surveys if (samples.survey == label).sum() >= LEAST_SAMPLES}
-    earlier: Mapping[str, object] = {}
-    with suppress(InputError):
-        earlier = guesses_from_values(before, _SHARED)
-    edits: dict[str, object] = {}
-    if "model" not in own and "transform" not in own and "data.transform" in guessed:
-        edits["data.transform"] = guessed["data.transform"]
-    for path, chosen in (("model.survey", after.model.survey), ("change.surveys", after.change.surveys)):
-        section, labels = path.split(".")[0], [chosen] if isinstance(chosen, str) else chosen or ()
-        stays = labels and plain(chosen) != plain(earlier.get(path)) and {*map(fold, labels)} <= enough
-        if section not in own and not stays and (section == "model" or after.study.change):
-            edits[path] = guessed.get(path)
-    return edits

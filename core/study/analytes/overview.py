@@ -1,8 +1,9 @@
 """Every analyte side by side: first what its samples say, and then what its map does."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from core.parallel import run_tasks
 from core.predict.averages import Estimate
 from core.predict.exceedance import Extent
 from core.predict.verdict import Verdict
-from core.progress import step
 from core.study.analytes import choices, limits
 from core.study.analytes.limits import Limit
 from core.study.analytes.readings import Readings, readings
@@ -23,6 +23,9 @@ from core.study.stages import area, checks, survey
 from core.study.stages.run import Run
 from core.survey.analytes import Analyte
 from core.survey.targets import Targets
+
+T = TypeVar("T")
+_MOST_BATCHES = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,10 @@ class Overview:
     """Each with the name of its file."""
     notes: tuple[str, ...]
 
+    @property
+    def unread(self) -> int:
+        return sum(row.readings is None and not row.reason for row in self.rows)
+
     @cached_property
     def sites(self) -> tuple[str, ...]:
         """Worst first: by how many analytes are beyond their limit, and then by how far."""
@@ -87,34 +94,51 @@ class Overview:
 
 
 def overview(run: Run) -> Iterator[Overview]:
-    """Ever fuller: with every analyte's samples, and then again as each fit ends."""
+    """Ever fuller: as the analytes' samples are read, and then as their fits end."""
     wanted, notes = _wanted(run)
-    runs, rows, errors = {}, {}, []
-    for number, analyte in enumerate(wanted):
-        with step(f"Reading {analyte.name}", number / len(wanted)):
-            try:
-                runs[analyte.name] = run.edit(choices.opening(run, analyte.changes))
-                rows[analyte.name] = Row(analyte, readings(runs[analyte.name]))
-            except InputError as error:
-                rows[analyte.name] = Row(analyte, reason=str(error))
-                errors.append(error)
-    if len(errors) == len(wanted):  # the fault is the file's, and its remedies should be at hand
-        raise errors[0] if errors else InputError(f"{survey.table(run).name} holds no measurements. Check the file.")
-    rows = {row.name: row for row in sorted(rows.values(), key=_badness, reverse=True)}
-    notes += [note for row in rows.values() if row.readings for note in row.readings.notes]
-    whole = Overview((), limits.guideline(run), limits.guidelines(run), tuple(dict.fromkeys(notes)))
+    leaving, guideline, guidelines = choices.open_name(run), limits.guideline(run), limits.guidelines(run)
+    rows, runs, errors = {analyte.name: Row(analyte) for analyte in wanted}, {}, {}
 
-    def with_fit(name: str, found: Mapped | str) -> Row:
-        return replace(rows[name], reason=found) if isinstance(found, str) else replace(rows[name], mapped=found)
+    def so_far() -> Overview:
+        ranked = tuple(sorted(rows.values(), key=_badness, reverse=True))
+        more = [note for row in ranked if row.readings for note in row.readings.notes]
+        return Overview(ranked, guideline, guidelines, tuple(dict.fromkeys(notes + more)))
 
-    keys, fits = {name: _key(runs[name]) for name, row in rows.items() if row.readings}, run.cache(_fits)
-    rows |= {name: with_fit(name, fit[1]) for name, key in keys.items() if (fit := fits.get(name)) and fit[0] == key}
-    yield replace(whole, rows=tuple(rows.values()))
-    waiting = [name for name, row in rows.items() if row.is_waiting]
-    tasks = [(runs[name],) for name in waiting]
-    for name, found in zip(waiting, run_tasks(_fit, tasks, "Fitting the analytes", reads_files=True), strict=True):
-        run.cache(_fits)[name], rows[name] = (keys[name], found), with_fit(name, found)
-        yield replace(whole, rows=tuple(rows.values()))
+    tasks = {}
+    for analyte in wanted:
+        edits, unsettled = choices.swapping(run, analyte.changes, leaving, analyte.name)
+        tasks[analyte.name] = run.edit(edits | {"analytes.own": None}), unsettled
+    for batch in _each(run, _read, tasks, "Reading the analytes"):
+        for name, found in batch.items():
+            if isinstance(found, InputError):
+                rows[name], errors[name] = replace(rows[name], reason=str(found)), found
+            else:
+                rows[name], runs[name] = replace(rows[name], readings=found[1]), tasks[name][0].edit(found[0])
+        if runs and len(runs) + len(errors) < len(wanted):
+            yield so_far()
+    if not runs:  # the fault is the file's, and its remedies should be at hand
+        first = errors[wanted[0].name] if wanted else InputError("The file holds no measurements. Check it.")
+        raise InputError(str(first), first.offers)
+    worst_first = {row.name: (runs[row.name],) for row in so_far().rows if row.readings}
+    for fits in _each(run, _fit, worst_first, "Fitting the analytes"):
+        for name, fit in fits.items():
+            rows[name] = replace(rows[name], reason=fit) if isinstance(fit, str) else replace(rows[name], mapped=fit)
+        yield so_far()
+
+
+def _each(run: Run, work: Callable[..., T], tasks: Mapping[str, tuple[Any, ...]], doing: str) -> Iterator[dict[str, T]]:
+    """The results by name, in batches: first those that are remembered. Each task begins with its analyte's run."""
+    keys, kept = {name: _key(*task) for name, task in tasks.items()}, run.cache(_remembered, work)
+    known = {name: kept[name][1] for name in tasks if name in kept and kept[name][0] == keys[name]}
+    yield known
+    names, batch = [name for name in tasks if name not in known], {}
+    for name, found in zip(
+        names, run_tasks(work, [tasks[name] for name in names], doing, reads_files=True), strict=True
+    ):
+        run.cache(_remembered, work)[name], batch[name] = (keys[name], found), found
+        if len(batch) > len(tasks) // _MOST_BATCHES or name == names[-1]:
+            yield batch
+            batch = {}
 
 
 def _wanted(run: Run) -> tuple[list[Analyte], list[str]]:
@@ -142,16 +166,29 @@ def _badness(row: Row) -> tuple[int, float, float]:
     return 2, row.readings.beyond / row.readings.samples, row.readings.worst_ratio
 
 
-def _fits() -> dict[str, tuple[Hashable, Mapped | str]]:
-    """The latest fit of each analyte, with what it was made from. Fits in other processes leave nothing else."""
+def _remembered(work: Callable[..., Any]) -> dict[str, tuple[Hashable, Any]]:
+    """Each analyte's latest result of that work, with what it was made from.
+
+    The stages of a hundred analytes would push each other out of the cache, and those of other processes are not in it.
+    """
     return {}
 
 
-def _key(run: Run) -> Hashable:
-    study = run.study
-    files = [(path, path.stat().st_mtime_ns) for path in input_files(replace(study, analytes=None)) if path.is_file()]
-    read: Mapping[str, object] = {name: getattr(run, name) for name in ("area", "explore", "model", "exceedance")}
-    return fingerprint((study.data, study.covariates, study.dependence, study.seed, read, files))
+def _key(run: Run, *more: object) -> Hashable:
+    study, settings = run.study, run.analytes
+    files = [(path, path.stat().st_mtime_ns) for path in input_files(replace(study, origin=None)) if path.is_file()]
+    sections = study.data, study.covariates, study.dependence, run.area, run.explore, run.model, run.exceedance
+    return fingerprint((sections, run.change.surveys, settings.limits, settings.guideline, study.seed, files, more))
+
+
+def _read(run: Run, unsettled: tuple[str, ...]) -> tuple[dict[str, object], Readings] | InputError:
+    """With the edits that finish opening the analyte."""
+    try:
+        survey.samples(run)
+        edits = choices.settling(run, unsettled)
+        return edits, readings(run.edit(edits))
+    except InputError as error:
+        return InputError(str(error), error.offers)  # without the frames that hold the table
 
 
 def _fit(run: Run) -> Mapped | str:

@@ -20,6 +20,10 @@ def opened(run, name):
     return run.edit(choices.opening(run, next(item.changes for item in choices.listed(run) if item.name == name)))
 
 
+def all_read(run):
+    return next(found for found in overview(run) if not found.unread)
+
+
 @pytest.fixture
 def lab(tmp_path):
     return Run(core.new_study(laboratory.write_files(tmp_path)[0], QUICK | {"analytes.limits": "limits.csv"}))
@@ -85,10 +89,12 @@ def test_the_results_agree_with_the_samples_and_with_each_analyte_alone(lab):
 
 def test_the_overview_fills_in_and_fits_again_only_what_changed(lab, monkeypatch):
     monkeypatch.setattr(parallel, "_cores", lambda: 1)
-    assert [sum(row.is_waiting for row in found.rows) for found in overview(lab)] == [4, 3, 2, 1, 0]
+    steps = [(found.unread, sum(row.is_waiting for row in found.rows)) for found in overview(lab)]
+    assert steps == [(3, 4), (2, 4), (1, 4), (0, 4), (0, 3), (0, 2), (0, 1), (0, 0)]
     zinc = opened(lab, "Zinc")
+    assert not any(row.is_waiting for row in all_read(zinc).rows)
     assert len(list(overview(zinc))) == 1
-    first = next(overview(zinc.edit(choices.with_limit(zinc, "Nickel", 5))))
+    first = all_read(zinc.edit(choices.with_limit(zinc, "Nickel", 5)))
     assert [row.name for row in first.rows if row.is_waiting] == ["Nickel"]
 
 
@@ -128,7 +134,7 @@ def test_a_guideline_row_of_the_file_gives_each_column_its_limit(tmp_path):
     rows = "".join(f"S{n},{1000 + 70 * n},{1000 + 9 * n * n},{10 + n},{100 + 10 * n}\n" for n in range(10))
     (tmp_path / "soil.csv").write_text(f"Site,x,y,Lead (mg/kg),Zinc (mg/kg)\nGuideline value,,,15,110\n{rows}")
     run = Run(core.new_study(tmp_path / "soil.csv", {"data.value": "Lead"}))
-    found = next(overview(run.edit({"analytes.own.Zinc.unit": "g/kg"}))).rows
+    found = all_read(run.edit({"analytes.own.Zinc.unit": "g/kg"})).rows
     assert [(row.name, row.limit.value, row.readings.beyond) for row in found] == [("Zinc", 0.11, 8), ("Lead", 15, 4)]
     assert {row.limit.source for row in found} == {"Guideline value"}
 
@@ -141,3 +147,14 @@ def test_with_nothing_to_fit_a_run_still_gives_the_overview_unless_nothing_can_b
     assert [(row["samples"], bool(row["reason"])) for row in summary["analytes"]] == [(24, True)] * 4
     with pytest.raises(core.InputError, match="no column 'east'"):
         next(overview(lab.edit({"data.x": "east"})))
+
+
+def test_a_survey_that_was_chosen_passes_to_the_next_analyte_and_one_that_was_guessed_does_not(lab, tmp_path):
+    table = laboratory.long_table()
+    table[(table.Analyte != "Zinc") | (table.Year < 2022) | (table.Well < "W03")].to_csv(
+        tmp_path / "lab.csv", index=False
+    )
+    zinc = opened(lab, "Zinc")
+    assert (zinc.model.survey, opened(zinc, "Lead").model.survey) == ("2021", None)
+    assert opened(zinc.edit({"model.survey": 2018}), "Lead").model.survey == "2018"
+    assert opened(opened(lab, "Lead").edit({"model.survey": 2022}), "Zinc").model.survey == "2021"

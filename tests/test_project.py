@@ -16,6 +16,7 @@ from core.study.results.writing import planned_files
 from core.study.schema import keys_of
 from dashboard.cli import main
 from dashboard.state.examples import EXAMPLES, example_path
+from tests import laboratory
 from tests.support import DATA, ROOT
 
 LEVELS = {
@@ -85,6 +86,20 @@ def test_new_writes_a_study_that_can_move_with_its_samples_and_replaces_nothing(
     assert study.data.value == core.new_study(moved / "samples.csv").data.value
     core.run(study).write(moved)
     assert len((moved / "samples_used.csv").read_text("utf-8").splitlines()) == 156
+
+
+def test_run_does_every_analyte_with_one_report_in_which_names_stay_text(tmp_path):
+    samples, limits = laboratory.write_files(tmp_path)
+    samples.write_text(samples.read_text("utf-8").replace("Nickel", "<b>Ni").replace("W01", "<i>W"), "utf-8")
+    quick = {"area.cell": 100, "exceedance.simulations": 40}
+    (tmp_path / "lab.toml").write_text(core.new_study(samples, quick).to_toml(), "utf-8")
+    assert main(["run", str(tmp_path / "lab.toml"), "--limits", str(limits), "--out", str(tmp_path / "out")]) == 0
+    report = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "Samples are over the limit for 1 of 3 analytes with a limit: Lead." in report
+    assert re.findall(r'alt="Map of (\w+)"', report) == ["Lead", "Zinc"]
+    assert ("&lt;b&gt;Ni" in report, "&lt;i&gt;W" in report, "<b>Ni" in report, "<i>W" in report) == (1, 1, 0, 0)
+    study = core.load_study(tmp_path / "lab.toml").edit({"analytes.overview": True})
+    assert {"analytes.csv"} < {path.name for path in (tmp_path / "out").iterdir()} <= planned_files(study, True)
 
 
 def test_bad_input_exits_with_2_and_one_plain_message(tmp_path, capsys):

@@ -40,24 +40,24 @@ def figures(run: Run, found: Briefing) -> dict[str, bytes]:
         colours = colours_for(
             style.labelled(samples.name, samples.unit), style.AMOUNT, mapped.median, log=mapped.transform.is_log
         )
-        drawn["prediction"] = _map(
+        drawn["prediction"] = map_figure(
             f"{samples.name}: median", mapped.targets, mapped.median, colours, found.backdrop, samples.xy
         )
         error = np.sqrt(mapped.prediction.variance)
         colours = colours_for(mapped.transform.describe(samples.name), style.SPREAD, error)
-        drawn["uncertainty"] = _map("Standard error", mapped.targets, error, colours, found.backdrop, samples.xy)
+        drawn["uncertainty"] = map_figure("Standard error", mapped.targets, error, colours, found.backdrop, samples.xy)
         if run.study.exceedance:
             title, chance = (
                 f"Chance of being {view.side} {with_unit(view.threshold, samples.unit, 8)}"
                 + " (an example limit)" * bool(found.example_limit),
                 mapped.probability(view.threshold, view.side),
             )
-            drawn["probability"] = _map(
+            drawn["probability"] = map_figure(
                 title, mapped.targets, chance, Colours("Probability", style.CHANCE, 0, 1), found.backdrop, samples.xy
             )
     if changed := found.changed:
         title, given = "Change from {} to {}".format(*changed.surveys), changed.fitted.inputs
-        drawn["change"] = _map(
+        drawn["change"] = map_figure(
             title,
             changed.after.targets,
             changed.map.shown(changed.map.linear),
@@ -68,19 +68,19 @@ def figures(run: Run, found: Briefing) -> dict[str, bytes]:
     if made := found.design:
         error = np.sqrt(np.maximum(made.assessment.variance, 0))
         colours = colours_for("Standard error left", style.SPREAD, error)
-        drawn["design"] = _map(
+        drawn["design"] = map_figure(
             f"The next {len(made.xy)} sites", made.setting.targets, error, colours, found.backdrop, made.xy, size=30
         )
-    return {f"{name}.png": _png(figure) for name, figure in drawn.items()}
+    return {f"{name}.png": as_png(figure) for name, figure in drawn.items()}
 
 
-def _png(figure: Figure) -> bytes:
+def as_png(figure: Figure) -> bytes:
     with warnings.catch_warnings(action="ignore"):  # that the font lacks a letter of the user's script
         figure.savefig(buffer := io.BytesIO(), format="png", dpi=150, bbox_inches="tight")
     return buffer.getvalue()
 
 
-def _map(
+def map_figure(
     title: str, targets: Targets, values: Floats, colours: Colours, backdrop: Backdrop, sites: Floats, size: int = 6
 ) -> Figure:
     figure = Figure(figsize=(7, 6))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from core.model.solvers import MOST_EXACT
 from core.study.bundle import SUFFIX, safe_name, save_study
-from core.study.results import design
+from core.study.results import analytes, design
 from core.study.results.outputs import Outputs
 from core.study.results.results import Results, collect, write_with
 from core.study.results.writing import write_files
@@ -39,8 +39,10 @@ def report_files(run: Run, results: Results) -> dict[str, bytes]:
     from dashboard.report.figures import figures
     from dashboard.report.page import report
 
-    found = _briefing(run, results)
-    return {"report.html": report(run, found, results.summary).encode(), **figures(run, found)}
+    scope = analytes.scope(run)
+    found = _briefing(scope.run, results)
+    page = report(scope.run, found, results.summary, scope.overview)
+    return {"report.html": page.encode(), **figures(scope.run, found)}
 
 
 def _named(run: Run, ending: str) -> str:
@@ -59,7 +61,10 @@ def report_file(run: Run) -> tuple[str, bytes]:
 
     run = as_shown(run)
     results = collect(run)
-    return _named(run, ".html"), report(run, _briefing(run, results), results.summary).encode()
+    scope = analytes.scope(run)
+    return _named(run, ".html"), report(
+        scope.run, _briefing(scope.run, results), results.summary, scope.overview
+    ).encode()
 
 
 def results_file(run: Run) -> tuple[str, bytes]:

@@ -11,13 +11,15 @@ from markupsafe import Markup
 
 from core.errors import listing
 from core.model.ladder import TITLES
+from core.study.analytes.overview import Overview
 from core.study.schema import with_files
 from core.study.stages import area, change, checks, model, pair
 from core.study.stages.run import Run
 from core.survey.samples import SetAside
-from dashboard.findings import markup, pattern, tables
+from dashboard.findings import analytes, markup, pattern, tables
 from dashboard.findings.numbers import number
 from dashboard.plots.viewport import Viewport
+from dashboard.report.analytes import sections as analyte_sections
 from dashboard.report.briefing import QUESTIONS, Briefing, Cards
 
 _ASSUMPTIONS = (
@@ -29,7 +31,7 @@ _ASSUMPTIONS = (
 )
 
 
-def report(run: Run, found: Briefing, summary: dict[str, Any]) -> str:
+def report(run: Run, found: Briefing, summary: dict[str, Any], overview: Overview | None = None) -> str:
     cards = Cards(Viewport(), 350)
     shown = {key: cards.models(key) for key in cards.show(found) if key != "area" or run.study.exceedance}
     for plot in cards.maps.values():  # a canvas is not laid out again for paper, so it is sized to fit on it
@@ -52,7 +54,8 @@ def report(run: Run, found: Briefing, summary: dict[str, Any]) -> str:
     return template.render(
         study=run.study,
         summary=summary,
-        style=Markup(markup.STYLE),
+        style=Markup(markup.STYLE + (analytes.STYLE if overview else "")),
+        analytes=analyte_sections(overview) if overview else {},
         # Not `render_js`, which would add links to the scripts of every Panel model that has been imported.
         library=[Markup(code) for code in library.js_raw] if shown else [],
         script=Markup(script),

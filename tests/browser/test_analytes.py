@@ -30,5 +30,6 @@ def test_from_a_long_table_and_a_table_of_limits_to_the_overview(serve, visit, t
         rows.get_by_role("button", name=name).click()
         expect(rows.get_by_role("button", name=name)).to_have_attribute("aria-current", "true")
     expect(visitor.page.get_by_label("Limit of Zinc")).to_have_value("50")
+    assert area in visitor.download("Report on every analyte", tmp_path).read_text("utf-8")
     visitor.press("Show the map of Lead")
     expect(visitor.answer).to_contain_text(re.compile(rf"{re.escape(area)}.* over 20 µg/L"))

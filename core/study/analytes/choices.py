@@ -13,19 +13,16 @@ from core.io.names import find, fold
 from core.io.units import split_unit
 from core.settings.analytes import Own
 from core.study.analytes import limits
-from core.study.guess import guesses_from_values
 from core.study.schema import keys_of, plain
 from core.study.stages import survey
 from core.study.stages.run import Run
 from core.survey.analytes import Analyte
-from core.survey.samples import LEAST_SAMPLES
 
 _SECTIONS = {"thresholds": "exceedance", "side": "exceedance", "threshold_sd": "exceedance", "target_error": "design"}
 _HOMES = {key: _SECTIONS.get(key, "data") for key in keys_of(Own) if key not in ("model", "change")}
 """The section in which each key of `Own` stands while its analyte is open."""
 _OF_THE_COLUMN = ("unit_column", "qualifier_column", "limit_column")
 """The analytes of a long table share these."""
-_SHARED = ("data.survey", "data.survey_by")
 
 
 def listed(run: Run) -> tuple[Analyte, ...]:
@@ -47,8 +44,8 @@ def opening(run: Run, changes: Mapping[str, object]) -> dict[str, object]:
         leaving, coming = open_name(run), open_name(run.edit(changes))
     except InputError:  # the file cannot be read, and the page says so
         return dict(changes)
-    edits, unsettled = swapping(run, changes, leaving, coming)
-    return edits | settling(run.edit(edits), unsettled)
+    edits, inherited = swapping(run, changes, leaving, coming)
+    return edits | settling(run.edit(edits), inherited)
 
 
 def swapping(
@@ -62,27 +59,19 @@ def swapping(
     if leaving is not None:
         own.pop(find(leaving, own) or "", None)
         own[leaving] = _put_away(run)
-    edits = dict(changes) | _fetched(run, changes, fetched, leaving is not None) | {"analytes.own": own or None}
-    unsettled = {
-        "data.transform": not {"model", "transform"} & fetched.keys(),
-        "model.survey": "model" not in fetched,
-        "change.surveys": "change" not in fetched and run.study.change is not None,
-    }
-    return edits, tuple(path for path, is_open in unsettled.items() if is_open)
+    edits = dict(changes) | _fetched(run, changes, fetched) | {"analytes.own": own or None}
+    return edits, tuple(path for path in ("model.survey", "change.surveys") if path.split(".")[0] not in fetched)
 
 
-def settling(run: Run, unsettled: Collection[str]) -> dict[str, object]:
-    """For an analyte just opened: a scale, surveys in which it was measured, and the guideline's limit."""
+def settling(run: Run, inherited: Collection[str]) -> dict[str, object]:
+    """For an analyte just opened: the guideline's limit, and no inherited survey in which it was not measured."""
     edits: dict[str, object] = {}
+    chosen = {"model.survey": [run.model.survey] if run.model.survey else [], "change.surveys": run.change.surveys}
     with suppress(InputError):
-        if unsettled:
-            samples, guessed = survey.samples(run), guesses_from_values(run, _SHARED)
-            enough = {fold(label) for label in samples.surveys if (samples.survey == label).sum() >= LEAST_SAMPLES}
-            chosen = {"model.survey": [run.model.survey or ""], "change.surveys": run.change.surveys}
-            edits = {
-                path: guessed.get(path) for path in unsettled if not {*map(fold, chosen.get(path) or [""])} <= enough
-            }
-        edits |= limits.applying(run.edit(edits))
+        for path in inherited:
+            if any(find(label, survey.samples(run).surveys) is None for label in chosen[path] or ()):
+                edits[path] = None
+        edits |= limits.applying(run)
     return edits
 
 
@@ -127,7 +116,7 @@ def _put_away(run: Run) -> dict[str, Any]:
     return kept | {"model": plain(run.model)} | ({"change": study["change"]} if "change" in study else {})
 
 
-def _fetched(run: Run, changes: Mapping[str, object], own: Mapping[str, Any], any_open: bool) -> dict[str, object]:
+def _fetched(run: Run, changes: Mapping[str, object], own: Mapping[str, Any]) -> dict[str, object]:
     """An analyte with no model of its own takes the open one's, without what is tied to its values."""
     study = run.study
     value = str(changes.get("data.value", study.data.value))
@@ -137,14 +126,11 @@ def _fetched(run: Run, changes: Mapping[str, object], own: Mapping[str, Any], an
         for key, home in _HOMES.items()
         if (key in own or key not in shared) and (home != "design" or study.design)
     }
-    guessed: Mapping[str, object] = {}
-    with suppress(InputError):
-        guessed = guesses_from_values(run, _SHARED) if any_open and (run.model.survey or run.change.surveys) else {}
     for name in ("model", "change"):
         section = {
             key: [term for term in item if not _names(run, term, value)] if key == "trend" else item
             for key, item in plain(getattr(run, name)).items()
-            if key not in ("fixed", "smallest") and item != plain(guessed.get(f"{name}.{key}"))
+            if key not in ("fixed", "smallest")
         }
         section = own.get(name, section)
         if getattr(study, name) is not None or (name == "model" and section):

@@ -106,8 +106,8 @@ def overview(run: Run) -> Iterator[Overview]:
 
     tasks = {}
     for analyte in wanted:
-        edits, unsettled = choices.swapping(run, analyte.changes, leaving, analyte.name)
-        tasks[analyte.name] = run.edit(edits | {"analytes.own": None}), unsettled
+        edits, inherited = choices.swapping(run, analyte.changes, leaving, analyte.name)
+        tasks[analyte.name] = run.edit(edits | {"analytes.own": None}), inherited
     for batch in _each(run, _read, tasks, "Reading the analytes"):
         for name, found in batch.items():
             if isinstance(found, InputError):
@@ -181,11 +181,11 @@ def _key(run: Run, *more: object) -> Hashable:
     return fingerprint((sections, run.change.surveys, settings.limits, settings.guideline, study.seed, files, more))
 
 
-def _read(run: Run, unsettled: tuple[str, ...]) -> tuple[dict[str, object], Readings] | InputError:
+def _read(run: Run, inherited: tuple[str, ...]) -> tuple[dict[str, object], Readings] | InputError:
     """With the edits that finish opening the analyte."""
     try:
         survey.samples(run)
-        edits = choices.settling(run, unsettled)
+        edits = choices.settling(run, inherited)
         return edits, readings(run.edit(edits))
     except InputError as error:
         return InputError(str(error), error.offers)  # without the frames that hold the table

@@ -149,12 +149,9 @@ def test_with_nothing_to_fit_a_run_still_gives_the_overview_unless_nothing_can_b
         next(overview(lab.edit({"data.x": "east"})))
 
 
-def test_a_survey_that_was_chosen_passes_to_the_next_analyte_and_one_that_was_guessed_does_not(lab, tmp_path):
+def test_the_chosen_survey_passes_only_to_an_analyte_that_was_measured_in_it(lab, tmp_path):
     table = laboratory.long_table()
-    table[(table.Analyte != "Zinc") | (table.Year < 2022) | (table.Well < "W03")].to_csv(
-        tmp_path / "lab.csv", index=False
-    )
-    zinc = opened(lab, "Zinc")
-    assert (zinc.model.survey, opened(zinc, "Lead").model.survey) == ("2021", None)
-    assert opened(zinc.edit({"model.survey": 2018}), "Lead").model.survey == "2018"
-    assert opened(opened(lab, "Lead").edit({"model.survey": 2022}), "Zinc").model.survey == "2021"
+    table[(table.Analyte != "Zinc") | (table.Year != 2018)].to_csv(tmp_path / "lab.csv", index=False)
+    lead = opened(lab, "Lead").edit({"model.survey": 2018})
+    assert (opened(lead, "Nickel").model.survey, opened(lead, "Zinc").model.survey) == ("2018", None)
+    assert opened(opened(lead, "Zinc"), "Lead").model.survey == "2018"

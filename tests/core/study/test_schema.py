@@ -72,6 +72,7 @@ def test_any_value_gives_a_study_that_can_be_written_or_a_short_refusal(path, va
     ("changes", "cause"),
     [
         ({"design.placed": np.zeros((30_000, 2))}, "design.placed has 30,000 items, and the limit is 5,000"),
+        ({"exceedance.thresholds": list(range(10_000))}, "thresholds has 10,000 items, and the limit is 1,000"),
         ({"explore.lag": 1e-320}, "explore.lag .*least"),
         ({"seed": 10**5000}, "seed must be a whole number, not a number of that size"),
         ({"area.cell": 1e200}, "area.cell must be .* at most"),
@@ -81,6 +82,12 @@ def test_any_value_gives_a_study_that_can_be_written_or_a_short_refusal(path, va
 def test_a_refusal_names_the_setting_and_its_bound(changes, cause):
     with pytest.raises(core.InputError, match=cause):
         meuse().edit(changes)
+
+
+def test_a_file_of_too_many_sites_is_refused_before_they_are_assessed(tmp_path):
+    (tmp_path / "sites.csv").write_text("x,y\n" + "".join(f"{179_000 + n / 30},331000\n" for n in range(30_000)))
+    with pytest.raises(core.InputError, match=r"design\.evaluate has 30,000 sites"):
+        core.run(meuse(area={"cell": 300}, design={"evaluate": str(tmp_path / "sites.csv")}))
 
 
 @pytest.mark.parametrize("value", ["9" * 5000, "[" * 5000 + "]" * 5000])

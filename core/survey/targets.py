@@ -76,6 +76,12 @@ def grid_targets(boundary: shapely.Geometry, cell: float | None) -> Targets:
             f"Use {round_step(1.2 * least):g} m or more.",
             [Offer("Use the default cell size", {"area.cell": None})],
         )
+    elif cell > 1e5 * max(east - west, north - south):  # the area would be lost in the rounding of one cell
+        raise InputError(
+            f"area.cell = {cell:g} m is far larger than the whole area, which is {east - west:,.0f} m wide. "
+            "Use a smaller one.",
+            [Offer("Use the default cell size", {"area.cell": None})],
+        )
     west, south = np.floor(west / cell) * cell, np.floor(south / cell) * cell
     shape = int(np.ceil((north - south) / cell)), int(np.ceil((east - west) / cell))
     area = Grid(west, south, cell, shape, np.arange(0)).overlap(boundary)

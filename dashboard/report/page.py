@@ -103,11 +103,13 @@ def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, M
             [*verdict.concerns, *verdict.strengths, *tested]
         )
     if found.changed:
-        chosen = (
-            pattern.ladder_sentence(pair.ladder(run)) if run.change.ladder else f"Model: {TITLES[change.chosen(run)]}."
-        )
+        paired = not change.uses_history(run)
+        chosen = f"Model: {TITLES[change.chosen(run)]}." if paired else "One model of all the surveys."
+        chosen = pattern.ladder_sentence(pair.ladder(run)) if run.change.ladder else chosen
         checked = tables.validation_table(checks.validation(run, found.changed.fitted))
-        parts["The model of change"] = markup.text(chosen) + tables.pair_table(found.changed.fitted) + checked
+        fitted = found.changed.fitted
+        parameters = tables.pair_table(fitted) if paired else markup.table(("", ""), pattern.parameter_rows(fitted))
+        parts["The model of change"] = markup.text(chosen) + parameters + checked
     if rovers := summary.get("roving"):
         words = (
             f"Moving {len(rovers['moves'])} of {rovers['plots']} plots lowers next year's mean variance by "

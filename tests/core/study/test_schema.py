@@ -84,6 +84,13 @@ def test_a_refusal_names_the_setting_and_its_bound(changes, cause):
         meuse().edit(changes)
 
 
+@pytest.mark.parametrize("end", ["low", "high"])
+def test_a_cell_at_its_bound_is_refused_with_a_remedy(end):
+    with pytest.raises(core.InputError, match=r"area\.cell") as refusal:
+        core.run(meuse(area={"cell": getattr(bounds(SETTINGS["area.cell"]), end)}, model={}))
+    assert refusal.value.offers[0].changes == {"area.cell": None}
+
+
 def test_a_file_of_too_many_sites_is_refused_before_they_are_assessed(tmp_path):
     (tmp_path / "sites.csv").write_text("x,y\n" + "".join(f"{179_000 + n / 30},331000\n" for n in range(30_000)))
     with pytest.raises(core.InputError, match=r"design\.evaluate has 30,000 sites"):

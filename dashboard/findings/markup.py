@@ -5,6 +5,8 @@ from importlib import resources
 
 from markupsafe import Markup
 
+from dashboard.findings.settings import for_page
+
 STYLE = (resources.files(__package__) / "markup.css").read_text("utf-8")
 _BADGES = {"sound": "#00775a", "usable with care": "#946200", "not supported": "#b3430a"}
 
@@ -16,7 +18,7 @@ def answer(words: str, badge: str = "") -> Markup:
 def caution(level: str, concerns: Sequence[str]) -> Markup:
     """A verdict in brief, to stand under an answer; nothing where it has no concern."""
     line = Markup('<p class="sg-text">{}{}</p>')
-    return line.format(_badge(level), " ".join(concerns)) if concerns else Markup()
+    return line.format(_badge(level), for_page(" ".join(concerns))) if concerns else Markup()
 
 
 def _badge(level: str) -> Markup:
@@ -40,17 +42,17 @@ def heading(words: str) -> Markup:
 
 
 def bullets(items: Iterable[str]) -> Markup:
-    rows = Markup().join(Markup("<li>{}</li>").format(item) for item in dict.fromkeys(items))
+    rows = Markup().join(Markup("<li>{}</li>").format(for_page(item)) for item in dict.fromkeys(items))
     return Markup('<ul class="sg-list">{}</ul>').format(rows) if rows else Markup()
 
 
 def warnings(items: Iterable[str]) -> Markup:
-    rows = Markup().join(Markup("<div>{}</div>").format(item) for item in dict.fromkeys(items))
+    rows = Markup().join(Markup("<div>{}</div>").format(for_page(item)) for item in dict.fromkeys(items))
     return Markup('<div class="sg-box">{}</div>').format(rows) if rows else Markup()
 
 
 def error(words: str) -> Markup:
-    return Markup('<div class="sg-box error" role="alert">{}</div>').format(words) if words else Markup()
+    return Markup('<div class="sg-box error" role="alert">{}</div>').format(for_page(words)) if words else Markup()
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], marked: int | None = None, left: int = 1) -> Markup:

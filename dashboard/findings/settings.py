@@ -2,7 +2,7 @@
 
 import dataclasses
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, get_args
 
@@ -153,13 +153,3 @@ def for_page(message: str) -> str:
 
     text = re.sub(rf"(?<![\w/.'-])(?P<key>(?:{sections})(?:\.\w+)+)(?: = (?P<value>{_VALUE}))?", replaced, message)
     return re.sub(rf"(?<!\w)\[({sections})\]", r"\1", text).replace("`", "")
-
-
-def where_on_page(messages: Iterable[str]) -> str:
-    """Empty if the messages name no setting that has a control."""
-    named = set(re.findall(r"[a-z]+(?:\.[a-z_]+)+", " ".join(messages)))
-    sentences = []
-    for tab, labels in CONTROLS.items():
-        if found := [f"{key} is “{label}”" for key, label in labels.items() if key in named]:
-            sentences.append(f"On the {tab} tab, {'; '.join(found)}.")
-    return " ".join(sentences)

@@ -15,7 +15,8 @@ from core.predict.averages import Estimate
 from dashboard.plots import style
 
 hv.Store.set_current_backend("bokeh")
-hv.renderer("bokeh").webgl = False
+# HoloViews would put its own theme on the visitor's whole page, and turn every title large and black, even in the dark.
+hv.renderer("bokeh").param.update(webgl=False, theme=None)
 Series = Mapping[str, tuple[Floats, Floats]]
 
 

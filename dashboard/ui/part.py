@@ -8,7 +8,6 @@ from core.study.cache import fingerprint
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard.findings import markup
-from dashboard.findings.settings import where_on_page
 from dashboard.plots.viewport import Viewport
 from dashboard.state.jobs import unexpected
 from dashboard.state.session import Session
@@ -123,8 +122,7 @@ class Part(Generic[T]):
         # A result from another file is no help with this one.
         other_file = stale and self._good is not None and self._good.data.file != self.session.study.data.file
         self.body.visible, stale = not other_file, stale and not other_file
-        words = str(error or "")
-        self._error.set(markup.error(words), markup.hint(where_on_page([words])))
+        self._error.set(markup.error(str(error or "")))
         self._offers.set(error.offers if error else ())
         self._back.visible = stale
         if stale and not self._back.objects:

@@ -11,7 +11,6 @@ from markupsafe import Markup
 
 from core.errors import Offer
 from dashboard.findings import markup
-from dashboard.findings.settings import where_on_page
 from dashboard.ui.layout import column, row
 from dashboard.ui.panel_internals import Box, ignoring_late_choices
 
@@ -106,5 +105,5 @@ class Notes:
 
     def set(self, notes: Iterable[str]) -> None:
         notes = tuple(notes)
-        self._text.set(markup.warnings(notes), markup.hint(where_on_page(notes)))
+        self._text.set(markup.warnings(notes))
         self._offers.set(offer for note in notes for offer in getattr(note, "offers", ()))

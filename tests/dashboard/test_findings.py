@@ -7,9 +7,7 @@ from core.predict.exceedance import Extent
 from dashboard.findings import markup
 from dashboard.findings.answers import area_sentence, local_change_sentence, mean_change_sentence
 from dashboard.findings.numbers import Measure, number, percent
-from dashboard.findings.settings import CONTROLS, where_on_page
 from dashboard.ui.controls import typed_number
-from tests.support import ROOT
 
 
 @pytest.mark.parametrize(
@@ -88,12 +86,3 @@ def test_markup_escapes_everything_it_is_given():
     for html in (*parts, markup.bullets([text]), markup.warnings([text]), markup.table([text], [[text]])):
         assert "<img" not in html
         assert "&lt;img" in html
-
-
-def test_settings_are_traced_to_controls_that_exist():
-    assert where_on_page(["Set data.survey_by, or data.nothing."]) == (
-        "On the Data tab, data.survey_by is “Group dates by”."
-    )
-    source = "".join(path.read_text("utf-8") for path in (ROOT / "dashboard/tabs").glob("*.py"))
-    named = [(key, *label.split(" › ")) for labels in CONTROLS.values() for key, label in labels.items()]
-    assert [words for words in named if any(f'"{word}"' not in source for word in words)] == []

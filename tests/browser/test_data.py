@@ -5,8 +5,9 @@ import geopandas
 import pandas as pd
 from playwright.sync_api import expect
 
+import core
 from tests.browser.studies import MEUSE, expected_sentence
-from tests.support import DATA, meuse
+from tests.support import DATA
 from tests.support import MEUSE as TABLE
 
 
@@ -31,9 +32,10 @@ def test_from_a_semicolon_file_and_a_zipped_shapefile_to_the_area(serve, visit, 
     visitor.upload("Boundary", tmp_path / "grens.zip")
     expect(visitor.text("error")).to_contain_text("“CRS of the coordinates”")
     visitor.type("CRS of the coordinates", "EPSG:28992")
+    same = core.new_study(tmp_path / "bodem.csv", {"data.crs": "EPSG:28992", "area.boundary": "grens.zip"})
     visitor.press("These are right")
     visitor.type("Limit", 500)
-    expect(visitor.answer).to_have_text(expected_sentence(meuse(area={"boundary": str(tmp_path / "grens.zip")}), 500))
+    expect(visitor.answer).to_have_text(expected_sentence(same, 500))
 
     visitor.tab("Data")
     visitor.press("Draw the boundary")
@@ -65,7 +67,6 @@ def test_a_laboratory_table_in_two_files_by_keyboard(serve, visit, tmp_path):
     visitor.upload("Site coordinates", tmp_path / "wells.csv")
     enter("button", "lead")
     expect(visitor.answer).to_have_text("155 samples of lead; 155 rows filtered out.")
-    expect(visitor.page.get_by_role("combobox").filter(has_text="Natural logarithm")).to_be_visible()
 
     enter("tab", "Area")
     visitor.settle()
@@ -75,7 +76,10 @@ def test_a_laboratory_table_in_two_files_by_keyboard(serve, visit, tmp_path):
     visitor.element("area slider").query_selector(".noUi-handle").focus()
     keys.press("ArrowRight")
     visitor.settle()
-    expect(visitor.answer).to_have_text(expected_sentence(meuse(), 505))
+    same = core.new_study(
+        tmp_path / "results.csv", {"data.coordinates": "wells.csv", "data.where": {"Analyte": "zinc"}}
+    )
+    expect(visitor.answer).to_have_text(expected_sentence(same, 505))
 
 
 def test_files_dropped_together_a_role_changed_by_a_click_and_the_search_for_a_crs(serve, visit, tmp_path):

@@ -25,6 +25,7 @@ from core.survey.transect import Transect
 _PROFILE_POINTS = 200
 
 
+@once_per_run
 def table(run: Run) -> Table:
     data = run.study.data
 
@@ -67,6 +68,7 @@ def as_read(run: Run) -> Samples:
     return run.cache(reading.read_samples, table(run), columns(run), coordinates_table(run), unread)
 
 
+@once_per_run
 def _placed(run: Run) -> tuple[Samples, Frame]:
     data = run.study.data
     found = run.cache(leave_out, as_read(run), data.exclude)

@@ -8,7 +8,7 @@ from core.arrays import Floats, Ints
 from core.design.criterion import Pool
 from core.model.covariance import Covariance
 from core.model.families import FAMILIES
-from core.predict.kriging import Places, chunks
+from core.predict.kriging import Kriging, Places, chunks
 from core.survey.sites import place_numbers
 
 
@@ -26,6 +26,8 @@ class Goal:
     paired: bool = False
     root: bool = False
     gap: float = 0.0
+    noise: float = 0.0
+    """What a sample has beside the nugget, where it tells only an interval: a count, a class or a presence."""
 
     def as_old(self, places: Places) -> Places:
         own_trend = self.paired and self.covariance.is_pair
@@ -71,11 +73,25 @@ class Goal:
             i, j = np.nonzero(place[rows][:, None] == place[columns])
             a, b = rows[i], columns[j]
             link = np.where(a == b, scale[a] ** 2, (row[a] != row[b]) * shared[a] * shared[b])
-            matrix[i, j] += link * covariance.nugget[row[a], row[b]]
+            matrix[i, j] += link * covariance.nugget[row[a], row[b]] + self.noise * (a == b)
             return matrix
 
-        variance, weights = covariance.paired(sites, sites), self.weights / self.weights.sum()
+        variance, weights = covariance.paired(sites, sites) + self.noise, self.weights / self.weights.sum()
         return Pool(among, variance, to_targets, places.trend @ basis, target_trend @ basis, prior, weights, self.root)
+
+
+def usual_gap(times: Floats) -> float:
+    """Between the latest few surveys."""
+    return float(np.median(np.diff(times[-5:])))
+
+
+def typical_noise(kriging: Kriging) -> float:
+    """The one noise with which samples would tell as much, on average, as those in hand do with their own."""
+    noise = kriging.data.noise
+    if not noise.any():
+        return 0.0
+    variance = float(np.nanmedian(kriging.left_out.variance))
+    return float(1 / np.mean(1 / (variance + noise)) - variance)
 
 
 def latest_survey(covariance: Covariance) -> Covariance:

@@ -15,6 +15,7 @@ from core.settings.analysis import Change, Dependence, Exceedance, Explore, Mode
 from core.settings.analytes import Analytes
 from core.settings.data import Area, Covariate, Data
 from core.settings.design import Design, Roving
+from core.settings.time import Time
 from core.settings.values import AtMost, Within, empty_table
 from core.study.formats import in_present_format
 from core.study.schema import build, plain
@@ -37,6 +38,7 @@ class Study:
     dependence: Dependence | None = None
     exceedance: Exceedance | None = None
     change: Change | None = None
+    time: Time | None = None
     design: Design | None = None
     roving: Roving | None = None
     analytes: Analytes | None = None

@@ -5,7 +5,12 @@ from pathlib import Path
 from core.study.bundle import load_study
 from core.study.study import Study
 
-EXAMPLES = {"wetland": "Wetland phosphorus (simulated)", "meuse": "Meuse floodplain metals", "pm10": "PM10 in Germany"}
+EXAMPLES = {
+    "wetland": "Wetland phosphorus (simulated)",
+    "meuse": "Meuse floodplain metals",
+    "pm10": "PM10 in Germany",
+    "groundwater": "Groundwater plume (simulated)",
+}
 DEFAULT = "wetland"
 
 

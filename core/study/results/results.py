@@ -10,10 +10,11 @@ import pandas as pd
 from core.io import write
 from core.parallel import one_blas_thread
 from core.study.bundle import input_files
-from core.study.results import analytes, area, change, design, model, survey
+from core.study.results import analytes, area, change, design, model, survey, time
 from core.study.results.outputs import Outputs
 from core.study.results.writing import write_results
 from core.study.stages import change as change_stage
+from core.study.stages import course
 from core.study.stages import model as model_stage
 from core.study.stages import survey as survey_stage
 from core.study.stages.run import Run
@@ -63,16 +64,18 @@ def collect(run: Run) -> Results:
     for wanted, add in (
         (study.explore, survey.add_explore),
         (modelled, model.add_model),
-        (study.area or modelled or study.change, survey.add_area),
+        (study.area or modelled or study.change or study.time, survey.add_area),
         (study.dependence, model.add_dependence),
         (study.exceedance, area.add_exceedance),
         (study.change, change.add_change),
+        (study.time, time.add_time),
         (study.design, design.add_design),
         (study.roving, design.add_roving),
     ):
         if wanted:
             add(run, out)
     by_models = model_stage.model_inputs(run).set_aside if modelled else ()
+    by_models += course.fitted(run).inputs.set_aside if "time" in out.summary else ()
     survey.add_data(
         run,
         out,

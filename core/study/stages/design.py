@@ -92,7 +92,7 @@ def setting(run: Run) -> Setting:
     sampled = fitted.locate(fitted.samples.xy, {name: values[own] for name, values in fitted.inputs.covariates.items()})
     latest = _as_one_survey(fitted, sampled)
     in_hand, cut_short = _in_hand(fitted, latest)
-    gap = float(np.median(np.diff(fitted.inputs.times[-5:]))) if fitted.uses_history else 0.0
+    gap = goals.usual_gap(fitted.inputs.times) if fitted.uses_history else 0.0
 
     coarse = survey.coarser(run, _TARGET_CELLS)
     targets = survey.targets(coarse)
@@ -119,9 +119,11 @@ def setting(run: Run) -> Setting:
     )
     if covariance.partial_sill.max() <= 1e-3 * covariance.sill.max():
         notes.append("What this goal predicts has no spatial pattern under the model, so the places matter little.")
+    noise = 0.0 if fitted.transform.kind.is_continuous else goals.typical_noise(fitted.kriging)
     goal = Goal(
-        covariance, existing, places[rows], weights[rows], wanted.goal == "change", wanted.criterion == "sd", gap
-    )
+        covariance, existing, places[rows], weights[rows], wanted.goal == "change", wanted.criterion == "sd", gap,
+        noise * (2 if wanted.goal == "static" else 1),
+    )  # fmt: skip
     return Setting(fitted, goal, run.cache(Targets.take, targets, rows), latest, in_hand, tuple(notes))
 
 

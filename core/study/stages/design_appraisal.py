@@ -74,7 +74,8 @@ def _detectable(found: Setting, sites: Places, static: bool) -> float:
     both, weights = goal.as_old(before) + goal.as_new(sites), goal.weights[None] / goal.weights.sum()
     if np.linalg.matrix_rank(both.trend / (np.abs(both.trend).max(axis=0) + 1e-300)) < both.trend.shape[1]:
         return np.nan
-    kriging = Kriging(goal.covariance, Observations.exact(both.sites, np.zeros(len(both)), both.trend))
+    data, noise = Observations.exact(both.sites, np.zeros(len(both)), both.trend), found.goal.noise / (1 + static)
+    kriging = Kriging(goal.covariance, replace(data, noise=data.noise + noise))
     terms = [(goal.as_old(goal.targets), -weights), (goal.as_new(goal.targets), weights)]
     return planning.DETECTION_FACTOR * float(np.sqrt(weighted_sums(kriging, found.targets, terms)[1][0]))
 

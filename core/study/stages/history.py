@@ -1,19 +1,17 @@
-"""Every survey on its own, for plots through time."""
+"""The `through_time` results: from the course where the model is of all surveys, and else from each survey alone."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-import numpy as np
-
 from core.errors import InputError
-from core.model.solvers import MOST_EXACT
-from core.predict.averages import Z90, Estimate, weighted_sums
+from core.predict.averages import Estimate, summarise
 from core.predict.exceedance import Extent
 from core.progress import step
-from core.study.stages import area, maps, model, survey
+from core.settings.analysis import Exceedance
+from core.study.stages import area, change, course, model, survey
 from core.study.stages.run import Run
-from core.survey.samples import require_at_most
+from core.study.stages.simulating import simulated
 
 T = TypeVar("T")
 _CELLS = 4000
@@ -22,7 +20,7 @@ _CELLS = 4000
 @dataclass(frozen=True)
 class History(Generic[T]):
     surveys: dict[str, T]
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
 
 def _each_survey(run: Run, measure: Callable[[Run], T]) -> History[T]:
@@ -42,26 +40,24 @@ def _each_survey(run: Run, measure: Callable[[Run], T]) -> History[T]:
 
 
 def means(run: Run) -> History[Estimate]:
-    """The area's mean on the model's scale, back-transformed: after a logarithm, its geometric mean."""
-    settings = run.change
+    """The area's arithmetic mean, under the model of the change."""
+    if change.uses_history(run):
+        found = course.course(run, change.fitted(run)[0])
+        return History({label: found.whole.mean.at(which) for which, label in enumerate(found.surveys)})
 
     def mean(run: Run) -> Estimate:
-        require_at_most(len(model.model_inputs(run).data), MOST_EXACT, "An area's mean")
-        fitted = model.as_asked(run)
-        mapped = maps.predicted(run, fitted)
-        terms = [(mapped.places, mapped.weights[None] / mapped.weights.sum())]
-        centre, variance = run.cache(weighted_sums, fitted.kriging, mapped.targets, terms)
-        value, low, high = mapped.transform.inverse(centre + Z90 * np.sqrt(variance) * [0, -1, 1]).tolist()
-        return Estimate(value, (low, high))
+        drawn = simulated(run, model.as_asked(run), count=run.exceedance.simulations or Exceedance().simulations)
+        assert drawn is not None
+        return summarise(area.mean_draws(run, drawn)[:, 0])
 
-    alone: dict[str, object] = {
-        "trend": list(settings.trend),
-        "family": settings.family,
-        "non_detects": settings.non_detects,
-    }
-    alone |= {"history": settings.history, "method": "penalised" if settings.history else "reml"}
-    return _each_survey(run.edit({"model": alone}), mean)
+    alone = {key: getattr(run.change, key) for key in ("trend", "family", "non_detects")}
+    return _each_survey(run.edit({"model": alone | {"history": False, "method": "reml"}}), mean)
 
 
 def extents(run: Run, threshold: float) -> History[Extent]:
-    return _each_survey(run, lambda one: area.exceeded(one, threshold).extent)
+    """At one of the study's thresholds."""
+    if not model.fitted(run).uses_history:
+        return _each_survey(run, lambda one: area.exceeded(one, threshold).extent)
+    found = course.course(run)
+    level = found.number_of(threshold)
+    return History({label: found.whole.extent(level, which) for which, label in enumerate(found.surveys)})

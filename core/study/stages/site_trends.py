@@ -1,16 +1,20 @@
 """The samples by site and time: each site's own trend, and its latest value."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from core.arrays import Floats, Ints, Objects
 from core.errors import counted
 from core.explore import site_trends
 from core.explore.site_trends import MOST_TIMES, SiteTrend
+from core.predict.averages import Z90
+from core.predict.exceedance import quantile
 from core.study.stages import survey
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.survey.frame import Frame
 from core.survey.samples import Samples
@@ -38,12 +42,53 @@ class Trends:
         return sum(site.trend == trend for site in self.sites)
 
 
+@dataclass(frozen=True, eq=False)
+class Site:
+    """One that was sampled at more than one time."""
+
+    name: str
+    xy: Floats
+    rows: Ints
+    """Its samples that have a time, the earliest first."""
+    trend: SiteTrend | None
+    """None where the times are too few."""
+
+
 def visits(run: Run) -> Visits:
     return run.cache(_visits, survey.samples(run), survey.frame(run))
 
 
 def trends(run: Run) -> Trends:
     return run.cache(_trends, survey.samples(run), visits(run), run.seed)
+
+
+def sites(run: Run) -> tuple[Site, ...]:
+    """The rising first, then the falling, and each kind by its p-value."""
+    return run.cache(_sites, survey.samples(run), visits(run), trends(run))
+
+
+def band(fitted: Fitted, xy: Floats) -> Floats:
+    """(3, surveys): the median of a new sample at a sampled place, and its 90% interval, in the data's unit."""
+    row = KDTree(fitted.all_samples.xy).query(xy[None])[1]
+    covariates = {name: values[row] for name, values in fitted.inputs.covariates.items()}
+    first, *others = (fitted.locate(xy[None], covariates, which) for which in range(len(fitted.surveys)))
+    found = fitted.kriging.predict(sum(others, first))
+    return np.array([fitted.transform.inverse(quantile(found, score)) for score in (0, -Z90, Z90)])
+
+
+def _sites(samples: Samples, found: Visits, tested: Trends) -> tuple[Site, ...]:
+    table = pd.DataFrame({"site": found.site, "time": found.time, "value": samples.value}).dropna()
+    table = table[table.groupby("site")["time"].transform("nunique") > 1].sort_values(["time", "value"])
+    by_name = {trend.site: trend for trend in tested.sites}
+    every = (
+        Site(str(name), samples.xy[rows.index[-1]], rows.index.to_numpy(), by_name.get(str(name)))
+        for name, rows in table.groupby("site")
+    )
+
+    def rank(site: Site) -> tuple[int, float]:
+        return (get_args(site_trends.Trend).index(site.trend.trend), site.trend.p_value) if site.trend else (3, 1)
+
+    return tuple(sorted(every, key=rank))
 
 
 def latest(run: Run, side: str = "over") -> Ints:

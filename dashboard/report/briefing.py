@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from core.predict.averages import Z90
 from core.predict.verdict import Verdict
-from core.study.stages import change, checks, design, survey
+from core.study.stages import area, change, checks, design, survey
 from core.study.stages.change import Changed
 from core.study.stages.design import Design
 from core.study.stages.design_appraisal import Worth, worth_of
@@ -45,11 +45,12 @@ class Briefing:
     design: Design | None = None
     worth: Worth | None = None
     surveys: int = 1
+    limit_is_example: bool = False
 
     @property
     def example_limit(self) -> str:
         """A warning, where the area is measured against a limit that nobody has set."""
-        if self.area is None or (self.study.exceedance and self.study.exceedance.thresholds):
+        if self.area is None or not self.limit_is_example:
             return ""
         limit = with_unit(self.area.threshold, self.area.fitted.inputs.samples.unit, 8)
         return f"No limit is set. {limit} is only an example, taken from the samples, and is not a standard."
@@ -70,6 +71,7 @@ def gather(run: Run, with_map: bool = True) -> Iterator[Briefing]:
     study = run.study
     found = Briefing(study, backdrop(run), surveys=len(survey.samples(run).surveys))
     if with_map:
+        found = replace(found, limit_is_example=area.is_example(run))
         yield replace(found, area=area_view(run, with_intervals=False))
         found = replace(
             found, area=area_view(run, with_intervals=study.exceedance is not None), verdict=checks.verdict(run)
@@ -135,7 +137,7 @@ class Cards:
             self.design.show(made, found.backdrop, "Uncertainty left (darker is more)")
             goal = found.study.design.goal
             detection = answers.detection_sentence(made, found.worth, goal) if found.worth else ""
-            aim = aim_warning(found.study)
+            aim = aim_warning(found.study) if found.limit_is_example else ""
             said["design"] = (
                 markup.answer(answers.design_sentence(made, found.worth, goal)),
                 markup.hint(f"{detection} {aim}".strip()),

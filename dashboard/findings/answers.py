@@ -2,15 +2,18 @@
 
 import math
 
-from core.predict.averages import Estimate
-from core.predict.change import class_amounts
+from core.errors import counted
+from core.predict.change import MeanChange, class_amounts
 from core.predict.exceedance import Extent
+from core.predict.sample_share import SampleShare
 from core.predict.verdict import Verdict
+from core.study.stages.area import Exceeded
 from core.study.stages.change import Changed
 from core.study.stages.design import Design
 from core.study.stages.design_appraisal import Worth, as_percent
 from core.study.stages.fitted import Fitted
-from dashboard.findings.numbers import Measure, number, percent, with_unit
+from dashboard.findings.numbers import Measure, mass_unit, number, percent, rough, scaled, share, with_unit
+from dashboard.findings.subject import Subject, capital
 
 GOALS = {
     "status": "a new map from the new sites alone",
@@ -22,48 +25,114 @@ GOALS = {
 
 
 def area_sentence(
-    extent: Extent, is_area: bool, threshold: float, unit: str, side: str, survey: str | None = None
+    extent: Extent, is_area: bool, threshold: float, subject: Subject, side: str, survey: str | None = None
 ) -> str:
-    measure = Measure.of(extent.total, is_area)
-    limit = f"{side} {with_unit(threshold, unit, 8)}" + (f" in {survey}" if survey else "")
+    measure, clause = Measure.of(extent.total, is_area), subject.clause(threshold, side, survey)
     low, high = extent.interval or (extent.amount, extent.amount)
-    whole = "the area is" if is_area else f"the {extent.total:,.0f} points are"
+    on, whole = ("on", "the area") if is_area else ("at", f"the {extent.total:,.0f} points")
     if max(high, extent.amount) < 0.0005 * extent.total:
-        return f"Practically none of {whole} {limit}."
+        return f"{clause} {on} practically none of {whole}."
     if min(low, extent.amount) > 0.9995 * extent.total:
-        return f"Practically all of {whole} {limit}."
-    amount = measure(extent.amount, extent.interval) if extent.interval else f"About {measure(extent.amount)}"
-    share = f"{percent(extent.share)} of the {'area, is' if is_area else f'{extent.total:,.0f}, are'}"
-    vague = "The data cannot say closely: " if high - low > 0.6 * extent.total else ""
-    return f"{vague}{amount}, {share} {limit}."
+        return f"{clause} {on} practically all of {whole}."
+    opening = f"{clause} {on} {'about ' * (extent.interval is None)}"
+    vague = " The data cannot say more closely." * (high - low > 0.6 * extent.total)
+    if subject.asks_presence(threshold, side):
+        return f"{opening}{share(extent.share, share_interval(extent), whole)}, or {measure(extent.amount)}.{vague}"
+    return f"{opening}{measure(extent.amount, extent.interval)}, {percent(extent.share)} of {whole}.{vague}"
 
 
-def interval_note(fitted: Fitted, threshold_sd: float, unit: str) -> str:
-    pattern = (
-        "It allows for the uncertainty of the spatial pattern itself (Bayesian)."
-        if fitted.posterior
-        else "It takes the fitted spatial pattern as known, so with few samples it is too narrow."
+def share_interval(extent: Extent) -> tuple[float, float] | None:
+    if extent.interval is None or not extent.total:
+        return None
+    return min(extent.interval[0] / extent.total, 1.0), min(extent.interval[1] / extent.total, 1.0)
+
+
+def samples_sentence(found: SampleShare, cause: str | None, estimate: float, state: str) -> str:
+    """The plain share of the samples, and why the map's share, `estimate`, is another. `state` is as "present"."""
+    if not found.samples:
+        return "No sample is known to be on either side of this limit, so the samples give no check."
+    more = f" Another {found.undecided:,} could be on either side." * bool(found.undecided)
+    what = {"present": "found some", "absent": "found none"}.get(
+        state
+    ) or f"{'is' if found.beyond == 1 else 'are'} {state}"
+    count = f"{found.beyond:,} of the {counted(found.samples, 'sample')}"
+    plain = f"As a check, {count} {what}: {share(found.share, found.interval)}.{more}"
+    if cause is None:
+        return plain
+    why = {
+        "crowding": f"because such samples lie {'farther apart' if estimate > found.share else 'closer together'} "
+        f"than the others; weighed by the ground nearest to each, the samples give {percent(found.by_area)}",
+        "history": "probably because it also draws on the other surveys",
+        "trend": "probably because it also follows the trend terms into ground with few samples",
+        "chance": "probably because it also weighs how near each sample is to the limit, and the gaps between them",
+    }
+    return f"{plain} The map's share is {'higher' if estimate > found.share else 'lower'}, {why[cause]}."
+
+
+def total_unit(found: Exceeded) -> tuple[str, float]:
+    """For all totals of one area, and the factor into it."""
+    if found.basis is None or found.whole.total is None:
+        return "", 1.0
+    return mass_unit(found.whole.total.value) if found.basis.unit == "kg" else (found.basis.unit, 1.0)
+
+
+def total_sentence(found: Exceeded, subject: Subject) -> str:
+    """Empty where there is no total."""
+    if found.basis is None or found.whole.total is None:
+        return ""
+    (unit, factor), name = total_unit(found), subject.name * subject.is_thing
+    what = f"{unit} of {name}" if name and found.basis.unit == "kg" else unit or name
+    return f"In all, about {rough(scaled(found.whole.total, factor), what)}, {found.basis.how}."
+
+
+def interval_note(fitted: Fitted, threshold_sd: float, anchored: bool) -> str:
+    allowed = ["the spatial pattern itself" + " (Bayesian)" * bool(fitted.posterior)] * fitted.allows_for_estimation
+    allowed += ["the choice of scale"] * bool(fitted.rivals)
+    allowed += ["anchoring the area to the samples"] * anchored
+    allowed += [f"the limit ({with_unit(threshold_sd, fitted.unit)})"] * bool(threshold_sd)
+    sentences = ["The range in brackets is a 90% interval."]
+    if allowed:
+        listed = " and of ".join(filter(None, (", of ".join(allowed[:-1]), allowed[-1])))
+        sentences.append(f"It includes the uncertainty of {listed}.")
+    if not fitted.allows_for_estimation:
+        sentences.append("It takes the fitted spatial pattern as known, so with few samples it is too narrow.")
+    return " ".join(sentences)
+
+
+def mean_change_sentence(subject: Subject, found: MeanChange, surveys: tuple[str, str]) -> str:
+    """Of the area's arithmetic mean; for presences that is a share."""
+    factor, unit = (100, "%") if subject.is_presence else (1, subject.unit)
+    step = "percentage points" if unit == "%" else unit
+    difference, (first, second) = scaled(found.difference, factor), surveys
+    before, after = (
+        percent(own.value) if subject.is_presence else with_unit(own.value, unit) for own in (found.before, found.after)
     )
-    limit = f" It includes an uncertainty of {with_unit(threshold_sd, unit)} in the limit." if threshold_sd else ""
-    return f"The range in brackets is a 90% interval. {pattern}{limit}"
-
-
-def mean_change_sentence(name: str, mean: Estimate, unit: str) -> str:
-    (low, high), subject = mean.interval, name[:1].upper() + name[1:] if name.islower() and len(name) > 3 else name
-
-    def size(value: float) -> str:
-        return with_unit(abs(value), unit, 2)
-
+    (low, high), ratio, has_ratio = difference.interval, found.percent, math.isfinite(found.percent.value)
     if low > 0 or high < 0:
-        least, most = sorted((abs(low), abs(high)))
+        sign = 1 if low > 0 else -1
+        (least, most), (lowest, highest) = (sorted(scaled(own, sign).interval) for own in (difference, ratio))
+        relative = f", or {_per_cent(sign * ratio.value)}% ({_per_cent(lowest)} to {_per_cent(highest)}%)"
         return (
-            f"{subject} {'rose' if low > 0 else 'fell'} by {size(mean.value)} ({number(least, 2)} to {size(most)}) "
-            "on average"
+            f"{capital(subject.mean)} {'rose' if low > 0 else 'fell'} from {before} in {first} to {after} in {second}: "
+            f"by {with_unit(abs(difference.value), step, 2)} ({number(least, 2)} to {number(most, 2)})"
+            f"{relative * has_ratio}."
         )
-    either = f"between a fall of {size(low)} and a rise of {size(high)}"
-    if unit == "%" and high - low > 100:
-        return f"The data cannot say how {name} changed on average: anything {either}"
-    return f"No clear change in {name} on average: {either}"
+    relative = f" ({signed_percent(ratio.interval[0])} to {signed_percent(ratio.interval[1])})"
+    vague = has_ratio and ratio.interval[1] - ratio.interval[0] > 100
+    opening = f"The data cannot say how {subject.mean} changed" if vague else f"No clear change in {subject.mean}"
+    return (
+        f"{opening}, from {before} in {first} to {after} in {second}: anything between a fall of "
+        f"{number(abs(low), 2)} and a rise of {with_unit(high, step, 2)}{relative * has_ratio}."
+    )
+
+
+def _per_cent(value: float) -> str:
+    """A fall of 99.7% is not one of 100%."""
+    return number(value, 4 if 99.95 <= abs(value) < 100 else 3 if 99 < abs(value) < 100 else 2)
+
+
+def signed_percent(value: float) -> str:
+    return f"{'+' * (value > 0)}{_per_cent(value)}%" if math.isfinite(value) else "–"
 
 
 def local_change_sentence(amounts: dict[str, float], measure: Measure, confidence: float) -> str:
@@ -71,19 +140,20 @@ def local_change_sentence(amounts: dict[str, float], measure: Measure, confidenc
     on = "at" if measure.unit == "points" else "on"
     parts = [f"{word} {on} {measure(amounts[word])}" for word in ("rose", "fell") if amounts[word] > 0]
     if not parts:
-        return "no single place can be said to have changed."
-    return f"it {'very likely' if confidence >= 0.9 else 'probably'} {' and '.join(parts)}."
+        return "No single place can be said to have changed."
+    return f"It {'very likely' if confidence >= 0.9 else 'probably'} {' and '.join(parts)}."
 
 
 def change_unit(changed: Changed) -> str:
-    return "%" if changed.map.is_ratio else changed.fitted.unit
+    """Of the map."""
+    return "%" if changed.map.is_ratio else Subject.of(changed.fitted).unit
 
 
 def change_sentence(changed: Changed, smallest: float, confidence: float) -> str:
     targets = changed.after.targets
     amounts = class_amounts(changed.map.classes(smallest, confidence), targets.weights)
     local = local_change_sentence(amounts, Measure.of(targets.weights.sum(), targets.is_area), confidence)
-    return f"{mean_change_sentence(changed.fitted.name, changed.mean, change_unit(changed))}; {local}"
+    return f"{mean_change_sentence(Subject.of(changed.fitted), changed.whole, changed.surveys)} {local}"
 
 
 def model_scale(fitted: Fitted, difference: float) -> str:
@@ -91,6 +161,8 @@ def model_scale(fitted: Fitted, difference: float) -> str:
     transform, samples = fitted.transform, fitted.samples
     if (ratio := as_percent(transform, difference)) is not None:
         return with_unit(ratio, "%", 2)
+    if transform.kind.classes:
+        return f"{number(difference, 2)} on the model's underlying scale"
     return with_unit(
         difference, samples.unit if transform.name == "none" else f"in {transform.describe(samples.name)}", 2
     )

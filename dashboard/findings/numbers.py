@@ -60,6 +60,27 @@ def estimate(found: Estimate, unit: str = "", digits: int = 3) -> str:
     return f"{with_unit(found.value, unit, digits)} ({span(found.interval, digits)})"
 
 
+def share(value: float, interval: tuple[float, float] | None, of: str = "") -> str:
+    """Such as "42% of the area (36% to 48%)"."""
+    ends = f" ({percent(interval[0])} to {percent(interval[1])})" if interval and math.isfinite(value) else ""
+    return f"{percent(value)}{f' of {of}' if of else ''}{ends}"
+
+
+def scaled(found: Estimate, factor: float) -> Estimate:
+    return Estimate(found.value * factor, (found.interval[0] * factor, found.interval[1] * factor))
+
+
+def rough(found: Estimate, unit: str = "") -> str:
+    """With two digits, or three where the interval is narrow."""
+    return estimate(found, unit, 2 if found.interval[1] - found.interval[0] > 0.2 * abs(found.value) else 3)
+
+
+def mass_unit(kilograms: float) -> tuple[str, float]:
+    """The unit that suits this mass, and the factor into it."""
+    units = (("t", 1e-3), ("kg", 1.0), ("g", 1e3))
+    return next((own for own in units if abs(kilograms) * own[1] >= 1), ("mg", 1e6) if kilograms else ("kg", 1.0))
+
+
 @dataclass(frozen=True)
 class Measure:
     """How amounts of one set of targets are written: km², hectares or m² for an area, or a count of points."""
@@ -76,8 +97,8 @@ class Measure:
         return cls(unit, factor, max(2 - math.floor(math.log10(total * factor)), 0) + 1)
 
     def bare(self, amount: float) -> str:
-        scaled = amount * self.factor
-        return number(round(scaled, self.decimals), 3 if scaled >= 100 or self.decimals > 1 else 2)
+        size = amount * self.factor
+        return number(round(size, self.decimals), 3 if size >= 100 or self.decimals > 1 else 2)
 
     def __call__(self, amount: float, interval: tuple[float, float] | None = None) -> str:
         ends = f" ({self.bare(interval[0])} to {self.bare(interval[1])})" if interval else ""

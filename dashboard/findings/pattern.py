@@ -1,14 +1,20 @@
 """What the variograms and the model's tests say, in words."""
 
+import math
+
 from core.explore.distribution import Suggestion
 from core.explore.signs import Signs
+from core.model.covariance import LEVEL, SITE, Structure
 from core.model.dependence import Dependence
 from core.model.families import FAMILIES, family_title
 from core.model.ladder import TITLES, Ladder
 from core.model.regions import Regions
 from core.model.variogram import compass
+from core.predict.validation import Gain
 from core.study.stages.fitted import Fitted
+from core.survey.kinds import Kind
 from core.survey.sites import wind
+from dashboard.findings.answers import model_scale
 from dashboard.findings.numbers import fixed, metres, number, p_equals, percent
 
 TRANSFORMS = {
@@ -20,6 +26,28 @@ TRANSFORMS = {
     "box-cox": "Box–Cox",
     "normal-score": "Normal scores",
 }
+METHODS = {
+    "penalised": "REML with a weak prior",
+    "reml": "REML",
+    "ml": "Maximum likelihood",
+    "bayes": "Bayesian",
+    "wls": "Weighted least squares",
+    "iterative-gls": "Iterative GLS",
+}
+KINDS = {
+    "auto": "Automatic",
+    "amount": "Amounts",
+    "zeros": "Amounts with zeros",
+    "count": "Counts",
+    "presence": "Presence or absence",
+    "classes": "Classes",
+}
+
+
+def kind_title(kind: Kind) -> str:
+    if kind.name == "zeros" and math.isfinite(kind.ceiling):
+        return "Amounts that stop at 0 and 100%"
+    return "Rounded amounts" if kind.name == "amount" and kind.whole else KINDS[kind.name]
 
 
 def direction(angle: float | None) -> str:
@@ -60,6 +88,10 @@ def transform_sentence(found: Suggestion) -> str:
     )
 
 
+def provisional_sentence(fitted: Fitted) -> str:
+    return f"Provisional: this is on the {fitted.transform.title} scale, while the other scales are being tried."
+
+
 def dependence_sentence(found: Dependence) -> str:
     if found.significant:
         return f"Nearby samples are more alike than the trend explains ({p_equals(found.p_value)})."
@@ -67,10 +99,10 @@ def dependence_sentence(found: Dependence) -> str:
 
 
 def parameter_rows(fitted: Fitted) -> list[tuple[str, str]]:
-    """For one survey."""
-    fit, covariance, regions = fitted.fit, fitted.covariance, fitted.scaled_by
+    """For a model of one survey, or of all."""
+    covariance, regions = fitted.covariance, fitted.scaled_by
     rows = [
-        ("Family", " + ".join(map(family_title, fit.form.families or ["nugget"]))),
+        ("Family", " + ".join(map(family_title, fitted.families or ["nugget"]))),
         ("Nugget", number(covariance.nugget.item())),
     ]
     for prefix, structure in zip(("", "Second "), covariance.structures, strict=False):
@@ -82,6 +114,11 @@ def parameter_rows(fitted: Fitted) -> list[tuple[str, str]]:
         if shape := FAMILIES[structure.family].shape:
             own.append((shape.name, number(structure.shape)))
         rows += [((prefix + name).capitalize(), value) for name, value in own]
+    for part in covariance.history:
+        name = {SITE: "Peculiar to a site", LEVEL: "Level of a survey"}.get(part.family, "Drifting pattern")
+        rows.append((f"{name}: variance", number(part.sill.item())))
+        rows += [(f"{name}: range", metres(part.range))] * (part.family in FAMILIES)
+        rows += [(f"{name}: half-life", _half_life(fitted, part))] * (part.family != SITE)
     rows += [
         ("Sill", number(covariance.sill.item())),
         ("Nugget share", percent(covariance.nugget.item() / covariance.sill.item())),
@@ -96,7 +133,59 @@ def parameter_rows(fitted: Fitted) -> list[tuple[str, str]]:
             (f"Edge: {regions.name} {regions.edge}", number(regions.threshold, 4)),
             ("Interior scale", number(covariance.scales[0, 1])),
         ]
-    return [*rows, ("Log-likelihood", fixed(fit.log_likelihood)), ("Samples", f"{len(fit.data):,}")]
+    surveys = f" in {len(fitted.surveys)} surveys" * fitted.uses_history
+    return [
+        *rows,
+        ("Log-likelihood", fixed(fitted.log_likelihood)),
+        ("Samples", f"{len(fitted.all_samples):,}{surveys}"),
+    ]
+
+
+def _half_life(fitted: Fitted, part: Structure) -> str:
+    time = math.log(2) * part.time_constant
+    if not math.isfinite(time):
+        return "no time" if part.persistence <= 0 else "ever"
+    unit, size = ("year", time) if time >= 1 else ("month", 12 * time) if time >= 1 / 6 else ("day", 365.25 * time)
+    unit, size = (unit, size) if fitted.is_dated else ("survey", time)
+    return f"{number(size, 2)} {unit}{'s' * (number(size, 2) != '1')}"
+
+
+def history_sentence(fitted: Fitted) -> str:
+    """What a model of all surveys has learnt; empty for any other."""
+    covariance, level = fitted.covariance, ""
+    if not covariance.history:
+        return ""
+    sill, lasting = covariance.sill.item(), sum(part.sill.item() for part in covariance.structures)
+    parts = [f"{percent(lasting / sill)} is a pattern that lasts"] * bool(covariance.structures)
+    for part in covariance.history:
+        size = percent(part.sill.item() / sill)
+        if part.family == SITE:
+            parts.append(f"{size} is peculiar to each site")
+        elif part.family == LEVEL:
+            level = (
+                f" The level of the whole area wanders by about {model_scale(fitted, part.sill.item() ** 0.5)}; half "
+                f"of a rise or fall is left after {_half_life(fitted, part)}."
+            )
+        else:
+            parts.append(f"{size} is a pattern that drifts (half of it is left after {_half_life(fitted, part)})")
+    parts.append(f"{'and ' * bool(parts)}{percent(covariance.nugget.item() / sill)} is noise")
+    opening = f"All {len(fitted.surveys)} surveys inform this map. Of the variation within a survey,"
+    return f"{opening} {', '.join(parts)}.{level}"
+
+
+def gain_sentence(found: Gain, survey: str | None) -> str:
+    where = f"the error at the samples of {survey}, each left out in turn"
+    if abs(found.share) < 0.02:
+        return f"The other surveys hardly change {where}."
+    if found.share < 0:
+        return f"The other surveys raise {where}, by {percent(-found.share)}. This survey may be better mapped alone."
+    return f"The other surveys cut {where}, by {percent(found.share)}."
+
+
+def change_model_sentence(fitted: Fitted, name: str) -> str:
+    if fitted.uses_history:
+        return f"Model: all {len(fitted.surveys)} surveys at once."
+    return f"Model: these two surveys alone (Marchant's pair), {TITLES[name]}."
 
 
 def ladder_sentence(found: Ladder) -> str:

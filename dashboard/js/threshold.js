@@ -28,11 +28,12 @@ requestAnimationFrame(() => setTimeout(rest))
 function rest() {
   if (step != Math.round(slider.value) || cut != levels.data.cut[step]) return
   sentence.setv({text: levels.data.sentence[step]}, {sync: false})
+  check.setv({text: levels.data.check[step]}, {sync: false})
   slider.properties.title.change.emit() // its label is read from `levels`
 
   if (classes != null) {
     paint(classes, chance.map((p) => (isNaN(p) ? NaN : p >= settings.confidence ? 1 : p <= 1 - settings.confidence ? -1 : 0)))
-    marker.setv({location: levels.data.level[step]}, {sync: false})
+    marker.setv({location: levels.data.position[step]}, {sync: false})
     const counts = Array.from(levels.data.counts[step])
     const [low, width] = [levels.data.first_edge[step], levels.data.bin_width[step]]
     const left = counts.map((_, k) => low + k * width)

@@ -9,6 +9,7 @@ from core.survey.sites import round_step
 from dashboard.findings import markup
 from dashboard.findings.answers import change_sentence, change_unit, mean_change_sentence
 from dashboard.findings.numbers import Measure
+from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, class_colours, colours_for
@@ -18,7 +19,8 @@ from dashboard.plots.viewport import Viewport
 
 
 def change_colours(*changes: Changed) -> Colours:
-    label = style.labelled("Change", change_unit(changes[0]))
+    what = "Change in the chance of presence" if Subject.of(changes[0].fitted).is_presence else "Change"
+    label = style.labelled(what, change_unit(changes[0]))
     return colours_for(label, style.DIVERGING, *(item.map.shown(item.map.linear) for item in changes))
 
 
@@ -81,7 +83,7 @@ class ChangeClasses:
         )
         self.confidence.value = min(100 * confidence, 99)
         self.sentence.text = str(markup.answer(change_sentence(changed, smallest, confidence)))
-        opening = str(escape(mean_change_sentence(changed.fitted.name, changed.mean, unit)))
+        opening = str(escape(mean_change_sentence(Subject.of(changed.fitted), changed.whole, changed.surveys)))
         self._cells.tags = [
             {
                 "ratio": bool(found.is_ratio),

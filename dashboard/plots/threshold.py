@@ -12,12 +12,13 @@ from core.study.stages import area, maps, model
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from dashboard.findings import markup
-from dashboard.findings.answers import area_sentence, interval_note
-from dashboard.findings.numbers import Measure, percent, with_unit
+from dashboard.findings.answers import area_sentence, interval_note, samples_sentence
+from dashboard.findings.numbers import Measure, number, percent
+from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
-from dashboard.plots.colours import Colours, class_colours
+from dashboard.plots.colours import Colours, class_colours, round_ticks
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.viewport import Viewport
 
@@ -34,18 +35,27 @@ class AreaView:
     side: str
     confidence: float
     threshold_sd: float
+    anchored: bool
+    is_example: bool
+    """Whether the threshold is only there to have something to show."""
+
+    @property
+    def subject(self) -> Subject:
+        return Subject.of(self.fitted)
 
     @property
     def note(self) -> str:
         if self.curve.draws is None:
             return "This is the expected area: the sum over the map of area times chance."
-        return interval_note(self.fitted, self.threshold_sd, self.fitted.unit)
+        return interval_note(self.fitted, self.threshold_sd, self.anchored)
 
 
 def area_view(run: Run, with_intervals: bool = True) -> AreaView:
     settings, curve = run.exceedance, area.curve(run, with_intervals)
     options = area.thresholds(run)[0], settings.side, settings.confidence, settings.threshold_sd
-    return AreaView(model.fitted(run), maps.predicted(run), curve, backdrop(run), *options)
+    return AreaView(
+        model.fitted(run), maps.predicted(run), curve, backdrop(run), *options, settings.anchored, area.is_example(run)
+    )
 
 
 def sentence_box(name: str) -> Any:
@@ -60,7 +70,7 @@ class ThresholdPlots:
     def __init__(self, viewport: Viewport, name: str, full: bool, height: int = 420) -> None:
         self.levels: Floats = np.empty(0)
         self._map: maps.Map | None = None
-        self.sentence = sentence_box(f"{name} sentence")
+        self.sentence, self.check = sentence_box(f"{name} sentence"), sentence_box(f"{name} check")
         self.slider = models.Slider(
             name=f"{name} slider",
             start=0,
@@ -74,7 +84,7 @@ class ThresholdPlots:
         )
         self.probability = MapPlot(viewport, f"{name} probability", height)
         self._cells = models.ColumnDataSource({"mean": [], "sd": []})
-        self._levels = models.ColumnDataSource({"level": [], "cut": [], "amount": [], "low": [], "high": []})
+        self._levels = models.ColumnDataSource({"position": [], "cut": [], "amount": [], "low": [], "high": []})
         self.slider.format = models.CustomJSTickFormatter(
             args={"levels": self._levels}, code="return levels.data.title?.[Math.round(tick)] ?? ''"
         )
@@ -83,17 +93,19 @@ class ThresholdPlots:
             "levels": self._levels,
             "slider": self.slider,
             "sentence": self.sentence,
+            "check": self.check,
             "classes": None,
         }
         arguments |= {"probability": self.probability.sources, "contours": self.probability.contours}
         self.classes = MapPlot(viewport, f"{name} classes", height) if full else None
         if self.classes is not None:
             self.curve, self.histogram = (
-                style.chart("Area against threshold", height=250),
+                style.chart("Area against the limit", height=250, tools="save", name=f"{name} curve"),
                 style.chart("Area in the simulated maps", y="Simulated maps", height=250),
             )
-            self.curve.varea("level", "low", "high", source=self._levels, color=style.BLUE, alpha=0.2)
-            self.curve.line("level", "amount", source=self._levels, color=style.BLUE, line_width=2)
+            self.curve.xaxis.ticker = models.FixedTicker(ticks=[])
+            self.curve.varea("position", "low", "high", source=self._levels, color=style.BLUE, alpha=0.2)
+            self.curve.line("position", "amount", source=self._levels, color=style.BLUE, line_width=2)
             marker, bars = (
                 models.Span(dimension="height", location=0, line_color=style.RED, line_width=2),
                 models.ColumnDataSource({"left": [0], "right": [1], "count": [0]}),
@@ -113,13 +125,13 @@ class ThresholdPlots:
     def show(self, view: AreaView) -> None:
         mapped, samples, curve = view.map, view.fitted.samples, view.curve
         canvas, self.levels = Canvas(mapped.targets), curve.levels
-        survey = f" in {label}" if (label := view.fitted.survey) else ""
+        subject, label, side = view.subject, view.fitted.survey, view.side
+        # The titles must stay true while the slider moves.
+        only_presence = len(curve.levels) == 1 and subject.asks_presence(view.threshold, side)
+        state = subject.state(view.threshold, side) if only_presence else f"{side} the limit"
+        name = f": {subject.name}" if subject.name and self.classes else ""
         self.probability.frame(
-            f"Chance of being {view.side} the limit: {samples.name}{survey}"
-            if self.classes
-            else f"Chance of being {view.side} it{survey}",
-            view.backdrop,
-            samples.xy,
+            f"Chance of being {state}{name}{f' in {label}' * bool(label)}", view.backdrop, samples.xy
         )
         chance = Colours("Probability" + " (lines: 0.1, 0.5, 0.9)" * bool(mapped.targets.grid), style.CHANCE, 0, 1)
         if mapped is not self._map:
@@ -128,38 +140,44 @@ class ThresholdPlots:
             # Centred, so that single precision keeps the differences that matter.
             cells = {"mean": found.mean - np.nanmean(found.mean), "sd": np.sqrt(np.maximum(found.variance, 1e-60))}
             data: dict[str, Any] = {name: canvas.lay_out(column).ravel() for name, column in cells.items()}
-            for number, scores in enumerate(() if found.scores is None else found.scores):
-                data[f"score{number}"] = np.rint(1000 * np.nan_to_num(canvas.lay_out(scores))).astype(np.int16).ravel()
+            for point, scores in enumerate(() if found.scores is None else found.scores):
+                data[f"score{point}"] = np.rint(1000 * np.nan_to_num(canvas.lay_out(scores))).astype(np.int16).ravel()
             self._cells.data = data
             if self.classes is not None:
                 self.classes.field(canvas, 0 * values, class_colours())
         measure = Measure.of(curve.extents[0].total, mapped.targets.is_area)
+        positions, ticks, is_log = limit_axis(curve.levels)
         if self.classes is not None:
-            other = "under" if view.side == "over" else "over"
-            self.classes.colour(class_colours(f"likely {other}", "uncertain", f"likely {view.side}"))
-            self.classes.frame(f"What can be said with {percent(view.confidence)} confidence", view.backdrop)
-            self.curve.xaxis.axis_label = style.labelled("Threshold", samples.unit)
-            self.curve.yaxis.axis_label = self.histogram.xaxis.axis_label = (
-                f"{view.side.capitalize()} the limit ({measure.unit})"
-            )
+            other = {"present": "absent", "absent": "present"}.get(state, f"not {side}")
+            self.classes.colour(class_colours(f"likely {other}", "uncertain", f"likely {state.split()[0]}"))
+            self.classes.frame(f"What can be said of each place, {percent(view.confidence)} sure", view.backdrop)
+            self.curve.visible = len(curve.levels) > 1
+            self.curve.xaxis.axis_label = style.labelled("Limit", subject.unit) + ", logarithmic axis" * is_log
+            self.curve.xaxis.ticker.ticks, self.curve.xaxis.major_label_overrides = list(ticks), ticks
+            self.curve.yaxis.axis_label = self.histogram.xaxis.axis_label = f"{state.capitalize()} ({measure.unit})"
         sentences = [
-            str(markup.answer(area_sentence(extent, mapped.targets.is_area, level, samples.unit, view.side, label)))
+            str(markup.answer(area_sentence(extent, mapped.targets.is_area, level, subject, side, label)))
             for level, extent in zip(curve.levels, curve.extents, strict=True)
         ]
-        titles = [style.plain(f"Limit: {with_unit(level, samples.unit, 8)}") for level in curve.levels]
+        checks = [
+            str(markup.text(samples_sentence(own, cause, extent.share, subject.state(level, side, brief=True))))
+            for level, extent, own, cause in zip(curve.levels, curve.extents, curve.sampled, curve.causes, strict=True)
+        ]
+        titles = [style.plain(subject.limit_label(level, side)) for level in curve.levels]
         ends = np.array([extent.interval or (extent.amount,) * 2 for extent in curve.extents]) * measure.factor
         step = int(np.searchsorted(curve.levels, view.threshold))
         points = None if mapped.prediction.scores is None else SCORE_POINTS.tolist()
         self._levels.tags = [{"over": view.side == "over", "confidence": view.confidence, "points": points}]
-        self.slider.update(end=max(len(curve.levels) - 1, 1), value=step)
-        self.sentence.text = sentences[step]
+        self.slider.update(end=max(len(curve.levels) - 1, 1), value=step, visible=len(curve.levels) > 1)
+        self.sentence.text, self.check.text = sentences[step], checks[step]
         self._levels.data = {
-            "level": curve.levels,
+            "position": positions,
             "cut": np.clip(mapped.cut(curve.levels, view.side) - np.nanmean(mapped.prediction.mean), -1e300, 1e300),
             "amount": np.array([extent.amount for extent in curve.extents]) * measure.factor,
             "low": ends[:, 0],
             "high": ends[:, 1],
             "sentence": sentences,
+            "check": checks,
             "title": titles,
             **_histograms(
                 None if curve.draws is None or self.classes is None else curve.draws * measure.factor,
@@ -167,6 +185,20 @@ class ThresholdPlots:
                 mapped.targets.is_area,
             ),
         }
+
+
+def limit_axis(levels: Floats) -> tuple[Floats, dict[float, str], bool]:
+    """Where rising levels lie along an axis, its ticks with their labels, and whether it is logarithmic.
+
+    It is for levels that crowd at the low end. A level of 0 then stands a step to the left of the others.
+    """
+    positive = levels[levels > 0]
+    if levels[0] < 0 or len(positive) < 3 or positive[-1] < 12 * positive[0] or np.median(levels) > levels[-1] / 3:
+        ticks = round_ticks(Colours("", (), levels[0], levels[-1])) if len(levels) > 1 else levels.tolist()
+        return levels, {tick: number(tick, 8) for tick in ticks}, False
+    zero = positive[0] / max(2, (positive[-1] / positive[0]) ** 0.1)
+    ticks = [0.0] * bool(levels[0] == 0) + round_ticks(Colours("", (), positive[0], positive[-1], log=True))
+    return np.log10(np.maximum(levels, zero)), {float(np.log10(tick or zero)): number(tick, 8) for tick in ticks}, True
 
 
 def _histograms(draws: Floats | None, levels: int, is_area: bool) -> dict[str, Any]:

@@ -6,9 +6,11 @@ from bokeh import models
 from core.explore.distribution import normal_scores
 from core.predict.validation import COVERAGE_LEVELS, Validation
 from core.study.stages.fitted import Fitted
+from dashboard.findings.tables import left_out
 from dashboard.plots import style
 from dashboard.plots.canvas import drawn_rows
 from dashboard.plots.colours import Colours
+from dashboard.plots.layers import scale_label
 from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.viewport import Viewport
@@ -18,7 +20,7 @@ class ValidationPlots:
     def __init__(self, viewport: Viewport) -> None:
         self.map = MapPlot(viewport, "error map", 340, "tap,box_select,")
         self.map.hover.tooltips = [*SAMPLE_TOOLTIPS, ("standardised error", "@value{0.00}")]
-        self.map.points.data = {name: [] for name in ("x", "y", "value", "observed", "predicted", "normal")}
+        self.map.points.data = {name: [] for name in ("x", "y", "value", "observed", "predicted", "normal", "fill")}
         tools = "box_select,tap,save"
         self.scatter = style.chart(
             "Observed against predicted", height=340, tools=tools, name="observed against predicted"
@@ -35,7 +37,14 @@ class ValidationPlots:
         )
         for chart, x, y in ((self.scatter, "predicted", "observed"), (self.qq, "normal", "value")):
             chart.scatter(
-                x, y, source=self.map.points, size=6, color=style.BLUE, alpha=0.65, selection_color=style.ORANGE
+                x,
+                y,
+                source=self.map.points,
+                size=6,
+                color=style.BLUE,
+                line_alpha=0.65,
+                fill_alpha="fill",
+                selection_color=style.ORANGE,
             )
             chart.toolbar.active_drag = chart.select_one(models.BoxSelectTool)
         self._coverage = models.ColumnDataSource({"xs": [], "ys": [], "colour": [], "label": []})
@@ -48,20 +57,21 @@ class ValidationPlots:
         samples, errors = fitted.all_samples, found.errors
         known = np.flatnonzero(np.isfinite(errors.error))
         drawn = drawn_rows(len(known))
-        rows, scale = known[drawn], fitted.transform.describe(samples.name)
+        rows, scale = known[drawn], scale_label(fitted)
         self.map.frame("Errors with each sample left out", backdrop)
         self.map.colour(Colours("Observed less predicted, in standard errors", style.DIVERGING, -3, 3))
         more = {
             "observed": errors.observed[rows],
             "predicted": (errors.observed - errors.error)[rows],
             "normal": normal_scores(errors.known)[drawn],
+            "fill": np.where(fitted.intervals[rows], 0, 0.65),
         }
         self.map.points.selected.indices = []
         self.map.sites(samples.xy[rows], errors.standardised[rows], sample_columns(samples, samples.value, rows) | more)
-        self.scatter.xaxis.axis_label, self.scatter.yaxis.axis_label = (
-            style.plain(f"{word} {scale}") for word in ("Predicted", "Observed")
-        )
-        curves = {"Each sample left out": errors} | ({"Blocks left out": found.blocks} if found.blocks else {})
+        observed = "Drawn" if fitted.intervals.all() else "Observed or drawn" if fitted.intervals.any() else "Observed"
+        self.scatter.title.text = f"{observed} against predicted" + " (hollow: a draw)" * bool(fitted.intervals.any())
+        self.scatter.xaxis.axis_label, self.scatter.yaxis.axis_label = f"Predicted: {scale}", f"{observed}: {scale}"
+        curves = left_out(found)
         self._coverage.data = {
             "xs": [100 * COVERAGE_LEVELS] * len(curves),
             "ys": [100 * item.coverage() for item in curves.values()],

@@ -7,10 +7,12 @@ import shapely
 from markupsafe import Markup
 
 from core.study.analytes.overview import Overview, Row
+from core.survey.kinds import Kind
 from dashboard.findings import analytes as findings
 from dashboard.findings import markup
 from dashboard.findings.answers import area_sentence
 from dashboard.findings.numbers import estimate
+from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.colours import Colours
 from dashboard.plots.maps import Backdrop
@@ -38,7 +40,14 @@ def _card(row: Row, with_map: bool) -> Markup:
     mapped, read, limit = row.mapped, row.readings, row.limit
     assert mapped and mapped.extent and mapped.targets and mapped.probability is not None and read and limit
     targets, picture = mapped.targets, Markup()
-    words = area_sentence(mapped.extent, targets.is_area, limit.value, read.unit, limit.side, mapped.survey)
+    words = area_sentence(
+        mapped.extent,
+        targets.is_area,
+        limit.value,
+        Subject.named(row.name, read.unit, Kind()),
+        limit.side,
+        mapped.survey,
+    )
     words += f" The mean is {estimate(mapped.mean, read.unit)}." if mapped.mean else ""
     if with_map:
         corners = np.vstack([targets.xy, mapped.xy])

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from core.predict.averages import Z90
 from core.predict.verdict import Verdict
-from core.study.stages import area, change, checks, design, survey
+from core.study.stages import change, checks, design, survey
 from core.study.stages.change import Changed
 from core.study.stages.design import Design
 from core.study.stages.design_appraisal import Worth, worth_of
@@ -45,14 +45,13 @@ class Briefing:
     design: Design | None = None
     worth: Worth | None = None
     surveys: int = 1
-    limit_is_example: bool = False
 
     @property
     def example_limit(self) -> str:
         """A warning, where the area is measured against a limit that nobody has set."""
-        if self.area is None or not self.limit_is_example:
+        if self.area is None or not self.area.is_example:
             return ""
-        limit = with_unit(self.area.threshold, self.area.fitted.inputs.samples.unit, 8)
+        limit = with_unit(self.area.threshold, self.area.subject.unit, 8)
         return f"No limit is set. {limit} is only an example, taken from the samples, and is not a standard."
 
 
@@ -71,7 +70,7 @@ def gather(run: Run, with_map: bool = True) -> Iterator[Briefing]:
     study = run.study
     found = Briefing(study, backdrop(run), surveys=len(survey.samples(run).surveys))
     if with_map:
-        found = replace(found, limit_is_example=area.is_example(run))
+        found = replace(found)
         yield replace(found, area=area_view(run, with_intervals=False))
         found = replace(
             found, area=area_view(run, with_intervals=study.exceedance is not None), verdict=checks.verdict(run)
@@ -100,7 +99,7 @@ class Cards:
         self.details = {key: sentence_box(f"summary {key} details") for key in QUESTIONS}
 
     def models(self, key: str) -> list[Any]:
-        slider = [self.threshold.slider] if key == "area" else []
+        slider = [self.threshold.slider, self.threshold.check] if key == "area" else []
         return [self.words[key], self.maps[key].figure, *slider, self.details[key]]
 
     def show(self, found: Briefing) -> list[str]:
@@ -108,17 +107,7 @@ class Cards:
         said: dict[str, tuple[Markup | None, Markup]] = {}
         if view := found.area:
             self.threshold.show(view)
-            sure = (
-                "The true figure is within the brackets nine times out of ten." if view.curve.draws is not None else ""
-            )
-            said["area"] = (
-                None,
-                markup.hint(
-                    sure
-                    + " It could be somewhat wider, since the pattern itself is estimated."
-                    * bool(sure and not view.fitted.posterior)
-                ),
-            )
+            said["area"] = None, markup.hint(view.note)
         if view and found.verdict:
             said["trust"] = (
                 markup.answer(answers.trust_sentence(found.verdict), found.verdict.level),
@@ -129,9 +118,9 @@ class Cards:
             show_change(self.maps["change"], changed, found.backdrop)
             sentence = answers.change_sentence(changed, settings.smallest, settings.confidence)
             said["change"] = (
-                markup.answer(sentence),
-                markup.hint("Red rose and blue fell. The average is much surer than any single place.")
-                + markup.caution(changed.verdict.level, changed.verdict.concerns),
+                markup.answer(sentence) + markup.warnings([changed.dropped] if changed.dropped else []),
+                markup.hint("Red rose and blue fell. The mean is surer than any single place.")
+                + markup.caution(changed.verdict.level, changed.other_concerns),
             )
         if (made := found.design) and found.study.design:
             self.design.show(made, found.backdrop, "Uncertainty left (darker is more)")
@@ -151,9 +140,13 @@ class Cards:
     def _trust_map(self, view: AreaView, shown: Backdrop) -> None:
         samples, plot = view.fitted.samples, self.maps["trust"]
         width = np.subtract(view.map.quantile(Z90), view.map.quantile(-Z90)) / 2
+        label = style.labelled("Give or take", view.subject.unit)
+        if view.subject.is_presence:
+            chance = view.map.probability(0.0, "over")
+            width, label = np.minimum(chance, 1 - chance), "Chance that the likelier answer is wrong"
         plot.frame("How far off one place could be", shown, samples.xy)
         plot.field(
             Canvas(view.map.targets),
             width,
-            colours_for(style.labelled("Give or take", samples.unit), style.SPREAD, width),
+            colours_for(label, style.SPREAD, width),
         )

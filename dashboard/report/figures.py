@@ -16,11 +16,12 @@ from core.study.stages import checks, explore
 from core.study.stages.run import Run
 from core.survey.sites import round_step
 from core.survey.targets import Targets
-from dashboard.findings.numbers import metres, number, with_unit
+from dashboard.findings.numbers import metres, number
 from dashboard.findings.pattern import direction
 from dashboard.plots import style
 from dashboard.plots.change import change_colours
 from dashboard.plots.colours import Colours, colours_for, round_ticks
+from dashboard.plots.layers import error_layer, value_choices, value_layer
 from dashboard.plots.maps import Backdrop, line_data
 from dashboard.report.briefing import Briefing
 
@@ -37,18 +38,15 @@ def figures(run: Run, found: Briefing) -> dict[str, bytes]:
         drawn["model"] = _variograms(
             checks.residual_variograms(run, view.fitted), "the residuals", view.fitted.covariance
         )
-        colours = colours_for(
-            style.labelled(samples.name, samples.unit), style.AMOUNT, mapped.median, log=mapped.transform.is_log
-        )
-        drawn["prediction"] = map_figure(
-            f"{samples.name}: median", mapped.targets, mapped.median, colours, found.backdrop, samples.xy
-        )
-        error = np.sqrt(mapped.prediction.variance)
-        colours = colours_for(mapped.transform.describe(samples.name), style.SPREAD, error)
+        shown, key = next(iter(value_choices(view.subject).items()))
+        values, colours = value_layer(key, view.fitted, mapped)
+        title = f"{view.subject.heading}: {shown.lower()}"
+        drawn["prediction"] = map_figure(title, mapped.targets, values, colours, found.backdrop, samples.xy)
+        error, colours = error_layer("error", view.fitted, mapped)
         drawn["uncertainty"] = map_figure("Standard error", mapped.targets, error, colours, found.backdrop, samples.xy)
         if run.study.exceedance:
             title, chance = (
-                f"Chance of being {view.side} {with_unit(view.threshold, samples.unit, 8)}"
+                f"Chance of being {view.subject.state(view.threshold, view.side)}"
                 + " (an example limit)" * bool(found.example_limit),
                 mapped.probability(view.threshold, view.side),
             )
@@ -56,14 +54,14 @@ def figures(run: Run, found: Briefing) -> dict[str, bytes]:
                 title, mapped.targets, chance, Colours("Probability", style.CHANCE, 0, 1), found.backdrop, samples.xy
             )
     if changed := found.changed:
-        title, given = "Change from {} to {}".format(*changed.surveys), changed.fitted.inputs
+        title = "Change from {} to {}".format(*changed.surveys)
         drawn["change"] = map_figure(
             title,
             changed.after.targets,
             changed.map.shown(changed.map.linear),
             change_colours(changed),
             found.backdrop,
-            given.samples.xy,
+            changed.fitted.all_samples.xy,
         )
     if made := found.design:
         error = np.sqrt(np.maximum(made.assessment.variance, 0))

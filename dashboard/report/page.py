@@ -10,13 +10,12 @@ from bokeh.resources import Resources
 from markupsafe import Markup
 
 from core.errors import listing
-from core.model.ladder import TITLES
 from core.study.analytes.overview import Overview
 from core.study.schema import with_files
 from core.study.stages import area, change, checks, model, pair
 from core.study.stages.run import Run
 from core.survey.samples import SetAside
-from dashboard.findings import analytes, markup, pattern, tables
+from dashboard.findings import analytes, answers, markup, pattern, tables
 from dashboard.findings.numbers import number
 from dashboard.plots.viewport import Viewport
 from dashboard.report.analytes import sections as analyte_sections
@@ -72,8 +71,11 @@ def _beside(key: str, run: Run, found: Briefing) -> Markup:
     if key != "area" or found.area is None:
         return Markup()
     each, view = [area.exceeded(run, threshold) for threshold in area.thresholds(run)], found.area
-    table = tables.zone_table(each, view.map.targets.is_area, view.fitted.unit, view.side)
-    return markup.heading("At the example limit" if found.example_limit else "At the study's own limit") + table
+    table = tables.zone_table(each, view.map.targets.is_area, view.subject, view.side)
+    heading = "At the example limit" if found.example_limit else "At the study's own limit"
+    facts = tables.area_facts(each[0], view.map.targets.is_area, view.subject, view.side, view.confidence)
+    total = markup.text(answers.total_sentence(each[0], view.subject))
+    return total + markup.heading("In figures" if view.subject.is_presence else heading) + table + markup.bullets(facts)
 
 
 def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, Markup]:
@@ -92,8 +94,8 @@ def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, M
     if "model" in summary:
         fitted = model.fitted(run)
         about = (
-            f"Fitted to {summary['model']['scale']} by {summary['model']['method'].upper()}; trend: "
-            f"{listing(summary['model']['trend']) or 'a constant'}."
+            f"Fitted to {summary['model']['scale']}; method: {pattern.METHODS[run.model.method]}; trend: "
+            f"{listing(summary['model']['trend']) or 'a constant'}. {pattern.history_sentence(fitted)}"
         )
         coefficients = tables.coefficient_table(checks.coefficients(fitted), checks.ordinary_least_squares(fitted)[0])
         parts["The model"] = markup.text(about) + markup.table(("", ""), pattern.parameter_rows(fitted)) + coefficients
@@ -103,13 +105,11 @@ def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, M
             [*verdict.concerns, *verdict.strengths, *tested]
         )
     if found.changed:
-        paired = not change.uses_history(run)
-        chosen = f"Model: {TITLES[change.chosen(run)]}." if paired else "One model of all the surveys."
-        chosen = pattern.ladder_sentence(pair.ladder(run)) if run.change.ladder else chosen
-        checked = tables.validation_table(checks.validation(run, found.changed.fitted))
         fitted = found.changed.fitted
-        parameters = tables.pair_table(fitted) if paired else markup.table(("", ""), pattern.parameter_rows(fitted))
-        parts["The model of change"] = markup.text(chosen) + parameters + checked
+        chosen = pattern.change_model_sentence(fitted, change.chosen(run))
+        chosen = pattern.ladder_sentence(pair.ladder(run)) if run.change.ladder else chosen
+        checked = tables.validation_table(checks.validation(run, fitted))
+        parts["The model of change"] = markup.text(chosen) + tables.change_model_table(fitted) + checked
     if rovers := summary.get("roving"):
         words = (
             f"Moving {len(rovers['moves'])} of {rovers['plots']} plots lowers next year's mean variance by "

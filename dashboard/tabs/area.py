@@ -6,14 +6,17 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from markupsafe import Markup
 
 from core.arrays import Floats
 from core.predict.verdict import Verdict
-from core.study.stages import area, checks, survey
+from core.study.stages import area, checks, scales, survey
 from core.study.stages.area import Exceeded
 from core.study.stages.run import Run
 from core.survey.frame import Frame
 from dashboard.findings import markup
+from dashboard.findings.answers import total_sentence
+from dashboard.findings.pattern import provisional_sentence
 from dashboard.findings.tables import area_facts, zone_table
 from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view
 from dashboard.plots.viewport import Viewport
@@ -22,11 +25,19 @@ from dashboard.tabs import area_details
 from dashboard.tabs.data_controls import value_selects
 from dashboard.tabs.model_controls import method_changes
 from dashboard.ui.controls import Controls, typed_number
-from dashboard.ui.layout import row
+from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
 from dashboard.ui.tab import Tab, folds, group
 from dashboard.ui.widgets import Text
+
+_TOTALS = {
+    "plot_area": ("exceedance.total.plot_area", "Plot area (m²)", "The ground that one sample covers."),
+    "depth": ("exceedance.total.depth", "Depth (m)", "Of the layer of soil that was sampled."),
+    "bulk_density": ("exceedance.total.bulk_density", "Bulk density (g/cm³)", "Dry: about 1.3, or 0.1 for peat."),
+    "thickness": ("exceedance.total.thickness", "Thickness (m)", "Of the ground or water that holds it."),
+    "porosity": ("exceedance.total.porosity", "Porosity", "About 0.25 for sand; 1 for open water."),
+}
 
 
 @dataclass(frozen=True)
@@ -37,19 +48,25 @@ class Measured:
     polygon: Floats | None
     notes: tuple[str, ...]
     verdict: Verdict | None
-    limit_is_example: bool
+    total_settings: tuple[str, ...]
+    provisional: bool
+
+
+def _measured(run: Run, with_intervals: bool, provisional: bool = False) -> Measured:
+    frame, view = survey.frame(run), area_view(run, with_intervals)
+    polygon = frame.to_metres(np.array(run.exceedance.polygon)) if run.exceedance.polygon else None
+    found = tuple(area.exceeded(run, threshold, with_intervals) for threshold in area.thresholds(run))
+    verdict = checks.verdict(run) if with_intervals else None
+    notes = (*view.fitted.notes, *view.map.notes, *found[0].notes)
+    return Measured(view, found, frame, polygon, notes, verdict, area.total_settings(run), provisional)
 
 
 def measurements(run: Run) -> Iterator[Measured]:
-    """The map at once, and then the intervals."""
-    frame = survey.frame(run)
-    polygon = frame.to_metres(np.array(run.exceedance.polygon)) if run.exceedance.polygon else None
-    for with_intervals in (False, True):
-        view = area_view(run, with_intervals)
-        found = tuple(area.exceeded(run, threshold, with_intervals) for threshold in area.thresholds(run))
-        verdict = checks.verdict(run) if with_intervals else None
-        notes = (*view.fitted.notes, *view.map.notes, *found[0].notes)
-        yield Measured(view, found, frame, polygon, notes, verdict, area.is_example(run))
+    """A map on the likeliest scale at once, then the one on the best scale, and then the intervals."""
+    if first := scales.provisional(run):
+        yield _measured(first, with_intervals=False, provisional=True)
+    yield _measured(run, with_intervals=False)
+    yield _measured(run, with_intervals=True)
 
 
 def set_threshold(session: Session, value: object) -> Mapping[str, object]:
@@ -70,15 +87,22 @@ class Overview(Part[Measured]):
         plots = self.plots = ThresholdPlots(self.viewport, "area", full=True, height=400)
         assert plots.classes is not None
         follow_slider(self.session, plots)
-        box = self.controls.number(
+        box = self.box = self.controls.number(
             "exceedance.thresholds", "Limit", "", changes=partial(set_threshold, self.session),
             read=lambda run: next(iter(run.exceedance.thresholds), None), width=130, sizing_mode=None,
         )  # fmt: skip
         self.note, self.zones, self.facts = Text(name="interval-note"), Text(name="zones"), Text(name="facts")
         self.sketch = Sketch(plots.probability, "an area to measure", True, self._drawn)
         self.charts = row(plots.curve, plots.histogram)
+        self.provisional, self.total = Text(name="provisional"), Text(name="total")
+        self.total_boxes = {key: self.controls.number(*words) for key, words in _TOTALS.items()}
+        self.total_controls = column(group("For a total", *self.total_boxes.values()), visible=False)
+        """For the sidebar. Which of them suit the values is known only from a result."""
         return [
+            self.provisional,
             plots.sentence,
+            self.total,
+            plots.check,
             self.note,
             row(plots.slider, box),
             row(plots.probability.figure, plots.classes.figure),
@@ -94,19 +118,29 @@ class Overview(Part[Measured]):
     def show(self, result: Measured) -> None:
         view = result.view
         self.plots.show(view)
-        example = "No limit is set, so this one is only an example. " * result.limit_is_example
+        subject, is_area = view.subject, view.map.targets.is_area
+        self.provisional.set(markup.warnings([provisional_sentence(view.fitted)] * result.provisional))
+        self.total.set(markup.answer(total) if (total := total_sentence(result.thresholds[0], subject)) else Markup())
+        self.box.visible = not subject.is_presence or len(view.curve.levels) > 1
+        self.total_controls.visible = bool(result.total_settings)
+        for key, box in self.total_boxes.items():
+            box.visible = key in result.total_settings
+        before = ["No limit is set, so this one is only an example."] * view.is_example
+        before += ["Present means that one sample like those taken would find it."] * subject.asks_presence(
+            view.threshold, view.side
+        )
+        unnamed = ["To name what was measured, fill in “Name” on the Data tab."] * (not subject.name)
         doubts = [markup.caution(result.verdict.level, result.verdict.concerns)] if result.verdict else []
-        self.note.set(markup.hint(example + view.note), *doubts)
+        self.note.set(markup.hint(" ".join([*before, view.note, *unnamed])), *doubts)
         self.notes.set(result.notes)
         self.sketch.show(result.polygon)
-        unit, is_area = view.fitted.unit, view.map.targets.is_area
         self.zones.set(
             markup.heading("By zone" if result.thresholds[0].zones else "In figures"),
-            zone_table(result.thresholds, is_area, unit, view.side),
+            zone_table(result.thresholds, is_area, subject, view.side),
         )
         self.facts.set(
-            markup.heading("At this limit"),
-            markup.bullets(area_facts(result.thresholds[0], is_area, unit, view.side, view.confidence)),
+            markup.heading("Where" if subject.is_presence else "At this limit"),
+            markup.bullets(area_facts(result.thresholds[0], is_area, subject, view.side, view.confidence)),
         )
 
     def _drawn(self, corners: Floats | None) -> None:
@@ -117,7 +151,7 @@ class Overview(Part[Measured]):
 
 
 def build(session: Session, viewport: Viewport) -> Tab:
-    controls = Controls(session)
+    controls, overview = Controls(session), Overview(session, viewport)
 
     def further(text: str) -> Mapping[str, object]:
         return {
@@ -153,12 +187,19 @@ def build(session: Session, viewport: Viewport) -> Tab:
             {f"{level:.0%}": level for level in (0.67, 0.8, 0.9, 0.95, 0.99)},
         ),
         controls.switch(
+            "exceedance.anchored",
+            "Anchor to the samples",
+            "Corrects the area by how far the model misses the samples at this limit, and widens the interval.",
+            lambda on: {"exceedance.anchored": on},
+        ),
+        controls.switch(
             "model.method",
             "Bayesian interval",
-            "Allows for the uncertainty of the spatial pattern. Slower; best with few samples.",
+            "Averages the map itself over all plausible spatial patterns. Slower, and takes one survey alone.",
             bayesian,
             lambda run: run.model.method == "bayes",
         ),
+        overview.total_controls,
         group(
             "More",
             others,
@@ -176,7 +217,6 @@ def build(session: Session, viewport: Viewport) -> Tab:
         {
             "What does uncertain mean? Simulated maps": area_details.SimulatedMaps,
             "How much does the method matter?": area_details.Methods,
-            "The area through time": area_details.ThroughTime,
         },
     )
-    return Tab(sidebar, Overview(session, viewport), *details)
+    return Tab(sidebar, overview, *details)

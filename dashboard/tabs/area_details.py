@@ -11,16 +11,15 @@ from bokeh import events
 from core.arrays import Floats
 from core.errors import InputError
 from core.model.variogram import Variograms
-from core.predict.averages import Estimate
 from core.predict.bayes import Mixture
-from core.predict.exceedance import Extent, beyond
-from core.study.stages import area, area_by_method, checks, history, maps, model, survey
-from core.study.stages.history import History
+from core.predict.exceedance import beyond
+from core.study.stages import area, area_by_method, checks, maps, model
 from core.study.stages.run import Run
 from core.study.stages.simulating import Simulated, simulated
 from core.survey.samples import Samples
 from dashboard.findings import markup
-from dashboard.findings.numbers import Measure, fixed, number, percent, with_unit
+from dashboard.findings.numbers import Measure, fixed, number
+from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
@@ -36,15 +35,17 @@ from dashboard.ui.widgets import Chart, Text
 class Limit:
     value: float
     side: str
+    subject: Subject
     samples: Samples
     backdrop: Backdrop
 
     def __str__(self) -> str:
-        return f"{self.side} {with_unit(self.value, self.samples.unit, 8)}"
+        return self.subject.state(self.value, self.side)
 
 
 def _limit(run: Run) -> Limit:
-    return Limit(area.thresholds(run)[0], run.exceedance.side, model.fitted(run).samples, backdrop(run))
+    fitted = model.fitted(run)
+    return Limit(area.thresholds(run)[0], run.exceedance.side, Subject.of(fitted), fitted.samples, backdrop(run))
 
 
 class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
@@ -88,15 +89,15 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
         self.words.set(
             markup.text(
                 f"Each of these maps fits the samples as well as any other. In number {self.number.value}, "
-                f"{amount} is {limit}."
+                f"it is {limit} {'on' if drawn.targets.is_area else 'at'} {amount}."
             )
         )
         self.values.frame(f"Simulated map {self.number.value}", limit.backdrop)
         colours = colours_for(
-            style.labelled(limit.samples.name, limit.samples.unit),
+            style.labelled(limit.subject.title, limit.subject.unit),
             style.AMOUNT,
             limit.samples.value,
-            log=mapped.transform.is_log,
+            log=mapped.transform.power <= 0.25,
         )
         self.values.field(canvas, drawn.values(number), colours)
         self.flags.frame(f"Where it is {limit}", limit.backdrop)
@@ -169,13 +170,18 @@ class Methods(Part[Compared]):
         )
         spread = f"The methods give from {measure.bare(min(amounts))} to {measure(max(amounts))} {limit}."
         rows = [(title, measure.bare(extent.amount), f"{extent.share:.1%}") for title, extent in extents.items()]
-        self.table.set(markup.answer(spread), markup.table(("Kriging", measure.unit, "Share"), rows))
+        alone = (
+            "Each takes this survey alone, on one scale, and is not anchored. So all may differ from the answer above."
+        )
+        self.table.set(
+            markup.answer(spread), markup.table(("Kriging", measure.unit, "Share"), rows), markup.hint(alone)
+        )
         for plot, (title, item) in zip(self.maps, result.answers.items(), strict=True):
             plot.frame(title, limit.backdrop, limit.samples.xy)
             plot.field(
                 Canvas(item.map.targets),
                 item.map.probability(limit.value, limit.side),
-                Colours(f"Chance of being {limit.side} the limit", style.CHANCE, 0, 1),
+                Colours(f"Chance of being {limit}", style.CHANCE, 0, 1),
             )
         omni, (unit, divisor) = result.curves.omni, style.distance_unit(result.curves.lags.max_lag)
         lags = np.linspace(1e-3, 1, 80) * result.curves.lags.max_lag
@@ -205,7 +211,7 @@ class Methods(Part[Compared]):
             )
             return
         transform, limit = result.answers["Bayesian"].map.transform, result.limit
-        cut, widest = float(transform.cut(limit.value)), result.densities["Bayesian"]
+        cut, widest = float(transform.cut(limit.value, limit.side)), result.densities["Bayesian"]
         x = widest.means.mean() + np.linspace(-4.5, 4.5, 150) * widest.scales.mean()
         chances = {title: item.chance_over(cut) for title, item in result.densities.items()}
         rows = [
@@ -229,38 +235,4 @@ class Methods(Part[Compared]):
                 "Density",
                 cut if np.isfinite(cut) else None,
             )
-        )
-
-
-class ThroughTime(Part[tuple[Limit, bool, History[Extent]]]):
-    def build(self) -> list[Any]:
-        self.table, self.chart = Text(name="area-through-time"), Chart()
-        return [row(self.table, self.chart), self.notes.view]
-
-    def compute(self, run: Run) -> Iterator[tuple[Limit, bool, History[Extent]]]:
-        if len(survey.samples(run).surveys) < 2:
-            raise InputError("This needs several surveys. The PM10 example has nine.")
-        limit = _limit(run)
-        yield limit, survey.targets(run).is_area, history.extents(run, limit.value)
-
-    def show(self, result: tuple[Limit, bool, History[Extent]]) -> None:
-        limit, is_area, past = result
-        self.notes.set(past.notes)
-        measure = Measure.of(max(extent.total for extent in past.surveys.values()), is_area)
-        rows = [
-            (label, measure(extent.amount, extent.interval), percent(extent.share))
-            for label, extent in past.surveys.items()
-        ]
-        self.table.set(
-            markup.table(("Survey", str(limit).capitalize(), "Share"), rows),
-            markup.hint("Each survey is mapped on its own."),
-        )
-        scaled = {
-            label: Estimate(
-                extent.amount * measure.factor, tuple(measure.factor * np.array(extent.interval or [extent.amount] * 2))
-            )
-            for label, extent in past.surveys.items()
-        }
-        self.chart.set(
-            charts.through_time(scaled, "With 90% intervals", f"{limit.side.capitalize()} the limit ({measure.unit})")
         )

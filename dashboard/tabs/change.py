@@ -9,24 +9,26 @@ from bokeh import events
 
 from core.arrays import Floats
 from core.errors import InputError
-from core.model.ladder import TITLES, Ladder
+from core.model.ladder import Ladder
 from core.predict.averages import Z90, Estimate
 from core.predict.change import transect
-from core.study.stages import change, pair
+from core.study.stages import area, change, pair
 from core.study.stages.change import Changed
 from core.study.stages.pair import OneSurvey
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.answers import change_unit
 from dashboard.findings.numbers import Measure, number, percent, span, with_unit
-from dashboard.findings.pattern import ladder_sentence
+from dashboard.findings.pattern import change_model_sentence, ladder_sentence
+from dashboard.findings.subject import Subject
 from dashboard.findings.tables import change_table
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import ChangeClasses, show_change, show_errors
-from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.colours import Colours
 from dashboard.plots.deferred_charts import charts
+from dashboard.plots.layers import value_choices, value_layer
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.examples import example
@@ -70,6 +72,7 @@ class Overview(Part[Mapped]):
             Text(name="place"),
             [Chart(), Chart()],
         )
+        self.dropped = Text(name="dropped-sites")
         self.sketch = Sketch(self.change, "a transect on the change map", False, self._draw_transect)
         self.line: Floats | None = None
         self._unsupported = self.error.figure.scatter([], [], marker="x", size=5, color=style.SKY).data_source
@@ -83,13 +86,14 @@ class Overview(Part[Mapped]):
         self.leading = [self.example]
         return [
             classes.sentence,
+            self.dropped,
             self.note,
             row(self.before.figure, self.after.figure, self.change.figure),
             row(self.sketch.view, self.place),
             self.transect,
+            self.table,
             row(classes.smallest, classes.confidence),
             row(classes.map.figure, self.chance.figure, self.error.figure),
-            self.table,
             self.notes.view,
         ]
 
@@ -101,10 +105,9 @@ class Overview(Part[Mapped]):
             ladder = pair.ladder(run)
             result = replace(result, changed=change.changed(run), name=ladder.chosen, ladder=ladder)
             yield result
-        unit, side = result.changed.fitted.unit, run.exceedance.side
-        found = {
-            f"{side} {with_unit(limit, unit, 8)}": change.crossings(run, limit) for limit in run.exceedance.thresholds
-        }
+        subject, side = Subject.of(result.changed.fitted), run.exceedance.side
+        limits = () if area.is_example(run) else area.thresholds(run)
+        found = {subject.state(limit, side): change.crossings(run, limit) for limit in limits}
         yield replace(result, crossings=tuple((limit, both) for limit, both in found.items() if both))
 
     def finish(self, error: InputError | None) -> None:
@@ -119,21 +122,15 @@ class Overview(Part[Mapped]):
             self._draw_transect(self.line)
             self.place.set(markup.hint("Click a place on any map for its figures."))
         self.classes.show(changed, result.backdrop, result.smallest, result.confidence)
-        used = (
-            ladder_sentence(result.ladder)
-            if result.ladder
-            else f"Model: {TITLES.get(result.name, 'all surveys at once')}."
-        )
-        mean = (
-            "The average is a ratio of geometric means, with its 90% interval."
-            if changed.map.is_ratio
-            else "The average has its 90% interval."
-        )
+        used = ladder_sentence(result.ladder) if result.ladder else change_model_sentence(changed.fitted, result.name)
+        mean = "The mean is the arithmetic one, over the whole map. " * (not Subject.of(changed.fitted).is_presence)
+        self.dropped.set(markup.warnings([changed.dropped] if changed.dropped else []))
         self.note.set(
             markup.hint(
-                f"{mean} Rose and fell are statements about single cells, not about all of them at once. {used}"
+                f"{mean}Ranges are 90% intervals. Where it rose or fell is judged for each place, not for all of them "
+                f"at once. {used}"
             ),
-            markup.caution(changed.verdict.level, changed.verdict.concerns),
+            markup.caution(changed.verdict.level, changed.other_concerns),
         )
         self.notes.set(changed.notes)
         measure = Measure.of(changed.after.weights.sum(), changed.after.targets.is_area)
@@ -145,21 +142,21 @@ class Overview(Part[Mapped]):
         local = markup.hint(
             "Counted on the underlying level, without the noise between neighbouring samples." * bool(crossed)
         )
-        self.table.set(markup.heading("By zone"), change_table(changed), markup.bullets(crossed), local)
+        self.table.set(
+            markup.heading("By zone" if changed.parts else "In figures"),
+            change_table(changed),
+            markup.bullets(crossed),
+            local,
+        )
 
     def _draw_maps(self, changed: Changed, backdrop: Backdrop) -> None:
-        given, canvas = changed.fitted.inputs, Canvas(changed.after.targets)
-        label = style.labelled(given.samples.name, given.samples.unit)
-        colours = colours_for(
-            label, style.AMOUNT, changed.before.median, changed.after.median, log=given.transform.is_log
-        )
-        for which, (plot, mapped) in enumerate(((self.before, changed.before), (self.after, changed.after))):
-            plot.frame(
-                f"{changed.surveys[which]}: median",
-                backdrop,
-                given.samples.xy[given.data.sites.survey == changed.which[which]],
-            )
-            plot.field(canvas, mapped.median, colours)
+        fitted, canvas, both = changed.fitted, Canvas(changed.after.targets), (changed.before, changed.after)
+        title, key = next(iter(value_choices(Subject.of(fitted)).items()))
+        for plot, label, which, mapped in zip(
+            (self.before, self.after), changed.surveys, changed.which, both, strict=True
+        ):
+            plot.frame(f"{label}: {title.lower()}", backdrop, fitted.samples_of(which).xy)
+            plot.field(canvas, *value_layer(key, fitted, mapped, *(other for other in both if other is not mapped)))
         show_change(self.change, changed, backdrop)
         far = canvas.targets.xy[canvas.sparse(changed.unsupported[0] | changed.unsupported[1])]
         show_errors({"Standard error" + " (×: a survey is far)" * bool(len(far)): (self.error, changed)}, backdrop)
@@ -171,21 +168,22 @@ class Overview(Part[Mapped]):
         if self.result is None or self.sketch.drawing:
             return
         changed = self.result.changed
-        found, given, targets = changed.map, changed.fitted.inputs, changed.after.targets
+        found, subject, targets = changed.map, Subject.of(changed.fitted), changed.after.targets
         distance = np.hypot(*(targets.xy - [event.x, event.y]).T)
         row = int(distance.argmin())
         if np.isnan(found.change[row]) or (targets.grid and distance[row] > 2 * targets.grid.cell):
             self.place.set(markup.text("There is no prediction at that place."))
             return
         middle, (low, high) = found.shown(found.linear)[row], found.interval()[:, row]
+        title, key = next(iter(value_choices(subject).items()))
         values = [
-            f"{with_unit(mapped.median[row], given.samples.unit)} in {label}"
+            f"{with_unit(value_layer(key, changed.fitted, mapped)[0][row], subject.unit)} in {label}"
             for mapped, label in zip((changed.before, changed.after), changed.surveys, strict=True)
         ]
         rise = percent(found.chance_of_rise()[row])
         self.place.set(
             markup.text(
-                f"Here: {' and '.join(values)}. Change {with_unit(middle, change_unit(changed), 2)} "
+                f"{title} here: {' and '.join(values)}. Change {with_unit(middle, change_unit(changed), 2)} "
                 f"({span((low, high), 2)}); chance of an increase {rise}."
             )
         )
@@ -195,7 +193,7 @@ class Overview(Part[Mapped]):
         if line is None or self.result is None:
             return
         changed = self.result.changed
-        found, given = changed.map, changed.fitted.inputs
+        found, subject = changed.map, Subject.of(changed.fitted)
         along, rows = transect(changed.after.targets, line)
         self.transect.visible = len(rows) > 1
         if len(rows) < 2:
@@ -203,8 +201,13 @@ class Overview(Part[Mapped]):
             return
         unit, divisor = style.distance_unit(along.max())
         x, axis = along / divisor, f"Distance along the transect ({unit})"
+        key = next(iter(value_choices(subject).values()))
         levels = {
-            str(label): (x, *(mapped.quantile(score)[rows] for score in (0, -Z90, Z90)))
+            label: (
+                x,
+                value_layer(key, changed.fitted, mapped)[0][rows],
+                *(mapped.quantile(score)[rows] for score in (-Z90, Z90)),
+            )
             for label, mapped in zip(changed.surveys, (changed.before, changed.after), strict=True)
         }
         self.profiles[0].set(
@@ -212,7 +215,7 @@ class Overview(Part[Mapped]):
                 levels,
                 "Along the transect, with 90% intervals",
                 axis,
-                style.labelled(given.samples.name, given.samples.unit),
+                style.labelled(subject.title, subject.unit),
             )
         )
         middle, (low, high) = found.shown(found.linear[rows]), found.interval()[:, rows]
@@ -253,10 +256,21 @@ def build(session: Session, viewport: Viewport) -> Tab:
     def without_regions(name: str | None) -> Mapping[str, object]:
         return {} if name else {"change.ladder": None, "change.other_regions": None}
 
+    def all_surveys(on: bool) -> Mapping[str, object]:
+        of_the_pair = ("change.regions", "change.other_regions", "change.ladder", "change.fixed")
+        return {"change.history": on} | dict.fromkeys(of_the_pair if on else ())
+
     sidebar = [
         survey(0, "Before"),
         survey(1, "After"),
-        trend_select(controls, "change.trend"),
+        controls.switch(
+            "change.history",
+            "One model of all surveys",
+            "As on the Model tab. Off: Marchant's model of these two alone, which regions and their tests need.",
+            all_surveys,
+            change.uses_history,
+        ),
+        trend_select(controls, "change.trend", "With all surveys, empty takes those of the Model tab."),
         region_controls(controls, "change.regions", also=without_regions),
         controls.only_if(
             lambda run: run.change.regions,
@@ -287,7 +301,6 @@ def build(session: Session, viewport: Viewport) -> Tab:
         {
             "Edge and interior": change_details.RegionDetails,
             "The models and their tests": change_details.LadderDetails,
-            "All surveys through time": change_details.MeanThroughTime,
         },
     )
     return Tab(sidebar, Overview(session, viewport), *details)

@@ -5,24 +5,22 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from bokeh import events, models
+from bokeh import models
 
 from core.arrays import Floats
 from core.errors import InputError, Offer
 from core.model.ladder import TITLES, Ladder
 from core.model.regions import ThresholdSearch
-from core.predict.averages import Estimate
 from core.predict.validation import Validation
-from core.study.stages import change, history, pair, survey, variables
+from core.study.stages import change, checks, pair, variables
 from core.study.stages.change import Changed
 from core.study.stages.fitted import Fitted
 from core.study.stages.fitting import RegionalFit
-from core.study.stages.history import History
 from core.study.stages.run import Run
 from dashboard.findings import markup
-from dashboard.findings.numbers import estimate, fixed, number, p_value
-from dashboard.findings.pattern import ladder_sentence
-from dashboard.findings.tables import limits, pair_table
+from dashboard.findings.numbers import fixed, number, p_value
+from dashboard.findings.pattern import history_sentence, ladder_sentence
+from dashboard.findings.tables import change_model_table, limits, validation_table
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
@@ -94,10 +92,13 @@ class RegionDetails(Part[Divided]):
         ]
 
     def compute(self, run: Run) -> Iterator[Divided]:
+        pair.surveys(run)
         if run.change.regions is None:
             raise InputError(
                 "Choose a covariate under 'Regions by', such as the distance to a canal, to let an edge vary "
                 "more than the interior."
+                + " The change then takes these two surveys alone, in place of all."
+                * change.uses_history(run)
             )
         regional = pair.regional(run)
         values = variables.at_targets(run, regional.regions.name).values
@@ -116,30 +117,24 @@ class RegionDetails(Part[Divided]):
         yield replace(result, chosen=change.changed(run), name=change.chosen(run))
 
     def show(self, result: Divided) -> None:
-        regions, fit, search = result.regional.regions, result.regional.fit, result.profile
+        regional, search = result.regional, result.profile
+        regions, fit = regional.regions, regional.fit
         scales = " and ".join(map(fixed, fit.covariance.scales[:, 1])) if fit.covariance.scales is not None else ""
         words = (
             f"The edge is where {regions.name} is {regions.edge} {number(regions.threshold, 4)}. The interior varies "
             f"{scales} times as much in the two surveys."
         )
-        rivals = [("No regions", "", fixed(result.regional.stationary.log_likelihood))]
-        rivals += [
+        fits = [("No regions", "", regional.stationary.log_likelihood)]
+        fits += [
             (
-                f"{item.regions.name} {item.regions.edge}",
-                number(item.regions.threshold, 4),
-                fixed(item.fit.log_likelihood),
+                f"{regional.regions.name} {regional.regions.edge}",
+                number(regional.regions.threshold, 4),
+                regional.fit.log_likelihood,
             )
-            for item in (result.regional, result.other)
-            if item
+            for regional in (result.regional, result.other)
+            if regional
         ]
-        best = int(
-            np.argmax(
-                [
-                    item.log_likelihood
-                    for item in (result.regional.stationary, fit, *([result.other.fit] if result.other else []))
-                ]
-            )
-        )
+        rivals, best = [(*words, fixed(height)) for *words, height in fits], int(np.argmax([own[2] for own in fits]))
         self.words.set(
             markup.answer(words),
             markup.table(("Regions", "Threshold", "Log-likelihood (higher is better)"), rivals, best),
@@ -190,6 +185,10 @@ class LadderDetails(Part[Tested]):
         return [row(column(self.table, self.offer.view), self.chart)]
 
     def compute(self, run: Run) -> Iterator[Tested]:
+        if change.uses_history(run):
+            fitted = change.fitted(run)[0]
+            yield Tested(fitted, {change.ALL_SURVEYS: checks.validation(run, fitted)}, None, False)
+            return
         names = ("M1", "M2", "M4", "M5") if run.change.ladder else tuple(dict.fromkeys((pair.first_choice(run), "M5")))
         ladder = pair.ladder(run) if run.change.ladder else None
         yield Tested(
@@ -197,6 +196,21 @@ class LadderDetails(Part[Tested]):
         )
 
     def show(self, result: Tested) -> None:
+        if not result.fitted.uses_history:
+            self._show_pair(result)
+            return
+        needs = "The ladder tests regions, on two surveys alone. For that, choose a covariate under “Regions by”."
+        self.table.set(
+            markup.text(history_sentence(result.fitted)),
+            validation_table(result.validations[change.ALL_SURVEYS]),
+            markup.heading("The model used"),
+            change_model_table(result.fitted),
+            markup.text(needs),
+        )
+        self.chart.visible = False
+        self.offer.set([Offer("Use these two surveys alone", {"change.history": False})])
+
+    def _show_pair(self, result: Tested) -> None:
         ladder, parts = result.ladder, []
         names = list(ladder.fits if ladder else result.validations)
 
@@ -236,42 +250,7 @@ class LadderDetails(Part[Tested]):
                 charts.null_distribution(ladder.m2_v_m5.null, ladder.m2_v_m5.statistic, with_chi_squared=False)
             )
         self.chart.visible = ladder is not None
-        self.table.set(*parts, markup.heading("The model used"), pair_table(result.fitted))
+        self.table.set(*parts, markup.heading("The model used"), change_model_table(result.fitted))
         self.offer.set(
             [Offer("Test the regions and the ramp", {"change.ladder": True})] if result.can_test and not ladder else []
         )
-
-
-class MeanThroughTime(Part[tuple[str, History[Estimate]]]):
-    def build(self) -> list[Any]:
-        self.table, self.chart = Text(name="mean-through-time"), Chart()
-        self.pick = Text()
-        self._first: str | None = None
-        return [row(column(self.table, self.pick, css={"max-width": "320px"}), self.chart), self.notes.view]
-
-    def compute(self, run: Run) -> Iterator[tuple[str, History[Estimate]]]:
-        pair.surveys(run)
-        samples = survey.samples(run)
-        yield style.labelled(samples.name, samples.unit), history.means(run)
-
-    def show(self, result: tuple[str, History[Estimate]]) -> None:
-        label, past = result
-        self.notes.set(past.notes)
-        self.table.set(markup.table(("Survey", label), [(name, estimate(item)) for name, item in past.surveys.items()]))
-        figure = charts.through_time(past.surveys, "The area's mean, back-transformed, with 90% intervals", label)
-        figure.name = "means through time"
-        figure.on_event(events.Tap, self._tapped)
-        self.chart.set(figure)
-        self._first = None
-        self.pick.set(markup.hint("Each survey is mapped on its own. Click two on the plot to compare them."))
-
-    def _tapped(self, event: Any) -> None:
-        labels = list(self.result[1].surveys) if self.result else []
-        label = labels[np.abs(charts.survey_positions(labels) - event.x).argmin()]
-        if self._first in (None, label):
-            self._first = label
-            self.pick.set(markup.hint(f"Now click the survey to compare with {label}."))
-        else:
-            both, self._first = sorted((str(self._first), label), key=labels.index), None
-            self.pick.set(markup.hint("Comparing {} with {}, above.".format(*both)))
-            self.session.edit({"change.surveys": both})

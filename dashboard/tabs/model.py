@@ -7,49 +7,44 @@ from typing import Any
 import numpy as np
 import panel_material_ui as pmui
 
-from core.arrays import Floats
 from core.model.covariance import Covariance
 from core.model.dependence import Dependence
 from core.model.variogram import Variograms
-from core.predict.averages import Z90
+from core.predict.validation import Gain
 from core.predict.verdict import Verdict
+from core.settings.data import Data
 from core.study.schema import plain
-from core.study.stages import checks, maps, model, variables
+from core.study.stages import checks, inputs, maps, model, scales, survey, variables
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.answers import trust_sentence
 from dashboard.findings.numbers import fixed, number
-from dashboard.findings.pattern import dependence_sentence, parameter_rows
+from dashboard.findings.pattern import (
+    dependence_sentence,
+    gain_sentence,
+    history_sentence,
+    kind_title,
+    parameter_rows,
+    provisional_sentence,
+)
+from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
-from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.layers import ERRORS, error_layer, value_choices, value_layer
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.variograms import VariogramPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs import model_details
 from dashboard.tabs.model_controls import sidebar
+from dashboard.tabs.scale_choice import ScaleChoice
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.tab import Tab, folds
 from dashboard.ui.widgets import Text, button, choice
 
-_VALUES = {
-    "Median": "median",
-    "Mean (unbiased)": "mean",
-    "Trend alone": "trend",
-    "Kriged residual": "residual",
-    "Their sum": "sum",
-}
-_ERRORS = {
-    "Standard error": "error",
-    "Width of the 90% interval": "width",
-    "Variance: of the trend": "trend_variance",
-    "Variance: of the kriging": "kriging_variance",
-    "Variance: their covariance": "covariance_part",
-}
 _BY_HAND = ("nugget", "partial_sill", "range")
 
 
@@ -60,9 +55,19 @@ class Modelled:
     """With none of the sliders' parameters held."""
     curves: Variograms
     backdrop: Backdrop
+    offers_cycle: bool
+    provisional: bool = False
     map: maps.Map | None = None
     verdict: Verdict | None = None
     dependence: Dependence | None = None
+    gain: Gain | None = None
+
+
+def _modelled(run: Run) -> Modelled:
+    fitted, released = model.fitted(run), run.edit({f"model.fixed.{name}": None for name in _BY_HAND})
+    free = model.as_asked(released) if plain(run.model.fixed) else fitted
+    cycle = run.model.cycle or inputs.allows_cycle(survey.samples(run))
+    return Modelled(fitted, free, checks.residual_variograms(run, fitted), backdrop(run), cycle)
 
 
 class Overview(Part[Modelled]):
@@ -75,13 +80,21 @@ class Overview(Part[Modelled]):
         self.value, self.error = MapPlot(self.viewport, "prediction"), MapPlot(self.viewport, "uncertainty")
         self.curve = VariogramPlot("fitted variogram", "Residual semivariogram and the model", 330)
         self.value_choice, self.error_choice = (
-            choice(_VALUES, self._draw_maps, "Prediction"),
-            choice(_ERRORS, self._draw_maps, "Uncertainty"),
+            choice({"Median": "median"}, self._draw_maps, "Prediction"),
+            choice(ERRORS, self._draw_maps, "Uncertainty"),
         )
         self._beyond = self.error.figure.scatter(
             [], [], marker="x", size=5, color=style.SKY, name="extrapolated"
         ).data_source
-        self.beyond = Text()
+        self.beyond, self.history = Text(), Text(name="history")
+        self.cycle = column(
+            self.controls.switch(
+                "model.cycle", "Yearly cycle", "Allows for values that rise and fall with the seasons."
+            ),
+            visible=False,
+        )
+        self._unpin: tuple[Data, dict[str, object]] | None = None
+        """The data's settings once a slider has pinned the scale, and the changes that undo that."""
         self.maps = row(
             column(self.value_choice, self.value.figure), column(self.error_choice, self.error.figure, self.beyond)
         )
@@ -96,9 +109,7 @@ class Overview(Part[Modelled]):
         for slider in self.sliders.values():
             slider.param.watch(lambda _: self._slide(commit=False), "value")
             slider.param.watch(lambda _: self._slide(commit=True), "value_throttled")
-        self.release = button(
-            "Return to the fit", lambda: self.session.edit({f"model.fixed.{name}": None for name in _BY_HAND})
-        )
+        self.release = button("Return to the fit", self._release)
         self.by_hand = column(
             Text(markup.heading("Adjust by hand")),
             *self.sliders.values(),
@@ -110,47 +121,57 @@ class Overview(Part[Modelled]):
             self.answer,
             self.notes.view,
             self.maps,
-            row(self.curve.figure, column(self.parameters, css={"max-width": "260px"}), self.by_hand),
+            self.history,
+            row(self.curve.figure, column(self.parameters, css={"max-width": "330px"}), self.by_hand),
         ]
 
     def compute(self, run: Run) -> Iterator[Modelled]:
-        fitted = model.fitted(run)
-        free = (
-            model.as_asked(run.edit({f"model.fixed.{name}": None for name in _BY_HAND}))
-            if plain(run.model.fixed)
-            else fitted
-        )
-        result = Modelled(fitted, free, checks.residual_variograms(run, fitted), backdrop(run))
+        if first := scales.provisional(run):
+            yield replace(_modelled(first), provisional=True, map=maps.predicted_if_mappable(first)[0])
+        result = _modelled(run)
         try:
             result = replace(result, map=maps.predicted(run))
         except variables.Unmappable:
             yield replace(result, verdict=checks.verdict(run))
             raise
         yield result
-        yield replace(result, verdict=checks.verdict(run), dependence=model.dependence(run))
+        yield replace(
+            result, verdict=checks.verdict(run), dependence=model.dependence(run), gain=checks.gain_from_history(run)
+        )
 
     def show(self, result: Modelled) -> None:
-        fitted, fit, verdict = result.fitted, result.fitted.fit, result.verdict
-        if verdict is not None:
+        fitted, covariance, verdict = result.fitted, result.fitted.covariance, result.verdict
+        if verdict is None:
+            self.answer.set(markup.answer(provisional_sentence(fitted) if result.provisional else "Checking the maps…"))
+        else:
             reasons = [
                 *verdict.concerns,
                 *verdict.strengths,
                 *([dependence_sentence(result.dependence)] if result.dependence else []),
+                *([gain_sentence(result.gain, fitted.survey)] if result.gain else []),
             ]
-            self.answer.set(markup.answer(trust_sentence(verdict), verdict.level), markup.bullets(reasons))
+            kind, scale = kind_title(fitted.transform.kind).lower(), fitted.transform.title
+            taken = f"The values are taken as {kind}, on the {scale} scale. The reasons are under the variogram."
+            self.answer.set(
+                markup.answer(trust_sentence(verdict), verdict.level), markup.bullets(reasons), markup.hint(taken)
+            )
         self.notes.set(fitted.notes + (result.map.notes if result.map else ()))
-        self.curve.show(result.curves, "the residuals", fit.covariance.anisotropy is not None, joined=False)
-        self.curve.model(fit.covariance)
+        self.history.set(markup.text(history_sentence(fitted)))
+        self.cycle.visible = result.offers_cycle
+        if list(choices := value_choices(Subject.of(fitted))) != list(self.value_choice.options):
+            self.value_choice.param.update(options=choices, value=next(iter(choices.values())))
+        self.curve.show(result.curves, "the residuals", covariance.anisotropy is not None, joined=False)
+        self.curve.model(covariance)
         self.parameters.set(
             markup.table(("Posterior mode" if fitted.posterior else "Parameter", ""), parameter_rows(fitted))
         )
         self._draw_maps()
-        self.by_hand.visible = bool(fit.covariance.structures) and fitted.posterior is None
+        self.by_hand.visible = bool(covariance.structures) and fitted.posterior is None
         if self.by_hand.visible:
-            self._set_sliders(fit.covariance, result.free.covariance)
-            held = any((name, 0) in fit.form.fixed for name in _BY_HAND)
-            loss = f", {fixed(result.free.log_likelihood - fit.log_likelihood)} below the fit's" if held else ""
-            self.likelihood.set(markup.text(f"Log-likelihood {fixed(fit.log_likelihood)}{loss}"))
+            self._set_sliders(covariance, result.free.covariance)
+            held, loss = bool(fitted.held & {*_BY_HAND}), result.free.log_likelihood - fitted.log_likelihood
+            against = f", {fixed(abs(loss))} {'below' if loss >= 0 else 'above'} the fit's" * held
+            self.likelihood.set(markup.text(f"Log-likelihood {fixed(fitted.log_likelihood)}{against}"))
             self.release.disabled = not held
 
     def _set_sliders(self, shown: Covariance, free: Covariance) -> None:
@@ -188,7 +209,22 @@ class Overview(Part[Modelled]):
             replace(covariance, nugget=np.array([[values["nugget"]]]), structures=(first, *covariance.structures[1:]))
         )
         if commit:
-            self.session.edit({f"model.fixed.{name}": value for name, value in values.items()})
+            self._hold(values, self.result.fitted)
+
+    def _hold(self, values: dict[str, float], fitted: Fitted) -> None:
+        """Variances belong to one scale, so an automatic scale is pinned with them."""
+        before, held = self.session.study.data, {f"model.fixed.{name}": value for name, value in values.items()}
+        if before.transform != "auto":
+            self.session.edit(held)
+            return
+        self.session.edit(fitted.transform.settings | held)
+        undo: dict[str, object] = {"data.transform": None, "data.power": before.power, "data.shift": before.shift}
+        self._unpin = self.session.study.data, undo
+
+    def _release(self) -> None:
+        unpin = self._unpin[1] if self._unpin and self._unpin[0] == self.session.study.data else {}
+        self._unpin = None
+        self.session.edit(unpin | {f"model.fixed.{name}": None for name in _BY_HAND})
 
     def _draw_maps(self) -> None:
         result = self.result
@@ -196,14 +232,14 @@ class Overview(Part[Modelled]):
         if result is None or result.map is None:
             return
         mapped, samples, canvas = result.map, result.fitted.samples, Canvas(result.map.targets)
-        survey = f" in {label}" if (label := result.fitted.survey) else ""
+        subject, when = Subject.of(result.fitted), f" in {label}" if (label := result.fitted.survey) else ""
         for plot, picker, layer in (
             (self.value, self.value_choice, value_layer),
-            (self.error, self.error_choice, _error_layer),
+            (self.error, self.error_choice, error_layer),
         ):
             title = next(title for title, key in picker.options.items() if key == picker.value)
-            plot.frame(f"{samples.name}{survey}: {title.lower()}", result.backdrop, samples.xy)
-            plot.field(canvas, *layer(picker.value, mapped, samples.name, samples.unit))
+            plot.frame(f"{subject.heading}{when}: {title.lower()}", result.backdrop, samples.xy)
+            plot.field(canvas, *layer(picker.value, result.fitted, mapped))
         beyond = mapped.targets.xy[canvas.sparse(mapped.extrapolation.anywhere)]
         self._beyond.data = {"x": beyond[:, 0], "y": beyond[:, 1]}
         causes = ["far from the samples"] * bool(mapped.extrapolation.in_space.any())
@@ -221,29 +257,6 @@ class Overview(Part[Modelled]):
         )
 
 
-def value_layer(key: str, mapped: maps.Map, name: str, unit: str) -> tuple[Floats, Colours]:
-    found, scale = mapped.prediction, style.plain(mapped.transform.describe(name))
-    if key in ("median", "mean"):
-        values = getattr(mapped, key)
-        return values, colours_for(style.labelled(name, unit), style.AMOUNT, values, log=mapped.transform.is_log)
-    if key == "residual":
-        return found.residual, colours_for(scale, style.DIVERGING, found.residual)
-    return found.trend if key == "trend" else found.mean, colours_for(scale, style.AMOUNT, found.trend, found.mean)
-
-
-def _error_layer(key: str, mapped: maps.Map, name: str, unit: str) -> tuple[Floats, Colours]:
-    scale = (
-        style.labelled(name, unit) if mapped.transform.name == "none" else style.plain(mapped.transform.describe(name))
-    )
-    if key == "width":
-        values, label = mapped.quantile(Z90) - mapped.quantile(-Z90), style.labelled(name, unit)
-    elif key == "error":
-        values, label = np.sqrt(mapped.prediction.variance), scale
-    else:
-        values, label = getattr(mapped.prediction, key), f"{scale}, squared"
-    return values, colours_for(label, style.DIVERGING if key == "covariance_part" else style.SPREAD, values)
-
-
 def build(session: Session, viewport: Viewport) -> Tab:
     details = folds(
         session,
@@ -256,4 +269,5 @@ def build(session: Session, viewport: Viewport) -> Tab:
             "Could the test have found it?": model_details.PowerOfTest,
         },
     )
-    return Tab(sidebar(session), Overview(session, viewport), *details)
+    overview = Overview(session, viewport)
+    return Tab(sidebar(session, overview.cycle), overview, ScaleChoice(session, viewport), *details)

@@ -7,25 +7,19 @@ from typing import Any
 from core.model.families import FAMILIES, family_title
 from core.study.guess import Catalogue
 from core.study.schema import plain
-from core.study.stages.model import BY_VARIOGRAM
+from core.study.stages.model import BY_VARIOGRAM, OF_ONE_SURVEY
+from dashboard.findings.pattern import METHODS
 from dashboard.state.session import Session
+from dashboard.tabs.scale_choice import OF_A_SCALE, kind_select
 from dashboard.ui.controls import Controls, setting
 from dashboard.ui.layout import column
 from dashboard.ui.tab import group
 
-METHODS = {
-    "REML with a weak prior": "penalised",
-    "REML": "reml",
-    "Maximum likelihood": "ml",
-    "Bayesian": "bayes",
-    "Weighted least squares": "wls",
-    "Iterative GLS": "iterative-gls",
-}
 FAMILY_TITLES = {family_title(name): name for name in FAMILIES}
-NON_DETECTS = {"Impute from the model": "impute", "Half the limit": "half"}
+NON_DETECTS = {"Anywhere under the limit": "impute", "Half the limit": "half"}
 
 
-def trend_select(controls: Controls, path: str) -> Any:
+def trend_select(controls: Controls, path: str, hint: str = "What explains the broad pattern.") -> Any:
     """Products are offered among the terms already chosen."""
 
     def terms(found: Catalogue) -> list[str]:
@@ -40,7 +34,7 @@ def trend_select(controls: Controls, path: str) -> Any:
         products = [f"{a}:{b}" for a, b in itertools.combinations(chosen, 2)]
         return [*names, *products, *forms, *(f"{name}^2" for name in names if name in found.numeric_covariates)]
 
-    return controls.several(path, "Trend terms", "What explains the broad pattern.", terms)
+    return controls.several(path, "Trend terms", hint, terms)
 
 
 def region_controls(
@@ -74,7 +68,8 @@ def method_changes(method: str) -> dict[str, object]:
     return {"model.method": method} | dict.fromkeys(dropped)
 
 
-def sidebar(session: Session) -> list[Any]:
+def sidebar(session: Session, cycle: Any) -> list[Any]:
+    """`cycle` is the switch for a yearly cycle, which shows only where the dates allow one."""
     controls = Controls(session)
 
     def structure(path: str) -> Callable[[Any], Mapping[str, object]]:
@@ -93,6 +88,16 @@ def sidebar(session: Session) -> list[Any]:
             lambda _: len(session.catalogue.surveys) > 1,
             controls.select("model.survey", "Survey", "", lambda found: found.surveys, none="The latest"),
         ),
+        controls.only_if(
+            lambda run: len(session.catalogue.surveys) > 1 and run.model.method not in OF_ONE_SURVEY,
+            controls.switch(
+                "model.history",
+                "Use all surveys",
+                "Earlier and later surveys inform this one's map, as far as the pattern lasts.",
+                lambda on: {"model.history": on},
+            ),
+        ),
+        cycle,
         trend_select(controls, "model.trend"),
         controls.select(
             "model.family",
@@ -101,7 +106,13 @@ def sidebar(session: Session) -> list[Any]:
             FAMILY_TITLES | {"Pure nugget": "nugget"},
             changes=structure("model.family"),
         ),
-        controls.select("model.method", "Method", "The first suits most surveys.", METHODS, changes=method_changes),
+        controls.select(
+            "model.method",
+            "Method",
+            "The first suits most surveys.",
+            {title: name for name, title in METHODS.items()},
+            changes=method_changes,
+        ),
         controls.only_if(
             lambda run: run.model.family == "matern",
             controls.number("model.fixed.smoothness", "Smoothness", "Empty: estimate it."),
@@ -145,6 +156,7 @@ def sidebar(session: Session) -> list[Any]:
         ),
         group(
             "More",
+            kind_select(controls),
             controls.select(
                 "model.second",
                 "Second structure",
@@ -156,7 +168,12 @@ def sidebar(session: Session) -> list[Any]:
             controls.select("model.non_detects", "Non-detects", "Half the limit is quick but biased.", NON_DETECTS),
             controls.only_if(
                 lambda run: run.study.data.transform == "box-cox",
-                controls.number("data.power", "Box–Cox power", "Empty: estimate it."),
+                controls.number(
+                    "data.power",
+                    "Box–Cox power",
+                    "Empty: estimate it.",
+                    changes=lambda power: {"data.power": power} | OF_A_SCALE,
+                ),
             ),
             controls.switch(
                 "dependence",

@@ -45,7 +45,19 @@ class CrossValidation(Part[tuple[Fitted, Validation, Backdrop]]):
             "RMSE and CRPS are on the model's scale; lower is better. SSPE is the squared error over its stated "
             "variance: it should have a mean of 1 and a median of 0.455. Drag over a chart to find samples on the map."
         )
-        self.table.set(validation_table(result[1]), markup.hint(meaning))
+        fitted, found, _ = result
+        sites = (
+            "A sample left out is predicted from its own site's other visits too. Whole sites left out show how good "
+            "the map is between the sites."
+        )
+        draws = (
+            f"{fitted.intervals.sum():,} of the {len(fitted.intervals):,} samples give only an interval, as a zero, a "
+            "count, a class or a non-detect does. Each is shown and scored as one random draw from its prediction, "
+            "within that interval. A wide interval agrees with any prediction, so these plots and errors flatter the "
+            "model; “Explained” uses no draws, and is the figure to go by."
+        )
+        hints = sites * bool(found.sites), draws * bool(fitted.intervals.any()), meaning
+        self.table.set(validation_table(found), *map(markup.hint, hints))
 
 
 class Rivals(Part[tuple[Comparison, Model]]):
@@ -128,7 +140,7 @@ class Coefficients(Part[Estimates]):
         yield replace(first, profiles=checks.profiles(run), tests=checks.term_tests(run))
 
     def show(self, result: Estimates) -> None:
-        fitted, fit, parts, figures = result.fitted, result.fitted.fit, [], []
+        fitted, parts, figures = result.fitted, [], []
         note = (
             f"GLS allows for the spatial correlation; OLS (R² {fixed(result.ols[1])}) does not, so its errors are "
             "too small."
@@ -143,24 +155,24 @@ class Coefficients(Part[Estimates]):
                 markup.heading("Each term given the others (Welham and Thompson)"),
                 markup.table(("Term", "Statistic", "Degrees of freedom", "p"), rows),
             ]
-        if isinstance(fitted.scaled_by, Classes) and fit.covariance.scales is not None:
+        if isinstance(fitted.scaled_by, Classes) and fitted.covariance.scales is not None:
             parts += [
                 markup.heading("Scale of each class"),
                 markup.table(
                     (fitted.scaled_by.name, "Scale"),
-                    zip(fitted.scaled_by.labels, map(fixed, fit.covariance.scales[0]), strict=True),
+                    zip(fitted.scaled_by.labels, map(fixed, fitted.covariance.scales[0]), strict=True),
                 ),
             ]
-        if isinstance(fit, VariogramFit):
+        if fitted.rounds:
             rounds = [
                 (
                     str(i),
-                    number(item.covariance.nugget.item(), 4),
-                    number(item.covariance.sill.item(), 4),
-                    metres(next((s.range for s in item.covariance.structures), None)),
-                    number(item.weighted_error, 4),
+                    number(covariance.nugget.item(), 4),
+                    number(covariance.sill.item(), 4),
+                    metres(next((s.range for s in covariance.structures), None)),
+                    number(error, 4),
                 )
-                for i, item in enumerate(fit.trace, 1)
+                for i, (covariance, error) in enumerate(fitted.rounds, 1)
             ]
             parts += [
                 markup.heading("Rounds of the fit"),
@@ -182,7 +194,7 @@ class Coefficients(Part[Estimates]):
                 )
             )
         if fitted.posterior is not None:
-            shape = FAMILIES[fit.form.families[0]].shape
+            shape = FAMILIES[fitted.families[0]].shape
             figures.append(charts.posterior_surface(fitted.posterior, shape.name if shape else None))
             parts.append(
                 markup.text(

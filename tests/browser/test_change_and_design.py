@@ -57,6 +57,13 @@ def test_change(serve, visit):
         + summary(CHANGE, change__regions__threshold=threshold, change__ladder=True)["change"]["chosen"]
     )
 
+    smallest = visitor.model("smallest change", "m.value")
+    visitor.switch("One model of all surveys")
+    together = change.changed(Run(CHANGE.edit({"change.regions": None})))
+    expect(visitor.answer).to_have_text(change_sentence(together, smallest, confidence))
+    expect(visitor.text("ladder")).to_contain_text("Drifting pattern")
+    expect(visitor.text("error")).to_contain_text("takes these two surveys alone")
+
 
 def test_design(serve, visit, tmp_path):
     study = MEUSE.edit({"exceedance": None, "explore": None, "area.cell": 80})
@@ -107,10 +114,3 @@ def test_roving_plots(serve, visit):
         f"by {number(100 * summary(study, roving__count=2)['roving']['gain'], 2)}%"
     )
     assert visitor.model("rover moves", "m.data.x_start.length") == 2
-    visitor.tab("Change")
-    visitor.press("All surveys through time")
-    for year in (2007, 2002):
-        visitor.click(
-            "means through time", year, visitor.model("means through time", "(m.y_range.start + m.y_range.end) / 2")
-        )
-    visitor.until("change map", "m.title.text == 'Change from 2002 to 2007'")

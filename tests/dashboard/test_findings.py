@@ -1,68 +1,199 @@
 """The words stay true, also when there is nothing to report."""
 
+import re
+
+import numpy as np
+import pandas as pd
 import pytest
 
 from core.predict.averages import Estimate
+from core.predict.change import MeanChange
 from core.predict.exceedance import Extent
+from core.predict.sample_share import SampleShare
+from core.study.guess import new_study
+from core.study.stages import area, change, model
+from core.study.stages.run import Run
+from core.survey.kinds import Kind
 from dashboard.findings import markup
-from dashboard.findings.answers import area_sentence, local_change_sentence, mean_change_sentence
-from dashboard.findings.numbers import Measure, number, percent
+from dashboard.findings.answers import (
+    area_sentence,
+    interval_note,
+    local_change_sentence,
+    mean_change_sentence,
+    samples_sentence,
+    total_sentence,
+)
+from dashboard.findings.numbers import Measure, mass_unit, number, percent
+from dashboard.findings.pattern import history_sentence, kind_title
+from dashboard.findings.subject import Subject
+from dashboard.findings.tables import area_facts, change_table, zone_table
+from dashboard.plots.threshold import limit_axis
 from dashboard.ui.controls import typed_number
+from tests.support import DATA, simulated
+
+ZINC = Subject.named("zinc", "mg/kg", Kind())
+COUNT, PRESENCE = Kind("count", whole=True), Kind("presence", classes=(0.0, 1.0))
+SOME = Extent(168e6, 400e6, (144e6, 192e6))
 
 
 @pytest.mark.parametrize(
-    ("extent", "is_area", "sentence"),
+    ("extent", "is_area", "ending"),
     [
-        (Extent(1563.8e6, 5392e6), True, "About 1,560 km², 29% of the area, is over 500 mg/kg."),
-        (
-            Extent(178.4e6, 423.5e6, (154.6e6, 204.9e6)),
-            True,
-            "178 km² (155 to 205), 42% of the area, is over 500 mg/kg.",
-        ),
-        (Extent(3.2e4, 20e4, (2e4, 4.5e4)), True, "3.2 ha (2 to 4.5), 16% of the area, is over 500 mg/kg."),
-        (Extent(21.3, 48, (17, 25)), False, "21 points (17 to 25), 44% of the 48, are over 500 mg/kg."),
-        (Extent(1e3, 400e6, (0, 0)), True, "Practically none of the area is over 500 mg/kg."),
-        (Extent(400e6, 400e6, (400e6, 400e6)), True, "Practically all of the area is over 500 mg/kg."),
+        (Extent(1563.8e6, 5392e6), True, "on about 1,560 km², 29% of the area."),
+        (Extent(178.4e6, 423.5e6, (154.6e6, 204.9e6)), True, "on 178 km² (155 to 205), 42% of the area."),
+        (Extent(3.2e4, 20e4, (2e4, 4.5e4)), True, "on 3.2 ha (2 to 4.5), 16% of the area."),
+        (Extent(21.3, 48, (17, 25)), False, "at 21 points (17 to 25), 44% of the 48 points."),
+        (Extent(1e3, 400e6, (0, 0)), True, "on practically none of the area."),
+        (Extent(400e6, 400e6, (400e6, 400e6)), True, "on practically all of the area."),
         (
             Extent(2e8, 4e8, (2e7, 3.8e8)),
             True,
-            "The data cannot say closely: 200 km² (20 to 380), 50% of the area, is over 500 mg/kg.",
+            "on 200 km² (20 to 380), 50% of the area. The data cannot say more closely.",
         ),
     ],
 )
-def test_area(extent, is_area, sentence):
-    assert area_sentence(extent, is_area, 500, "mg/kg", "over") == sentence
+def test_area(extent, is_area, ending):
+    assert area_sentence(extent, is_area, 500, ZINC, "over") == f"Zinc is over 500 mg/kg {ending}"
 
 
 @pytest.mark.parametrize(
-    ("mean", "unit", "sentence"),
+    ("column", "unit", "kind", "limit", "side", "opening"),
     [
-        (Estimate(16.2, (9.1, 23.4)), "%", "Phosphorus rose by 16% (9.1 to 23%) on average"),
-        (Estimate(-4.0, (-6.0, -2.0)), "mg/L", "Phosphorus fell by 4 mg/L (2 to 6 mg/L) on average"),
+        ("moose_count", "", COUNT, 0, "over", "Moose are present on 42% of the area (36% to 48%), or 168 km²."),
+        ("Number of moose", "", COUNT, 0.5, "over", "Moose are present on"),
+        ("moose", "count", COUNT, 3, "over", "The count of moose is over 3 on 168 km²"),
+        ("count", "", COUNT, 3, "over", "The count is over 3 on"),
+        ("richness", "", COUNT, 0, "over", "Richness is over 0 on"),
+        ("Presence of cattail", "", PRESENCE, 1, "under", "Cattail is absent on"),
+        ("presence", "", PRESENCE, 0, "over", "What was surveyed is present on"),
+        ("shrub cover", "%", Kind("classes", classes=(0.0, 3.0, 15.0)), 0, "over", "Shrub cover is over 0% on"),
+        ("nitrate", "mg/L", Kind(whole=True), 3, "over", "Nitrate is over 3 mg/L on"),
+        ("value", "", Kind(), 3, "over", "The value is over 3 on"),
+        ("pH", "", Kind(), 5, "under", "pH is under 5 on"),
+        ("Dissolved solids", "mg/L", Kind(), 5, "over", "Dissolved solids are over 5 mg/L on"),
+    ],
+)
+def test_words_fit_the_kind(column, unit, kind, limit, side, opening):
+    assert area_sentence(SOME, True, limit, Subject.named(column, unit, kind), side).startswith(opening)
+
+
+def test_rounded_amounts_are_never_counts():
+    rounded, counted = Subject.named("nitrate", "mg/L", Kind(whole=True)), Subject.named("value", "", COUNT)
+    assert (rounded.mean, rounded.limit_label(3, "over")) == ("the mean of nitrate", "Limit: 3 mg/L")
+    assert (counted.mean, counted.limit_label(3, "over")) == ("the mean count", "Limit: 3 (4 or more)")
+    assert kind_title(rounded.kind) == "Rounded amounts"
+
+
+def test_the_samples_check_says_why_it_differs():
+    assert samples_sentence(SampleShare(30, 50, 2, (0.48, 0.71), 0.35), "crowding", 0.3, "over the limit") == (
+        "As a check, 30 of the 50 samples are over the limit: 60% (48% to 71%). Another 2 could be on either side. "
+        "The map's share is lower, because such samples lie closer together than the others; weighed by the ground "
+        "nearest to each, the samples give 35%."
+    )
+
+
+@pytest.mark.parametrize(
+    ("difference", "relative", "sentence"),
+    [
+        ((16.2, 9.1, 23.4), (16, 9, 24), "The mean of zinc rose from {}: by 16 mg/kg (9.1 to 23), or 16% (9 to 24%)."),
         (
-            Estimate(3, (-5, 12)),
-            "%",
-            "No clear change in phosphorus on average: between a fall of 5% and a rise of 12%",
+            (-4, -6, -2),
+            (-99.7, -99.9, -92),
+            "The mean of zinc fell from {}: by 4 mg/kg (2 to 6), or 99.7% (92 to 99.9%).",
+        ),
+        ((4, 2, 6), (np.nan,) * 3, "The mean of zinc rose from {}: by 4 mg/kg (2 to 6)."),
+        (
+            (3, -5, 12),
+            (3, -5, 12),
+            "No clear change in the mean of zinc, from {}: anything between a fall of 5 and a rise of 12 mg/kg "
+            "(−5% to +12%).",
         ),
         (
-            Estimate(9, (-60, 210)),
-            "%",
-            "The data cannot say how phosphorus changed on average: anything between a fall of 60% and a rise of 210%",
+            (9, -60, 210),
+            (9, -60, 210),
+            "The data cannot say how the mean of zinc changed, from {}: anything between a fall of 60 and a rise of "
+            "210 mg/kg (−60% to +210%).",
         ),
     ],
 )
-def test_change(mean, unit, sentence):
-    assert mean_change_sentence("phosphorus", mean, unit) == sentence
+def test_change(difference, relative, sentence):
+    estimates = (Estimate(own[0], own[1:]) for own in ((100, 90, 110), (116, 100, 130), difference, relative))
+    assert mean_change_sentence(ZINC, MeanChange(*estimates, 0.5), ("2005", "2014")) == sentence.format(
+        "100 mg/kg in 2005 to 116 mg/kg in 2014"
+    )
 
 
 def test_local_change():
     measure = Measure.of(400e6, True)
-    assert (
-        local_change_sentence({"rose": 120e6, "fell": 4e6}, measure, 0.9)
-        == "it very likely rose on 120 km² and fell on 4 km²."
+    both = local_change_sentence({"rose": 120e6, "fell": 4e6}, measure, 0.9)
+    assert both == "It very likely rose on 120 km² and fell on 4 km²."
+    assert local_change_sentence({"rose": 0, "fell": 4e6}, measure, 0.6) == "It probably fell on 4 km²."
+    assert local_change_sentence({"rose": 0, "fell": 0}, measure, 0.9) == "No single place can be said to have changed."
+
+
+def cells(table):
+    return [re.findall(r"<t[dh][^>]*>(.*?)</t[dh]>", row) for row in str(table).split("<tr")[1:]]
+
+
+@pytest.mark.parametrize("presence", [False, True])
+def test_change_and_area_agree_to_the_digit(tmp_path, presence):
+    table = pd.read_csv(DATA / "wetland/samples.csv")[::2]
+    table.assign(cattail=(table.phosphorus > 450) * 1).to_csv(tmp_path / "samples.csv", index=False)
+    zones = {"file": str(DATA / "wetland/zones.geojson"), "name": "name"}
+    settings = {"data.value": "cattail" if presence else "phosphorus", "data.crs": "EPSG:26917", "area.zones": zones}
+    run = Run(new_study(tmp_path / "samples.csv", settings | {"area.cell": 1200, "exceedance.simulations": 60}))
+    changed, subject = change.changed(run), Subject.of(model.fitted(run))
+    shown = cells(change_table(changed))
+    assert len(shown) == 5
+    for column, label in enumerate(changed.surveys, 1):
+        own = run.edit({"model.survey": label})
+        found = area.exceeded(own, area.thresholds(own)[0])
+        assert [row[-1] for row in cells(zone_table([found], True, subject, "over"))[1:]] == [
+            row[column] for row in shown[1:]
+        ]
+    assert history_sentence(changed.fitted).startswith("All 2 surveys inform this map.")
+
+
+def test_totals_and_the_settings_that_suit_them(tmp_path):
+    data = simulated(50, columns=1)
+    table = pd.DataFrame(data.sites.xy, columns=["x", "y"]).assign(moose=np.round(np.exp(data.values - 1)))
+    table.assign(**{"lead (mg/kg)": 50 + data.values, "TCE (µg/L)": 9 + data.values}).to_csv(
+        tmp_path / "a.csv", index=False
     )
-    assert local_change_sentence({"rose": 0, "fell": 4e6}, measure, 0.6) == "it probably fell on 4 km²."
-    assert local_change_sentence({"rose": 0, "fell": 0}, measure, 0.9) == "no single place can be said to have changed."
+    settings = {"area.outline": [[0, 0], [1000, 0], [1000, 1000], [0, 1000]], "area.cell": 50, "data.transform": "none"}
+    expected = {
+        "moose": ({"plot_area": 500}, 1e6 / 500, "moose"),
+        "lead (mg/kg)": ({"depth": 0.1, "bulk_density": 1.5}, 1e6 * 0.1 * 1500 / 1e9, "t of lead"),
+        "TCE (µg/L)": ({"thickness": 2, "porosity": 0.25}, 1e6 * 2 * 0.25 * 1000 / 1e9, "kg of TCE"),
+    }
+    for value, (total, factor, words) in expected.items():
+        run = Run(new_study(tmp_path / "a.csv", settings | {"data.value": value, "exceedance.simulations": 40}))
+        assert area.total_settings(run) == tuple(total)
+        found = area.exceeded(run.edit({"exceedance.total": total}), area.thresholds(run)[0])
+        said = re.match(rf"In all, about ([\d,.]+) {words} \(", total_sentence(found, Subject.of(model.fitted(run))))
+        assert float(said[1].replace(",", "")) == pytest.approx(
+            found.concentration.value * factor, rel=0.05
+        )  # 2 digits
+    assert [mass_unit(mass)[0] for mass in (2e-5, 0.02, 20, 2e4)] == ["mg", "g", "kg", "t"]
+
+
+def test_the_notes_say_what_was_done():
+    run = Run(new_study(DATA / "meuse/samples.csv", {"data.value": "zinc", "data.transform": "log", "area.cell": 150}))
+    fitted, plain = model.fitted(run), model.fitted(run.edit({"model.method": "reml"}))
+    assert interval_note(fitted, 0, True).endswith("spatial pattern itself and of anchoring the area to the samples.")
+    assert interval_note(plain, 0, False).startswith("The range in brackets is a 90% interval. It takes the fitted")
+    found = area.exceeded(run, 2500, with_intervals=False)
+    where = area_facts(found, True, ZINC, "over", 0.9)[0]
+    assert f"The {Measure.of(found.extent.total, True)(found.extent.amount)} adds up the chances" in where
+    assert "no place is 90% sure to be over the limit" in where
+
+
+def test_skewed_limits_get_a_logarithmic_axis():
+    positions, ticks, is_log = limit_axis(np.array([0, 1, 10, 100, 1000.0]))
+    assert is_log
+    assert [ticks[position] for position in positions] == ["0", "1", "10", "100", "1,000"]
+    np.testing.assert_allclose(np.diff(positions)[1:], 1)
+    assert not limit_axis(np.arange(1.0, 50))[2]
 
 
 def test_rounding_never_claims_none_or_all():

@@ -1,17 +1,21 @@
 """The area beyond a threshold, the mean and the total: expected, and with intervals from simulated maps."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from core.arrays import Floats
+from core.errors import InputError
+from core.io.units import conversion
 from core.predict import exceedance
 from core.predict.anchoring import nearest_shares
 from core.predict.averages import Estimate, summarise
 from core.predict.exceedance import Extent, Patches, expected_extent
 from core.predict.sample_share import SampleShare, sample_share
 from core.predict.simulation import SMOOTH_FIELDS
+from core.settings.analysis import Total
 from core.study.stages import inputs, maps, model, survey
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
@@ -102,6 +106,21 @@ def basis(run: Run) -> totals.Basis | None:
     return totals.basis_of(run.exceedance.total, inputs.kind(run), unit, is_area)
 
 
+def total_settings(run: Run) -> tuple[str, ...]:
+    """The keys of exceedance.total that suit these values, and any that are set."""
+    samples, kind, is_area = survey.samples(run), inputs.kind(run), survey.targets(run).is_area
+    in_plots = kind.name in ("count", "zeros") or conversion(samples.unit, "kg") is not None
+    in_plots |= not samples.unit and bool(np.all((samples.value % 1 == 0) & (samples.value >= 0)))
+    in_ground = not kind.classes and "cover" not in samples.name.lower()
+    offered = [("plot_area",)] * in_plots + [("depth", "bulk_density"), ("thickness", "porosity")] * in_ground
+    keys = [key for key, value in vars(run.exceedance.total).items() if value is not None]
+    for group in offered:
+        with suppress(InputError):
+            totals.basis_of(Total(**dict.fromkeys(group, 1.0)), kind, samples.unit, is_area)
+            keys += group
+    return tuple(dict.fromkeys(keys))
+
+
 def parts(run: Run, targets: Targets) -> dict[str, Floats]:
     """The weights of each zone, and of a drawn polygon."""
     found = survey.zone_weights(run, targets)
@@ -117,7 +136,22 @@ def mean_draws(run: Run, drawn: Simulated, which: int = 0) -> Floats:
 
 
 def _means(drawn: Simulated, which: int, weights: Floats) -> Floats:
-    return exceedance.means_of(drawn.fields.values[which], weights, drawn.rulers[which].transforms)
+    fields, ruler = drawn.fields.values[which], drawn.rulers[which]
+    if ruler.transforms[0].kind.name != "presence":
+        return exceedance.means_of(fields, weights, ruler.transforms)
+    # The mean of presences is the share of the area, and is anchored as that is.
+    total = weights @ np.isfinite(fields[0])
+    present = exceedance.amounts_beyond(fields, ruler.cuts(np.zeros(1), "over")[:, 0], "over", weights)
+    return present / np.where(total > 0, total, np.nan)
+
+
+def mapped_means(run: Run, mapped: maps.Map) -> list[float | None]:
+    """Of the whole area and of each part. Only that of presences is read from the map, and not from `mean_draws`."""
+    each = (mapped.weights, *parts(run, mapped.targets).values())
+    if mapped.transform.kind.name != "presence":
+        return [None] * len(each)
+    chance = mapped.probability(0.0, "over")
+    return [expected_extent(chance, weights).share for weights in each]
 
 
 def _checked(
@@ -159,10 +193,12 @@ def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceede
     whole, *each = (
         Zone(
             expected_extent(chance, own, amount),
-            summarise(mean),
+            summarise(mean, centre),
             summarise(mean * size * per_unit.factor) if per_unit else None,
         )
-        for own, amount, mean, size in zip((mapped.weights, *zones.values()), amounts.T, means.T, sizes, strict=True)
+        for own, amount, mean, centre, size in zip(
+            (mapped.weights, *zones.values()), amounts.T, means.T, mapped_means(run, mapped), sizes, strict=True
+        )
     )
     least = round_step(0.002 * weights[0].sum()) if settings.least_patch is None else settings.least_patch * 1e6
     inside, patches = run.cache(_shape, drawn, cuts, settings.side, threshold, least, amounts[:, 0])

@@ -43,10 +43,16 @@ class Changed:
     """As the map shows it: for a ratio, the percentage between geometric means; otherwise the difference of means."""
     verdict: Verdict
     remarks: tuple[str, ...] = ()
+    dropped: str | None = None
+    """A warning that the later survey left out the sites that were high. It is among the verdict's concerns too."""
 
     @property
     def surveys(self) -> tuple[str, str]:
         return str(self.fitted.surveys[self.which[0]]), str(self.fitted.surveys[self.which[1]])
+
+    @property
+    def other_concerns(self) -> tuple[str, ...]:
+        return tuple(concern for concern in self.verdict.concerns if concern != self.dropped)
 
     @property
     def unsupported(self) -> tuple[Flags, Flags]:
@@ -123,7 +129,7 @@ def changed(run: Run, name: str | None = None) -> Changed:
     mapped = run.cache(map_change, found.kriging, places, (before.prediction, after.prediction), added, found.transform)
     drawn, zones = _drawn(run, found, which), survey.zone_weights(run, targets)
     first, second = (area.mean_draws(run, drawn, number).T[: 1 + len(zones)] for number in (0, 1))
-    means = list(map(change_of_mean, first, second))
+    means = list(map(_mean_change, first, second, area.mapped_means(run, before), area.mapped_means(run, after)))
     shown = [mean.difference for mean in means]
     if mapped.is_ratio or (found.transform.name == "none" and found.transform.kind.is_continuous and not found.rivals):
         coarse = np.array([drawn.targets.weights, *survey.zone_weights(run, drawn.targets).values()])
@@ -134,16 +140,26 @@ def changed(run: Run, name: str | None = None) -> Changed:
     verdict = checks.verdict_on(run, found, [before, after], concerns=(dropped,) if dropped else ())
     parts, by_zone = dict(zip(zones, means[1:], strict=True)), dict(zip(zones, shown[1:], strict=True))
     return Changed(
-        found, which, before, after, mapped, means[0], parts, shown[0], by_zone, verdict, _remarks(run, found)
+        found, which, before, after, mapped, means[0], parts, shown[0], by_zone, verdict, _remarks(run, found), dropped
     )
+
+
+def _mean_change(before: Floats, after: Floats, first: float | None, second: float | None) -> MeanChange:
+    """From the draws, about the maps' own means where they give them."""
+    found = change_of_mean(before, after)
+    if first is None or second is None:
+        return found
+    percent = summarise(100 * (after / before - 1), 100 * (second / first - 1)) if before.all() else found.percent
+    estimates = summarise(before, first), summarise(after, second), summarise(after - before, second - first)
+    return MeanChange(*estimates, percent, found.chance_of_rise)
 
 
 def _remarks(run: Run, found: Fitted) -> tuple[str, ...]:
     asked, labels, remarks = run.change.surveys, pair.surveys(run), []
     if asked and asked[0] > asked[1] and labels[0] != asked[0]:
         remarks.append(f"Change is later minus earlier: {labels[1]} minus {labels[0]}.")
-    if run.study.exceedance and run.model.history and (not found.uses_history or _own_model(run)):
-        remarks.append("The change has a model of its own, so its means can differ a little from those of the area.")
+    if run.study.exceedance and (_own_model(run) if found.uses_history else run.model.history):
+        remarks.append("The change has a model of its own, so its means can differ from those of the area.")
     return tuple(remarks)
 
 

@@ -9,6 +9,7 @@ from core.arrays import Flags, Floats
 from core.model import plausible
 from core.model.covariance import Covariance
 from core.model.fit import Fit
+from core.model.least_squares import VariogramFit
 from core.model.plausible import Plausible
 from core.model.posterior import Posterior
 from core.model.regions import Regions
@@ -106,6 +107,27 @@ class Fitted:
     @property
     def log_likelihood(self) -> float:
         return self.fit.log_likelihood
+
+    @property
+    def families(self) -> tuple[str, ...]:
+        """None for a pure nugget."""
+        return self.fit.form.families
+
+    @property
+    def rounds(self) -> list[tuple[Covariance, float]]:
+        """Of a fit to the variogram, each with its weighted error."""
+        trace = self.fit.trace if isinstance(self.fit, VariogramFit) else ()
+        return [(item.covariance, item.weighted_error) for item in trace]
+
+    @property
+    def intervals(self) -> Flags:
+        """Which of all samples are known only to lie in an interval."""
+        return self.inputs.data.is_interval
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether the model's time is in years, and not in surveys."""
+        return not np.array_equal(self.inputs.times, np.arange(len(self.surveys)))
 
     @property
     def held(self) -> frozenset[str]:

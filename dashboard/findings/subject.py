@@ -1,0 +1,111 @@
+"""What was measured, as sentences, titles and legends call it."""
+
+import re
+from dataclasses import dataclass
+
+from core.study.stages.fitted import Fitted
+from core.survey.kinds import Kind
+from dashboard.findings.numbers import with_unit
+
+_SAYS_NOTHING = r"values?|results?|measurements?|measured|readings?|obs|observed|observations?|data|amount|conc|z|y|v"
+_SAYS_THE_KIND = r"counts?|counted|number|num|no|n|of|total|presence|present|absence|absent|pres|pa|occurrence|detected"
+_MEASURES = r"\b(richness|cover|density|abundance|depth|height|thickness|index|score|class|rate|catch|concentration)\b"
+_PLURALS = r"(\w{2,}(?<![sui])s|moose|deer|elk|caribou|bison|sheep|cattle|geese|mice|\w*fish|cod|trout|salmon|\w+ae)"
+
+
+@dataclass(frozen=True)
+class Subject:
+    name: str
+    """Empty where the column is called only "value", "count" or the like."""
+    unit: str
+    kind: Kind
+
+    @classmethod
+    def of(cls, fitted: Fitted) -> "Subject":
+        return cls.named(fitted.name, fitted.unit, fitted.transform.kind)
+
+    @classmethod
+    def named(cls, column: str, unit: str, kind: Kind) -> "Subject":
+        """Moose, from "moose_count" or "Presence of moose"."""
+        name = column.strip()
+        if kind.name in ("count", "presence"):
+            words = re.split(r"[\s_/]+", name)
+            name = " ".join(word for word in words if not re.fullmatch(rf"(?i)({_SAYS_THE_KIND})\.?", word))
+            unit = "" if kind.name == "presence" or re.fullmatch(rf"(?i)({_SAYS_THE_KIND}|#)\.?", unit) else unit
+        return cls("" if re.fullmatch(_SAYS_NOTHING, name, re.IGNORECASE) else name, unit, kind)
+
+    @property
+    def is_presence(self) -> bool:
+        return self.kind.name == "presence"
+
+    @property
+    def is_thing(self) -> bool:
+        """Something that can be present, as moose can, and richness or cover cannot."""
+        return bool(self.name) and not re.search(_MEASURES, self.name.replace("_", " "), re.IGNORECASE)
+
+    @property
+    def quantity(self) -> str:
+        """What has a value at each place: "zinc", "the count of moose", "the value"."""
+        if self.kind.name == "count" and (self.is_thing or not self.name):
+            return f"the count of {self.name}" if self.name else "the count"
+        if self.is_presence:
+            return f"the presence of {self.name}" if self.name else "presence"
+        return self.name or "the value"
+
+    @property
+    def title(self) -> str:
+        """The quantity, to head a figure."""
+        return capital(self.quantity.removeprefix("the "))
+
+    @property
+    def heading(self) -> str:
+        """To stand before a colon and the name of a layer."""
+        return capital(self.name or "what was surveyed") if self.is_presence else self.title
+
+    @property
+    def mean(self) -> str:
+        """The area's arithmetic mean, as a sentence's subject."""
+        if self.is_presence:
+            return f"the share of the area with {self.name or 'a presence'}"
+        return f"the mean {self.quantity[4:]}" if self.quantity.startswith("the ") else f"the mean of {self.quantity}"
+
+    def asks_presence(self, threshold: float, side: str) -> bool:
+        """Whether this limit only parts the zeros from all else."""
+        if self.kind.name == "amount" or not (self.is_thing or self.is_presence):
+            return False
+        has_zero = not self.kind.classes or self.kind.classes[0] == 0
+        return has_zero and bool(self.kind.edge(threshold, side) == self.kind.edge(0.0))
+
+    def state(self, threshold: float, side: str, brief: bool = False) -> str:
+        """Such as "present" or "over 500 mg/kg"; in brief, "over the limit"."""
+        if self.asks_presence(threshold, side):
+            return "present" if side == "over" else "absent"
+        return f"{side} the limit" if brief else f"{side} {with_unit(threshold, self.unit, 8)}"
+
+    def clause(self, threshold: float, side: str, survey: str | None = None) -> str:
+        """Such as "Moose are present", or "In 2014, phosphorus is over 500 mg/kg"."""
+        who = (self.name or "what was surveyed") if self.asks_presence(threshold, side) else self.quantity
+        verb = "are" if who == self.name and _is_plural(who) else "is"
+        return f"{f'In {survey}, {who}' if survey else capital(who)} {verb} {self.state(threshold, side)}"
+
+    def limit_label(self, threshold: float, side: str) -> str:
+        """For a slider."""
+        label = f"Limit: {with_unit(threshold, self.unit, 8)}"
+        if self.asks_presence(threshold, side):
+            return f"{label} ({self.state(threshold, side)})"
+        if self.kind.name == "count" and (edge := float(self.kind.edge(threshold, side))) > 0:
+            return f"{label} ({edge + 0.5:,.0f} or more)" if side == "over" else f"{label} ({edge - 0.5:,.0f} or fewer)"
+        return label
+
+
+def _is_plural(name: str) -> bool:
+    """By its head word, as in "Dissolved solids" or "Trees of any age"."""
+    words = re.split(r" (?:of|in) |[,(]", name)[0].split()
+    return bool(words and re.fullmatch(_PLURALS, words[-1], re.IGNORECASE))
+
+
+def capital(words: str) -> str:
+    """To open a sentence. Symbols and abbreviations, such as pH, pm10 and tph, stay as they are."""
+    first = words.split(" ")[0]
+    is_word = first.isalpha() and first.islower() and (len(first) > 3 or first in ("the", "cod", "elk", "oak", "tin"))
+    return words[0].upper() + words[1:] if is_word else words

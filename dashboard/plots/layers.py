@@ -1,0 +1,66 @@
+"""The layers of a model's map, each with a legend that fits the kind of value."""
+
+import numpy as np
+
+from core.arrays import Floats
+from core.predict.averages import Z90
+from core.study.stages.fitted import Fitted
+from core.study.stages.maps import Map
+from dashboard.findings.subject import Subject
+from dashboard.plots import style
+from dashboard.plots.colours import Colours, colours_for
+
+ERRORS = {
+    "Standard error": "error",
+    "Width of the 90% interval": "width",
+    "Variance: of the trend": "trend_variance",
+    "Variance: of the kriging": "kriging_variance",
+    "Variance: their covariance": "covariance_part",
+}
+
+
+def value_choices(subject: Subject) -> dict[str, str]:
+    """By title. The first is the one to show: a median of zeros, counts or classes moves in steps and hides much."""
+    parts = {"Trend alone": "trend", "Kriged residual": "residual", "Their sum": "sum"}
+    if subject.is_presence:
+        return {"Chance of presence": "mean", "The likelier of the two": "median"} | parts
+    if subject.kind.name == "amount":
+        return {"Median": "median", "Mean": "mean"} | parts
+    return {"Mean": "mean", "Median": "median"} | parts
+
+
+def scale_label(fitted: Fitted) -> str:
+    """Of the model's scale."""
+    subject, transform = Subject.of(fitted), fitted.transform
+    if transform.name != "none":
+        return style.plain(fitted.scale_name)
+    if subject.kind.name == "amount":
+        return style.labelled(fitted.scale_name, subject.unit)
+    return style.plain(f"underlying level of {subject.quantity}")
+
+
+def value_layer(key: str, fitted: Fitted, mapped: Map, *others: Map) -> tuple[Floats, Colours]:
+    """A mean or median shares its colours with that of the `others`."""
+    found, subject, scale = mapped.prediction, Subject.of(fitted), scale_label(fitted)
+    if key == "mean" and subject.is_presence:
+        return mapped.probability(0.0, "over"), Colours("Probability", style.CHANCE, 0, 1)
+    if key == "median" and subject.is_presence:
+        classes = Colours("", style.THREE_CLASSES[1:], -2, 2, classes=("absent", "", "present"))
+        return 2 * np.round(mapped.probability(0.0, "over")) - 1, classes
+    if key in ("median", "mean"):
+        each, label = [getattr(own, key) for own in (mapped, *others)], style.labelled(subject.title, subject.unit)
+        return each[0], colours_for(label, style.AMOUNT, *each, log=mapped.transform.power <= 0.25)
+    if key == "residual":
+        return found.residual, colours_for(scale, style.DIVERGING, found.residual)
+    return found.trend if key == "trend" else found.mean, colours_for(scale, style.AMOUNT, found.trend, found.mean)
+
+
+def error_layer(key: str, fitted: Fitted, mapped: Map) -> tuple[Floats, Colours]:
+    subject, scale = Subject.of(fitted), scale_label(fitted)
+    if key == "width":
+        values, label = mapped.quantile(Z90) - mapped.quantile(-Z90), style.labelled(subject.title, subject.unit)
+    elif key == "error":
+        values, label = np.sqrt(mapped.prediction.variance), scale
+    else:
+        values, label = getattr(mapped.prediction, key), f"{scale}, squared"
+    return values, colours_for(label, style.DIVERGING if key == "covariance_part" else style.SPREAD, values)

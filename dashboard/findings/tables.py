@@ -23,7 +23,6 @@ from dashboard.findings.numbers import (
     number,
     p_value,
     percent,
-    rough,
     scaled,
     share,
     span,
@@ -59,7 +58,7 @@ def zone_table(found: Sequence[Exceeded], is_area: bool, subject: Subject, side:
         if not subject.is_presence:  # whose mean is the share
             mean = _with_unit("Mean count" if subject.kind.name == "count" else "Mean", subject.unit)
             row[mean] = estimate(zone.concentration) if zone.concentration else "–"
-        return row | ({_with_unit("Total", unit): rough(scaled(zone.total, factor))} if zone.total else {})
+        return row | ({_with_unit("Total", unit): estimate(scaled(zone.total, factor))} if zone.total else {})
 
     rows = [
         {"": name} | cells(item.threshold, zone)
@@ -82,8 +81,8 @@ def where_sentence(found: Exceeded, is_area: bool, state: str, confidence: float
     if found.extent.amount - classes["likely"] < max(0.1 * found.extent.amount, 0.0005 * found.extent.total):
         return f"Place by place, {places}"
     return (
-        f"It is easier to say how much than where. The {measure(found.extent.amount)} adds up the chances of all places, "
-        f"small ones too. Taken one by one, {places}"
+        f"It is easier to say how much than where. The {measure(found.extent.amount)} adds up the chances of "
+        f"all places, small ones too. Taken one by one, {places}"
     )
 
 

@@ -11,7 +11,6 @@ from scipy import stats
 from core.arrays import Floats
 from core.model.inference import DROP_90, Profile
 from core.model.posterior import Posterior
-from core.predict.averages import Estimate
 from dashboard.plots import style
 
 hv.Store.set_current_backend("bokeh")
@@ -131,30 +130,4 @@ def bands(series: Mapping[str, tuple[Floats, ...]], title: str, x: str, y: str, 
     ]
     return _finished(
         [*areas, *_curves({name: (item[0], item[1]) for name, item in series.items()})], title, x, y, **options
-    )
-
-
-def survey_positions(labels: Sequence[str]) -> Floats:
-    """Years keep their gaps; other labels are evenly spaced."""
-    years = all(label.isdecimal() for label in labels)
-    return np.array([int(label) for label in labels] if years else range(len(labels)), dtype=float)
-
-
-def through_time(estimates: Mapping[str, Estimate], title: str, y: str) -> Any:
-    x = survey_positions(list(estimates))
-    values, (low, high) = (
-        np.array([item.value for item in estimates.values()]),
-        np.array([item.interval for item in estimates.values()]).T,
-    )
-    bars = hv.Segments((x, low, x, high), ["x", "y", "x1", "y1"]).opts(color=style.BLUE, line_width=2)
-    ticks = list(zip(x.tolist(), map(style.plain, estimates), strict=True))[:: len(x) // 12 + 1]
-    margin = 0.05 * (np.ptp(x) or 10)
-    return _finished(
-        [bars, *_curves({"": (x, values)}, dots=True)],
-        title,
-        "Survey",
-        y,
-        xticks=ticks,
-        xlim=(x.min() - margin, x.max() + margin),
-        show_legend=False,
     )

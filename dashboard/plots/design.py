@@ -37,15 +37,13 @@ class DesignMap(MapPlot):
         }
 
     def show(self, made: Design, backdrop: Backdrop, label: str = "") -> None:
-        setting, given = made.setting, made.setting.fitted.inputs
+        setting = made.setting
         self.frame(f"{len(made.xy)} sites and the uncertainty left", backdrop, setting.goal.existing.sites.xy)
         error = np.sqrt(np.maximum(made.assessment.variance, 0))
         self.field(
             Canvas(setting.targets),
             error,
-            colours_for(
-                label or f"Standard error of {given.transform.describe(given.samples.name)}", style.SPREAD, error
-            ),
+            colours_for(label or f"Standard error of {setting.fitted.scale_name}", style.SPREAD, error),
         )
         self.move_sites(made.xy, made.roles)
 

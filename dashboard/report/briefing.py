@@ -126,7 +126,7 @@ class Cards:
             self.design.show(made, found.backdrop, "Uncertainty left (darker is more)")
             goal = found.study.design.goal
             detection = answers.detection_sentence(made, found.worth, goal) if found.worth else ""
-            aim = aim_warning(found.study) if found.limit_is_example else ""
+            aim = aim_warning(found.study) if found.example_limit else ""
             said["design"] = (
                 markup.answer(answers.design_sentence(made, found.worth, goal)),
                 markup.hint(f"{detection} {aim}".strip()),

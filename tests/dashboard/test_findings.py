@@ -1,5 +1,6 @@
 """The words stay true, also when there is nothing to report."""
 
+import ast
 import re
 
 import numpy as np
@@ -29,7 +30,7 @@ from dashboard.findings.subject import Subject
 from dashboard.findings.tables import area_facts, change_table, zone_table
 from dashboard.plots.threshold import limit_axis
 from dashboard.ui.controls import typed_number
-from tests.support import DATA, simulated
+from tests.support import DATA, ROOT, simulated
 
 ZINC = Subject.named("zinc", "mg/kg", Kind())
 COUNT, PRESENCE = Kind("count", whole=True), Kind("presence", classes=(0.0, 1.0))
@@ -194,6 +195,19 @@ def test_skewed_limits_get_a_logarithmic_axis():
     assert [ticks[position] for position in positions] == ["0", "1", "10", "100", "1,000"]
     np.testing.assert_allclose(np.diff(positions)[1:], 1)
     assert not limit_axis(np.arange(1.0, 50))[2]
+
+
+def test_the_dashboard_does_not_reach_through_a_fitted_model():
+    """A rival in a comparison and a fit of regions have a `fit` too, and go by these names."""
+    reached = [
+        f"{path.name}:{node.lineno}"
+        for path in (ROOT / "dashboard").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Attribute)
+        and node.attr in ("inputs", "fit", "kriging", "krigings")
+        and not ast.unparse(node).endswith(("entry.fit", "choice.fit", "regional.fit"))
+    ]
+    assert reached == []
 
 
 def test_rounding_never_claims_none_or_all():

@@ -1,0 +1,37 @@
+import pytest
+
+import core
+from core.study.study import study_from
+from tests.support import DATA, ROOT
+
+SAMPLES = {"file": "samples.csv", "value": "zinc", "crs": "EPSG:28992"}
+
+
+def opened(number, **sections):
+    return study_from({"format": number, "data": SAMPLES, **sections}, DATA / "meuse")
+
+
+def test_format_1_opens_with_its_old_defaults_spelled_out_and_stays_so():
+    study = opened(1, exceedance={}, dependence={}, change={})
+    chosen = study.data.kind, study.data.transform, study.model.method
+    switches = study.model.history, study.change.history, study.exceedance.anchored, study.dependence.keep_spatial
+    assert (study.format, chosen, switches) == (2, ("amount", "none", "reml"), (False,) * 4)
+    assert study.edit({}) == study
+
+
+def test_it_keeps_what_the_study_said_and_gains_a_model_only_where_it_had_one():
+    assert opened(1, model={"method": "ml"}).model.method == "ml"
+    assert opened(1, design={}).model.method == opened(1, explore={"residuals": True}).model.method == "reml"
+    assert opened(1, explore={}).model is opened(1, change={}).model is None
+    assert opened(1, design={"goal": "change"}).change.history is False
+
+
+def test_format_2_chooses_for_itself():
+    study = opened(2, model={}, exceedance={})
+    assert (study.data.transform, study.model.method, study.exceedance.anchored) == ("auto", "penalised", True)
+
+
+def test_a_saved_study_of_format_2_gives_what_it_gave():
+    found = core.run(core.load_study(ROOT / "tests/reference/format-2.sawgrass")).summary
+    assert (found["model"]["kind"], found["model"]["history"]) == ("count", True)
+    assert (found["exceedance"][0]["share"], found["exceedance"][0]["total"]) == pytest.approx((0.863, 30374), rel=0.03)

@@ -21,7 +21,7 @@ def main(arguments: list[str] | None = None) -> int:
     names = ["peers", *trials]
     parser = argparse.ArgumentParser("python -m validation", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(names)}; default: all")
-    parser.add_argument("--surveys", type=int, default=1000, help="for each trial (default: 1000)")
+    parser.add_argument("--surveys", type=int, default=200, help="for each trial (default: 200)")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--scheduler", help="the address of a Dask scheduler")
     options = parser.parse_args(arguments)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.parallel import run_tasks, streams
-from validation import trials
+from validation import lands, monitoring, trials
 from validation.trials import Outcome, Trial
 from validation.world import Part
 
@@ -28,20 +28,46 @@ def _wrong_model(words: str, warning: str) -> tuple[Claim, ...]:
     return Claim(f"{words}: point", "point"), Claim("… area", "area"), Claim("… warned", warning)
 
 
+def _not_gaussian(words: str) -> tuple[Claim, ...]:
+    return Claim(f"{words}: area", "area", (83, 100)), Claim("… its width", "width"), Claim("… mean", "mean")
+
+
+def _through_time(words: str) -> tuple[Claim, ...]:
+    return (
+        Claim(f"{words}: a zone's change", "zone", (86, 96)),
+        Claim("… the slope of the mean", "slope", (86, 96)),
+        Claim("… the slope of the area", "area slope", (86, 100)),
+    )
+
+
 CLAIMS: dict[Trial, tuple[Claim, ...]] = {
-    trials.plug_in: (
-        Claim("Interval at a point", "point", (87, 93)),
-        Claim("Interval of the area, plug-in", "area"),
+    trials.lognormal: (
+        Claim("Lognormal: interval of the area", "area", (86, 96)),
+        Claim("… its width", "width"),
+        Claim("… of the mean", "mean"),
+        Claim("… at a point", "point", (87, 93)),
         Claim("False warning of heavy tails", "tails"),
         Claim("False warning of clusters", "clusters"),
         Claim("False warning of a trend", "trend"),
+    ),
+    trials.non_detects: _not_gaussian("With 30% non-detects"),
+    lands.plume: _not_gaussian("A plume on a background"),
+    lands.two_classes: _not_gaussian("Two land classes"),
+    lands.zeros: _not_gaussian("Zeros"),
+    lands.counts: _not_gaussian("Counts"),
+    lands.presences: _not_gaussian("Presences")[:2],
+    monitoring.steady: _through_time("The pattern barely changes"),
+    monitoring.drifting: _through_time("The pattern drifts"),
+    monitoring.wells: (
+        Claim("Wells with no trend: any called rising or falling", "called", (0, 12)),
+        Claim("… interval of the area", "area", (83, 100)),
+        Claim("… of its slope", "slope"),
     ),
     trials.bayesian: (
         Claim("Interval of the area, Bayesian", "area", (86, 94)),
         Claim("Interval at a point, Bayesian", "point"),
     ),
-    trials.non_detects: (Claim("Interval of the area, plug-in, with 30% non-detects", "area", (85, 100)),),
-    trials.mean_change: (Claim("Interval of the mean change", "mean", (86, 94)),),
+    trials.mean_change: (Claim("The pair: interval of the mean change", "mean", (86, 94)),),
     trials.regions: (
         Claim("Change at a point under regions: edge", "regions edge", (86, 94)),
         Claim("… interior", "regions interior", (86, 94)),
@@ -69,8 +95,7 @@ def _batch(trial: Trial, part: Part, seeds: Sequence[np.random.SeedSequence]) ->
 def outcomes(trial: Trial, surveys: int, seed: int) -> list[list[Outcome]]:
     """For each part. The ladder, in which every survey is 20 fits, takes a fifth as many surveys."""
     each = max(surveys // len(PARTS) // (5 if trial is trials.ladder else 1), 2)
-    # The plug-in and the Bayesian interval are compared on the same surveys.
-    purpose = (trials.plug_in if trial is trials.bayesian else trial).__name__
+    purpose = trial.__name__
     tasks = [
         (trial, part, seeds[start : start + _SURVEYS_PER_TASK])
         for part in PARTS

@@ -22,48 +22,53 @@ EDGE = 4000.0
 """The edge region is the land within this distance of the west side."""
 _CELLS = slice(-len(CELLS), None)
 _AREA = {"exceedance": {"thresholds": [THRESHOLD]}}
-_BAYES = _AREA | {"model": {"method": "bayes"}}
+_LOG = {"data.transform": "log"}
+"""The papers' methods are told the transform, as their authors told it."""
+_BAYES = _AREA | _LOG | {"model": {"method": "bayes"}, "exceedance.anchored": False}
 _WARNINGS = {"tails": "extremes are likelier", "clusters": "samples are clustered", "trend": "across the area"}
 
 
-def _within(interval: list[float], value: float) -> float:
+def within(interval: list[float], value: float) -> float:
     return float(interval[0] <= value <= interval[1])
 
 
-def _random_survey(part: Part, random: Generator) -> Truth:
+def random_survey(part: Part, random: Generator) -> Truth:
     return world.truths(part, [scattered(part.samples, random)], cell_noise(random), random)[0]
 
 
-def _status(results: core.Results, logs: np.ndarray) -> Outcome:
-    mapped, true = by_cell(results.tables["predictions"]), np.exp(logs[_CELLS])
+def status(results: core.Results, true: np.ndarray, threshold: float = THRESHOLD) -> Outcome:
+    """`true` are the values at the cells."""
+    mapped, answer = by_cell(results.tables["predictions"]), results.summary["exceedance"][0]
     concerns = " ".join(results.summary["validation"]["verdict"]["concerns"])
     return {
         "point": float(np.mean((mapped["lower"] <= true) & (true <= mapped["upper"]))),
-        "area": _within(results.summary["exceedance"][0]["share_interval"], float(np.mean(true > THRESHOLD))),
+        "area": within(answer["share_interval"], float(np.mean(true > threshold))),
+        "width": float(np.ptp(answer["share_interval"])),
+        "mean": within(answer["mean_interval"], float(true.mean())),
     } | {name: float(words in concerns) for name, words in _WARNINGS.items()}
 
 
 def _mapped(truth: Truth, logs: np.ndarray, settings: dict[str, Any], random: Generator) -> Outcome:
-    return _status(analyse(truth.samples(logs), settings, random), logs)
+    return status(analyse(truth.samples(logs), settings, random), np.exp(logs[_CELLS]))
 
 
-def plug_in(part: Part, random: Generator) -> Outcome:
-    truth = _random_survey(part, random)
+def lognormal(part: Part, random: Generator) -> Outcome:
+    truth = random_survey(part, random)
     return _mapped(truth, LEVEL + truth.measured, _AREA, random)
 
 
 def bayesian(part: Part, random: Generator) -> Outcome:
-    truth = _random_survey(part, random)
+    truth = random_survey(part, random)
     return _mapped(truth, LEVEL + truth.measured, _BAYES, random)
 
 
 def non_detects(part: Part, random: Generator) -> Outcome:
-    truth = _random_survey(part, random)
+    truth = random_survey(part, random)
     logs = LEVEL + truth.measured
     samples = truth.samples(logs)
     limit = samples["value"].quantile(0.3)
     samples["value"] = [f"<{limit:.6f}" if value < limit else f"{value:.6f}" for value in samples["value"]]
-    return _status(analyse(samples, _AREA, random), logs)
+    return status(analyse(samples, _AREA, random), np.exp(logs[_CELLS]))
 
 
 def pure_nugget(part: Part, random: Generator) -> Outcome:
@@ -77,7 +82,7 @@ def pure_nugget(part: Part, random: Generator) -> Outcome:
 
 def heavy_tails(part: Part, random: Generator) -> Outcome:
     """The nugget is Student's t with 3 degrees of freedom, at the same variance."""
-    truth = _random_survey(part, random)
+    truth = random_survey(part, random)
     noise = truth.noise / np.sqrt(random.chisquare(3, len(truth.noise)))
     return _mapped(truth, LEVEL + truth.smooth + noise, _AREA, random)
 
@@ -102,30 +107,29 @@ def hot_spots(part: Part, random: Generator) -> Outcome:
 
 def missed_trend(part: Part, random: Generator) -> Outcome:
     """From west to east the mean rises by four standard deviations of the field."""
-    truth = _random_survey(part, random)
+    truth = random_survey(part, random)
     slope = 4 * np.sqrt(world.SILL) * (truth.places[:, 0] / SIDE - 0.5)
     return _mapped(truth, LEVEL + slope + truth.measured, _AREA, random)
 
 
 def _two_surveys(
     part: Part, sizes: tuple[int, int], scales: tuple[float, float], random: Generator
-) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
+) -> tuple[pd.DataFrame, np.ndarray]:
     """Each at new sites. `scales` multiply the spread in the interior.
 
-    Gives the samples, and the change at the cells with and without the nugget.
+    Gives the samples, and the change at the cells on the log scale.
     """
-    tables, measured, smooth = [], [], []
+    tables, measured = [], []
     truths = world.truths(part, [scattered(size, random) for size in sizes], cell_noise(random), random)
     for year, level, scale, truth in zip((2000, 2010), (LEVEL, LEVEL + 0.2), scales, truths, strict=True):
         factor = np.where(truth.places[:, 0] < EDGE, 1.0, scale)
         tables.append(truth.samples(level + factor * truth.measured).assign(year=year))
         measured.append((level + factor * truth.measured)[_CELLS])
-        smooth.append((level + factor * truth.smooth)[_CELLS])
-    return pd.concat(tables), measured[1] - measured[0], smooth[1] - smooth[0]
+    return pd.concat(tables), measured[1] - measured[0]
 
 
 def _change(samples: pd.DataFrame, change: dict[str, Any], random: Generator) -> core.Results:
-    return analyse(samples, {"data.survey": "year", "change": change}, random)
+    return analyse(samples, _LOG | {"change": change | {"history": False}}, random)
 
 
 def _covered(results: core.Results, true: np.ndarray) -> np.ndarray:
@@ -134,13 +138,13 @@ def _covered(results: core.Results, true: np.ndarray) -> np.ndarray:
 
 
 def mean_change(part: Part, random: Generator) -> Outcome:
-    samples, _, smooth = _two_surveys(part, (part.samples, part.samples), (1, 1), random)
+    samples, true = _two_surveys(part, (part.samples, part.samples), (1, 1), random)
     interval = _change(samples, {}, random).summary["change"]["mean_change_interval"]
-    return {"mean": _within(interval, 100 * np.expm1(smooth.mean()))}
+    return {"mean": within(interval, 100 * np.expm1(true.mean()))}
 
 
 def regions(part: Part, random: Generator) -> Outcome:
-    samples, true, _ = _two_surveys(part, (part.samples, part.samples), (0.5, 0.6), random)
+    samples, true = _two_surveys(part, (part.samples, part.samples), (0.5, 0.6), random)
     edge, outcome = CELLS[:, 0] < EDGE, Outcome()
     for name, change in (("regions", {"regions": {"by": "x"}}), ("stationary", {})):
         covered = _covered(_change(samples, change, random), true)
@@ -152,7 +156,7 @@ def ladder(part: Part, random: Generator) -> Outcome:
     """At the paper's size, whatever the part's."""
     samples = _two_surveys(part, (90, 120), (1, 1), random)[0]
     change = {"regions": {"by": "x"}, "ladder": True, "simulations": 19, "level": 0.05}
-    results = analyse(samples, {"data.survey": "year", "change": change, "area.cell": 2500}, random)
+    results = analyse(samples, _LOG | {"change": change, "area.cell": 2500}, random)
     return {"rejects": float(results.summary["change"]["tests"]["M2_v_M5"]["p_value"] <= 0.05)}
 
 
@@ -160,9 +164,9 @@ def ladder(part: Part, random: Generator) -> Outcome:
 def _planned(part: Part) -> tuple[np.ndarray, dict[str, Any]]:
     """Under the true covariance, so the samples in hand play no part in it."""
     random = np.random.default_rng(0)
-    pilot = _random_survey(part, random)
+    pilot = random_survey(part, random)
     fixed = {"nugget": part.nugget, "partial_sill": part.partial_sill, "range": world.RANGE}
-    settings = {"model": {"fixed": fixed}, "design": {"sites": part.samples}}
+    settings = _LOG | {"model": {"fixed": fixed}, "design": {"sites": part.samples}}
     results = analyse(pilot.samples(LEVEL + pilot.measured), settings, random)
     return results.tables["design"][["x", "y"]].to_numpy(), results.summary["design"]
 
@@ -172,6 +176,6 @@ def design(part: Part, random: Generator) -> Outcome:
     xy, plan = _planned(part)
     (truth,) = world.truths(part, [xy], cell_noise(random), random)
     logs = LEVEL + truth.measured
-    mapped = by_cell(analyse(truth.samples(logs), {"model": {}}, random).tables["predictions"])
+    mapped = by_cell(analyse(truth.samples(logs), _LOG | {"model": {}}, random).tables["predictions"])
     baselines = {name: plan["criterion"] / value for name, value in plan["baselines"].items()}
     return baselines | {"achieved": float(np.mean((mapped["mean"] - logs[_CELLS]) ** 2)) / plan["criterion"]}

@@ -1,6 +1,7 @@
 """A simulated square of land whose truth is known. It is made with NumPy alone, and shares no code with Sawgrass.
 
-Values are lognormal. Their logarithm has a variance of `SILL`, of which a share is nugget and the rest exponential.
+Its basic field has a variance of `SILL`, of which a share is nugget and the rest exponential. That is the logarithm
+of a lognormal world, and the stuff from which `lands.py` makes worlds that no transform makes Gaussian.
 """
 
 import tempfile
@@ -19,16 +20,12 @@ import core
 SIDE, CELL, RANGE, SILL, LEVEL, PERSISTENCE = 10_000.0, 312.5, 1500.0, 0.4, 5.0, 0.7
 _ACROSS = round(SIDE / CELL)
 CELLS = np.stack(np.meshgrid(*[(np.arange(_ACROSS) + 0.5) * CELL] * 2), axis=-1).reshape(-1, 2)
-_STUDY = f"""format = 1
-[data]
-file = "samples.csv"
-crs = "local"
-value = "value"
-transform = "log"
-[area]
-outline = [[0, 0], [{SIDE}, 0], [{SIDE}, {SIDE}], [0, {SIDE}]]
-cell = {CELL}
-"""
+_UPLOAD = {
+    "data.crs": "local",
+    "area.outline": [[0, 0], [SIDE, 0], [SIDE, SIDE], [0, SIDE]],
+    "area.cell": CELL,
+}
+"""All that Sawgrass is told, beside the question."""
 
 
 @dataclass(frozen=True)
@@ -83,8 +80,14 @@ def field_at_cells(white: np.ndarray) -> np.ndarray:
     return _cell_factor() @ white
 
 
-def truths(part: Part, sites: list[np.ndarray], white: np.ndarray, random: np.random.Generator) -> list[Truth]:
-    """One for each survey's sites, with patterns that correlate at `PERSISTENCE` from one to the next.
+def truths(
+    part: Part,
+    sites: list[np.ndarray],
+    white: np.ndarray,
+    random: np.random.Generator,
+    persistence: float = PERSISTENCE,
+) -> list[Truth]:
+    """One for each survey's sites, with patterns that correlate at `persistence` from one to the next.
 
     `white` fixes the first pattern at the cells; the samples are drawn given those.
     """
@@ -95,7 +98,7 @@ def truths(part: Part, sites: list[np.ndarray], white: np.ndarray, random: np.ra
     start, pattern = 0, np.empty(0)
     for own in sites:
         fresh = np.concatenate([white @ weights + rest @ random.standard_normal(len(xy)), field_at_cells(white)])
-        pattern = PERSISTENCE * pattern + np.sqrt(1 - PERSISTENCE**2) * fresh if found else fresh
+        pattern = persistence * pattern + np.sqrt(1 - persistence**2) * fresh if found else fresh
         unit = np.concatenate([pattern[start : start + len(own)], pattern[len(xy) :]])
         noise = np.sqrt(part.nugget) * random.standard_normal(len(unit))
         found.append(Truth(own, np.sqrt(part.partial_sill) * unit, noise))
@@ -108,12 +111,14 @@ def scattered(count: int, random: np.random.Generator) -> np.ndarray:
 
 
 def analyse(samples: pd.DataFrame, settings: dict[str, Any], random: np.random.Generator) -> core.Results:
-    """Through a file and the public interface, as a user's survey would go."""
+    """As an upload goes: a file, the study that is guessed for it, and a run. Sections not asked for are left out."""
     with tempfile.TemporaryDirectory() as name:
         samples.to_csv(Path(name, "samples.csv"), index=False)
-        Path(name, "study.toml").write_text(_STUDY, "utf-8")
-        study = core.load_study(Path(name, "study.toml"))
-        return core.run(study.edit(settings | {"seed": int(random.integers(2**31))}))
+        study = core.new_study(Path(name, "samples.csv"), _UPLOAD | {"seed": int(random.integers(2**31))})
+        unasked = dict.fromkeys(
+            {"model", "dependence", "exceedance", "change", "time"} - {key.split(".")[0] for key in settings}
+        )
+        return core.run(study.edit(unasked).edit(settings))
 
 
 def by_cell(table: pd.DataFrame) -> pd.DataFrame:

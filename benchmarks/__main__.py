@@ -2,10 +2,13 @@
 
 import argparse
 
-from benchmarks import browser, methods, papers, scale
+from benchmarks import browser, fits, methods, papers, scale
 from core.parallel import one_blas_thread
 
 GROUPS = (
+    fits.one_fit,
+    fits.automatic,
+    fits.all_surveys,
     methods.fitting,
     methods.kriging,
     methods.variography,

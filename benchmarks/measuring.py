@@ -16,6 +16,7 @@ import pandas as pd
 from core.arrays import Floats
 from core.model.covariance import Covariance, Structure
 from core.model.observations import Observations
+from core.model.solvers import solver_for
 from core.predict.fields import unit_fields
 from core.survey.sites import Sites
 
@@ -82,7 +83,7 @@ def survey(count: int, seed: int = 0) -> Observations:
     xy = random.uniform(0, SIDE, (count, 2))
     field = unit_fields(TRUTH.structures[0], TRUTH, xy[:0], None, Sites.at(xy), 1, random)[0][0]
     values = 5 + np.sqrt(0.8) * field + random.normal(0, np.sqrt(0.2), count)
-    return Observations.exact(Sites.at(xy), values.astype(float), np.ones((count, 1)))
+    return Observations.exact(Sites.at(xy), values.astype(float), np.ones((count, 1)), solver_for(count))
 
 
 def lattice(side: int) -> Floats:

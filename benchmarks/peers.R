@@ -1,5 +1,5 @@
 # Does one task on samples.csv and targets.csv, and writes its time and result to answer.json.
-suppressMessages({library(gstat); library(sp); library(nlme); library(fields)})
+suppressMessages({library(gstat); library(sp); library(nlme); library(fields); library(mgcv)})
 table <- read.csv("samples.csv")
 samples <- table; coordinates(samples) <- ~x + y
 targets <- read.csv("targets.csv"); coordinates(targets) <- ~x + y
@@ -15,6 +15,10 @@ tasks <- list(
     fit <- spatialProcess(as.matrix(table[1:2]), table$z, cov.args = list(Covariance = "Exponential"),
                           mKrig.args = list(m = 1), REML = TRUE)
     unname(c(fit$summary["tau"]^2, fit$summary["sigma2"], fit$summary["aRange"]))
+  },
+  tweedie = function() {
+    fit <- mgcv::gam(z ~ s(x, y, k = 60), data = table, family = tw(), method = "REML")
+    as.vector(predict(fit, as.data.frame(targets), type = "response"))
   },
   kriging = function() {
     found <- krige(z ~ 1, samples, targets, model, debug.level = 0)

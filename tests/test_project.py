@@ -23,7 +23,7 @@ LEVELS = {
     "core": ["io", "survey", "model", "explore", "predict", "design", "study"],
     "dashboard": ["findings", "plots", "report", "state", "ui", "tabs", "serving", "cli"],
 }
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def imports(path):

@@ -117,8 +117,10 @@ def without_pattern(data: Observations) -> Forecast:
         spread = np.sqrt(variance)
         _, error, share = truncated((data.low[rows] - mean[rows]) / spread, (data.high[rows] - mean[rows]) / spread)
         inside[rows], left[rows] = mean[rows] + spread * error, variance * share
-        mean = basis @ (basis.T @ inside)
+        before, mean = mean, basis @ (basis.T @ inside)
         variance = 1.0 if one_border else float(np.mean((inside - mean) ** 2 + left))
+        if max(np.abs(mean - before).max(), abs(variance**0.5 - spread)) < 1e-5 * spread:
+            break
     return Forecast(mean, np.full(len(data), variance))
 
 

@@ -14,7 +14,7 @@ from core.model.families import FAMILIES
 from core.model.fit import Fit
 from core.model.form import Form, Values, covariance_from, values_of
 from core.model.likelihood import Evaluation, Likelihood
-from core.model.observations import Observations
+from core.model.observations import Observations, estimable
 from core.model.parameters import Space
 from core.model.scoring import Point, climb_by_scoring
 from core.progress import report
@@ -50,7 +50,12 @@ class Search:
         if not space.axes or not (form.families or form.history):
             return [starts.candidate(space, space.spacing.typical, 0.99)]
         if data.solver.neighbours:
-            return [values_of(fit_likelihood(data.patches(_PILOT_SAMPLES), form).covariance, form.autoregressive)]
+            pilot = (
+                estimable(data[data.patch_rows(len(data) // 10)])
+                if len(data) > 30_000
+                else data.patches(_PILOT_SAMPLES)
+            )
+            return [values_of(fit_likelihood(pilot, form).covariance, form.autoregressive)]
         if form.anisotropic and ("angle", 0) not in form.fixed:
             return starts.with_anisotropy(space, self._simpler(anisotropic=False), self.score)
         if len(form.families) == 2:
@@ -95,7 +100,7 @@ class Search:
         elif not space.axes:
             found, converged = self.at(position), True
         elif self.form.penalised or self.form.history or data.solver.neighbours:
-            found, converged = climb_by_scoring(self.at, position, space.bounds)
+            found, converged = climb_by_scoring(self.at, position, space.bounds, trusted=len(data) / 100_000)
         else:
             found, converged = self._climb_by_gradient(position, tolerance)
         return Fit(

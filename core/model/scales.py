@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from core.arrays import Floats
-from core.model.covariance import Covariance
 from core.model.fit import Fit
 from core.model.intervals import left_out, without_pattern
 from core.model.maximise import fit_likelihood
@@ -17,6 +16,8 @@ from core.parallel import run_tasks
 from core.survey.transforms import Transform
 
 _BOOTSTRAPS = 400
+_HOPELESS = 15.0
+"""A loss of score, if it is also three standard errors, past which the scales farther out can have no weight."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,33 +41,39 @@ def likeliest(transforms: Sequence[Transform], options: Sequence[Observations]) 
 
 def try_scales(
     transforms: Sequence[Transform], options: Sequence[Observations], first: int, fit: Fit, seed: int
-) -> list[Trial]:
-    """`options` are the same samples on each scale, and `fit` is that of number `first`.
+) -> dict[int, Trial]:
+    """`options` are the same samples on each scale, in the order of their powers; `fit` is that of number `first`.
 
-    The weights are the softmax of the scores, averaged over Bayesian bootstraps of the samples, so that one odd
-    sample cannot settle the matter.
+    The others are fitted outward from it, each from the last, until one is hopeless. The weights are the softmax of
+    the scores, averaged over Bayesian bootstraps of the samples, so that one odd sample cannot settle the matter.
     """
-    spreads = [float(without_pattern(data).variance[0]) for data in options]
-    tasks = [
-        (data, fit, fit.covariance.times(spread / spreads[first]))
-        for data, spread in zip(options, spreads, strict=True)
-    ]
-    fits = list(run_tasks(_refit, tasks[:first] + tasks[first + 1 :], "Choosing the scale"))
-    fits.insert(first, (fit, _log_scores(fit)))
-    order = options[0].order()
-    each = zip(transforms, options, fits, strict=True)
-    scores = np.array([_in_own_unit(transform, data, own)[order] for transform, data, (_, own) in each])
+    found = {first: (fit, _in_own_unit(transforms[first], options[first], _log_scores(fit)))}
+    sides = [numbers for numbers in (range(first - 1, -1, -1), range(first + 1, len(options))) if numbers]
+    tasks = [([transforms[k] for k in side], [options[k] for k in side], *found[first]) for side in sides]
+    for side, fits in zip(sides, run_tasks(_outward, tasks, "Choosing the scale"), strict=True):
+        found |= zip(side, fits, strict=False)
+    scores = np.array([own[options[0].order()] for _, own in found.values()])
     scores = scores[:, np.isfinite(scores).all(axis=0)]
     shares = np.random.default_rng(seed).dirichlet(np.ones(scores.shape[1]), _BOOTSTRAPS)
     weights = special.softmax(scores.shape[1] * shares @ scores.T, axis=1).mean(axis=0)
-    return [
-        Trial(own, float(row.sum()), float(weight)) for (own, _), row, weight in zip(fits, scores, weights, strict=True)
-    ]
+    trials = zip(found.items(), scores.sum(axis=1).tolist(), weights.tolist(), strict=True)
+    return {number: Trial(own, score, weight) for (number, (own, _)), score, weight in trials}
 
 
-def _refit(data: Observations, like: Fit, start: Covariance) -> tuple[Fit, Floats]:
-    fit = stabilised(fit_likelihood(data, like.form, near=[start]))
-    return fit, _log_scores(fit)
+def _outward(
+    transforms: Sequence[Transform], options: Sequence[Observations], fit: Fit, best: Floats
+) -> list[tuple[Fit, Floats]]:
+    found, spread = [], without_pattern(fit.data).variance[0]
+    for transform, data in zip(transforms, options, strict=True):
+        before, spread = spread, without_pattern(data).variance[0]
+        fit = stabilised(fit_likelihood(data, fit.form, near=[fit.covariance.times(spread / before)]))
+        scores = _in_own_unit(transform, data, _log_scores(fit))
+        found.append((fit, scores))
+        loss = np.nan_to_num(best - scores)
+        if loss.sum() > max(_HOPELESS, 3 * np.sqrt(len(loss)) * loss.std()):
+            break
+        best = best if loss.sum() > 0 else scores
+    return found
 
 
 def _log_scores(fit: Fit) -> Floats:

@@ -23,9 +23,12 @@ class Point:
 
 
 def climb_by_scoring(
-    evaluate: Callable[[Floats], Point], position: Floats, bounds: Floats, steps: int = 60
+    evaluate: Callable[[Floats], Point], position: Floats, bounds: Floats, steps: int = 60, trusted: float = 0.0
 ) -> tuple[Point, bool]:
-    """The best point within (parameters, 2) bounds, and whether the search settled."""
+    """The best point within (parameters, 2) bounds, and whether the search settled.
+
+    A step that promises under `trusted`, and gains about what it promised, is the last, and is not checked again.
+    """
     (low, high), found, gained = bounds.T, evaluate(position), 0.0
     path: list[tuple[Floats, Floats]] = []
     for _ in range(steps if np.isfinite(found.height) else 0):
@@ -43,6 +46,8 @@ def climb_by_scoring(
                 break
         else:
             return found, bool(slope @ step / 2 < 100 * _ENOUGH)
+        if slope @ step / 2 < trusted and abs(gained / (slope @ step / 2) - 1) < 0.2:
+            return found, True
     return found, False
 
 

@@ -200,13 +200,15 @@ def _sets_of_waves(
         corner, (rows, columns) = np.array([grid.west, grid.south]) + grid.cell / 2 - origin, grid.shape
         axes = corner[0] + grid.cell * np.arange(columns), corner[1] + grid.cell * np.arange(rows)
     xy, sets = xy - origin, []
-    for start in range(0, count, _FIELDS_PER_SET_OF_WAVES):
+    # Off a grid, every set costs a sine and a cosine for each wave at each point.
+    size = _FIELDS_PER_SET_OF_WAVES * (1 if len(xy) - (len(grid.index) if grid else 0) < 5000 else 5)
+    for start in range(0, count, size):
         drawn = edges[1:] - np.diff(edges) * random.random(_WAVES)
         radius = np.exp(np.interp(drawn, tail[::-1], log_frequency[::-1])) / structure.range
         # Steps of the golden angle spread neighbouring bands over all directions.
         angle = np.pi * (0.6180339887 * np.arange(_WAVES) + random.random() + 0.1 * random.random(_WAVES))
         frequency = covariance.stretch(np.eye(2)) @ (radius * np.array([np.cos(angle), np.sin(angle)]))
-        sets.append(_Waves(min(_FIELDS_PER_SET_OF_WAVES, count - start), amplitude, frequency, xy, grid, axes))
+        sets.append(_Waves(min(size, count - start), amplitude, frequency, xy, grid, axes))
     return sets, float(np.sqrt(max(edges[-1], 0)))
 
 

@@ -22,7 +22,7 @@ from core.survey.sites import Sites, distinct_places
 
 T = TypeVar("T")
 SMOOTH_FIELDS = 200
-_BATCH_ELEMENTS = 2_000_000
+_BATCH_ELEMENTS, _LEAST_BATCH = 2_000_000, 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,9 @@ def simulate_into(
     for source, share in zip(sources, _shares([source.weight for source in sources], count), strict=True):
         points, order = _points(source), source.data.order()
         dense = is_dense(points, len(share))
-        parts = np.array_split(share, 1 if dense else max(-(-len(share) * points // _BATCH_ELEMENTS), 1))
+        parts = np.array_split(
+            share, 1 if dense else max(-(-len(share) // max(_BATCH_ELEMENTS // points, _LEAST_BATCH)), 1)
+        )
         rows = None if source.trend_rows is None else np.argsort(order)[source.trend_rows]
         source, weights = replace(source, data=source.data[order], trend_rows=rows), None
         if source.data.solver.neighbours and len(parts) > 1 and len(source.places) <= 4:

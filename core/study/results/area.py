@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from core.progress import report
 from core.study.results.outputs import Outputs, amount_key, estimate_keys, extent_keys, rows_to_table
 from core.study.stages import area, area_by_method, history, maps, model
 from core.study.stages.run import Run
@@ -16,7 +17,8 @@ def add_exceedance(run: Run, out: Outputs) -> None:
     if area.is_example(run):
         out.warn([f"exceedance.thresholds is not set, so {area.thresholds(run)[0]:g} was used as an example."])
     out.summary["exceedance"], rows, outlines = [], [], []
-    for threshold in area.thresholds(run):
+    for number, threshold in enumerate(area.thresholds(run)):
+        report("Measuring the area", number / len(area.thresholds(run)))
         found = area.exceeded(run, threshold)
         out.warn(found.notes)
         keys: dict[str, Any] = (

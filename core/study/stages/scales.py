@@ -77,7 +77,8 @@ def options(run: Run) -> tuple[Option, ...]:
 
 def _tried(scales: list[Scale], given: list[Inputs], first: int, fit: Fit, seed: int) -> tuple[Option, ...]:
     trials = try_scales([own.transform for own in given], _tried_on(given), first, fit, seed)
-    return tuple(sorted(map(Option, scales, given, trials), key=lambda option: -option.trial.score))
+    found = (Option(scales[number], given[number], trial) for number, trial in trials.items())
+    return tuple(sorted(found, key=lambda option: -option.trial.score))
 
 
 def best(run: Run) -> Scale:
@@ -117,7 +118,7 @@ def reasons(run: Run, transform: Transform) -> Reasons:
     why = "You chose it." if run.study.data.transform != "auto" else "With these values there is only one to choose."
     if found:
         close = [item.inputs.transform.title for item in found[1:] if item.trial.weight >= 0.1]
-        why = f"Of {len(found)} scales it predicts best the samples that are left out."
+        why = f"Of the {len(found)} scales tried, it predicts best the samples that are left out."
         if close:
             names = " and ".join(close) if len(close) < 3 else f"{', '.join(close[:-1])} and {close[-1]}"
             why += f" The {names} {'scale comes' if len(close) == 1 else 'scales come'} close."

@@ -50,7 +50,11 @@ def test_the_choice_does_not_depend_on_the_unit():
 def test_negative_values_are_shifted_and_get_three_powers():
     tried = scales.options(run := upload(lambda z: np.exp(z) - 1))
     values = np.sort(model.fitted(run).samples.value)
-    assert sorted(own.inputs.transform.power for own in tried) == [0, 0.5, 1]
+    assert [own.power if own.transform == "box-cox" else own.transform for own in scales._candidates(run)] == [
+        "none",
+        "sqrt",
+        "log",
+    ]
     assert values[0] + tried[0].scale.shift == pytest.approx(np.quantile(values[1:] - values[0], 0.1), rel=0.05)
 
 

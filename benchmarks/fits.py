@@ -1,0 +1,130 @@
+"""The fits that an upload gets, beside GPBoost, fields and mgcv."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import gpboost
+import numpy as np
+import pandas as pd
+
+import core
+from benchmarks.measuring import SIDE, Row, Timed, as_table, faster, in_r, survey, timed
+from core.arrays import Floats
+from core.model.covariance import Covariance, Structure
+from core.model.form import Form
+from core.model.likelihood import Likelihood
+from core.model.maximise import fit_likelihood
+from core.model.observations import Observations
+from core.predict.kriging import Kriging, Places
+from core.study.stages import model
+from core.study.stages import survey as survey_stage
+from core.study.stages.fitted import Fitted
+from core.study.stages.run import Run
+from core.survey.sites import Sites
+
+
+def _gpboost(xy: Floats, values: Floats, trend: Floats, **options: str) -> gpboost.GPModel:
+    fitted = gpboost.GPModel(gp_coords=xy, **{"cov_function": "exponential"} | options)
+    fitted.fit(y=values, X=trend)
+    return fitted
+
+
+def _as_covariance(nugget: float, sill: float, distance: float) -> Covariance:
+    return Covariance(np.array([[nugget]]), (Structure("exponential", np.array([[sill]]), distance),))
+
+
+def _shortfall(data: Observations, ours: Covariance, theirs: Floats) -> float:
+    """Of our restricted log-likelihood, under that at the peer's estimate."""
+    likelihood = Likelihood(data)
+    return max(likelihood(_as_covariance(*theirs[:3])).log_likelihood - likelihood(ours).log_likelihood, 0)
+
+
+def _automatic(table: pd.DataFrame) -> Timed:
+    """From the samples as read to the model with its kind, its scale and its rivals."""
+    with tempfile.TemporaryDirectory() as folder:
+        table.to_csv(Path(folder, "samples.csv"), index=False)
+        read = Run(core.new_study(Path(folder, "samples.csv"), {"data.value": "z", "data.crs": "local"}))
+        survey_stage.samples(read)
+
+        def fit() -> Fitted:
+            run = Run(read.study)
+            run.cache.adopt(read.cache)
+            return model.fitted(run)
+
+        return timed(fit, memory=False)
+
+
+def _predicted(fitted: Fitted, xy: Floats) -> Floats:
+    found = fitted.kriging.predict(fitted.locate(xy, {}))
+    return fitted.transform.mean(found.mean, found.variance, found.predictor_variance, found.sill)
+
+
+def one_fit() -> Iterator[Row]:
+    """With the weak prior, which moves the peak a little: hence the allowance on the likelihood."""
+    for count, target in ((200, 2), (1000, 5), (100_000, 10)):
+        data, options = survey(count), {"gp_approx": "vecchia"} if count > 3000 else {}
+        ours = timed(partial(fit_likelihood, data, Form(penalised=True)), memory=count < 3000)
+        peer = timed(partial(_gpboost, data.sites.xy, data.values, data.trend, **options), memory=False)
+        gap = _shortfall(data, ours.result.covariance, np.ravel(peer.result.get_cov_pars(format_pandas=False)))
+        yield faster(f"One fit, n = {count:,}", ours, {"GPBoost": peer}, target, gap, 0.3, "likelihood lower by")
+
+
+def automatic() -> Iterator[Row]:
+    for count in (200, 1000):
+        data = survey(count)
+        ours = _automatic(as_table(data).assign(z=np.exp(data.values)))
+        if count == 200:
+            fields = in_r("fields", data)
+            peers, theirs = {"three fits by fields": Timed(3 * fields.seconds, None)}, fields.result
+        else:
+            peer = timed(partial(_gpboost, data.sites.xy, data.values, data.trend), memory=False)
+            peers, theirs = {"one fit by GPBoost": peer}, np.ravel(peer.result.get_cov_pars(format_pandas=False))
+        gap = _shortfall(data, ours.result.covariance, theirs) if ours.result.transform.is_log else np.inf
+        yield faster(f"The automatic fit, n = {count:,}", ours, peers, 1, gap, 0.3, "likelihood lower by")
+
+        zeros = data.with_values(np.maximum(data.values - np.median(data.values), 0) ** 2)
+        ours, smooth = _automatic(as_table(zeros)), in_r("tweedie", zeros, data.sites.xy)
+        peers = (
+            {"ten fits by fields": Timed(10 * fields.seconds, None)}
+            if count == 200
+            else {"mgcv, Tweedie, k = 60": smooth}
+        )
+        gap = 1 - np.corrcoef(np.sqrt(_predicted(ours.result, data.sites.xy)), np.sqrt(smooth.result))[0, 1]
+        yield faster(
+            f"The same with half zeros, n = {count:,}", ours, peers, 1, gap, 0.2, "1 − correlation with mgcv's map"
+        )
+
+
+def surveys(sites: int, rounds: int, revisited: bool) -> Observations:
+    """A lasting pattern, one that drifts with a persistence of 0.8, and noise."""
+    random, which = np.random.default_rng(0), np.repeat(np.arange(rounds), sites)
+    xy = random.uniform(0, SIDE, (sites * (1 if revisited else rounds), 2))
+    shapes = np.linalg.cholesky(_as_covariance(1e-9, 1, 1500).among(Sites.at(xy)))
+    lasting, drift, values = shapes @ random.standard_normal(len(xy)), shapes @ random.standard_normal(len(xy)), []
+    for number in range(rounds):
+        drift = 0.8 * drift + 0.6 * shapes @ random.standard_normal(len(xy))
+        own = slice(None) if revisited else slice(number * sites, (number + 1) * sites)
+        values.append(5 + 0.7 * lasting[own] + 0.55 * drift[own] + random.normal(0, 0.45, sites))
+    xy = np.tile(xy, (rounds, 1)) if revisited else xy
+    return Observations.exact(
+        Sites.at(xy, which, 0, which.astype(float)), np.concatenate(values), np.ones((len(xy), 1))
+    )
+
+
+def all_surveys() -> Iterator[Row]:
+    data = surveys(100, 10, revisited=False)
+    coordinates = np.column_stack([data.sites.time, data.sites.xy])
+    ours = timed(partial(fit_likelihood, data, Form(penalised=True).over(data.sites)))
+    peer = timed(
+        partial(_gpboost, coordinates, data.values, data.trend, cov_function="matern_space_time"), memory=False
+    )
+    places = Places(data.sites[-100:].moved_to(data.sites.xy[:200]), data.trend[:200])
+    theirs = peer.result.predict(
+        gp_coords_pred=np.column_stack([places.sites.time, places.sites.xy]), X_pred=places.trend
+    )
+    found = Kriging(ours.result.covariance, data).predict(places)
+    gap = float(np.mean(np.abs(found.mean - theirs["mu"]) / np.sqrt(found.variance)))
+    work = "One fit, 1,000 samples in 10 surveys"
+    yield faster(work, ours, {"GPBoost, matern_space_time": peer}, 1, gap, 0.3, "maps differ, in standard errors, by")

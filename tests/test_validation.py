@@ -1,4 +1,4 @@
-"""The calibration study's own machinery. Its table takes hours, and is made by `python -m validation`."""
+"""The calibration study's own machinery. Its table takes an hour, and is made by `python -m validation`."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,9 @@ from scipy.spatial.distance import cdist
 
 from validation import claims, trials, world
 from validation.__main__ import main
+
+SEEDS = {}
+"""Where the first survey is one of the tenth that an interval must miss."""
 
 
 def test_the_simulated_truth_has_the_stated_covariance():
@@ -19,9 +22,13 @@ def test_the_simulated_truth_has_the_stated_covariance():
 
 
 @pytest.mark.parametrize("trial", claims.CLAIMS, ids=lambda trial: trial.__name__)
-def test_every_trial_gives_what_is_claimed_of_it(trial):
-    outcome = trial(world.Part(50, 0.5), np.random.default_rng(1))
-    assert all(0 <= outcome[claim.outcome] < 2 for claim in claims.CLAIMS[trial])
+def test_every_trial_meets_its_claims_on_one_survey_as_far_as_one_can_tell(trial):
+    """One survey cannot test a cover, but it catches a truth that is compared in the wrong unit, place or year."""
+    outcome = trial(world.Part(50, 0.5), np.random.default_rng(SEEDS.get(trial, 0)))
+    for claim in claims.CLAIMS[trial]:
+        found, (low, high) = 100 * outcome[claim.outcome], claim.bounds or (-np.inf, np.inf)
+        assert np.isfinite(found)
+        assert low - 15 <= found <= high + 15, claim.words
 
 
 @pytest.mark.parametrize(
@@ -44,7 +51,7 @@ def test_a_claim_fails_only_beyond_its_monte_carlo_error():
 def test_the_command_repeats_with_its_seed(capsys):
     printed = []
     for seed in ("3", "3"):
-        main(["plug_in", "--surveys", "8", "--seed", seed])
+        main(["lognormal", "--surveys", "8", "--seed", seed])
         printed.append(capsys.readouterr().out)
     assert printed[0] == printed[1]
-    assert "| Interval at a point | 87–93" in printed[0]
+    assert "| … at a point | 87–93" in printed[0]

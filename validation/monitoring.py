@@ -51,8 +51,10 @@ def _four_surveys(part: Part, persistence: float, random: Generator) -> Outcome:
     zone, slopes = results.summary["change"]["zones"]["SW"], results.summary["time"]
     return {
         "zone": within(zone["difference_interval"], true[-1, _ZONE].mean() - true[0, _ZONE].mean()),
-        "slope": within(slopes["mean_slope_interval"], _slope(true.mean(axis=1))),
-        "area slope": within(slopes["limits"][0]["share_slope_interval"], _slope(np.mean(true > THRESHOLD, axis=1))),
+        "slope": within(slopes["mean"]["slope_interval"], _slope(true.mean(axis=1))),
+        "area slope": within(
+            slopes["exceedance"][0]["share"]["slope_interval"], _slope(np.mean(true > THRESHOLD, axis=1))
+        ),
     }
 
 
@@ -72,5 +74,5 @@ def wells(part: Part, random: Generator) -> Outcome:
     return {
         "called": float(results.tables["site_trends"].trend.isin(["rising", "falling"]).any()),
         "area": within(results.summary["exceedance"][0]["share_interval"], shares[-1]),
-        "slope": within(results.summary["time"]["limits"][0]["share_slope_interval"], _slope(shares)),
+        "slope": within(results.summary["time"]["exceedance"][0]["share"]["slope_interval"], _slope(shares)),
     }

@@ -82,11 +82,12 @@ def _rising(shares: Floats) -> Floats:
     return (np.maximum.accumulate(shares) + np.minimum.accumulate(shares[::-1])[::-1]) / 2
 
 
-def nearest_shares(samples: Floats, targets: Floats, weights: Floats) -> Floats:
-    """The part of the targets that is nearest to each sample. Replicates share their place's."""
-    first, place = distinct_places(samples)
+def nearest_shares(samples: Floats, targets: Floats, weights: Floats, counts: Floats | None = None) -> Floats:
+    """The part of the targets that is nearest to each sample. Those at one place share it, as `counts` say."""
+    (first, place), counts = distinct_places(samples), np.ones(len(samples)) if counts is None else counts
     nearest = KDTree(samples[first]).query(targets[weights > 0])[1]
-    return np.bincount(nearest, weights[weights > 0], len(first))[place] / np.bincount(place)[place] / weights.sum()
+    parts = np.bincount(nearest, weights[weights > 0], len(first)) / weights.sum()
+    return parts[place] * counts / np.bincount(place, counts)[place]
 
 
 def anchor(transform: Transform, data: Observations, forecast: Forecast, shares: Floats) -> Anchor:

@@ -20,6 +20,7 @@ from core.study.stages import model, survey, variables
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.survey.samples import Samples
+from core.survey.sites import distinct_places
 from core.survey.targets import Targets
 from core.survey.transforms import Transform
 
@@ -90,8 +91,9 @@ def anchors_of(fitted: Fitted, which: int, xy: Floats, weights: Floats, scales: 
     The samples stand in for the targets. So each is predicted without any visit to its place, unless the targets
     are themselves places that have been sampled.
     """
-    rows, found = fitted.rows_of(which), []
-    shares = nearest_shares(fitted.all_samples.xy[rows], xy, weights)
+    nearness, found = _nearness(fitted, which), []
+    rows = nearness > 0
+    shares = nearest_shares(fitted.all_samples.xy[rows], xy, weights, nearness[rows])
     revisits = np.mean(KDTree(fitted.all_samples.xy).query(xy[:: len(xy) // 2000 + 1])[0] < 1e-3) > 0.5
     for transform, kriging in zip(fitted.transforms[:scales], fitted.krigings, strict=False):
         forecast = kriging.left_out if revisits else kriging.places_left_out
@@ -99,6 +101,18 @@ def anchors_of(fitted: Fitted, which: int, xy: Floats, weights: Floats, scales: 
             anchor(transform, kriging.data[rows], Forecast(forecast.mean[rows], forecast.variance[rows]), shares)
         )
     return found
+
+
+def _nearness(fitted: Fitted, which: int) -> Floats:
+    """How much each sample counts at its place. In a network of fixed sites every site counts, by its visits nearest
+    in time: otherwise the area would jump with the sites that a round happened to visit."""
+    first, place = distinct_places(fitted.all_samples.xy)
+    if not fitted.uses_history or len(first) > 0.8 * len(place):
+        return fitted.rows_of(which).astype(float)
+    apart, nearest = np.abs(fitted.inputs.data.sites.survey - which), np.full(len(first), len(fitted.surveys))
+    np.minimum.at(nearest, place, apart)
+    farther = apart - nearest[place]
+    return np.where(farther <= 4, 0.5**farther, 0)
 
 
 def _anchored(fitted: Fitted, mapped: Map, which: int) -> Map:

@@ -85,13 +85,11 @@ def anchors(fitted: Fitted, which: int, targets: Targets, covariates: Values, co
 
 
 def _noise(fitted: Fitted, which: int, count: int) -> Floats:
-    """Evenly spread normal scores. Half of a correction's error at a place is taken to last from survey to survey."""
-    scores, own = special.ndtri((np.arange(count) + 0.5) / count), np.random.default_rng([fitted.seed, 2, which])
-    draws, place = own.standard_normal(count), place_numbers(fitted.all_samples.xy)
-    if fitted.uses_history and place.max() < 5000:
-        visited = np.unique(place[fitted.rows_of(which)])
-        lasting = np.random.default_rng([fitted.seed, 3]).standard_normal((place.max() + 1, count))
-        draws += lasting[visited].sum(axis=0) / np.sqrt(len(visited))
+    """Evenly spread normal scores. A correction's error belongs to the places, and so lasts where they are revisited."""
+    scores, place = special.ndtri((np.arange(count) + 0.5) / count), place_numbers(fitted.all_samples.xy)
+    draws = np.random.default_rng([fitted.seed, 2, which]).standard_normal(count)
+    if fitted.uses_history and place.max() < 0.8 * len(place):
+        draws += 2 * np.random.default_rng([fitted.seed, 3]).standard_normal(count)
     return scores[np.argsort(np.argsort(draws))]
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from validation import claims, trials, world
+from validation import claims, monitoring, trials, world
 from validation.__main__ import main
 
-SEEDS = {}
+SEEDS = {monitoring.drifting: 1}
 """Where the first survey is one of the tenth that an interval must miss."""
 
 

@@ -164,4 +164,12 @@ def _grouping(run: Run, given: Collection[str]) -> dict[str, object]:
 
 def guesses_from_values(run: Run, given: Collection[str] = ()) -> dict[str, object]:
     """The rest of a new study. It raises while the samples cannot be read, as before an analyte is chosen."""
-    return _besides(_grouping(run, given), given)
+    changes = _besides(_grouping(run, given), given)
+    return changes | _besides(_sections(run.edit(changes)), given)
+
+
+def _sections(run: Run) -> dict[str, object]:
+    """Two surveys have a change, and three a course through time. A study with no model asks for neither."""
+    surveys = len(survey.samples(run).surveys) if run.study.model else 0
+    wanted = (("change", 2), ("time", 3))
+    return {name: {} for name, least in wanted if surveys >= least and not getattr(run.study, name)}

@@ -81,3 +81,9 @@ def test_another_sheet_gets_new_guesses(tmp_path):
     run = Run(new_study(tmp_path / "a.xlsx")).edit({"data.sheet": "Water"})
     samples = survey.samples(run.edit(guesses_for_lost_columns(run)))
     assert (samples.name, samples.surveys) == ("nitrate", ())
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_more_surveys_bring_more_sections(count):
+    study = new_study(BASE.assign(year=2020 + np.arange(24) % count))
+    assert (study.change is not None, study.time is not None) == (count > 1, count > 2)

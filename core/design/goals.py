@@ -82,7 +82,7 @@ class Goal:
 
 def usual_gap(times: Floats) -> float:
     """Between the latest few surveys."""
-    return float(np.median(np.diff(times[-5:])))
+    return float(np.median(np.diff(times[-9:])))
 
 
 def typical_noise(kriging: Kriging) -> float:

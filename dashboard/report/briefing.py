@@ -16,6 +16,7 @@ from core.study.stages.design_appraisal import Worth, worth_of
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard.findings import answers, markup
+from dashboard.findings.design import detection_sentence
 from dashboard.findings.numbers import with_unit
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
@@ -125,7 +126,7 @@ class Cards:
         if (made := found.design) and found.study.design:
             self.design.show(made, found.backdrop, "Uncertainty left (darker is more)")
             goal = found.study.design.goal
-            detection = answers.detection_sentence(made, found.worth, goal) if found.worth else ""
+            detection = detection_sentence(made, found.worth, goal) if found.worth else ""
             aim = aim_warning(found.study) if found.example_limit else ""
             said["design"] = (
                 markup.answer(answers.design_sentence(made, found.worth, goal)),

@@ -10,14 +10,15 @@ from bokeh import models
 
 from core.arrays import Floats
 from core.errors import InputError
-from core.study.stages import design, survey
+from core.study.stages import area, design, survey
 from core.study.stages.design import Design
 from core.study.stages.design_appraisal import Worth, losses, worth_of
 from core.study.stages.run import Run
 from core.survey.frame import Frame
 from core.survey.samples import Samples
 from dashboard.findings import markup
-from dashboard.findings.answers import design_sentence, detection_sentence, model_scale
+from dashboard.findings.answers import design_sentence
+from dashboard.findings.design import detection_sentence, error_sentence
 from dashboard.findings.numbers import fixed, number
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
@@ -28,6 +29,7 @@ from dashboard.plots.viewport import Viewport
 from dashboard.report.briefing import aim_warning
 from dashboard.state.session import Session
 from dashboard.tabs.design_controls import sidebar
+from dashboard.tabs.design_network import Visits
 from dashboard.tabs.roving import Experiment, Rovers
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
@@ -95,7 +97,7 @@ class Overview(Part[Planned]):
         result = replace(
             result, goal=run.design.goal, design=made, cost=run.design.cost_per_site, target=run.design.target_error
         )
-        yield (result := replace(result, aim=aim_warning(run.study)))
+        yield (result := replace(result, aim=aim_warning(run.study) if area.is_example(run) else ""))
         yield replace(result, worth=worth_of(run, made))
 
     def refresh(self) -> None:
@@ -153,10 +155,7 @@ class Overview(Part[Planned]):
         in_hand = " Black dots are the samples in hand." * bool(len(made.setting.goal.existing.sites))
         self.editing.set(markup.hint(editing + in_hand))
         fitted, error = made.setting.fitted, made.assessment.mean_variance**0.5
-        facts = [
-            f"Criterion {number(made.assessment.criterion, 4)}: a typical error of {model_scale(fitted, error)} "
-            "at a place."
-        ]
+        facts = [error_sentence(made)]
         if result.aim:
             facts.append(result.aim)
         if result.cost:
@@ -233,6 +232,7 @@ def build(session: Session, viewport: Viewport) -> Tab:
         session,
         viewport,
         {
+            "Which sites could be dropped, or visited less often?": Visits,
             "If the budget is cut": BudgetCut,
             "Fixed and roving plots": Rovers,
             "What does roving gain in general?": Experiment,

@@ -1,6 +1,6 @@
 """The tabs, in the order of the menu."""
 
-from dashboard.tabs import analytes, area, change, data, design, explore, model, summary
+from dashboard.tabs import analytes, area, change, data, design, explore, model, summary, time
 
 TABS = {
     "Data": data.build,
@@ -9,6 +9,7 @@ TABS = {
     "Model": model.build,
     "Area": area.build,
     "Change": change.build,
+    "Time": time.build,
     "Design": design.build,
     "Summary": summary.build,
 }

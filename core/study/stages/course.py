@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.errors import InputError, Offer
 from core.explore.time_variogram import TimeVariogram, time_variogram
 from core.predict import course as courses
@@ -72,6 +72,10 @@ class Course:
         return unit_of_time(self.fitted)
 
     @property
+    def survey_of_samples(self) -> Ints:
+        return self.fitted.inputs.data.sites.survey
+
+    @property
     def targets(self) -> Targets:
         return self.maps[0].targets
 
@@ -82,7 +86,7 @@ class Course:
 
 def unit_of_time(fitted: Fitted) -> str:
     """Surveys that have no dates are counted."""
-    return "survey" if np.array_equal(fitted.inputs.times, np.arange(len(fitted.surveys))) else "year"
+    return "year" if fitted.is_dated else "survey"
 
 
 def with_history(run: Run) -> Run:
@@ -147,17 +151,20 @@ def _course(
     names: tuple[str, ...],
     basis: totals.Basis | None,
 ) -> Course:
-    def expected(one: maps.Map, weights: Floats) -> Floats:
-        chances = [one.probability(level, measures.side) for level in measures.levels]
-        return weights @ np.nan_to_num(chances).T
+    each = [own[1:] if which == own[0] else (one, measures.weights) for which, one in enumerate(mapped)]
 
-    times, zones = found.inputs.times, []
-    amounts = np.array(
-        [expected(*(own[1:] if which == own[0] else (one, measures.weights))) for which, one in enumerate(mapped)]
-    )
+    def expected(levels: Floats, side: str) -> Floats:
+        """(surveys, parts, levels)."""
+        return np.array(
+            [weights @ np.nan_to_num([one.probability(level, side) for level in levels]).T for one, weights in each]
+        )
+
+    times, zones, amounts, shares = found.inputs.times, [], expected(measures.levels, measures.side), None
     sizes, drawn_sizes = own[2] @ (own[1].weights > 0), measures.weights @ np.isfinite(drawn.slopes[0])
+    if found.transform.kind.name == "presence":
+        shares = expected(np.zeros(1), "over")[..., 0] / np.where(sizes > 0, sizes, np.nan)
     for part, size in enumerate(sizes):
-        mean = courses.series(drawn.means[..., part], times)
+        mean = courses.series(drawn.means[..., part], times, None if shares is None else shares[:, part])
         beyond = tuple(
             courses.series(drawn.amounts[:, :, part, level], times, amounts[:, part, level])
             for level in range(len(measures.levels))
@@ -176,14 +183,18 @@ def variogram(run: Run) -> TimeVariogram:
     return run.cache(time_variogram, found.fit.data.sites, run.cache(checks.residuals, found), found.covariance)
 
 
-def verdict(run: Run, found: Course) -> Verdict:
-    """It warns where the last survey left out what was high in the first, or in the highest."""
+def dropped(found: Course) -> str | None:
+    """A warning where the last survey left out the sites that were high in the first, or in the highest."""
     last, labels = found.fitted.samples_of(len(found.surveys) - 1), found.surveys
-    dropped = (
+    warnings = (
         dropped_high_sites(found.fitted.samples_of(which), last, (labels[which], labels[-1]))
         for which in (0, int(np.argmax(found.whole.mean.value[:-1])))
     )
-    concerns = tuple(filter(None, dropped))[:1]
+    return next(filter(None, warnings), None)
+
+
+def verdict(run: Run, found: Course) -> Verdict:
+    concerns = tuple(filter(None, [dropped(found)]))
     return checks.verdict_on(run, found.fitted, [found.maps[0], found.maps[-1]], concerns=concerns)
 
 

@@ -24,6 +24,7 @@ from core.study.stages.design import (
     setting,
     sites_from,
 )
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.survey import schemes
 from core.survey.samples import Samples
@@ -94,3 +95,14 @@ def losses(run: Run) -> tuple[Samples, Floats] | None:
 def as_percent(transform: Transform, difference: float) -> float | None:
     """A difference on the model's scale as a percentage, where it is a ratio."""
     return float(100 * np.expm1(min(difference * transform.log_base, 50))) if is_ratio(transform) else None
+
+
+def moved_mean(fitted: Fitted, difference: float) -> tuple[float, float]:
+    """The mean at the samples' places in the data's unit, as it is and with `difference` added on the model's scale."""
+    forecast, rows = fitted.kriging.left_out, fitted.rows_of(fitted.which)
+    mean, variance = forecast.mean[rows], forecast.variance[rows]
+    before, after = (
+        float(np.nanmean(fitted.transform.mean(mean + step, variance, 0 * variance, variance)))
+        for step in (0, difference)
+    )
+    return before, after

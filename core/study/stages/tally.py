@@ -59,17 +59,22 @@ class _Reducer:
             first = values if first is None else first
             slopes += self.slope_weights[which] * (values - first)
             sizes, values = weights @ np.isfinite(fields[0]), np.nan_to_num(values)
-            sums = values @ weights.T
+            sums: Floats = values @ weights.T
             centres = (values * weights[0]) @ self.xy / np.where(sums[:, :1] > 0, sums[:, :1], np.nan)
-            rows.append((self._amounts(batch, which, fields), sums / np.where(sizes > 0, sizes, np.nan), centres))
+            ruler = self._ruler(batch, which, fields)
+            if transform.kind.name == "presence":  # its mean is a share of the area, and is anchored as that is
+                sums = exceedance.amounts_beyond(fields, ruler.cuts(np.zeros(1), "over")[:, 0], "over", weights)
+            rows.append((self._amounts(batch, ruler, fields), sums / np.where(sizes > 0, sizes, np.nan), centres))
         amounts, means, centres = (np.stack(column, axis=1) for column in zip(*rows, strict=True))
         return batch.numbers, Tally(amounts, means, centres, slopes.astype(np.float32))
 
-    def _amounts(self, batch: Batch, which: int, fields: Floats) -> Floats:
-        wanted, count, warps = self.measures, len(fields), None
-        if self.anchors is not None:
-            warps = self.anchors[which].warps(fields, batch.numbers, np.full(count, batch.scale), wanted.weights[0])
-        ruler = Ruler([self.transforms[batch.scale]] * count, warps)
+    def _ruler(self, batch: Batch, which: int, fields: Floats) -> Ruler:
+        scales, weights = np.full(len(fields), batch.scale), self.measures.weights[0]
+        warps = self.anchors[which].warps(fields, batch.numbers, scales, weights) if self.anchors else None
+        return Ruler([self.transforms[batch.scale]] * len(fields), warps)
+
+    def _amounts(self, batch: Batch, ruler: Ruler, fields: Floats) -> Floats:
+        wanted, count = self.measures, len(fields)
         cuts = ruler.cuts(wanted.levels, wanted.side, self.shifts[batch.numbers])
         amounts = np.zeros((count, len(wanted.weights), len(wanted.levels)))
         for part, weights in enumerate(wanted.weights):

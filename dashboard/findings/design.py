@@ -1,0 +1,41 @@
+"""What a plan for the next survey is worth, in words."""
+
+import math
+
+from core.study.stages.design import Design
+from core.study.stages.design_appraisal import Worth, as_percent, moved_mean
+from core.study.stages.fitted import Fitted
+from dashboard.findings.numbers import number, percent, with_unit
+from dashboard.findings.subject import Subject
+
+
+def _size(fitted: Fitted, difference: float) -> str:
+    """A difference on the model's scale, as a percentage or else in the data's unit."""
+    subject = Subject.of(fitted)
+    if (ratio := as_percent(fitted.transform, difference)) is not None:
+        return with_unit(ratio, "%", 2)
+    before, after = moved_mean(fitted, difference)
+    if subject.is_presence:
+        return f"{number(100 * (after - before), 2)} percentage points, from {percent(before)} present,"
+    return with_unit(after - before, subject.unit, 2)
+
+
+def error_sentence(made: Design) -> str:
+    fitted, criterion = made.setting.fitted, number(made.assessment.criterion, 4)
+    if fitted.transform.kind.classes:
+        return f"Criterion {criterion}, on the model's underlying scale: the lower, the surer the map."
+    return f"Criterion {criterion}: a typical error of {_size(fitted, made.assessment.mean_variance**0.5)} at a place."
+
+
+def detection_sentence(made: Design, worth: Worth, goal: str) -> str:
+    if not math.isfinite(worth.detectable_change):
+        return ""
+    fitted = made.setting.fitted
+    since = "between two such surveys" if goal == "static" else "since the latest survey"
+    basis = ""
+    if fitted.uses_history:
+        basis = " This takes the next survey to come after the usual interval."
+    elif not fitted.covariance.is_pair:
+        basis = " This takes the two surveys as independent, which is cautious."
+    size = _size(fitted, worth.detectable_change)
+    return f"An average change of {size} {since} would be detected four times out of five.{basis}"

@@ -1,0 +1,137 @@
+"""Time: is it getting better, and which sites are rising?"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from core.errors import InputError
+from core.explore.site_trends import FALSE_DISCOVERIES
+from core.study.stages.course import NoCourse
+from core.study.stages.run import Run
+from dashboard.findings import markup
+from dashboard.findings.time import centre_sentence, mean_sentences, site_sentence, slope_table
+from dashboard.plots.time import TimePlots, TimeView, TrendMaps, time_view
+from dashboard.plots.time_sites import MOST_SITES, SiteSeries, SitesMap, SitesView, sites_view
+from dashboard.plots.viewport import Viewport
+from dashboard.state.examples import example
+from dashboard.state.session import Session
+from dashboard.tabs.area import set_threshold
+from dashboard.tabs.data_controls import value_selects
+from dashboard.ui.controls import Controls
+from dashboard.ui.layout import column, row
+from dashboard.ui.part import Part
+from dashboard.ui.tab import Tab, group
+from dashboard.ui.widgets import Text, button
+
+
+class Overview(Part[tuple[TimeView, SitesView]]):
+    def build(self) -> list[Any]:
+        plots = self.plots = TimePlots(self.viewport, "time")
+        plots.slider.on_change("value_throttled", lambda attr, old, new: self._released(int(new)))
+        self.trends, self.sites = TrendMaps(self.viewport, "time"), SitesMap(self.viewport, "site trends")
+        self.series, self._chosen = SiteSeries("site"), ""
+        self.sites.points.selected.on_change("indices", lambda attr, old, new: self._show_site(new))
+        self.facts, self.table, self.centre = Text(name="time-facts"), Text(name="slopes"), Text(name="centre")
+        self.about_sites, self.site = Text(), Text(name="site")
+        self.by_site = column(self.about_sites, row(self.sites.figure, self.sites.table), self.site, self.series.figure)
+        self.example = button(
+            "Open the groundwater example", lambda: self.session.open(example("groundwater")), visible=False
+        )
+        self.leading = [self.example]
+        return [
+            plots.sentence,
+            self.facts,
+            row(plots.play, plots.time, plots.slider, css={"align-items": "flex-end"}),
+            row(plots.values.figure, plots.probability.figure),
+            row(plots.zone),
+            row(*(chart.figure for chart in plots.charts.values())),
+            self.table,
+            self.by_site,
+            self.centre,
+            row(self.trends.chance.figure, self.trends.slope.figure, self.trends.path),
+            self.notes.view,
+        ]
+
+    def compute(self, run: Run) -> Iterator[tuple[TimeView, SitesView]]:
+        view = time_view(run)
+        yield view, sites_view(run, view.course)
+
+    def finish(self, error: InputError | None) -> None:
+        super().finish(error)
+        self.example.visible = isinstance(error, NoCourse)
+
+    def show(self, result: tuple[TimeView, SitesView]) -> None:
+        view, sites = result
+        self.plots.show(view)
+        self.trends.show(view)
+        self.facts.set(
+            markup.text(mean_sentences(view.course)),
+            markup.warnings(filter(None, [view.dropped])),
+            markup.caution(view.verdict.level, [own for own in view.verdict.concerns if own != view.dropped]),
+            markup.hint("Ranges in brackets, and bands, are 90% intervals. Every survey informs every map."),
+        )
+        self.table.set(slope_table(view.course, view.threshold))
+        self.centre.set(
+            markup.heading("Where it changes"),
+            markup.text(centre_sentence(view.course)),
+            markup.hint("A slope is that of a straight line through all surveys. Each cell's chance stands alone."),
+        )
+        self.notes.set((*view.notes, *view.trends.notes))
+        self.by_site.visible = bool(sites.sites)
+        self.about_sites.set(
+            markup.heading(f"Each {view.noun}'s own trend"),
+            markup.hint(
+                f"From its samples alone, by Mann and Kendall's test; about {FALSE_DISCOVERIES:.0%} of those called "
+                f"rising or falling may be so by chance. Click a {view.noun} for its series, or a heading to sort."
+                + f" These are the first {MOST_SITES:,}; the results list all."
+                * (len(sites.sites) == MOST_SITES)
+            ),
+        )
+        names, chosen = [site.name for site in sites.sites], self._chosen
+        self.sites.points.selected.indices = []
+        self.sites.show(sites)
+        self.sites.points.selected.indices = [names.index(chosen) if chosen in names else 0][: len(names)]
+
+    def _released(self, step: int) -> None:
+        if 0 <= step < len(self.plots.levels):
+            self.session.edit(set_threshold(self.session, float(self.plots.levels[step])))
+
+    def _show_site(self, rows: list[int]) -> None:
+        if self.result is None or not rows or rows[0] >= len((view := self.result[1]).sites):
+            return
+        site = view.sites[rows[0]]
+        self._chosen = site.name if rows[0] else ""
+        self.series.show(view, site)
+        self.site.set(
+            markup.text(site_sentence(site, view.samples.unit, view.trends.per)),
+            markup.hint(
+                "Dots are samples, and open triangles are non-detects, drawn at their detection limit. The dashed "
+                f"line is the {'example ' * view.limit_is_example}limit. The band holds nine in ten samples by the "
+                "model of all surveys."
+            ),
+        )
+
+
+def build(session: Session, viewport: Viewport) -> Tab:
+    controls = Controls(session)
+    sidebar = [
+        *value_selects(controls),
+        controls.number(
+            "exceedance.thresholds", "Limit", "The same as on the Area tab.", changes=partial(set_threshold, session),
+            read=lambda run: next(iter(run.exceedance.thresholds), None),
+        ),
+        controls.select(
+            "exceedance.side", "The concern is", "Too low: as for acid lakes.", {"Too high": "over", "Too low": "under"}
+        ),
+        controls.switch("time", "Include in the results", "Adds these tables to the download.", _included),
+        group(
+            "More",
+            controls.number("exceedance.simulations", "Simulated maps", "Fewer are quicker, and rougher.", whole=True),
+            folded=True,
+        ),
+    ]  # fmt: skip
+    return Tab(sidebar, Overview(session, viewport))
+
+
+def _included(on: bool) -> dict[str, object]:
+    return {"time": {} if on else None}

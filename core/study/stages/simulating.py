@@ -85,7 +85,7 @@ def anchors(fitted: Fitted, which: int, targets: Targets, covariates: Values, co
 
 
 def _noise(fitted: Fitted, which: int, count: int) -> Floats:
-    """Evenly spread normal scores. A correction's error belongs to the places, and so lasts where they are revisited."""
+    """Evenly spread normal scores. A correction's error belongs to the places, and lasts where they are revisited."""
     scores, place = special.ndtri((np.arange(count) + 0.5) / count), place_numbers(fitted.all_samples.xy)
     draws = np.random.default_rng([fitted.seed, 2, which]).standard_normal(count)
     if fitted.uses_history and place.max() < 0.8 * len(place):

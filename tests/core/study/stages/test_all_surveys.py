@@ -25,9 +25,15 @@ from tests.support import covariance, dense_kriging, simulated
 
 ONE = np.ones((1, 1))
 MODEL = covariance(
-    0.1, 0.5, 300.0,
-    history=(Structure("exponential", 0.3 * ONE, 150.0, persistence=0.6), Structure(SITE, 0.15 * ONE), Structure(LEVEL, 0.2 * ONE, persistence=0.8)),
-)  # fmt: skip
+    0.1,
+    0.5,
+    300.0,
+    history=(
+        Structure("exponential", 0.3 * ONE, 150.0, persistence=0.6),
+        Structure(SITE, 0.15 * ONE),
+        Structure(LEVEL, 0.2 * ONE, persistence=0.8),
+    ),
+)
 SQUARE = {"outline": [[0, 0], [1000, 0], [1000, 1000], [0, 1000]], "cell": 50}
 
 

@@ -39,14 +39,19 @@ class Support:
 
 
 def judge(fit: Fit, validation: Validation, support: Support) -> Verdict:
-    findings = [*_of_errors(validation), *_of_support(fit, support), *_of_layout(support.clustering, support.gradient)]
+    findings = [
+        *_of_errors(validation, fit.data.is_interval.mean() > 0.5),
+        *_of_support(fit, support),
+        *_of_layout(support.clustering, support.gradient),
+    ]
     findings += [(1, concern) for concern in support.concerns]
     findings.sort(key=lambda finding: -finding[0])
     concerns, strengths = (tuple(text for level, text in findings if bool(level) == bad) for bad in (True, False))
     return Verdict(LEVELS[findings[0][0]], concerns, strengths)
 
 
-def _of_errors(validation: Validation) -> Iterator[Finding]:
+def _of_errors(validation: Validation, coarse: bool) -> Iterator[Finding]:
+    """Where most samples are `coarse` intervals, errors that pass a check prove little, and it is not praised."""
     errors, (low, high) = validation.errors, validation.sspe_mean_limits
     covered = errors.coverage(np.array([0.9]))[0]
     held = f"the 90% intervals hold {covered:.0%} of the samples when each is left out"
@@ -59,7 +64,7 @@ def _of_errors(validation: Validation) -> Iterator[Finding]:
     elif errors.sspe_mean < low:
         evidence = held if covered > 0.925 else size
         yield 1 + (errors.sspe_mean < low / 3), f"The stated uncertainty is wider than the errors: {evidence}."
-    else:
+    elif not coarse:
         yield 0, f"The stated uncertainty matches the errors on average: {held if abs(covered - 0.9) < 0.05 else size}."
     worst, count = float(np.abs(errors.known).max()), len(errors.known)
     if 2 * count * stats.norm.sf(worst) < 0.005:

@@ -54,6 +54,7 @@ class Data(Scale):
     categories: tuple[str, ...] = ()
     coordinates: FileName | None = None
     where: Mapping[str, tuple[Label, ...]] = empty_table()
+    unlike_rows: Literal["ask", "warn"] = "ask"
     exclude: Annotated[tuple[Exclusion, ...], AtMost(100_000)] = ()
     sheet: Label | None = None
     header_line: Annotated[int, Within(0)] | None = None

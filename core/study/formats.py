@@ -8,7 +8,7 @@ from core.errors import InputError
 FORMAT = 2
 
 _DEFAULTS_OF_FORMAT_1: dict[str, dict[str, object]] = {
-    "data": {"kind": "amount", "transform": "none"},
+    "data": {"kind": "amount", "transform": "none", "unlike_rows": "warn"},
     "model": {"method": "reml", "history": False},
     "change": {"history": False},
     "exceedance": {"anchored": False},

@@ -123,11 +123,12 @@ def check_alike(
             # One column of values beside one of units is a long table, whatever its headers.
             stacked = long or (columns.values == (header,) and bool(columns.of("unit")))
             plain = stacked and split.share >= 0.25 and _differ(table, columns, data, header, split, rows)
-        if plain:
+        if plain and (data.unlike_rows == "ask" or roles.naming("analyte", split.header) == 2):
             raise InputError(f"{said} Choose one with data.where.", offers)
         ranged = split.kind == "depth" and any(read_cell(name).kind == "text" for name in present)
         if (
-            split.share >= 0.25
+            plain
+            or split.share >= 0.25
             or (split.kind in _NOUNS and split.share > 0)
             or ranged
             or split.kind in ("fraction", "matrix")

@@ -1,8 +1,9 @@
+import pandas as pd
 import pytest
 
 import core
 from core.study.study import study_from
-from tests.support import DATA, ROOT
+from tests.support import DATA, MEUSE, ROOT, run_of
 
 SAMPLES = {"file": "samples.csv", "value": "zinc", "crs": "EPSG:28992"}
 
@@ -35,3 +36,13 @@ def test_a_saved_study_of_format_2_gives_what_it_gave():
     found = core.run(core.load_study(ROOT / "tests/reference/format-2.sawgrass")).summary
     assert (found["model"]["kind"], found["model"]["history"]) == ("count", True)
     assert (found["exceedance"][0]["share"], found["exceedance"][0]["total"]) == pytest.approx((0.863, 30374), rel=0.03)
+
+
+def test_a_study_of_format_1_that_pooled_two_depths_still_runs_and_is_warned(tmp_path):
+    table = pd.concat([MEUSE[["x", "y", "zinc"]].assign(depth=depth) for depth in ("0-10", "10-30")])
+    old = run_of(tmp_path, table).study
+    results = core.run(old)
+    assert results.summary["data"]["used"] == 310
+    assert [offer.label for offer in results.offers][:2] == ["0-10", "10-30"]
+    with pytest.raises(core.InputError, match="several depths"):
+        core.run(old.edit({"data.unlike_rows": None}))

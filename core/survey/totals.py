@@ -36,7 +36,7 @@ def basis_of(settings: Total, kind: Kind, unit: str, is_area: bool) -> Basis | N
     if set(given) == {"plot_area"}:
         if "/" in unit or "%" in unit or kind.name in ("presence", "classes"):
             raise refuse("takes a plot's area only for what is counted or weighed in each plot. Remove it.")
-        return _counted(unit, 1 / given["plot_area"], f"from plots of {given['plot_area']:,g} m²")
+        return _counted(unit, 1 / given["plot_area"], f"from plots of {given['plot_area']:,.10g} m²")
     if set(given) <= {"depth", "bulk_density"}:
         names, needs, factor = ("depth", "bulk_density"), "a part by mass, such as mg/kg or %", conversion(unit, "g/g")
         factor, how = factor and 1000 * factor, "in {:g} m of soil with a bulk density of {:g} g/cm³"

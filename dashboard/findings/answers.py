@@ -182,17 +182,6 @@ def design_sentence(made: Design, worth: Worth | None, goal: str) -> str:
     return f"{opening}: they are as precise as {equal:,} random sites."
 
 
-def detection_sentence(made: Design, worth: Worth, goal: str) -> str:
-    if not math.isfinite(worth.detectable_change):
-        return ""
-    since = "between two such surveys" if goal == "static" else "since the latest survey"
-    alone = (
-        " This takes the two surveys as independent, which is cautious." if len(made.setting.fitted.surveys) < 2 else ""
-    )
-    size = model_scale(made.setting.fitted, worth.detectable_change)
-    return f"An average change of {size} {since} would be detected four times out of five.{alone}"
-
-
 def trust_sentence(verdict: Verdict) -> str:
     return {
         "sound": "The maps passed their checks against samples that were left out.",

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from core.explore.distribution import Suggestion
 from core.explore.signs import Signs
 from core.model.covariance import LEVEL, SITE, Structure
@@ -14,8 +16,7 @@ from core.predict.validation import Gain
 from core.study.stages.fitted import Fitted
 from core.survey.kinds import Kind
 from core.survey.sites import wind
-from dashboard.findings.answers import model_scale
-from dashboard.findings.numbers import fixed, metres, number, p_equals, percent
+from dashboard.findings.numbers import fixed, metres, number, p_equals, percent, with_unit
 
 TRANSFORMS = {
     "auto": "Automatic",
@@ -150,6 +151,15 @@ def _half_life(fitted: Fitted, part: Structure) -> str:
     return f"{number(size, 2)} {unit}{'s' * (number(size, 2) != '1')}"
 
 
+def _level_size(fitted: Fitted, spread: float) -> str:
+    """In the data's unit, about the middle sample. Values that move in steps have no such figure."""
+    transform, middle = fitted.transform, float(np.median(fitted.all_samples.value))
+    if not transform.kind.is_continuous or not np.isfinite(centre := transform.forward(middle)):
+        return ""
+    ends = transform.inverse(centre + np.array([-spread, spread]))
+    return f" (a typical value from about {number(ends[0], 2)} to {with_unit(ends[1], fitted.unit, 2)})"
+
+
 def history_sentence(fitted: Fitted) -> str:
     """What a model of all surveys has learnt; empty for any other."""
     covariance, level = fitted.covariance, ""
@@ -163,8 +173,8 @@ def history_sentence(fitted: Fitted) -> str:
             parts.append(f"{size} is peculiar to each site")
         elif part.family == LEVEL:
             level = (
-                f" The level of the whole area wanders by about {model_scale(fitted, part.sill.item() ** 0.5)}; half "
-                f"of a rise or fall is left after {_half_life(fitted, part)}."
+                f" The level of the whole area wanders too{_level_size(fitted, part.sill.item() ** 0.5)}; half of a "
+                f"rise or fall is left after {_half_life(fitted, part)}."
             )
         else:
             parts.append(f"{size} is a pattern that drifts (half of it is left after {_half_life(fitted, part)})")

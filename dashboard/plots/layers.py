@@ -39,6 +39,15 @@ def scale_label(fitted: Fitted) -> str:
     return style.plain(f"underlying level of {subject.quantity}")
 
 
+def amount_colours(label: str, fitted: Fitted, *values: Floats) -> Colours:
+    """Logarithmic where the model's scale nearly is. All far under the least positive sample then looks alike."""
+    sampled = fitted.all_samples.value
+    if fitted.transform.power > 0.25 or sampled.min() < 0 or not sampled.any():
+        return colours_for(label, style.AMOUNT, *values)
+    least = sampled[sampled > 0].min() / 10
+    return colours_for(label, style.AMOUNT, *(np.maximum(own, least) for own in values), log=True)
+
+
 def value_layer(key: str, fitted: Fitted, mapped: Map, *others: Map) -> tuple[Floats, Colours]:
     """A mean or median shares its colours with that of the `others`."""
     found, subject, scale = mapped.prediction, Subject.of(fitted), scale_label(fitted)
@@ -49,7 +58,7 @@ def value_layer(key: str, fitted: Fitted, mapped: Map, *others: Map) -> tuple[Fl
         return 2 * np.round(mapped.probability(0.0, "over")) - 1, classes
     if key in ("median", "mean"):
         each, label = [getattr(own, key) for own in (mapped, *others)], style.labelled(subject.title, subject.unit)
-        return each[0], colours_for(label, style.AMOUNT, *each, log=mapped.transform.power <= 0.25)
+        return each[0], amount_colours(label, fitted, *each)
     if key == "residual":
         return found.residual, colours_for(scale, style.DIVERGING, found.residual)
     return found.trend if key == "trend" else found.mean, colours_for(scale, style.AMOUNT, found.trend, found.mean)

@@ -100,7 +100,14 @@ class ThresholdPlots:
         self.classes = MapPlot(viewport, f"{name} classes", height) if full else None
         if self.classes is not None:
             self.curve, self.histogram = (
-                style.chart("Area against the limit", height=250, tools="save", name=f"{name} curve"),
+                style.chart(
+                    "Area against the limit",
+                    height=250,
+                    tools="save",
+                    name=f"{name} curve",
+                    x_range=(0, 1),
+                    y_range=(0, 1),
+                ),
                 style.chart("Area in the simulated maps", y="Simulated maps", height=250),
             )
             self.curve.xaxis.ticker = models.FixedTicker(ticks=[])
@@ -112,7 +119,7 @@ class ThresholdPlots:
             )
             self.curve.add_layout(marker)
             self.histogram.quad("left", "right", "count", 0, source=bars, color=style.BLUE, alpha=0.7, line_alpha=0)
-            self.histogram.y_range.start = self.curve.y_range.start = 0
+            self.histogram.y_range.start = 0
             arguments |= {"classes": self.classes.sources, "marker": marker, "bars": bars}
         redraw = models.CustomJS(args=arguments, code=style.script("fields", "threshold"))
         for source, attribute in (
@@ -165,6 +172,10 @@ class ThresholdPlots:
         ]
         titles = [style.plain(subject.limit_label(level, side)) for level in curve.levels]
         ends = np.array([extent.interval or (extent.amount,) * 2 for extent in curve.extents]) * measure.factor
+        if self.classes is not None and len(positions) > 1:
+            margin = 0.03 * np.ptp(positions)
+            self.curve.x_range.update(start=positions[0] - margin, end=positions[-1] + margin)
+            self.curve.y_range.end = 1.05 * ends.max() or 1
         step = int(np.searchsorted(curve.levels, view.threshold))
         points = None if mapped.prediction.scores is None else SCORE_POINTS.tolist()
         self._levels.tags = [{"over": view.side == "over", "confidence": view.confidence, "points": points}]

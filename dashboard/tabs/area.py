@@ -107,7 +107,8 @@ class Overview(Part[Measured]):
             row(plots.slider, box),
             row(plots.probability.figure, plots.classes.figure),
             self.sketch.view,
-            row(self.zones, self.facts),
+            self.zones,
+            self.facts,
             self.notes.view,
             self.charts,
         ]

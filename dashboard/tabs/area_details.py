@@ -14,6 +14,7 @@ from core.model.variogram import Variograms
 from core.predict.bayes import Mixture
 from core.predict.exceedance import beyond
 from core.study.stages import area, area_by_method, checks, maps, model
+from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.study.stages.simulating import Simulated, simulated
 from core.survey.samples import Samples
@@ -23,8 +24,9 @@ from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
-from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.colours import Colours
 from dashboard.plots.deferred_charts import charts
+from dashboard.plots.layers import amount_colours
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
@@ -35,17 +37,23 @@ from dashboard.ui.widgets import Chart, Text
 class Limit:
     value: float
     side: str
-    subject: Subject
-    samples: Samples
+    fitted: Fitted
     backdrop: Backdrop
+
+    @property
+    def subject(self) -> Subject:
+        return Subject.of(self.fitted)
+
+    @property
+    def samples(self) -> Samples:
+        return self.fitted.samples
 
     def __str__(self) -> str:
         return self.subject.state(self.value, self.side)
 
 
 def _limit(run: Run) -> Limit:
-    fitted = model.fitted(run)
-    return Limit(area.thresholds(run)[0], run.exceedance.side, Subject.of(fitted), fitted.samples, backdrop(run))
+    return Limit(area.thresholds(run)[0], run.exceedance.side, model.fitted(run), backdrop(run))
 
 
 class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
@@ -93,12 +101,8 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
             )
         )
         self.values.frame(f"Simulated map {self.number.value}", limit.backdrop)
-        colours = colours_for(
-            style.labelled(limit.subject.title, limit.subject.unit),
-            style.AMOUNT,
-            limit.samples.value,
-            log=mapped.transform.power <= 0.25,
-        )
+        label = style.labelled(limit.subject.title, limit.subject.unit)
+        colours = amount_colours(label, limit.fitted, limit.samples.value)
         self.values.field(canvas, drawn.values(number), colours)
         self.flags.frame(f"Where it is {limit}", limit.backdrop)
         self.flags.field(

@@ -8,17 +8,14 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import Advice, Offer, counted, listing
-from core.explore.distribution import suggest_transform
+from core.errors import counted, listing
 from core.study.stages import model, survey
-from core.study.stages.inputs import half_limits
 from core.study.stages.run import Run
 from core.survey.frame import Frame, parse_crs
 from core.survey.samples import Samples, SetAside
 from core.survey.transect import Transect
 from dashboard.findings import markup
 from dashboard.findings.numbers import span
-from dashboard.findings.pattern import TRANSFORMS, transform_sentence
 from dashboard.findings.tables import set_aside_table
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
@@ -32,6 +29,7 @@ from dashboard.state.session import Session
 from dashboard.tabs.data_controls import sidebar
 from dashboard.tabs.data_places import BaseMap, CrsSearch, position
 from dashboard.tabs.data_preview import Preview
+from dashboard.tabs.scale_choice import ScaleChoice
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
@@ -94,11 +92,8 @@ class Overview(Part[Loaded]):
             survey.boundary(run).transect,
         )
         yield loaded
-        given, suggested = model.model_inputs(run), suggest_transform(half_limits(samples))
+        given = model.model_inputs(run)
         notes += given.notes
-        if run.study.data.transform == "none" and suggested.transform != "none":
-            offer = Offer(f"Use: {TRANSFORMS[suggested.transform].lower()}", {"data.transform": suggested.transform})
-            notes += (Advice(transform_sentence(suggested)).offering(offer),)
         yield replace(loaded, notes=notes, set_aside=tuple(sorted(samples.set_aside + given.set_aside)))
 
     def show(self, result: Loaded) -> None:
@@ -164,5 +159,5 @@ def build(session: Session, viewport: Viewport) -> Tab:
         "Find the CRS by its name or code": CrsSearch,
         "Check the place on a base map": BaseMap,
     }
-    parts = Overview(session, viewport), Preview(session, viewport)
+    parts = Overview(session, viewport), ScaleChoice(session, viewport), Preview(session, viewport)
     return Tab(sidebar(session), *parts, *folds(session, viewport, places))

@@ -17,6 +17,7 @@ from core.survey.periods import ORDERS
 from dashboard.findings.pattern import TRANSFORMS
 from dashboard.state.session import Session
 from dashboard.tabs.data_files import main_files, more_files
+from dashboard.tabs.scale_choice import AUTOMATIC, OF_A_SCALE
 from dashboard.ui.controls import Controls
 from dashboard.ui.tab import group
 
@@ -26,9 +27,11 @@ def inverted(titles: Mapping[Any, str]) -> dict[str, Any]:
 
 
 def transform_select(controls: Controls, **more: Any) -> Any:
-    return controls.select(
-        "data.transform", "Transform", "A logarithm suits most concentrations.", inverted(TRANSFORMS), **more
-    )
+    def changes(name: str) -> Mapping[str, object]:
+        return AUTOMATIC if name == "auto" else {"data.transform": name, "data.power": None} | OF_A_SCALE
+
+    hint = "Automatic takes the scale that predicts best."
+    return controls.select("data.transform", "Transform", hint, inverted(TRANSFORMS), changes=changes, **more)
 
 
 def value_selects(controls: Controls) -> list[Any]:
@@ -60,6 +63,7 @@ def _in_unit(run: Run, unit: str) -> Mapping[str, object]:
         numbers["exceedance.threshold_sd"] = run.exceedance.threshold_sd
         if factor:
             changes |= {key: float(f"{number * factor:.12g}") for key, number in numbers.items() if number}
+            changes |= OF_A_SCALE if factor != 1 else {}
             limits = [float(f"{limit * factor:.12g}") for limit in run.exceedance.thresholds]
             changes |= {"exceedance.thresholds": limits} if limits else {}
     return changes
@@ -175,7 +179,12 @@ def sidebar(session: Session) -> list[Any]:
             "Rows and values",
             *_filter(controls),
             controls.number("data.thin", "Most samples of a survey", "Keeps a random part. Empty: all.", whole=True),
-            controls.number("data.shift", "Shift", "Added before the transform."),
+            controls.number(
+                "data.shift",
+                "Shift",
+                "Added before the transform.",
+                changes=lambda shift: {"data.shift": shift} | OF_A_SCALE,
+            ),
             controls.number("data.detection_limit", "Detection limit", "For non-detects that give none."),
             controls.text(
                 "data.missing",

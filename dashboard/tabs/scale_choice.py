@@ -65,6 +65,15 @@ class ScaleChoice(Part[Chosen]):
             offers.append(Offer("Choose the scale for me", AUTOMATIC))
         yield Chosen(found, tuple(_other_kinds(run)), tuple(offers))
 
+    def finish(self, error: InputError | None) -> None:
+        """The part above this one shows the same error."""
+        super().finish(error)
+        self.view.visible = error is None
+
+    def refresh(self) -> None:
+        self.view.visible = True
+        super().refresh()
+
     def show(self, result: Chosen) -> None:
         found = result.reasons
         self.kind.set(

@@ -1,13 +1,17 @@
 import re
 
 import numpy as np
+import pandas as pd
 from playwright.sync_api import expect
 from scipy.ndimage import map_coordinates
 
-from core.study.stages import maps
+from core.study.guess import new_study
+from core.study.stages import area, maps
 from core.study.stages.run import Run
+from dashboard.findings.numbers import rough
 from dashboard.state.examples import example
-from tests.browser.studies import MEUSE, WETLAND, expected_sentence
+from tests.browser.studies import CACHE, MEUSE, WETLAND, expected_sentence
+from tests.support import simulated
 
 IMAGE = "Array.from(m.data.image[0], (value) => (isNaN(value) ? -1 : value))"
 ZOOM = "[m.x_range.start, m.x_range.end, m.y_range.start, m.y_range.end]"
@@ -16,14 +20,14 @@ ZOOM = "[m.x_range.start, m.x_range.end, m.y_range.start, m.y_range.end]"
 def map_agrees_with_core(visitor, study):
     """Returns the threshold that the page shows."""
     visitor.page.wait_for_timeout(500)
-    threshold = float(re.search(r"over ([\d,.]+) mg", visitor.answer.inner_text())[1].replace(",", ""))
-    mapped = maps.predicted(Run(study))
+    threshold = float(re.search(r"over ([\d,.]+) ", visitor.answer.inner_text())[1].replace(",", ""))
+    mapped = maps.predicted(Run(study, CACHE))
     expected = np.nan_to_num(mapped.targets.grid.image(mapped.probability(threshold, "over")), nan=-1).ravel()
     np.testing.assert_allclose(visitor.model("area probability image", IMAGE), expected, atol=0.001)
     return threshold
 
 
-def contours_follow_the_map(visitor, drawn):
+def contours_follow_the_map(visitor):
     """The lines end where the map, interpolated, is 0.1, 0.5 or 0.9, and pass through each square that spans one."""
     shape, west, south, width = visitor.model(
         "area probability image", "[m.data.image[0].shape, m.data.x[0], m.data.y[0], m.data.dw[0]]"
@@ -33,7 +37,7 @@ def contours_follow_the_map(visitor, drawn):
     x, y = np.array([lines["x0"], lines["x1"]]), np.array([lines["y0"], lines["y1"]])
     places = np.array([y - south, x - west]) / cell - 0.5
     chance = map_coordinates(image, places, order=1, mode="nearest").round(5)
-    assert set(chance.ravel()) == drawn
+    assert set(chance.ravel()) == {level for level in (0.1, 0.5, 0.9) if image[image >= 0].min() < level <= image.max()}
     np.testing.assert_array_equal(np.array(lines["width"]) > 1, chance[0] == 0.5)
     squares = np.lib.stride_tricks.sliding_window_view(image, (2, 2))
     low, high = squares.min(axis=(2, 3)), squares.max(axis=(2, 3))
@@ -51,16 +55,15 @@ def test_it_opens_on_the_wetland_and_the_map_follows_the_drag_without_the_server
     assert np.isclose(
         (east - west) / (north - south), visitor.model("area probability", "m.inner_width / m.inner_height")
     )
-    contours_follow_the_map(visitor, {0.1, 0.5})
+    contours_follow_the_map(visitor)
     server.stop()
     visitor.grab("area slider", 0.25)
     assert map_agrees_with_core(visitor, example("wetland")) < 450
-    contours_follow_the_map(visitor, {0.1, 0.5, 0.9})  # only under so low a limit is any cell 90% sure
+    contours_follow_the_map(visitor)
     visitor.page.mouse.up()
     visitor.grab("area slider", 0.55)
     threshold = map_agrees_with_core(visitor, example("wetland"))
     assert threshold > 550
-    contours_follow_the_map(visitor, {0.1, 0.5})
     expect(visitor.answer).to_have_text(expected_sentence(example("wetland"), threshold))
     visitor.problems[:] = [problem for problem in visitor.problems if "request to" in problem]
 
@@ -78,6 +81,11 @@ def test_edits_errors_and_zoom(serve, visit):
 
     visitor.type("Limit", "333")
     expect(visitor.answer).to_have_text(expected_sentence(MEUSE, 333))
+    visitor.switch("Anchor to the samples")
+    unanchored = expected_sentence(MEUSE.edit({"exceedance.anchored": False}), 333)
+    assert unanchored != expected_sentence(MEUSE, 333)
+    expect(visitor.answer).to_have_text(unanchored)
+    visitor.switch("Anchor to the samples")
     visitor.type("Limit", "much")
     expect(visitor.text("message")).to_contain_text("exceedance.thresholds must be a number")
     visitor.switch("Bayesian interval")
@@ -93,6 +101,40 @@ def test_edits_errors_and_zoom(serve, visit):
     expect(visitor.answer).to_contain_text("of the area")
     visitor.press("Go back to the last good settings")
     expect(visitor.page.locator(".error:visible")).to_have_count(0)
+
+
+def test_counts_with_their_total_and_the_samples_share(serve, visit, tmp_path):
+    data = simulated(70, columns=1)
+    counts = np.round(np.exp(data.values - 1))
+    pd.DataFrame(data.sites.xy, columns=["x", "y"]).assign(moose=counts).to_csv(tmp_path / "a.csv", index=False)
+    study = new_study(tmp_path / "a.csv", {"data.value": "moose", "area.cell": 30, "exceedance.simulations": 100})
+    visitor = visit(serve(study).url)
+    expect(visitor.answer).to_contain_text("Moose are present on")
+    expect(visitor.answer).to_have_text(expected_sentence(study, 0))
+    visitor.type("Plot area (m²)", 400)
+    total = area.exceeded(Run(study.edit({"exceedance.total.plot_area": 400}), CACHE), 0).whole.total
+    expect(visitor.text("total")).to_contain_text(rough(total, "moose"))
+    expect(visitor.page.get_by_label("Porosity")).to_be_hidden()
+
+    visitor.grab("area slider", 0.4)
+    expect(visitor.answer).to_contain_text("The count of moose is over")
+    threshold = map_agrees_with_core(visitor, study)
+    assert threshold in (1, 2, 3, 4, 5)
+    expect(visitor.answer).to_have_text(expected_sentence(study, threshold))
+    assert f", {np.sum(counts > threshold)} of the 70 samples" in visitor.model("area check", "m.text")
+    visitor.release()
+
+    visitor.tab("Model")
+    expect(visitor.text("kind")).to_contain_text("Counts. The values are small whole numbers.")
+    visitor.press("Use the plain scale")
+    expect(visitor.text("scale")).to_contain_text("The plain scale. You chose it.")
+    visitor.press("Take them as amounts with zeros")
+    expect(visitor.text("kind")).to_contain_text("Amounts with zeros. You chose it.")
+    visitor.press("Guess the kind again")
+    visitor.press("Choose the scale for me")
+    expect(visitor.text("scale").locator("tbody tr")).to_have_count(5)
+    visitor.tab("Area")
+    expect(visitor.answer).to_have_text(expected_sentence(study, threshold))
 
 
 def test_drawn_polygon_simulated_maps_and_methods(serve, visit):

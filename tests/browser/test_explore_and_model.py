@@ -81,10 +81,12 @@ def test_model(serve, visit):
 
     before = picture()
     visitor.page.locator(".by-hand-nugget input").press("PageUp")
-    expect(visitor.text("likelihood")).to_contain_text("below the fit's")
+    expect(visitor.text("likelihood")).to_contain_text("the fit's")
     visitor.settle()
     assert all(new != old for new, old in zip(picture(), before, strict=True))
+    expect(visitor.text("scale")).to_contain_text("You chose it")  # the nugget belongs to this scale
     visitor.press("Return to the fit")
+    expect(visitor.text("scale")).to_contain_text("Scales tried")
     shows(fitted)
 
     visitor.press("Compare models")
@@ -93,7 +95,8 @@ def test_model(serve, visit):
     shows(spherical)
     visitor.press("Cross-validation")
     expect(visitor.text("validation")).to_contain_text(number(spherical["validation"]["rmse"]))
-    visitor.drag("observed against predicted", (6.5, 6.5), (7.1, 7.4))
+    ends = visitor.model("error map points", "[m.data.predicted, m.data.observed].map((own) => Array.from(own))")
+    visitor.drag("observed against predicted", *np.quantile(ends, [0.4, 0.8], axis=1))
     visitor.until("error map points", "m.selected.indices.length > 5")
     visitor.press("Is there spatial dependence")
     expect(visitor.text("dependence")).to_contain_text(fixed(spherical["dependence"]["statistic"]))

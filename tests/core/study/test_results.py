@@ -20,6 +20,7 @@ from tests.support import DATA, MEUSE, meuse, run_of
 
 WETLAND = core.load_study(DATA / "wetland/study.toml").edit(
     {"area.cell": 700, "explore": None, "change.other_regions": None}
+    | {"model.method": "reml", "model.history": False, "exceedance.anchored": False}
 )
 AREA = WETLAND.edit({"change": None})
 RIVER = {

@@ -1,6 +1,6 @@
 """The threshold slider with all that follows it in the browser: the sentence, the maps, the curve and the histogram."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from core.study.stages import area, maps, model
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from dashboard.findings import markup
-from dashboard.findings.answers import area_sentence, interval_note, samples_sentence
+from dashboard.findings.answers import area_sentence, interval_note, samples_sentence, total_sentence
 from dashboard.findings.numbers import Measure, number, percent
 from dashboard.findings.subject import Subject
 from dashboard.plots import style
@@ -38,6 +38,8 @@ class AreaView:
     anchored: bool
     is_example: bool
     """Whether the threshold is only there to have something to show."""
+    total: str = ""
+    """A sentence, where the values make a total."""
 
     @property
     def subject(self) -> Subject:
@@ -53,9 +55,12 @@ class AreaView:
 def area_view(run: Run, with_intervals: bool = True) -> AreaView:
     settings, curve = run.exceedance, area.curve(run, with_intervals)
     options = area.thresholds(run)[0], settings.side, settings.confidence, settings.threshold_sd
-    return AreaView(
+    view = AreaView(
         model.fitted(run), maps.predicted(run), curve, backdrop(run), *options, settings.anchored, area.is_example(run)
     )
+    if with_intervals and area.basis(run):
+        return replace(view, total=total_sentence(area.exceeded(run, view.threshold), view.subject))
+    return view
 
 
 def sentence_box(name: str) -> Any:

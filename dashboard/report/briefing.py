@@ -108,7 +108,7 @@ class Cards:
         said: dict[str, tuple[Markup | None, Markup]] = {}
         if view := found.area:
             self.threshold.show(view)
-            said["area"] = None, markup.hint(view.note)
+            said["area"] = None, markup.text(view.total) + markup.hint(view.note)
         if view and found.verdict:
             said["trust"] = (
                 markup.answer(answers.trust_sentence(found.verdict), found.verdict.level),

@@ -15,7 +15,7 @@ from core.study.schema import with_files
 from core.study.stages import area, change, checks, model, pair
 from core.study.stages.run import Run
 from core.survey.samples import SetAside
-from dashboard.findings import analytes, answers, markup, pattern, tables
+from dashboard.findings import analytes, markup, pattern, tables
 from dashboard.findings.numbers import number
 from dashboard.plots.viewport import Viewport
 from dashboard.report.analytes import sections as analyte_sections
@@ -74,8 +74,7 @@ def _beside(key: str, run: Run, found: Briefing) -> Markup:
     table = tables.zone_table(each, view.map.targets.is_area, view.subject, view.side)
     heading = "At the example limit" if found.example_limit else "At the study's own limit"
     facts = tables.area_facts(each[0], view.map.targets.is_area, view.subject, view.side, view.confidence)
-    total = markup.text(answers.total_sentence(each[0], view.subject))
-    return total + markup.heading("In figures" if view.subject.is_presence else heading) + table + markup.bullets(facts)
+    return markup.heading("In figures" if view.subject.is_presence else heading) + table + markup.bullets(facts)
 
 
 def _appendix(run: Run, found: Briefing, summary: dict[str, Any]) -> dict[str, Markup]:

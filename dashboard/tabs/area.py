@@ -15,7 +15,6 @@ from core.study.stages.area import Exceeded
 from core.study.stages.run import Run
 from core.survey.frame import Frame
 from dashboard.findings import markup
-from dashboard.findings.answers import total_sentence
 from dashboard.findings.pattern import provisional_sentence
 from dashboard.findings.tables import area_facts, zone_table
 from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view
@@ -121,7 +120,7 @@ class Overview(Part[Measured]):
         self.plots.show(view)
         subject, is_area = view.subject, view.map.targets.is_area
         self.provisional.set(markup.warnings([provisional_sentence(view.fitted)] * result.provisional))
-        self.total.set(markup.answer(total) if (total := total_sentence(result.thresholds[0], subject)) else Markup())
+        self.total.set(markup.answer(view.total) if view.total else Markup())
         self.box.visible = not subject.is_presence or len(view.curve.levels) > 1
         self.total_controls.visible = bool(result.total_settings)
         for key, box in self.total_boxes.items():

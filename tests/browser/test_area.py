@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from scipy.ndimage import map_coordinates
 
 from core.study.guess import new_study
-from core.study.stages import area, maps
+from core.study.stages import area, maps, scales
 from core.study.stages.run import Run
 from dashboard.findings.numbers import rough
 from dashboard.state.examples import example
@@ -87,7 +87,7 @@ def test_edits_errors_and_zoom(serve, visit):
     expect(visitor.answer).to_have_text(unanchored)
     visitor.switch("Anchor to the samples")
     visitor.type("Limit", "much")
-    expect(visitor.text("message")).to_contain_text("exceedance.thresholds must be a number")
+    expect(visitor.text("message")).to_contain_text("“Limit” (Area tab) must be a number")
     visitor.switch("Bayesian interval")
     expect(visitor.text("interval-note")).to_contain_text("Bayesian")
     bayesian = MEUSE.edit({"model.method": "bayes", "model.family": "matern"})
@@ -126,13 +126,14 @@ def test_counts_with_their_total_and_the_samples_share(serve, visit, tmp_path):
 
     visitor.tab("Model")
     expect(visitor.text("kind")).to_contain_text("Counts. The values are small whole numbers.")
-    visitor.press("Use the plain scale")
-    expect(visitor.text("scale")).to_contain_text("The plain scale. You chose it.")
+    tried = [option.inputs.transform.title for option in scales.options(Run(study, CACHE))]
+    visitor.press(f"Use the {tried[1]} scale")
+    expect(visitor.text("scale")).to_contain_text(f"The {tried[1]} scale. You chose it.")
     visitor.press("Take them as amounts with zeros")
     expect(visitor.text("kind")).to_contain_text("Amounts with zeros. You chose it.")
     visitor.press("Guess the kind again")
     visitor.press("Choose the scale for me")
-    expect(visitor.text("scale").locator("tbody tr")).to_have_count(5)
+    expect(visitor.text("scale").locator("tbody tr")).to_have_count(len(tried))
     visitor.tab("Area")
     expect(visitor.answer).to_have_text(expected_sentence(study, threshold))
 

@@ -1,7 +1,10 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from core.study.stages import model
+from core.study.stages.run import Run
 from dashboard.findings.numbers import fixed, number
+from dashboard.state.examples import example
 from tests.browser.studies import MEUSE, summary
 from tests.support import MEUSE as TABLE
 
@@ -57,6 +60,22 @@ def test_explore_follows_its_controls_and_links_its_selections(serve, visit):
     visitor.press("Send these terms to the Model tab")
     expect(visitor.page.locator(".tab-Model")).to_be_visible()
     expect(visitor.text("error")).to_contain_text("known at the samples but nowhere on the grid")
+
+
+def test_all_surveys_and_the_yearly_cycle(serve, visit):
+    coarse = {"area.cell": 15, "data.survey_by": "year", "data.transform": "log", "data.thin": 20}
+    study = example("groundwater").edit(
+        coarse | dict.fromkeys(("exceedance", "change", "time", "dependence", "explore"))
+    )
+    visitor = visit(serve(study).url)
+    visitor.tab("Model")
+    expect(visitor.text("history")).to_contain_text("is a pattern that drifts")
+    expect(visitor.text("answer")).to_contain_text("The other surveys")
+    for label, changes in (("Yearly cycle", {"model.cycle": True}), ("Use all surveys", {"model.history": False})):
+        visitor.switch(label)
+        study = study.edit(changes)
+        expect(visitor.text("parameters")).to_contain_text(fixed(model.fitted(Run(study)).log_likelihood))
+    expect(visitor.text("parameters")).not_to_contain_text("Drifting")
 
 
 def test_model(serve, visit):

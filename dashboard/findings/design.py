@@ -5,7 +5,7 @@ import math
 from core.study.stages.design import Design
 from core.study.stages.design_appraisal import Worth, as_percent, moved_mean
 from core.study.stages.fitted import Fitted
-from dashboard.findings.numbers import number, percent, with_unit
+from dashboard.findings.numbers import number, with_unit
 from dashboard.findings.subject import Subject
 
 
@@ -16,8 +16,10 @@ def _size(fitted: Fitted, difference: float) -> str:
         return with_unit(ratio, "%", 2)
     before, after = moved_mean(fitted, difference)
     if subject.is_presence:
-        return f"{number(100 * (after - before), 2)} percentage points, from {percent(before)} present,"
-    return with_unit(after - before, subject.unit, 2)
+        return f"about {number(100 * (after - before), 2)} percentage points"
+    if fitted.transform.name == "none" and subject.kind.is_continuous:
+        return with_unit(difference, subject.unit, 2)
+    return f"about {with_unit(after - before, subject.unit, 2)}"
 
 
 def error_sentence(made: Design) -> str:

@@ -78,6 +78,7 @@ def time_axis(chart: Any, times: Floats, labels: tuple[str, ...], per: str) -> f
 class _Chart:
     def __init__(self, name: str) -> None:
         self.figure = plot = style.chart(" ", height=240, tools="save", name=f"{name} chart")
+        plot.yaxis.formatter.power_limit_high = 9
         self.all = models.ColumnDataSource({column: [] for column in _COLUMNS})
         self.shown = models.ColumnDataSource({key: [0] for key in ("x", "survey", *_COLUMNS)}, name=f"{name} series")
         plot.varea("x", "low", "high", source=self.shown, color=style.BLUE, alpha=0.2)
@@ -213,7 +214,6 @@ class TimePlots:
             "total": [zone.total for zone in zones if zone.total],
         }
         for key, chart in self.charts.items():
-            chart.figure.visible = key in shown
             x = found.times - time_axis(chart.figure, found.times, found.surveys, found.per)
             if key in shown:
                 row = part * len(found.levels) + step if key == "beyond" else part
@@ -257,6 +257,7 @@ class TrendMaps:
     def __init__(self, viewport: Viewport, name: str, height: int = 340) -> None:
         self.slope, self.chance = (MapPlot(viewport, f"{name} {own}", height) for own in ("slope", "rising"))
         self.path = plot = style.chart("Centre of mass", height=height, tools="save", match_aspect=True)
+        plot.xaxis.ticker.desired_num_ticks = 4
         self._path = models.ColumnDataSource({"x": [0], "y": [0]}, name=f"{name} centre")
         self._ends = models.ColumnDataSource({key: [] for key in ("x", "y", "x0", "x1", "y0", "y1", "text")})
         self._on_map = models.ColumnDataSource({"x": [], "y": []})
@@ -275,11 +276,12 @@ class TrendMaps:
         self.slope.field(canvas, slope, colours_for(label, style.DIVERGING, slope))
         self.chance.frame("Where values are rising and falling", view.backdrop)
         self.chance.field(canvas, found.slopes.chance_of_rise, Colours("Chance of rising", style.DIVERGING, 0, 1))
-        self.path.visible = centre is not None
         self._on_map.data = {"x": centre.east.value, "y": centre.north.value} if centre else {"x": [], "y": []}
         if centre is None:
             return
-        unit, divisor = style.distance_unit(float(np.ptp([centre.east.low, centre.east.high])))
+        unit, divisor = style.distance_unit(
+            max(float(np.ptp([own.low, own.high])) for own in (centre.east, centre.north))
+        )
         path, ends = {}, {"text": [style.plain(found.surveys[which]) for which in (0, -1)]}
         for axis, own in (("x", centre.east), ("y", centre.north)):
             path[axis], low, high = (np.array([own.value, own.low, own.high]) - own.value[0]) / divisor

@@ -59,13 +59,13 @@ class SitesMap(MapPlot):
         columns = [
             models.TableColumn(
                 field=key, title=title, formatter=models.StringFormatter(nan_format="–"),
-                width={"site": 110, "trend": 150, "slope": 110, "p": 85}.get(key, 60),
+                width={"site": 100, "trend": 115, "slope": 90, "p": 72}.get(key, 55),
             )
             for key, title in titles.items()
         ]  # fmt: skip
         self.table = models.DataTable(
             name=f"{name} table", source=self.points, columns=columns, index_position=None, reorderable=False,
-            autosize_mode="force_fit", height=height, sizing_mode="stretch_width", stylesheets=[style.TABLE],
+            autosize_mode="none", height=height, sizing_mode="stretch_width", stylesheets=[style.TABLE],
         )  # fmt: skip
 
     def show(self, view: SitesView) -> None:
@@ -95,7 +95,7 @@ class SiteSeries:
     """A logarithmic axis is drawn as logarithms with round ticks, so that one figure serves every site."""
 
     def __init__(self, name: str, height: int = 280) -> None:
-        self.figure = plot = style.chart(" ", height=height, tools="save", y_range=(0, 1))
+        self.figure = plot = style.chart(" ", height=height, tools="save", x_range=(0, 1), y_range=(0, 1))
         self._band = models.ColumnDataSource({key: [0] for key in ("x", "y", "low", "high")})
         columns = "x", "y", "marker", "fill", "text"
         self._samples = models.ColumnDataSource({key: [] for key in columns}, name=f"{name} samples")
@@ -129,6 +129,8 @@ class SiteSeries:
             "fill": (signs == "").astype(float),
             "text": [f"{s}: {sign}{number(v, 6)}" for s, sign, v in zip(own.survey, signs, own.value, strict=True)],
         }
+        first, last = np.nanmin([*x, *times]) - shift, np.nanmax([*x, *times]) - shift
+        plot.x_range.update(start=first - 0.03 * (last - first), end=last + 0.03 * (last - first))
         self._limit.location, (start, end) = float(scale(view.threshold)), scale([low, high]).tolist()
         plot.y_range.update(start=start - 0.06 * (end - start), end=end + 0.06 * (end - start))
         ticks = {float(scale(tick)): number(tick, 6) for tick in round_ticks(Colours("", (), low, high, log))}

@@ -9,7 +9,7 @@ from core.explore.site_trends import FALSE_DISCOVERIES
 from core.study.stages.course import NoCourse
 from core.study.stages.run import Run
 from dashboard.findings import markup
-from dashboard.findings.time import centre_sentence, mean_sentences, site_sentence, slope_table
+from dashboard.findings.time import centre_sentence, mean_sentences, quantities, site_sentence, slope_table
 from dashboard.plots.time import TimePlots, TimeView, TrendMaps, time_view
 from dashboard.plots.time_sites import MOST_SITES, SiteSeries, SitesMap, SitesView, sites_view
 from dashboard.plots.viewport import Viewport
@@ -34,6 +34,7 @@ class Overview(Part[tuple[TimeView, SitesView]]):
         self.facts, self.table, self.centre = Text(name="time-facts"), Text(name="slopes"), Text(name="centre")
         self.about_sites, self.site = Text(), Text(name="site")
         self.by_site = column(self.about_sites, row(self.sites.figure, self.sites.table), self.site, self.series.figure)
+        self.charts, self.where = row(), row()
         self.example = button(
             "Open the groundwater example", lambda: self.session.open(example("groundwater")), visible=False
         )
@@ -44,11 +45,11 @@ class Overview(Part[tuple[TimeView, SitesView]]):
             row(plots.play, plots.time, plots.slider, css={"align-items": "flex-end"}),
             row(plots.values.figure, plots.probability.figure),
             row(plots.zone),
-            row(*(chart.figure for chart in plots.charts.values())),
+            self.charts,
             self.table,
             self.by_site,
             self.centre,
-            row(self.trends.chance.figure, self.trends.slope.figure, self.trends.path),
+            self.where,
             self.notes.view,
         ]
 
@@ -64,6 +65,14 @@ class Overview(Part[tuple[TimeView, SitesView]]):
         view, sites = result
         self.plots.show(view)
         self.trends.show(view)
+        # A chart that is hidden from the start finds no ranges, so one with nothing to show stays off the page.
+        path = [self.trends.path] if view.course.centre else []
+        for holder, figures in (
+            (self.charts, [self.plots.charts[key].figure for key in quantities(view.course)]),
+            (self.where, [self.trends.chance.figure, self.trends.slope.figure, *path]),
+        ):
+            if len(holder.objects) != len(figures):
+                holder.objects = figures
         self.facts.set(
             markup.text(mean_sentences(view.course)),
             markup.warnings(filter(None, [view.dropped])),

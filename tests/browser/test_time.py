@@ -33,4 +33,4 @@ def test_the_sliders_follow_core_without_the_server_and_a_well_shows_its_series(
     assert visitor.model("time probability image", MEAN_CHANCE) == pytest.approx(chance.mean(), abs=1e-4)
     visitor.release()
     visitor.press("Play", settle=False)
-    visitor.until("time values", "m.title.text.endsWith('2018')")
+    visitor.until("time values", "m.title.text.endsWith('2024')")

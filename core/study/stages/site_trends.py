@@ -110,7 +110,15 @@ def _visits(samples: Samples, frame: Frame) -> Visits:
         return len(pd.DataFrame({"site": sites, "time": time}).drop_duplicates()) - len(set(sites))
 
     # Names that are new at each visit to a place are those of samples, not of sites.
-    return Visits(places if revisits(places) > 4 * revisits(names) else names, time, "year" if by_date else "survey")
+    by_place = revisits(places) > 4 * revisits(names) or _are_reused(names, samples.xy)
+    return Visits(places if by_place else names, time, "year" if by_date else "survey")
+
+
+def _are_reused(names: Objects, xy: Floats) -> bool:
+    """Whether most names that recur do so far apart, as when each survey numbers its own sites from 1."""
+    groups = pd.DataFrame(xy).groupby(names)
+    reach = np.hypot(*(groups.max() - groups.min())[groups.size() > 1].to_numpy().T)
+    return bool(len(reach)) and bool(np.median(reach) > 0.05 * np.hypot(*np.ptp(xy, axis=0)))
 
 
 def _trends(samples: Samples, found: Visits, seed: int) -> Trends:

@@ -8,7 +8,7 @@ from scipy import stats
 
 import core
 from core.study.results.results import collect
-from core.study.stages import area, change, course, design, design_network, simulating
+from core.study.stages import area, change, course, design, design_network, simulating, site_trends
 from core.study.stages.design_appraisal import worth_of
 from core.study.stages.run import Run
 from core.study.study import study_from
@@ -108,6 +108,15 @@ def test_presences_in_surveys_without_dates_and_their_next_survey(tmp_path):
     assert made.setting.goal.noise > 0, "a presence tells less than a measurement"
     assert "independent" not in (said := detection_sentence(made, worth_of(run, made), "change"))
     assert "percentage points" in said
+
+
+def test_names_that_each_survey_gives_to_other_places_are_not_sites(tmp_path):
+    run = network(tmp_path)
+    assert len(site_trends.sites(run)) == 20
+    table = pd.read_csv(tmp_path / "a.csv")
+    table[["x", "y"]] = np.random.default_rng(2).uniform(0, 100, (100, 2))
+    table.to_csv(tmp_path / "b.csv", index=False)
+    assert site_trends.sites(run.edit({"data.file": "b.csv"})) == ()
 
 
 def test_one_survey_gives_a_warning_and_the_other_results(tmp_path):

@@ -49,12 +49,21 @@ class Structure:
             return np.ones(())
         first, second = self.clock(a), self.clock(b)
         if first.ndim > 1:
-            return self.after(np.abs(first[..., :, None] - second[..., None, :]))
+            return self._within_groups(first, second)
         (first, rows), (second, columns) = (np.unique(own, return_inverse=True) for own in (first, second))
         elapsed = np.abs(first[:, None] - second)
         table = elapsed * self.after(elapsed - (elapsed > 0)) if slope else self.after(elapsed)
         table = table if len(second) == 1 else table.take(columns, axis=1)
         return table if len(first) == 1 else table.take(rows, axis=0)
+
+    def _within_groups(self, first: Floats, second: Floats) -> Floats:
+        """φ^|s − t| is the lesser of φˢ/φᵗ and its inverse, which spares an exponential for every pair."""
+        rate = np.log(self.persistence) if self.persistence > 0 else np.nan
+        a, b = (rate * (own - first[..., -1:]) for own in (first, second))
+        if not max(np.abs(a).max(), np.abs(b).max()) < 30:
+            return self.after(np.abs(first[..., :, None] - second[..., None, :]))
+        ratio = np.exp(a)[..., :, None] * np.exp(-b)[..., None, :]
+        return np.minimum(ratio, 1 / ratio, out=ratio)
 
     def after(self, years: Floats) -> Floats:
         """φ^years; a negative φ needs whole years. The least value keeps products from going subnormal."""

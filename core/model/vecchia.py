@@ -41,11 +41,9 @@ def predecessors(sites: Sites, order: Ints) -> Ints:
 
 def block_covariances(covariance: Covariance, sites: Sites, noise: Floats, blocks: Ints) -> Floats:
     """(blocks, k, k) matrices V. An index of −1 stands for an unrelated sample."""
-    group, unused = sites[blocks], blocks < 0
+    matrices, unused = covariance.among(sites[blocks], noise[blocks]), blocks < 0
     if not unused.any():
-        return covariance.among(group, noise[blocks])
-    group.xy[unused] = -1e9 * np.arange(1, unused.sum() + 1)[:, None]
-    matrices = covariance.among(group, noise[blocks])
+        return matrices
     matrices *= ~(unused[:, :, None] | unused[:, None]) | np.eye(blocks.shape[1], dtype=bool)
     return matrices
 

@@ -16,13 +16,15 @@ from core.model.gls import DenseGls
 from core.model.intervals import Forecast, groups_left_out, left_out
 from core.model.observations import Observations
 from core.parallel import in_threads
-from core.predict.tiles import by_place, expand, tiles
+from core.predict.tiles import Expansion, by_place, expand, tiles
 from core.progress import report
 from core.survey.sites import Sites, distinct_places
 
 _CHUNK_ELEMENTS = 2**17
 _TILE_TOLERANCE = 1e-8
 """Of a sample's variance given all others, so that a nearly singular model is not expanded at all."""
+_LOOSE_TOLERANCE = 1e-5
+"""For interpolation alone, where no variance has to be found as a small difference."""
 SCORE_POINTS = np.linspace(-4, 4, 17)
 
 
@@ -145,12 +147,13 @@ class Kriging:
             scores = self._estimator @ white
             coefficients, weights = self.inverse_triangle @ scores, self.gls.back(white - self.gls.basis @ scores)
             result = coefficients.T @ places.trend.T
-            for chunk in chunks(len(places), len(self.data) // (30 if self._places else 1), "Kriging"):
-                sites = places.sites[chunk]
-                if self._places and (found := by_place(self.covariance, sites, self.data.sites, *self._places)):
-                    result[:, chunk] += (found.series @ weights).T @ found.terms
+            tiled = [] if self._places else tiles(self.covariance, places.sites, len(self.data))
+            for rows in tiled or chunks(len(places), len(self.data) // (30 if self._places else 1), "Kriging"):
+                sites = places.sites[rows]
+                if found := self._expanded(sites, _LOOSE_TOLERANCE * bool(tiled)):
+                    result[:, rows] += np.vstack([found.series @ weights, weights[found.near]]).T @ found.terms
                 else:
-                    result[:, chunk] += weights.T @ self.covariance.between(self.data.sites, sites)
+                    result[:, rows] += weights.T @ self.covariance.between(self.data.sites, sites)
             return result
 
         return interpolate
@@ -187,11 +190,20 @@ class Kriging:
             np.matmul(cross[:, :stop], self._dense.inverse_factor[start:stop, :stop].T, out=white[:, start:stop])
         return white.T
 
+    def _expanded(self, sites: Sites, tolerance: float) -> Expansion | None:
+        """The covariances with the samples in fewer terms: by place, or, with a tolerance, across a tile."""
+        if self._places:
+            return by_place(self.covariance, sites, self.data.sites, *self._places)
+        return (
+            expand(self.covariance, sites, self.data.sites, tolerance / self.gls.inverse_diagonal)
+            if tolerance
+            else None
+        )
+
     def _products(self, sites: Sites, probes: Floats, is_tile: bool) -> tuple[Floats, Floats]:
         """probes @ A, and the squared length of each column of A."""
-        samples, tolerance = self.data.sites, _TILE_TOLERANCE / self.gls.inverse_diagonal
-        found = by_place(self.covariance, sites, samples, *self._places) if self._places else None
-        if found := found or (expand(self.covariance, sites, samples, tolerance) if is_tile else None):
+        samples = self.data.sites
+        if found := self._expanded(sites, _TILE_TOLERANCE * is_tile):
             white = np.vstack([self._whiten(found.series).T, self._dense.inverse_factor.T[found.near]])
             return probes @ white.T @ found.terms, column_dot(found.terms, white @ white.T @ found.terms)
         products, squares, size = np.empty((len(probes), len(sites))), np.empty(len(sites)), _chunk_size(len(samples))

@@ -30,6 +30,7 @@ def add_exceedance(run: Run, out: Outputs) -> None:
             keys |= {
                 "simulations": settings.simulations,
                 "simulation_method": drawn.fields.method,
+                "simulation_targets": len(drawn.targets),
                 "threshold_sd": settings.threshold_sd,
             }
             keys["includes_covariance_uncertainty"] = model.fitted(run).allows_for_estimation

@@ -74,9 +74,12 @@ class Simulated:
 
 
 def on_simulated_grid(run: Run, fitted: Fitted) -> Run:
-    """The more surveys there are, the coarser it is. It is one grid for all tabs, so that their maps are the same."""
-    surveys = len(fitted.surveys)
-    return survey.coarser(run, 30_000 if surveys == 1 else int(np.clip(24_000 // surveys, 1500, 8000)))
+    """One grid for all tabs, so that their maps are the same.
+
+    Each cell draws its own nugget, which must stay small beside the interval: more samples need more cells.
+    """
+    surveys, cells = len(fitted.surveys), int(np.clip(12 * len(fitted.all_samples), 8000, 30_000))
+    return survey.coarser(run, cells if surveys == 1 else int(np.clip(24_000 // surveys, 1500, 8000)))
 
 
 def anchors(fitted: Fitted, which: int, targets: Targets, covariates: Values, count: int) -> Anchors:
@@ -101,8 +104,7 @@ def simulated(
     if not count:
         return None
     surveys, fitted, coarse = surveys or (fitted.which,), replace(fitted, which=0), on_simulated_grid(run, fitted)
-    large = coarse is not run and len(fitted.surveys) == 1
-    notes = [f"Intervals come from maps simulated on cells of {coarse.area.cell:g} m."] if large else []
+    notes = []
     targets = survey.targets(coarse)
     if count * len(targets) * len(surveys) > _MOST_VALUES:
         most = _MOST_VALUES // (len(targets) * len(surveys))

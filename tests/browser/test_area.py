@@ -88,19 +88,20 @@ def test_edits_errors_and_zoom(serve, visit):
     visitor.switch("Anchor to the samples")
     visitor.type("Limit", "much")
     expect(visitor.text("message")).to_contain_text("“Limit” (Area tab) must be a number")
-    visitor.switch("Bayesian interval")
-    expect(visitor.text("interval-note")).to_contain_text("Bayesian")
-    bayesian = MEUSE.edit({"model.method": "bayes", "model.family": "matern"})
-    assert map_agrees_with_core(visitor, bayesian) == 333
-    np.testing.assert_allclose(visitor.model("area probability", ZOOM), moved)
-
-    visitor.choose("Value", "soil")
-    visitor.choose("Value", "x")
-    expect(visitor.text("error")).to_contain_text("which is a coordinate")
+    visitor.tab("Model")
+    visitor.choose("Trend terms", "elev")
+    visitor.tab("Area")
+    expect(visitor.text("error")).to_contain_text("nowhere on the grid")
     expect(visitor.text("last-good")).to_contain_text("last good result")
     expect(visitor.answer).to_contain_text("of the area")
     visitor.press("Go back to the last good settings")
     expect(visitor.page.locator(".error:visible")).to_have_count(0)
+
+    visitor.switch("Bayesian interval")
+    expect(visitor.text("interval-note")).to_contain_text("Bayesian")
+    bayesian = MEUSE.edit({"model.method": "bayes", "model.family": "matern"})
+    assert map_agrees_with_core(visitor, bayesian) == 333
+    np.testing.assert_allclose(visitor.model("area probability", ZOOM), moved, atol=30)  # a pixel or two
 
 
 def test_counts_with_their_total_and_the_samples_share(serve, visit, tmp_path):

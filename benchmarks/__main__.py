@@ -16,6 +16,8 @@ GROUPS = (
     methods.design,
     papers.thresholds,
     papers.jobs,
+    scale.command,
+    scale.monitoring,
     scale.sizes,
     scale.approximation,
     browser.page,

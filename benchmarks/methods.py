@@ -1,5 +1,6 @@
 """The statistics beside PyKrige, GSTools, gstat, nlme and fields."""
 
+import os
 from collections.abc import Iterator
 from functools import partial
 
@@ -7,6 +8,7 @@ import gstools
 import numpy as np
 import shapely
 from pykrige.ok import OrdinaryKriging
+from threadpoolctl import threadpool_limits
 
 from benchmarks.measuring import SIDE, TRUTH, Row, Timed, faster, in_r, lattice, survey, timed
 from core.arrays import Floats
@@ -58,10 +60,12 @@ def fitting() -> Iterator[Row]:
             )
 
 
-def _pykrige(data: Observations, xy: Floats) -> Floats:
+def pykrige(data: Observations, xy: Floats) -> Floats:
     parameters = {"psill": 0.8, "range": 3 * 1500, "nugget": 0.2}
-    model = OrdinaryKriging(*data.sites.xy.T, data.values, "exponential", parameters)
-    return np.array(model.execute("points", *xy.T))
+    with threadpool_limits(os.cpu_count(), "blas"):
+        return np.array(
+            OrdinaryKriging(*data.sites.xy.T, data.values, "exponential", parameters).execute("points", *xy.T)
+        )
 
 
 def _krige(data: Observations, xy: Floats) -> Floats:
@@ -75,7 +79,7 @@ def kriging() -> Iterator[Row]:
         data = survey(count)
         ours, peers = (
             timed(partial(_krige, data, xy)),
-            {"PyKrige": timed(partial(_pykrige, data, xy)), "gstat": in_r("kriging", data, xy)},
+            {"PyKrige": timed(partial(pykrige, data, xy)), "gstat": in_r("kriging", data, xy)},
         )
         gap = max(np.abs(peer.result - ours.result).max() for peer in peers.values())
         yield faster(f"Kriging with variance, 40,000 cells, n = {count:,}", ours, peers, target, gap, 1e-6, "differ by")

@@ -14,6 +14,7 @@ from core.model.form import Form
 from core.model.maximise import fit_likelihood
 from core.study.stages import area, design, pair, survey
 from core.study.stages.run import Run
+from core.study.study import Study
 from dashboard.state.examples import example
 
 
@@ -25,8 +26,12 @@ def _aim(work: str, job: Callable[[], object], seconds: float, words: str) -> Ro
     return Row(work, f"{took:.3g} s", "", "", words, took <= 2 * seconds, "")
 
 
+def _wetland() -> Study:
+    return example("wetland").edit({"data.transform": "log", "change": {"regions": {"by": "canal"}, "ladder": True}})
+
+
 def thresholds() -> Iterator[Row]:
-    found, form = pair.regional(Run(example("wetland"))), Form(regions=True)
+    found, form = pair.regional(Run(_wetland())), Form(regions=True)
     data, start = found.stationary.data, found.stationary
 
     def refit_everywhere() -> float:
@@ -52,7 +57,7 @@ def thresholds() -> Iterator[Row]:
 
 
 def jobs() -> Iterator[Row]:
-    run = Run(example("wetland").edit({"change.other_regions": None}))
+    run = Run(_wetland())
     yield _aim("The ladder with 199 draws", lambda: pair.ladder(run), 60, "about 60 s")
     planned = run.edit({"design": {"goal": "change", "sites": 100}})
     yield _aim("A 100-site design for change", lambda: design.design(planned), 10, "about 10 s")

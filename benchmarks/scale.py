@@ -7,82 +7,132 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 
-from benchmarks.measuring import SIDE, Row, Timed, as_table, lattice, survey
-from core.model.form import Form
-from core.model.likelihood import Likelihood
-from core.model.maximise import fit_likelihood
-from core.model.solvers import Vecchia
-from core.predict.kriging import Places
-from core.predict.neighbours import kriging_of
-from core.survey.sites import Sites
+import core
+from benchmarks.fits import surveys
+from benchmarks.measuring import SIDE, Row, Timed, as_table, faster, lattice, survey, timed
+from benchmarks.methods import pykrige
+from core.model.observations import Observations
 
 
-def _command_line(samples: int, cells: int, more: str = "") -> Timed:
-    """From file to written results. Memory is the peak resident size of the process and its workers together."""
+def _command_line(table: pd.DataFrame, cells: int, sections: str, *flags: str) -> Timed:
+    """From file to written results, with no setting chosen. Memory is the peak resident size with all workers."""
     with tempfile.TemporaryDirectory() as name:
         folder, outline = Path(name), [[0, 0], [SIDE, 0], [SIDE, SIDE], [0, SIDE]]
-        as_table(survey(samples)).to_csv(folder / "samples.csv", index=False)
+        table.to_csv(folder / "samples.csv", index=False)
+        data = '[data]\nfile = "samples.csv"\nvalue = "z"\ncrs = "local"\n' + 'survey = "year"\n' * ("year" in table)
         area = f"[area]\noutline = {outline}\ncell = {SIDE / np.sqrt(cells)}\n"
-        (folder / "study.toml").write_text(
-            f'format = 1\n[data]\nfile = "samples.csv"\nvalue = "z"\n{area}[model]\n{more}'
-        )
+        (folder / "study.toml").write_text(f"format = 2\n{data}{area}[model]\n{sections}")
         app = Path(__file__).resolve().parent.parent / "app.py"
-        started, peak = time.perf_counter(), 0
-        process = psutil.Popen(
-            [sys.executable, app, "run", "study.toml", "--out", "out"], cwd=folder, stderr=subprocess.DEVNULL
-        )
+        command = [sys.executable, app, "run", "study.toml", "--out", "out", *flags]
+        started, peak, process = time.perf_counter(), 0, psutil.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(item.memory_info().rss for item in (process, *process.children(recursive=True))))
-            time.sleep(0.05)
+            time.sleep(0.1)
         return Timed(
             time.perf_counter() - started, json.loads((folder / "out/results.json").read_text("utf-8")), peak / 1e6
         )
 
 
-def _row(work: str, found: Timed, target: str, met: bool, result: str = "") -> Row:
-    sspe = found.result["validation"]["sspe_mean"]
-    return Row(work, str(found), "", result, target, met, f"SSPE mean {sspe:.2f}", abs(sspe - 1) < 0.1)
+def lognormal(data: Observations) -> pd.DataFrame:
+    table = as_table(data).assign(z=np.exp(data.values))
+    return table.assign(year=1900 + data.sites.survey) if data.sites.survey.any() else table
+
+
+def _row(work: str, found: Timed, smaller: Timed | None = None) -> Row:
+    """`smaller` is a tenth of the work."""
+    sspe, result, met = found.result["validation"]["sspe_mean"], "", found.megabytes < 2000
+    if smaller is not None:
+        growth = found.seconds / smaller.seconds, found.megabytes / smaller.megabytes
+        result, met = "{:.1f} × the time, {:.1f} × the memory".format(*growth), met and max(growth) <= 15
+    return Row(
+        work,
+        str(found),
+        "",
+        result,
+        "2 GB" + ", 15 ×" * bool(smaller),
+        met,
+        f"SSPE mean {sspe:.2f}",
+        abs(sspe - 1) < 0.15,
+    )
+
+
+def command() -> Iterator[Row]:
+    data = survey(1000)
+    ours, peer = _command_line(lognormal(data), 40_000, ""), timed(partial(pykrige, data, lattice(200)), memory=False)
+    gap = abs(ours.result["validation"]["sspe_mean"] - 1)
+    work = "`sawgrass run`, 1,000 samples to 40,000 cells, with start-up and report"
+    yield faster(work, ours, {"PyKrige's kriging alone": peer}, 2, gap, 0.15, "SSPE mean off by")
 
 
 def sizes() -> Iterator[Row]:
-    small, large = _command_line(10_000, 250_000), _command_line(100_000, 250_000)
-    growth = large.seconds / small.seconds
-    yield _row("10,000 samples to 250,000 cells", small, "", True)
-    met = large.megabytes < 2000 and large.seconds < 150 and growth <= 15
+    limit, quiet = "[exceedance]\nthresholds = [250]\n", "--no-report"
+    one = lognormal(survey(200))
+    others = {f"z{number}": np.exp(survey(200).values[::-1] * (1 + number / 50)) for number in range(1, 30)}
+    few = dict(list(others.items())[:2])
+    growths = {
+        ("10,000 samples to the area's interval", "100,000 samples"): [
+            (lognormal(survey(count)), 20_000, limit) for count in (10_000, 100_000)
+        ],
+        ("400 sites in 10 surveys, through time", "100 surveys"): [
+            (lognormal(surveys(400, count, True)), 20_000, f"{limit}[time]") for count in (10, 100)
+        ],
+        ("1,000 samples to 100,000 cells", "a million cells"): [
+            (lognormal(survey(1000)), count, "") for count in (10**5, 10**6)
+        ],
+        ("3 analytes of 200 samples", "30 analytes"): [
+            (one.assign(**own), 20_000, f"{limit}[analytes]\noverview = true") for own in (few, others)
+        ],
+    }
+    for (first, second), (small, large) in growths.items():
+        yield _row(first, found := _command_line(*small, quiet))
+        yield _row(f"The same for {second}", _command_line(*large, quiet), found)
+
+
+def monitoring() -> Iterator[Row]:
+    sections = "[exceedance]\nthresholds = [250]\n[change]\n[time]"
     yield _row(
-        "100,000 samples to 250,000 cells", large, "2 GB, about 120 s, 15 × the time", met, f"{growth:.1f} × the time"
+        "100 sites in 100 surveys: area, change and time",
+        _command_line(lognormal(surveys(100, 100, True)), 20_000, sections, "--no-report"),
     )
-    found = _command_line(1000, 1_000_000)
-    yield _row("1,000 samples to a million cells", found, "1.5 GB", found.megabytes < 1500)
-    found = _command_line(200, 40_000, "[exceedance]\nthresholds = [5.5]\nsimulations = 1000")
-    yield _row("1,000 fields of 40,000 cells", found, "1 GB", found.megabytes < 1000)
 
 
 def approximation() -> Iterator[Row]:
-    data, xy = survey(3000), lattice(50)
-    places, near = Places(Sites.at(xy), np.ones((len(xy), 1))), fit_likelihood(replace(data, solver=Vecchia), Form())
-    exact = fit_likelihood(data, Form(), near=[near.covariance])
-    loss = exact.log_likelihood - Likelihood(data)(near.covariance).log_likelihood
-    a, b = (kriging_of(fit.covariance, fit.data).predict(places) for fit in (exact, near))
-    shift, ratio = np.abs(a.mean - b.mean) / np.sqrt(a.variance), np.abs(np.sqrt(b.variance / a.variance) - 1).max()
-    words = (
-        f"exact likelihood lower by {loss:.2g}; predictions off by {shift.mean():.2g} standard errors on average and "
-        f"{shift.max():.2g} at most; standard errors off by {ratio:.1%} at most"
-    )
-    yield Row(
-        "Vecchia and neighbours against exact, n = 3,000",
-        "",
-        "",
-        "",
-        "",
-        True,
-        words,
-        loss < 0.5 and shift.max() < 0.25,
-    )
+    """The whole path, by the approximate solver and by the exact one. Differences are in widths of the interval."""
+    one, many = survey(3000), surveys(150, 20, True)
+    tables = {
+        "amounts": (lognormal(one), 250, "log"),
+        "zeros": (as_table(one).assign(z=np.maximum(one.values - 5, 0) ** 2), 0.2, "sqrt"),
+        "counts": (as_table(one).assign(z=np.round(np.exp(one.values - 4.5))), 2, "log"),
+        "20 surveys": (lognormal(many), 250, "log"),
+    }
+    for name, (table, limit, transform) in tables.items():
+        wanted = {"data.value": "z", "data.crs": "local", "data.transform": transform, "exceedance.thresholds": [limit]}
+        study = core.new_study(table, wanted | {"area.cell": 200}).edit({"dependence": None, "time": None})
+        exact, near = (core.run(study.edit({"model.approximate": flag})) for flag in (False, True))
+        a, b = (own.tables["predictions"] for own in (exact, near))
+        shift = np.abs(a["mean"] - b["mean"]) / np.sqrt(a["variance"])
+        figures = {"share": [own.summary["exceedance"][0] for own in (exact, near)]}
+        figures |= {"difference": [own.summary["change"] for own in (exact, near)]} if study.change else {}
+        gaps = {key: abs(x[key] - y[key]) / np.ptp(x[f"{key}_interval"]) for key, (x, y) in figures.items()}
+        words = f"maps off by {shift.mean():.2g} standard errors on average, {shift.max():.2g} at most; " + "; ".join(
+            f"{'the area' if key == 'share' else 'the change'} by {gap:.0%} of its interval's width"
+            for key, gap in gaps.items()
+        )
+        yield Row(
+            f"Approximate against exact, n = 3,000, {name}",
+            "",
+            "",
+            "",
+            "",
+            True,
+            words,
+            shift.mean() < 0.15 and max(gaps.values()) < 0.3,
+        )

@@ -16,6 +16,7 @@ TREND = {"trend": ["sqrt(dist)"]}
 class Case:
     title: str
     tolerance: float
+    """About five times the agreement reached: the peer's printed digits, or where the two optimisers stop."""
     """Relative. Where an optimiser found the values, it is that of the peer's stopping rule."""
     make: object
     """From a folder for files to the study."""
@@ -45,20 +46,20 @@ def _meuse(data=(), **sections):
 
 
 CASES = {
-    "meuse-variograms": Case("Variograms and sill index", 1e-7, _meuse(explore={"lag": 150, "max_lag": 1500})),
-    "meuse-kriging": Case("Kriging and leave-one-out", 1e-6, _kriging),
+    "meuse-variograms": Case("Variograms and sill index", 2e-8, _meuse(explore={"lag": 150, "max_lag": 1500})),
+    "meuse-kriging": Case("Kriging and leave-one-out", 2e-8, _kriging),
     "meuse-reml": Case(
         "REML, and the share over a limit",
-        1e-3,
+        5e-4,
         _meuse(area={"targets": "grid.csv"}, model=TREND, exceedance={"thresholds": [500], "simulations": 0}),
     ),
-    "meuse-spherical": Case("Spherical", 1e-3, _meuse(model=TREND | {"family": "spherical"})),
-    "meuse-anisotropy": Case("Anisotropy", 1e-3, _meuse(model=TREND | {"anisotropy": True})),
+    "meuse-spherical": Case("Spherical", 3e-5, _meuse(model=TREND | {"family": "spherical"})),
+    "meuse-anisotropy": Case("Anisotropy", 5e-4, _meuse(model=TREND | {"anisotropy": True})),
     "meuse-matern": Case(
-        "Matérn", 1e-3, _meuse({"categories": ["ffreq"]}, model={"trend": ["sqrt(dist)", "ffreq"], "family": "matern"})
+        "Matérn", 6e-4, _meuse({"categories": ["ffreq"]}, model={"trend": ["sqrt(dist)", "ffreq"], "family": "matern"})
     ),
     "meuse-regions": Case(
-        "Regions", 5e-3, _meuse({"transform": "none"}, model=TREND | {"regions": {"by": "dist", "threshold": 0.2}})
+        "Regions", 3e-5, _meuse({"transform": "none"}, model=TREND | {"regions": {"by": "dist", "threshold": 0.2}})
     ),
     # gstat stops reweighting sooner, and the parameters differ a little.
     "meuse-wls": Case(
@@ -66,9 +67,9 @@ CASES = {
         0.01,
         _meuse(explore={"lag": 100, "max_lag": 1500}, model={"family": "spherical", "method": "wls"}),
     ),
-    "pm10-cokriging": Case("Cokriging of the change in PM10", 1e-3, _cokriging),
+    "pm10-cokriging": Case("Cokriging of the change in PM10", 2e-8, _cokriging),
 }
-LIKELIHOOD_TOLERANCE = 0.01
+LIKELIHOOD_TOLERANCE = 1e-3
 """The peers' optimisers stop within this of the peak."""
 
 

@@ -14,7 +14,7 @@ import geopandas
 import numpy as np
 import rasterio
 import xlsxwriter
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 
 from core.arrays import Floats, Objects
 
@@ -126,7 +126,7 @@ def write_geotiff(
         "compress": "deflate",
         "interleave": "band",
     }
-    transform = from_origin(west, north, cell, cell)
+    transform = Affine(cell, 0, west, 0, -cell, north)
     with rasterio.open(path, "w", driver="GTiff", crs=crs, transform=transform, nodata=NO_DATA, **profile) as tiff:
         for number, (name, values) in enumerate(bands.items(), 1):
             image = to_image(values)

@@ -1,9 +1,9 @@
 """Draws the simulated wetland: `python -m data.wetland.simulate` rewrites this folder's data files.
 
-Log phosphorus follows model M2 with the parameters of table 3 in Marchant and others (see docs/methods.md):
-an edge within 1,103 m of
-the canal, and an interior whose standard deviation is 0.37 of the edge's in the first survey and 0.50 in the second.
-The outline, the means and the cattail cover are invented.
+Phosphorus enters at three inflows, and its logarithm falls with the root of the distance from them. Around that
+gradient it follows model M2 with the parameters of table 3 in Marchant and others (see docs/methods.md): an edge within
+1,103 m of the canal, and an interior whose standard deviation is 0.37 of the edge's in the first survey and 0.50 in the
+second. The outline, the gradient and the cattail cover are invented.
 """
 
 import json
@@ -15,13 +15,16 @@ import pandas as pd
 import shapely
 from scipy import interpolate, special
 
+from core.arrays import Floats
 from core.model.covariance import Covariance, Structure
 from core.survey.schemes import scattered
 from core.survey.sites import Sites
 
 SEED = 3
 THRESHOLD = 1103.0
-YEARS, COUNTS, MEANS = (2012, 2024), (90, 120), (np.log(350), np.log(470))
+YEARS, COUNTS, AT_INFLOWS = (2012, 2024), (90, 120), (1700.0, 2500.0)
+DECLINE = 0.65
+"""Of the logarithm, for each root of a kilometre."""
 COVARIANCE = Covariance(
     nugget=np.array([[0.28, 0.03], [0.03, 0.15]]),
     structures=(Structure("exponential", np.array([[0.25, 0.24], [0.24, 0.26]]), 5535.0),),
@@ -34,6 +37,15 @@ _CORNERS_KM = [(3, 2), (11, 0), (19, 2.5), (25, 8), (26, 15), (21, 21), (14, 25)
 def outline() -> shapely.Polygon:
     curve = interpolate.CubicSpline(range(len(_CORNERS_KM)), _CORNERS_KM, bc_type="periodic")
     return shapely.Polygon(np.round(ORIGIN + 1000 * curve(np.linspace(0, len(_CORNERS_KM) - 1, 81))))
+
+
+def inflows() -> list[shapely.Point]:
+    return [outline().exterior.interpolate(place, normalized=True) for place in (0.55, 0.68, 0.85)]
+
+
+def gradient(xy: Floats) -> Floats:
+    """What the distance from the nearest inflow takes off the logarithm."""
+    return DECLINE * np.sqrt(shapely.distance(shapely.points(xy), shapely.MultiPoint(inflows())) / 1000)
 
 
 def draw(seed: int) -> pd.DataFrame:
@@ -53,7 +65,7 @@ def draw(seed: int) -> pd.DataFrame:
     canal = shapely.distance(shapely.points(xy), area.exterior)
     sites = Sites.at(xy, survey, (canal >= THRESHOLD).astype(int))
     residual = np.linalg.cholesky(COVARIANCE.among(sites)) @ random.standard_normal(len(xy))
-    table["phosphorus"] = np.round(np.exp(np.array(MEANS)[survey] + residual), 1)
+    table["phosphorus"] = np.round(np.array(AT_INFLOWS)[survey] * np.exp(residual - gradient(xy)), 1)
     cover = 100 * special.expit(1.0 - canal / 800 + 0.8 * residual + 0.5 * random.standard_normal(len(xy)))
     table["cattail_cover"] = np.where(survey == 1, np.round(cover), np.nan)
     return table
@@ -77,11 +89,7 @@ def write(folder: Path, seed: int = SEED) -> None:
     draw(seed).to_csv(folder / "samples.csv", index=False, float_format="%g", lineterminator="\n")
     _write_layer(folder / "boundary.geojson", {"Wetland": area})
     _write_layer(folder / "canal.geojson", {"Rim canal": shapely.LineString(area.exterior)})
-    inflows = {
-        f"Inflow {number}": area.exterior.interpolate(place, normalized=True)
-        for number, place in enumerate((0.55, 0.68, 0.85), 1)
-    }
-    _write_layer(folder / "inflows.geojson", inflows)
+    _write_layer(folder / "inflows.geojson", {f"Inflow {number}": point for number, point in enumerate(inflows(), 1)})
     boxes = {"North marsh": (-2, 15, 30, 30), "West marsh": (-2, -2, 13, 15), "East marsh": (13, -2, 30, 15)}
     zones = {
         name: area.intersection(shapely.box(*(np.tile(ORIGIN, 2) + 1000 * np.array(box))))

@@ -14,9 +14,11 @@ REGIONAL = Form(regions=True)
 
 
 def wetland(seed, every=1):
+    """With the known gradient from the inflows taken out."""
     table = simulate.draw(seed)[::every]
     xy, survey = table[["x", "y"]].to_numpy(float), (table.year == simulate.YEARS[1]).to_numpy(int)
-    data = Observations.exact(Sites.at(xy, survey), np.log(table["phosphorus"].to_numpy()), np.eye(2)[survey])
+    level = np.log(table["phosphorus"].to_numpy()) + simulate.gradient(xy)
+    data = Observations.exact(Sites.at(xy, survey), level, np.eye(2)[survey])
     return data, shapely.distance(shapely.points(xy), simulate.outline().exterior)
 
 

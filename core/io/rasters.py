@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import rasterio
@@ -18,30 +20,45 @@ _TIFF_SIGNATURES = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _ENDS_OF_TYPES = (-(2**31), 1 - 2**31, -32768, -32767, 32767, 65535, 2**31 - 1, 2**32 - 1)
 
 
-def sample_raster(source: Source, xy: Floats, crs: str | None) -> tuple[Floats, tuple[str, ...]]:
-    """The first band's value in the pixel under each point (NaN where it has none), and notes."""
+def is_tiff(source: Source) -> bool:
+    return source.read(4).startswith(_TIFF_SIGNATURES)
+
+
+@contextmanager
+def opened_tiff(source: Source) -> Iterator[rasterio.DatasetReader]:
     remedy = "Export it as a GeoTIFF with its CRS."
-    if not source.read(4).startswith(_TIFF_SIGNATURES):
+    if not is_tiff(source):
         raise InputError(f"{source.name} is not a GeoTIFF. {remedy}")
     try:
         # From memory and with one driver, GDAL has no side files or references to follow.
         with warnings.catch_warnings(action="ignore"), rasterio.open(io.BytesIO(source.read()), driver="GTiff") as tiff:
-            if tiff.transform.is_identity:
+            if tiff.transform.is_identity or tiff.transform.is_degenerate:
                 raise InputError(f"{source.name} does not say where it lies. {remedy}")
-            return _sample(tiff, source.name, xy, crs)
+            yield tiff
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError):
         raise InputError(f"{source.name} is damaged. {remedy}") from None
 
 
-def _sample(tiff: rasterio.DatasetReader, name: str, xy: Floats, crs: str | None) -> tuple[Floats, tuple[str, ...]]:
+def check_size(tiff: rasterio.DatasetReader, name: str) -> None:
+    """Refuses what cannot be held as real numbers."""
+    if tiff.dtypes[0].startswith("complex"):
+        raise InputError(f"{name} holds complex numbers. Export the amplitude, or another real band.")
     unpacked = tiff.width * tiff.height * tiff.count * np.dtype(tiff.dtypes[0]).itemsize
     if unpacked > MAX_UNPACKED_BYTES:
         raise InputError(
             f"{name} unpacks to {unpacked / MEGABYTE:,.0f} MB, and the limit is "
             f"{MAX_UNPACKED_BYTES // MEGABYTE:,} MB. Clip it to the study's area."
         )
-    if tiff.dtypes[0].startswith("complex"):
-        raise InputError(f"{name} holds complex numbers. Export the amplitude, or another real band.")
+
+
+def sample_raster(source: Source, xy: Floats, crs: str | None) -> tuple[Floats, tuple[str, ...]]:
+    """The first band's value in the pixel under each point (NaN where it has none), and notes."""
+    with opened_tiff(source) as tiff:
+        check_size(tiff, source.name)
+        return _sample(tiff, source.name, xy, crs)
+
+
+def _sample(tiff: rasterio.DatasetReader, name: str, xy: Floats, crs: str | None) -> tuple[Floats, tuple[str, ...]]:
     notes = [f"{name} has {tiff.count} bands; the first was used."] if tiff.count > 1 else []
     (x, y), doubt = _in_its_crs(tiff, name, xy, crs)
     inverse = ~tiff.transform

@@ -87,6 +87,8 @@ class Area:
     cell: Distance | None = None
     targets: FileName | None = None
     zones: Zones | None = None
+    backdrops: Annotated[tuple[FileName, ...], AtMost(20)] = ()
+    opacity: Annotated[float, Within(0, 1)] | None = None
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,15 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import shapely
 
 from core.errors import InputError
 from core.io.joins import shared_sites
 from core.io.layers import is_layer, read_layer
+from core.io.pictures import is_photograph
+from core.io.rasters import is_tiff
 from core.io.reader import read_table
 from core.io.source import Source
 from core.io.table import Table
@@ -19,8 +22,6 @@ from core.study.guess import guessed_study
 from core.study.stages.run import Run
 from core.study.study import Study
 from core.survey.columns import judge_columns
-
-_TIFF = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,9 @@ def covariate_name(file: str | Path) -> str:
 def _as_layer(source: Source, taken: dict[str, object], cache: Cache) -> dict[str, object] | None:
     """None for a table or points. Lines are features to measure a distance to; several polygons are zones."""
     file, covariate = str(source.path), f"covariates.{covariate_name(source.path)}"
-    if source.read(4) in _TIFF:
-        return {covariate: {"raster": file}}
+    if is_tiff(source):
+        pictures = [*cast(list[str], taken.get("area.backdrops", [])), file]
+        return {"area.backdrops": pictures} if is_photograph(source) else {covariate: {"raster": file}}
     if not is_layer(source):
         return None
     try:

@@ -109,7 +109,10 @@ def with_files(value: Any, rename: Callable[[str], str]) -> Any:
     changes = {}
     for key, kind in keys_of(type(value)).items():
         item = getattr(value, key)
-        changes[key] = rename(item) if item and FileName in (kind, *get_args(kind)) else with_files(item, rename)
+        if unwrapped(kind)[0] == tuple[FileName, ...]:
+            changes[key] = tuple(map(rename, item))
+        else:
+            changes[key] = rename(item) if item and FileName in (kind, *get_args(kind)) else with_files(item, rename)
     return dataclasses.replace(value, **changes)
 
 

@@ -45,6 +45,7 @@ CONTROLS = {
         "area.crs": "File and grid › CRS of the maps",
         "area.cell": "File and grid › Cell size (m)",
         "area.boundary": "Boundary",
+        "area.backdrops": "Backdrop",
         "area.targets": "More files › Target points",
         "area.zones.file": "More files › Zones",
         "area.zones.name": "More files › Attribute that names the zones",

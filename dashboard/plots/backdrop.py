@@ -1,24 +1,59 @@
 """What every map of a study shows beside its own values."""
 
-import numpy as np
+from dataclasses import dataclass
+
 import shapely
 
-from core.study.stages import survey
+from core.io.pictures import Picture
+from core.study.stages import backdrops, survey
+from core.study.stages.backdrops import Features
 from core.study.stages.run import Run
-from core.survey.area import extent_of
-from core.survey.frame import place_layer
-from dashboard.plots.maps import Backdrop
+from core.survey.frame import Frame
+from dashboard.findings.numbers import with_unit
+
+
+@dataclass(frozen=True)
+class Limit:
+    value: float
+    side: str
+    words: str
+    """Such as "over 500 mg/kg"."""
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """All in metres."""
+
+    boundary: shapely.Geometry
+    bounds: tuple[float, ...]
+    features: tuple[shapely.Geometry, ...] = ()
+    measured_to: tuple[Features, ...] = ()
+    """The layers of covariates that are distances."""
+    zones: tuple[tuple[str, shapely.Geometry], ...] = ()
+    layers: tuple[Features, ...] = ()
+    pictures: tuple[Picture, ...] = ()
+    opacity: float = 1.0
+    limit: Limit | None = None
+    """The study's first, if it has one."""
+    frame: Frame | None = None
 
 
 def backdrop(run: Run) -> Backdrop:
-    """The boundary, with the zones and the features that distances are measured to."""
-    boundary, zones, xy = survey.boundary(run).shape, survey.zones(run), survey.samples(run).xy
-    extent, features = extent_of(xy), list(zones.shapes.values()) if zones else []
-    for name, recipe in run.study.covariates.items():
-        if recipe.distance_to:
-            layer = survey.layer(run, recipe.distance_to, f"covariates.{name}")
-            features += [
-                shape for shape in run.cache(place_layer, layer, survey.frame(run), extent)[0] if shape is not None
-            ]
-    corners = [xy, shapely.get_coordinates(boundary.envelope), *([survey.targets(run).xy] if run.area.targets else [])]
-    return Backdrop(boundary, tuple(extent_of(np.vstack(corners)).tolist()), tuple(features))
+    zones, loaded, wanted = survey.zones(run), backdrops.backdrops(run), run.exceedance
+    measured_to = {name: item.distance_to for name, item in run.study.covariates.items() if item.distance_to}
+    limits = (
+        Limit(value, wanted.side, f"{wanted.side} {with_unit(value, survey.samples(run).unit, 8)}")
+        for value in wanted.thresholds
+    )
+    return Backdrop(
+        survey.boundary(run).shape,
+        tuple(backdrops.bounds(run).tolist()),
+        (),
+        tuple(backdrops.features(run, file, f"covariates.{name}") for name, file in measured_to.items()),
+        tuple(zones.shapes.items()) if zones else (),
+        tuple(item for item in loaded if isinstance(item, Features)),
+        tuple(item for item in loaded if isinstance(item, Picture)),
+        backdrops.opacity(run),
+        next(limits, None),
+        survey.frame(run),
+    )

@@ -24,11 +24,11 @@ def _finished(
 ) -> Any:
     def hook(plot: Any, _: Any) -> None:
         # Set here, because HoloViews would read braces in a user's text as format fields.
-        figure = style.finish(plot.state)
-        figure.title.text, figure.xaxis.axis_label, figure.yaxis.axis_label = map(style.plain, (title, x, y))
+        figure = plot.state
         figure.toolbar.tools = [tool for tool in figure.toolbar.tools if type(tool).__name__ == "SaveTool"]
+        style.finish(figure)
+        figure.title.text, figure.xaxis.axis_label, figure.yaxis.axis_label = map(style.plain, (title, x, y))
         figure.toolbar.active_drag = figure.toolbar.active_scroll = None
-        figure.toolbar_inner = True
         for box in figure.legend:
             box.update(background_fill_alpha=0, border_line_alpha=0, label_text_font_size="11px", spacing=0, padding=4)
 

@@ -1,38 +1,37 @@
-"""Maps: equal axes, the outline, a scale bar, and one zoom for all. They are updated in place, so the zoom stays."""
+"""Maps: equal axes, the backdrop, the samples, and one zoom for all. They are updated in place, so the zoom stays."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import shapely
 from bokeh import models
 from bokeh.plotting import figure
 
-from core.arrays import Floats
-from dashboard.findings.numbers import number
-from dashboard.plots import style
+from core.arrays import Floats, Ints
+from core.survey.samples import Samples
+from dashboard.findings.numbers import number, with_unit
+from dashboard.plots import scenery, style
+from dashboard.plots.backdrop import Backdrop, Limit
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, round_ticks
+from dashboard.plots.marks import MARKS, latest_at_each_place, marks_of
 from dashboard.plots.viewport import Viewport
 
-
-@dataclass(frozen=True)
-class Backdrop:
-    """What every map of a study shows beside its own values."""
-
-    boundary: shapely.Geometry
-    bounds: tuple[float, ...]
-    features: tuple[shapely.Geometry, ...] = ()
+_MOST_MARKS = 1500
+"""More would hide the map."""
 
 
-def line_data(shapes: Iterable[shapely.Geometry], tolerance: float = 0.0) -> dict[str, list[Floats]]:
-    parts = shapely.get_parts(shapely.get_parts(shapely.simplify(np.array(list(shapes), dtype=object), tolerance)))
-    dimension = shapely.get_dimensions(parts)
-    lines = [
-        shapely.get_coordinates(line) for line in (*parts[dimension == 1], *shapely.get_rings(parts[dimension == 2]))
-    ]
-    return {"xs": [line[:, 0] for line in lines[:3000]], "ys": [line[:, 1] for line in lines[:3000]]}
+@lru_cache(4)
+def _scene(backdrop: Backdrop) -> dict[str, Any]:
+    """For js/furniture.js."""
+    return {
+        "places": [asdict(place) for place in scenery.places(backdrop)],
+        "north": scenery.north(backdrop),
+        "positions": scenery.positions(backdrop),
+        "marks": [asdict(mark) for mark in MARKS],
+    }
 
 
 class _Layer:
@@ -45,7 +44,11 @@ class _Layer:
     def __init__(self, kind: Any, image: Any, points: Any, ringed: bool) -> None:
         self.mapper = mapper = kind(palette=style.AMOUNT[:2], low=1, high=2, nan_color=(0, 0, 0, 0))
         field = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=mapper)
-        dot = models.Scatter(line_color="#555555", line_width=0.5, fill_color={"field": "value", "transform": mapper})
+        dot = models.Scatter(
+            line_color="#555555",
+            line_width=0.5,
+            fill_color={"field": "value", "transform": mapper},
+        )
         self.field = models.GlyphRenderer(data_source=image, glyph=field, visible=False)
         self.dots, self.marks = models.GlyphRenderer(data_source=points, glyph=dot, visible=False), [dot]
         if ringed:
@@ -88,28 +91,30 @@ class MapPlot:
         self.viewport = viewport
         self._backdrop: Backdrop | None = None
         self._colours: Colours | None = None
+        self._limit: Limit | None = None
+        self._marked: Samples | None = None
         self.figure = plot = figure(
             name=name,
             title=" ",
             height=height,
-            styles=style.growing(height),
+            styles=style.fitting(height),
             sizing_mode="stretch_width",
+            css_classes=["map"],
             min_width=220,
             x_range=(0, 1),
             y_range=(0, 1),
             tools=f"pan,wheel_zoom,zoom_in,zoom_out,{tools}reset,save",
-            toolbar_location="above",
-            toolbar_inner=True,
             reset_policy="event_only",
             x_axis_location=None,
             y_axis_location=None,
             min_border=4,
+            min_border_bottom=72 if colour_bar else 20,
         )
         style.finish(plot).grid.visible = False
         self.image = models.ColumnDataSource({"image": [], "x": [], "y": [], "dw": [], "dh": []}, name=f"{name} image")
-        self.points = models.ColumnDataSource({"x": [], "y": [], "value": []}, name=f"{name} points")
-        self._outline, self._features = (models.ColumnDataSource({"xs": [], "ys": []}) for _ in range(2))
-        self._samples = models.ColumnDataSource({"x": [], "y": []})
+        self.points = models.ColumnDataSource({"x": [], "y": [], "value": [], "marker": []}, name=f"{name} points")
+        self._lines = models.ColumnDataSource({"xs": [], "ys": [], "colour": [], "width": []}, name=f"{name} lines")
+        self.samples = models.ColumnDataSource(name=f"{name} samples")
         segments: dict[str, Any] = {"x0": [], "y0": [], "x1": [], "y1": [], "width": []}
         self.contours = models.ColumnDataSource(segments, name=f"{name} contours")
         # Bare glyphs, and colours changed in place: the server walks every model of the page when one is added.
@@ -119,12 +124,8 @@ class MapPlot:
         fields, dots = [layer.field for layer in self._layers], [layer.dots for layer in self._layers]
         plot.renderers += fields
         plot.add_glyph(self.contours, models.Segment(line_width="width", line_color="#333333"))
-        plot.add_glyph(self._features, models.MultiLine(line_color=style.GREY, line_alpha=0.7))
-        plot.add_glyph(self._outline, models.MultiLine(line_color="#777777", line_width=1.4))
+        plot.add_glyph(self._lines, models.MultiLine(line_color="colour", line_width="width"))
         plot.renderers += dots
-        plot.add_glyph(
-            self._samples, models.Scatter(size=3.5, fill_color="#222222", line_color="white", line_width=0.5)
-        )
         short = models.CustomJSHover(
             code="return isNaN(value) ? 'outside the map' : String(Number(value.toPrecision(3)))"
         )
@@ -155,24 +156,45 @@ class MapPlot:
         for tool in plot.tools:
             if isinstance(tool, models.TapTool | models.BoxSelectTool | models.LassoSelectTool):
                 tool.renderers = dots
-        viewport.attach(plot)
+            elif isinstance(tool, models.WheelZoomTool) or (isinstance(tool, models.PanTool) and "select" not in tools):
+                tool.visible = False  # they work with no button, and more of the title stays in sight
+        viewport.attach(plot, self.samples)
 
     @property
     def sources(self) -> list[Any]:
         """For `paint` in js/fields.js."""
         return [self.image, self.points]
 
-    def frame(self, title: str, backdrop: Backdrop, samples: Floats | None = None) -> None:
-        self.figure.title.text = style.plain(title)
-        if backdrop != self._backdrop:
-            self._backdrop, tolerance = backdrop, (backdrop.bounds[2] - backdrop.bounds[0]) / 3000
-            self._outline.data, self._features.data = (
-                line_data([backdrop.boundary], tolerance),
-                line_data(backdrop.features, tolerance),
-            )
+    def frame(self, title: str, backdrop: Backdrop, samples: Samples | Floats | None = None) -> None:
+        """`samples` are marked over the map, against the backdrop's limit; bare positions get a dot each."""
+        self.figure.title.text, self._limit = style.plain(title), backdrop.limit
+        for layer in self._layers:
+            layer.field.glyph.global_alpha = layer.bar.scale_alpha = backdrop.opacity
+        if (backdrop := replace(backdrop, limit=None, opacity=1.0)) != self._backdrop:
+            self._backdrop, self._lines.data, self.figure.tags = backdrop, scenery.lines(backdrop), [_scene(backdrop)]
+            drawn = [renderer for renderer in self.figure.renderers if renderer.level != "image"]
+            self.figure.renderers = drawn + [self.viewport.picture(picture) for picture in backdrop.pictures]
             self.viewport.cover(backdrop.bounds)
-        shown = samples if samples is not None and len(samples) <= 1500 else np.empty((0, 2))
-        self._samples.data = {"x": shown[:, 0], "y": shown[:, 1]}
+        samples = latest_at_each_place(samples) if isinstance(samples, Samples) else samples
+        self._mark(samples if samples is not None and len(samples) <= _MOST_MARKS else np.empty((0, 2)), painted=True)
+
+    def marks_at(self, limit: Limit) -> Ints:
+        """What the marks of the framed samples would be at another limit."""
+        return np.empty(0, np.int8) if self._marked is None else marks_of(self._marked, limit).astype(np.int8)
+
+    def _mark(self, samples: Samples | Floats, painted: bool) -> None:
+        self._marked = known = samples if isinstance(samples, Samples) else None
+        xy = samples.xy if isinstance(samples, Samples) else samples
+        data: dict[str, Any] = {"mark": np.zeros(len(xy), np.int8), "site": [""] * len(xy), "written": [""] * len(xy)}
+        if known is not None:
+            signs = np.where(known.non_detect, "< ", np.where(known.above, "> ", "")).tolist()
+            data = {
+                "mark": marks_of(known, self._limit).astype(np.int8),
+                "site": [name or "" for name in known.site],
+                "written": [sign + with_unit(own, known.unit, 6) for sign, own in zip(signs, known.value, strict=True)],
+            }
+        self.samples.tags = [{"limit": self._limit.words if self._limit and known else "", "painted": painted}]
+        self.samples.data = {"x": xy[:, 0], "y": xy[:, 1], **data}
 
     def colour(self, colours: Colours | None) -> None:
         if colours != self._colours:
@@ -187,16 +209,22 @@ class MapPlot:
             self.sites(canvas.targets.xy[canvas.rows], drawn)
             return
         height, width = (side * canvas.stride * grid.cell for side in drawn.shape)
-        self.points.data = {"x": [], "y": [], "value": []}
+        self.points.data = {"x": [], "y": [], "value": [], "marker": []}
         self.image.data = {"image": [drawn], "x": [grid.west], "y": [grid.south], "dw": [width], "dh": [height]}
 
     def clear(self) -> None:
         self.sites(np.empty((0, 2)), np.empty(0))
         self.colour(None)
 
-    def sites(self, xy: Floats, values: Floats, more: Mapping[str, Any] | None = None) -> None:
-        """Coloured points in place of an image."""
+    def sites(self, at: Samples | Floats, values: Floats, more: Mapping[str, Any] | None = None) -> None:
+        """Coloured points in place of an image. Those at samples take the shapes of their marks, and can be named."""
+        xy, shapes = at.xy if isinstance(at, Samples) else at, ["circle"] * len(at)
+        if isinstance(at, Samples):
+            self._mark(at, painted=False)
+            shapes = [MARKS[code].shape for code in self.samples.data["mark"]]
         self.image.data = {"image": [], "x": [], "y": [], "dw": [], "dh": []}
         for glyph in (mark for layer in self._layers for mark in layer.marks):
             glyph.size = 9 if len(xy) < 600 else 6 if len(xy) < 2500 else 4
-        self.points.data = {"x": xy[:, 0], "y": xy[:, 1], "value": values, **(more or {})}
+            if isinstance(at, Samples):
+                glyph.marker = {"field": "marker"}
+        self.points.data = {"x": xy[:, 0], "y": xy[:, 1], "value": values, "marker": shapes, **(more or {})}

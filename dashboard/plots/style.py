@@ -5,7 +5,7 @@ from importlib import resources
 from typing import Any
 
 import numpy as np
-from bokeh import palettes
+from bokeh import models, palettes
 from bokeh.plotting import figure
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
@@ -31,6 +31,27 @@ TABLE = """
 .slick-cell.selected {background: #e69f0055 !important}
 .slick-header-column {font-weight: 600}
 """
+_FIGURE = """
+:host(.enlarged) {
+  position: fixed !important; z-index: 1250; margin: 0 !important; background: var(--paper);
+  width: auto !important; height: auto !important; max-width: none !important; inset: 12px 16px;
+  box-shadow: 0 0 0 16px var(--paper)
+}
+.coordinates, .site-tip {
+  position: absolute; z-index: 1; padding: 1px 5px; border-radius: 3px; pointer-events: none; white-space: pre;
+  font: 11.5px/15px Roboto, Helvetica, Arial, sans-serif; color: white; background: #222c
+}
+"""
+_TOOLBAR = """
+:host(.bk-above) {
+  --button-width: 24px; --button-height: 24px; position: absolute; top: 2px; right: 0; width: max-content !important;
+  padding-left: 18px; pointer-events: none
+}
+:host(.bk-above) > * {pointer-events: auto; background: #8882; backdrop-filter: blur(12px)}
+"""
+"""The toolbar shares the title's line, where it covers no data; in a narrow figure it lies over the title's end."""
+_AROUND_A_MAP = 102
+"""Pixels of its title, colour bar and key."""
 _WHEEL = ("#e6550d", "#c9a400", "#5aa02c", "#00a08a", "#1f8fe0", "#5a5fe0", "#b04fd0", "#e0407f", "#e6550d")
 
 
@@ -57,14 +78,35 @@ def growing(height: int) -> dict[str, str]:
     return {"height": f"max({height}px, {height / 8.4:.0f}vh)"}
 
 
+def fitting(height: int) -> dict[str, str]:
+    """CSS for a map whose frame has the area's shape: narrower and taller for a tall one, and lower for a wide one.
+
+    js/viewport.js sets `--aspect`, the area's width over its height, and `--across`, the frame's width.
+    """
+    tallest = f"{growing(height)['height']} * clamp(1, 0.8 / var(--aspect, 1), 1.2)"
+    return {
+        "height": f"min({tallest}, max(250px, var(--across, 100vw) / var(--aspect, 1) + {_AROUND_A_MAP}px))",
+        "max-width": f"max(260px, ({tallest} - {_AROUND_A_MAP}px) * var(--aspect, 1.5) + 50px)",
+    }
+
+
 def finish(plot: Any) -> Any:
-    plot.toolbar.logo, plot.toolbar.autohide = None, True
+    plot.toolbar.update(logo=None, autohide=True, stylesheets=[_TOOLBAR])
+    plot.update(stylesheets=[_FIGURE], toolbar_location="above")
+    callback = models.CustomJS(args={"plot": plot}, code=script("figure"))
+    plot.add_tools(
+        models.CustomAction(description="Fill the window", icon="fullscreen", callback=callback, syncable=False)
+    )
+    plot.js_on_change("inner_width", callback)
+    for axis in plot.xaxis:
+        axis.major_label_policy = models.NoOverlap(min_distance=8)
     plot.background_fill_alpha = plot.border_fill_alpha = 0
     plot.outline_line_color, plot.outline_line_alpha = GREY, 0.3
     plot.grid.grid_line_color, plot.grid.grid_line_alpha = GREY, 0.15
     plot.axis.axis_label_text_font_style, plot.axis.minor_tick_line_color = "normal", None
     if plot.title is not None:
         plot.title.text_font_size = "13px"
+        plot.title.js_on_change("text", callback)
     # The theme restyles these in the browser, and zooming moves the ranges; the server need not hear of either.
     for model in (plot, plot.title, plot.toolbar, plot.x_range, plot.y_range, *plot.axis, *plot.grid):
         if model is not None:
@@ -75,12 +117,7 @@ def finish(plot: Any) -> Any:
 def chart(
     title: str, x: str = "", y: str = "", height: int = 300, tools: str = "box_zoom,reset,save", **more: Any
 ) -> Any:
-    options = {
-        "sizing_mode": "stretch_width",
-        "toolbar_location": "above",
-        "toolbar_inner": True,
-        "min_width": 200,
-    } | more
+    options = {"sizing_mode": "stretch_width", "min_width": 200} | more
     return finish(
         figure(title=title, x_axis_label=x or " ", y_axis_label=y or " ", height=height, tools=tools, **options)
     )

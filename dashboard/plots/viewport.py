@@ -1,12 +1,23 @@
-"""The one zoom that all maps share."""
+"""What all maps share: one zoom, whether sites are named, and the pictures under them."""
 
+import base64
 from collections.abc import Iterable
 from typing import Any
+from weakref import WeakValueDictionary
 
 import shapely
 from bokeh import events, models
 
+from core.io.pictures import Picture
 from dashboard.plots import style
+
+_LETTERS = (
+    "data:image/svg+xml;base64,"
+    + base64.b64encode(
+        b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 20 20" fill="none" stroke="#888" stroke-width="2">'
+        b'<path d="M1 17 6.5 3 12 17M3 12h7M19 8v9"/><circle cx="16" cy="13" r="3"/></svg>'
+    ).decode()
+)
 
 
 class Viewport:
@@ -14,8 +25,9 @@ class Viewport:
 
     def __init__(self) -> None:
         self.source = models.ColumnDataSource({"x": [], "y": [], "width": [], "height": []})
-        self.source.js_on_change("data", self._callback(None, "fit"))
+        self.source.js_on_change("data", self._callback())
         self._home: shapely.Geometry | None = None
+        self._pictures: WeakValueDictionary[Picture, Any] = WeakValueDictionary()
 
     def cover(self, bounds: Iterable[float]) -> None:
         box = shapely.box(*bounds)
@@ -29,14 +41,31 @@ class Viewport:
                 "height": [height],
             }
 
-    def _callback(self, plot: Any, action: str) -> Any:
+    def _callback(self, plot: Any = None, samples: Any = None) -> Any:
         return models.CustomJS(
-            args={"view": self.source, "plot": plot, "action": action}, code=style.script("viewport")
+            args={"view": self.source, "plot": plot, "samples": samples}, code=style.script("furniture", "viewport")
         )
 
-    def attach(self, plot: Any) -> None:
-        fit = self._callback(plot, "fit")
-        plot.js_on_change("inner_width", fit)
-        plot.js_on_change("inner_height", fit)
-        plot.js_on_event(events.RangesUpdate, self._callback(plot, "moved"))
-        plot.js_on_event(events.Reset, self._callback(plot, "reset"))
+    def attach(self, plot: Any, samples: Any) -> None:
+        """`samples` is the source of the map's marks."""
+        callback = self._callback(plot, samples)
+        plot.js_on_change("inner_width", callback)
+        plot.js_on_change("inner_height", callback)
+        plot.js_on_event(events.RangesUpdate, callback)
+        plot.js_on_event(events.Reset, callback)
+        plot.add_tools(
+            models.CustomAction(
+                name="site names", description="Show the sites' names", icon=_LETTERS, callback=callback, syncable=False
+            )
+        )
+
+    def picture(self, picture: Picture) -> Any:
+        """One renderer for all maps, so that the browser gets the picture once."""
+        if (renderer := self._pictures.get(picture)) is None:
+            (west, south, east, north), text = picture.bounds, base64.b64encode(picture.webp).decode()
+            renderer = self._pictures[picture] = models.GlyphRenderer(
+                data_source=models.ColumnDataSource({"url": [f"data:image/webp;base64,{text}"]}),
+                glyph=models.ImageURL(url="url", x=west, y=north, w=east - west, h=north - south),
+                level="image",
+            )
+        return renderer

@@ -52,7 +52,7 @@ def _card(row: Row, with_map: bool) -> Markup:
     if with_map:
         corners = np.vstack([targets.xy, mapped.xy])
         outline = targets.boundary or shapely.multipoints(corners).convex_hull
-        backdrop = Backdrop(outline, (*corners.min(axis=0), *corners.max(axis=0)), ())
+        backdrop = Backdrop(outline, (*corners.min(axis=0), *corners.max(axis=0)))
         colours = Colours(f"Chance of being {limit.side} the limit", style.CHANCE, 0, 1)
         figure = map_figure("", targets, mapped.probability, colours, backdrop, mapped.xy, size=4)
         figure.set_size_inches(4.2, 3.8)

@@ -18,11 +18,11 @@ from core.survey.sites import round_step
 from core.survey.targets import Targets
 from dashboard.findings.numbers import metres, number
 from dashboard.findings.pattern import direction
-from dashboard.plots import style
+from dashboard.plots import scenery, style
 from dashboard.plots.change import change_colours
 from dashboard.plots.colours import Colours, colours_for, round_ticks
 from dashboard.plots.layers import error_layer, value_choices, value_layer
-from dashboard.plots.maps import Backdrop, line_data
+from dashboard.plots.maps import Backdrop
 from dashboard.report.briefing import Briefing
 
 _TEXT: dict[str, Any] = {"parse_math": False}
@@ -94,9 +94,12 @@ def map_figure(
     else:
         extent = grid.west, grid.west + grid.shape[1] * grid.cell, grid.south, grid.south + grid.shape[0] * grid.cell
         drawn = axes.imshow(grid.image(values), origin="lower", extent=extent, interpolation="nearest", **paint)
-    outline = line_data([backdrop.boundary, *backdrop.features])
-    for x, y in zip(outline["xs"], outline["ys"], strict=True):
-        axes.plot(x, y, color="#777777", linewidth=0.7)
+    drawn.set_alpha(backdrop.opacity)
+    for picture in backdrop.pictures:
+        left, bottom, right, top = picture.bounds
+        axes.imshow(picture.pixels, extent=(left, right, bottom, top), zorder=-1)
+    for x, y, colour, width in zip(*scenery.lines(backdrop).values(), strict=True):
+        axes.plot(x, y, color=colour, linewidth=0.6 * width)
     if len(sites) <= 1500:
         axes.scatter(sites[:, 0], sites[:, 1], s=size, color="#222222", edgecolors="white", linewidths=0.4, zorder=3)
     west, south, east, north = backdrop.bounds

@@ -9,7 +9,7 @@ from core.io.source import Source
 from core.study.bundle import SUFFIX
 from core.study.dropped import covariate_name, study_of_files
 from core.study.schema import plain
-from core.study.stages import survey
+from core.study.stages import backdrops, survey
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard.state.session import Session
@@ -18,7 +18,7 @@ from dashboard.ui.tab import group
 from dashboard.ui.transfers import Drop, Upload
 
 
-def _load_samples(session: Session, run: Run, paths: list[Path]) -> Iterator[Study]:
+def load_samples(session: Session, run: Run, paths: list[Path]) -> Iterator[Study]:
     if saved := next((path for path in paths if path.suffix.lower() == SUFFIX), None):
         yield session.store.open_saved_study(Source.at(saved, "saved study"))
         unused = tuple(path.name for path in paths if path != saved)
@@ -63,7 +63,16 @@ def _with_coordinates(run: Run, path: Path) -> Study:
     return run.study.edit({"data.coordinates": str(path), "data.x": None, "data.y": None})
 
 
+def _with_backdrop(run: Run, path: Path) -> Study:
+    """It is read first, so that a file that cannot be drawn leaves the study as it is."""
+    backdrops.backdrops(run.edit({"area.backdrops": [str(path)]}))
+    return run.study.edit({"area.backdrops": list(dict.fromkeys([*run.area.backdrops, str(path)]))})
+
+
 def _layers_in_use(controls: Controls) -> Any:
+    def pictured(run: Run) -> dict[str, str]:
+        return {f"backdrop {number}: {Path(file).name}": file for number, file in enumerate(run.area.backdrops, 1)}
+
     def files(run: Run) -> dict[str, str]:
         area, data = run.area, run.study.data
         named = {
@@ -76,9 +85,13 @@ def _layers_in_use(controls: Controls) -> Any:
         return found | {f"covariate: {name}": f"covariates.{name}" for name in run.study.covariates}
 
     def changes(kept: list[str]) -> Mapping[str, object]:
-        return {key: None for title, key in files(controls.session.run).items() if title not in kept}
+        run = controls.session.run
+        left = [file for title, file in pictured(run).items() if title in kept]
+        return {key: None for title, key in files(run).items() if title not in kept} | {"area.backdrops": left or None}
 
-    return controls.several("covariates", "In use", "Remove a layer with its ×.", {}, changes, files)
+    return controls.several(
+        "covariates", "In use", "Remove a layer with its ×.", {}, changes, lambda run: files(run) | pictured(run)
+    )
 
 
 def main_files(session: Session) -> list[Any]:
@@ -87,13 +100,19 @@ def main_files(session: Session) -> list[Any]:
             session,
             "Load samples",
             "CSV, a workbook, a layer of points, or a saved study. Drop coordinates, limits and a boundary with it.",
-            lambda run, paths: _load_samples(session, run, paths),
+            lambda run, paths: load_samples(session, run, paths),
         ).view,
         Upload(
             session,
             "Boundary",
             "GeoJSON, GeoPackage, KML or a zipped shapefile.",
             _layer(lambda file: {"area.boundary": file, "area.outline": None}),
+        ).view,
+        Upload(
+            session,
+            "Backdrop",
+            "A site plan or aerial photograph (GeoTIFF), or any layer, for every map.",
+            _with_backdrop,
         ).view,
         Upload(
             session,

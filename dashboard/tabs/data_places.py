@@ -18,7 +18,7 @@ from core.survey.frame import Frame
 from dashboard.findings import markup
 from dashboard.plots import style
 from dashboard.plots.canvas import drawn_rows
-from dashboard.plots.maps import line_data
+from dashboard.plots.scenery import line_data
 from dashboard.ui.part import Part
 from dashboard.ui.widgets import Offers, Text, button
 

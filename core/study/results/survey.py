@@ -8,7 +8,7 @@ from core.explore.distribution import skewness, suggest_transform
 from core.explore.screening import CAUTION
 from core.model.variogram import Curve, Variograms, compass
 from core.study.results.outputs import Outputs, amount_key, rows_to_table
-from core.study.stages import explore, survey
+from core.study.stages import backdrops, explore, survey
 from core.study.stages.run import Run
 from core.survey.samples import SetAside
 
@@ -59,7 +59,7 @@ def add_area(run: Run, out: Outputs) -> None:
     if boundary.transect and not run.area.targets:
         out.summary["area"] |= {"area_km2": 0.0, "length": boundary.transect.length}
     out.layers["boundary"] = np.array([boundary.shape]), {"area_km2": np.array([boundary.shape.area / 1e6])}
-    out.warn([*targets.notes, *(zones.notes if zones else ())])
+    out.warn([*targets.notes, *(zones.notes if zones else ()), *backdrops.notes(run)])
     if zones:
         out.layers["zones"] = (
             np.array(list(zones.shapes.values())),

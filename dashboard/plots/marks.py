@@ -1,0 +1,55 @@
+"""How a sample is marked on a map, and the key to the marks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Ints
+from core.predict.sample_share import sides
+from core.survey.samples import Samples
+from dashboard.plots.backdrop import Limit
+
+
+@dataclass(frozen=True)
+class Mark:
+    shape: str
+    """Bokeh's name for it."""
+    fill: str
+    words: str
+    """For the key; {} stands for such as "over the limit"."""
+
+
+_DARK, _LIGHT = "#222222", "#ffffff"
+MARKS = (
+    Mark("circle", _DARK, "sample"),
+    Mark("triangle", _DARK, "{}"),
+    Mark("circle", _LIGHT, "not"),
+    Mark("inverted_triangle", _LIGHT, "non-detect"),
+    Mark("inverted_triangle", _DARK, "non-detect, {}"),
+    Mark("square", _LIGHT, "zero"),
+    Mark("square", _DARK, "zero, {}"),
+    Mark("diamond", "#999999", "either side"),
+)
+_PLAIN, _BEYOND, _WITHIN, _NON_DETECT, _ZERO, _UNDECIDED = 0, 1, 2, 3, 5, 7
+
+
+def marks_of(samples: Samples, limit: Limit | None) -> Ints:
+    """Each sample's place in `MARKS`. One that is known only to be under or over a value may be on either side."""
+    beyond, decided = np.zeros(len(samples), dtype=bool), np.ones(len(samples), dtype=bool)
+    if limit is not None:
+        beyond, decided = sides(samples, limit.value, limit.side)
+    is_zero = (samples.value == 0) & bool((samples.value >= 0).all())
+    return np.select(
+        [~decided, samples.non_detect, is_zero, beyond],
+        [_UNDECIDED, _NON_DETECT + beyond, _ZERO + beyond, _BEYOND],
+        _PLAIN if limit is None else _WITHIN,
+    )
+
+
+def latest_at_each_place(samples: Samples) -> Samples:
+    """Where a place was sampled in several surveys, their marks would hide each other."""
+    order = {label: number for number, label in enumerate(samples.surveys)}
+    when = np.array([order.get(label, 0) for label in samples.survey], dtype=int)
+    place = np.unique(samples.xy @ [1, 1j], return_inverse=True)[1]
+    np.maximum.at(latest := np.zeros(len(samples), dtype=int), place, when)
+    return samples.take(when == latest[place])

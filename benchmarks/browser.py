@@ -55,7 +55,7 @@ def page() -> Iterator[Row]:
         running.callback(ours.stop)
         bare = Server(folder, command=command)
         running.callback(bare.stop)
-        urls = f"http://localhost:{ours.port}/", f"http://localhost:{bare.port}/bare_page"
+        urls = f"http://localhost:{ours.port}/?example=wetland", f"http://localhost:{bare.port}/bare_page"
         turns = [[_visit(browser, url) for url in urls] for _ in range(10)]
     (opening, repaint), (bare_opening, bare_repaint) = np.median(turns[1:], axis=0).tolist()
     row = faster(

@@ -106,7 +106,7 @@ def with_files(value: Any, rename: Callable[[str], str]) -> Any:
         return MappingProxyType({key: with_files(item, rename) for key, item in value.items()})
     if not dataclasses.is_dataclass(value) or isinstance(value, type):
         return value
-    changes = {}
+    changes: dict[str, Any] = {}
     for key, kind in keys_of(type(value)).items():
         item = getattr(value, key)
         if unwrapped(kind)[0] == tuple[FileName, ...]:

@@ -2,4 +2,5 @@
 document.cookie = `${cookie}=${visitor}; max-age=34560000; path=/; samesite=lax${location.protocol == "https:" ? "; secure" : ""}`
 const address = new URL(location)
 address.searchParams.set("window", window_id)
+address.searchParams.delete("example") // or a reload would open it afresh
 history.replaceState(null, "", address)

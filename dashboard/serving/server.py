@@ -30,7 +30,8 @@ from core.study.study import Study, read_study_file
 from dashboard.plots.style import script
 from dashboard.serving.access import OPEN_VARIABLE, Access, admits, allowed_origins, check_access, sign_in_options
 from dashboard.serving.page import Page
-from dashboard.state.examples import DEFAULT, example
+from dashboard.serving.welcome import first_tab, open_example
+from dashboard.state.examples import DEFAULT, EXAMPLES, example
 from dashboard.state.folder import SERVED, StateFolder, state_folder
 from dashboard.state.page_queue import PageQueue
 from dashboard.state.session import Session
@@ -66,8 +67,10 @@ def page_for_visitor(
     one_blas_thread()
     visitor = pn.state.cookies.get(COOKIE, "")
     visitor = visitor if len(visitor) == 32 and visitor.isalnum() else secrets.token_hex(16)
-    window = (pn.state.session_args.get("window") or [b""])[0].decode(errors="replace")[:32] or secrets.token_hex(4)
+    window = _argument("window") or secrets.token_hex(4)
     session = _restore(Store(state, visitor, served, window), tab, document)
+    if (wanted := _argument("example")) in EXAMPLES:
+        open_example(session, wanted)
     document.js_on_event(
         "document_ready",
         CustomJS(args={"cookie": COOKIE, "visitor": visitor, "window_id": window}, code=script("remember")),
@@ -76,10 +79,17 @@ def page_for_visitor(
     return Page(session).view
 
 
+def _argument(name: str) -> str:
+    """Of the page's address."""
+    return (pn.state.session_args.get(name) or [b""])[0].decode(errors="replace")[:32]
+
+
 def _restore(store: Store, tab: str, document: Any) -> Session:
+    """A newcomer to a server with no study gets the first screen."""
     restored = store.load()
     work = restored.work or Work((store.start,), tab=tab)
-    shown = work.tab if work.tab in TABS else first_tab(work.present.study)
+    welcomed = restored.work is None and not store.is_served(work.present.key)
+    shown = "" if welcomed else work.tab if work.tab in TABS else first_tab(work.present.study)
     session = Session(Work(work.history, work.position, shown), store, PageQueue(document))
     session.message = f"{restored.problem} {session.message}".strip()
     if restored.work is None and tab == "Data":  # a file of samples, which may have a question to answer first
@@ -108,11 +118,6 @@ def _set_up(state: StateFolder) -> None:
     state.check()
     if math.isfinite(state.expire_days):
         threading.Thread(target=keep_expiring, daemon=True).start()
-
-
-def first_tab(study: Study) -> str:
-    sections = {"Area": study.exceedance, "Change": study.change, "Design": study.design, "Model": study.model}
-    return next((name for name, section in sections.items() if section is not None), "Explore")
 
 
 def _prepare(study: Study) -> None:

@@ -21,7 +21,7 @@ from dashboard.state.work import MOST_STEPS, Step, Work, data_path
 class Session(param.Parameterized):
     study: Study = param.Parameter()
     catalogue: Catalogue = param.Parameter(Catalogue())
-    tab: str = param.String()
+    tab: str = param.String(doc="Empty on the first screen.")
     presenting: bool = param.Boolean()
     message: str = param.String(doc="A problem that belongs to no one view.")
 

@@ -5,6 +5,9 @@ from typing import Any
 
 from dashboard.ui.panel_internals import Box
 
+_WRAPS = "@media (max-width: 1100px) {:host {flex-wrap: wrap} :host > .bk-Figure.map {flex: 1 1 230px}}"
+"""In a narrow window, what would share a line stands one under the other; only maps may still pair up."""
+
 
 def _box(direction: str, items: tuple[Any, ...], css: Mapping[str, str], params: dict[str, Any]) -> Box:
     return Box(*items, layout={"display": "flex", "flex-direction": direction, "width": "100%", **css}, **params)
@@ -15,4 +18,6 @@ def column(*items: Any, css: Mapping[str, str] | None = None, **params: Any) -> 
 
 
 def row(*items: Any, css: Mapping[str, str] | None = None, **params: Any) -> Box:
-    return _box("row", items, {"gap": "4px 12px", "align-items": "flex-start", **(css or {})}, params)
+    return _box(
+        "row", items, {"gap": "4px 12px", "align-items": "flex-start", **(css or {})}, {"sheet": _WRAPS} | params
+    )

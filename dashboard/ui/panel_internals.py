@@ -41,8 +41,10 @@ class Box(pn.viewable.Viewable):
 
     objects = param.List()
 
-    def __init__(self, *objects: Any, layout: Mapping[str, str], **params: Any) -> None:
+    def __init__(self, *objects: Any, layout: Mapping[str, str], sheet: str = "", **params: Any) -> None:
+        """`sheet` is CSS for the box, as `:host`, and its children."""
         super().__init__(objects=list(objects), **params)
+        self._sheet = sheet
         # Bokeh leaves a style in force when its key is removed, so those that come and go have a default here.
         self._layout = {"display": "block", "opacity": "1", "box-sizing": "border-box", "min-width": "0", **layout}
         self._built: tuple[Any, Any, Any] | None = None
@@ -50,7 +52,7 @@ class Box(pn.viewable.Viewable):
         self.param.watch(self._refill, "objects")
 
     def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
-        pane = Pane()
+        pane = Pane(stylesheets=[self._sheet] if self._sheet else [])
         self._built = doc, root or pane, pane
         self._models[(root or pane).ref["id"]] = pane, parent
         self._restyle()

@@ -7,7 +7,7 @@ from core.errors import InputError
 from core.study.cache import fingerprint
 from core.study.stages.run import Run
 from core.study.study import Study
-from dashboard.findings import markup
+from dashboard.findings import glossary, markup
 from dashboard.plots.viewport import Viewport
 from dashboard.state.jobs import unexpected
 from dashboard.state.session import Session
@@ -35,6 +35,7 @@ class Part(Generic[T]):
         self.result: T | None = None
         self._job, self._active = session.job(), False
         self._shown: Hashable = None
+        self._own_words = frozenset[str]()
         self._computed: Study | None = None
         self._good: Study | None = None
         self._status, self._error, self._offers = (
@@ -74,7 +75,11 @@ class Part(Generic[T]):
         run = self.session.run
         self._computed = run.study
         self._mark("busy")
-        self._job.start(lambda: self.compute(run), self)
+        self._job.start(lambda: self._work(run), self)
+
+    def _work(self, run: Run) -> Iterator[T]:
+        self._own_words = glossary.own_words(run)
+        yield from self.compute(run)
 
     def stop(self) -> None:
         self._job.stop()
@@ -96,7 +101,8 @@ class Part(Generic[T]):
         if (shown := fingerprint(result)) != self._shown:
             self._shown = None
             try:
-                self.show(result)
+                with glossary.explaining(self._own_words):
+                    self.show(result)
             except Exception as fault:
                 self._job.stop()
                 self.finish(unexpected(fault))

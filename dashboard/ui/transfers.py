@@ -3,7 +3,7 @@
 import io
 import itertools
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -74,6 +74,7 @@ class Drop(_Transfer):
         hint: str,
         use: Callable[[Run, list[Path]], Iterator[Study]],
         primary: bool = True,
+        look: Mapping[str, Any] | None = None,
     ) -> None:
         super().__init__(session)
         self._use, self._starts_study = use, True
@@ -89,7 +90,7 @@ class Drop(_Transfer):
             disable_elevation=True,
             sizing_mode="stretch_width",
             margin=4,
-            sx={"textTransform": "none"},
+            sx=dict(look or {"textTransform": "none"}),
             css_classes=["upload-" + label.lower().replace(" ", "-")],
         )
         self._input.param.watch(self._arrived, "value")

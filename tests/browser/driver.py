@@ -83,7 +83,7 @@ class Visitor:
 
     def settle(self):
         """Wait until every visible part has finished, twice over, since an edit takes a moment to start one."""
-        expect(self.page.locator(".part:visible").first).to_be_visible()
+        expect(self.page.locator(".part:visible, .welcome:visible").first).to_be_visible()
         for _ in range(2):
             # The server answers only once its event loop has dealt with what the page has sent.
             self.page.evaluate(_ROUND_TRIPS)

@@ -11,6 +11,7 @@ async (zooms) => {
     if (node.nodeType != Node.ELEMENT_NODE || node.matches("style, script, .bk-Figure, .slick-viewport")) return
     if (!shown(node) && getComputedStyle(node).display != "contents") return
     if (node.matches(".part.failed")) return (node.shadowRoot ?? node).querySelectorAll(":host > .error").forEach(read)
+    if (node.matches(":has(> .sg-term)")) return node.querySelector(".sg-badge") ? [...node.childNodes].forEach(read) : words.push(node.textContent.trim())
     if (node.matches("input, textarea")) words.push(`[${node.type == "checkbox" ? node.checked : node.value}]`)
     for (const child of (node.shadowRoot ?? node).childNodes) read(child)
   }

@@ -153,6 +153,7 @@ def test_a_password_and_the_websockets_origin(serve, visit):
 def test_panel_serve_and_the_example_picker(serve, visit):
     server = serve(command=(sys.executable, "-m", "panel", "serve", "app.py", "--address", "127.0.0.1"))
     visitor = visit(f"http://localhost:{server.port}/app")
+    visitor.press("How much of the marsh")
     expect(visitor.answer).to_contain_text("is over 500 mg/kg")
     visitor.choose("Study", "Example: PM10 in Germany")
     expect(visitor.answer).to_contain_text("is over 18 µg/m³")

@@ -1,0 +1,109 @@
+"""The first screen: a place to drop files, and the examples."""
+
+import base64
+from functools import partial
+from typing import Any
+
+from core.errors import InputError
+from core.study.study import Study
+from dashboard.findings import markup
+from dashboard.state.examples import EXAMPLES, example_path
+from dashboard.state.session import Session
+from dashboard.tabs.data_files import load_samples
+from dashboard.tabs.listing import TABS
+from dashboard.ui.layout import column
+from dashboard.ui.transfers import Drop
+from dashboard.ui.widgets import Text, button
+
+QUESTIONS = {
+    "wetland": ("How much of the marsh has too much phosphorus?", "Area"),
+    "meuse": ("Is there a pattern in the zinc, and what explains it?", "Explore"),
+    "pm10": ("Where did the air get cleaner, and where not?", "Change"),
+    "groundwater": ("Is the plume shrinking, and which wells get worse?", "Time"),
+}
+"""For each example, with the tab that answers it."""
+_ZONE = {
+    "textTransform": "none",
+    "fontSize": "1.2rem",
+    "fontWeight": 400,
+    "minHeight": "clamp(110px, 19vh, 220px)",
+    "border": "2px dashed",
+    "borderRadius": "10px",
+    "backgroundColor": "#3fae8c14",
+    "&:focus-within": {"outline": "2px solid"},
+}
+_CARD = {
+    "textTransform": "none",
+    "fontSize": "1rem",
+    "lineHeight": 1.35,
+    "textAlign": "left",
+    "alignItems": "flex-start",
+    "justifyContent": "flex-start",
+    "minHeight": 272,
+    "color": "text.primary",
+    "borderColor": "#8886",
+    "borderRadius": "10px",
+    "padding": "214px 14px 12px !important",
+    "backgroundRepeat": "no-repeat",
+    "backgroundPosition": "center 12px",
+    "backgroundSize": "min(100% - 20px, 275px) auto",
+}
+_CARDS = {"display": "grid", "grid-template-columns": "repeat(auto-fit, minmax(260px, 1fr))", "gap": "12px 18px"}
+
+
+def first_tab(study: Study) -> str:
+    sections = {"Area": study.exceedance, "Change": study.change, "Design": study.design, "Model": study.model}
+    return next((name for name, section in sections.items() if section is not None), "Explore")
+
+
+def open_example(session: Session, name: str) -> None:
+    session.choose(name)
+    tab = QUESTIONS[name][1]
+    session.tab = tab if tab in TABS else first_tab(session.study)
+
+
+class _Zone(Drop):
+    def receive(self, result: Study) -> None:
+        super().receive(result)
+        was_saved = result.folder.parent.name == "studies"
+        self.session.tab = first_tab(result) if was_saved else "Data"
+
+    def finish(self, error: InputError | None) -> None:
+        """Once a study has opened, this screen is out of sight."""
+        super().finish(None if self.session.tab else error)
+        if error and self.session.tab:
+            self.session.message = str(error)
+
+
+def _card(session: Session, name: str) -> Any:
+    picture = base64.b64encode(example_path(name).with_name("picture.webp").read_bytes()).decode()
+    look = _CARD | {"backgroundImage": f"url(data:image/webp;base64,{picture})"}
+    opening = partial(open_example, session, name)
+    return column(
+        button(QUESTIONS[name][0], opening, sx=look, sizing_mode="stretch_width", margin=0),
+        Text(markup.hint(EXAMPLES[name]), margin=(0, 14)),
+    )
+
+
+def welcome(session: Session) -> Any:
+    zone = _Zone(
+        session,
+        "Drop your files here",
+        "Or click to choose them. A laboratory's CSV or workbook as it came, a layer of points, or a saved study; "
+        "with it, if you have them, the sites' coordinates, limits, a boundary, zones and an aerial photograph.",
+        partial(load_samples, session),
+        primary=False,
+        look=_ZONE,
+    )
+    about = (
+        "Sawgrass maps soil, water and vegetation samples. It tells you how much of the area is over a limit, what "
+        "has changed, and where to sample next; and how sure each answer is."
+    )
+    return column(
+        Text(markup.title("What do your samples say?"), markup.text(about)),
+        zone.view,
+        Text(markup.heading("Or open an example")),
+        column(*(_card(session, name) for name in EXAMPLES), css=_CARDS),
+        css={"max-width": "1180px", "margin": "0 auto", "padding": "24px 10px", "gap": "10px"},
+        css_classes=["welcome"],
+    )

@@ -1,0 +1,39 @@
+"""The slider for how much of a backdrop shows through the maps."""
+
+from typing import Any
+
+import panel_material_ui as pmui
+
+from core.study.stages import backdrops
+from dashboard.state.session import Session
+from dashboard.ui.controls import Controls
+from dashboard.ui.layout import column
+
+
+def opacity_slider(session: Session) -> Any:
+    """It is made once a study has a backdrop."""
+    holder = column(css_classes=["map-opacity"])
+
+    def follow() -> None:
+        holder.visible = bool(session.run.area.backdrops)
+        if holder.visible and not holder.objects:
+            slider = pmui.IntSlider(
+                label="Map opacity (%)",
+                start=0,
+                end=100,
+                step=5,
+                size="small",
+                sizing_mode="stretch_width",
+                margin=(4, 14),
+            )
+            holder.objects = [
+                Controls(session).bind(
+                    slider,
+                    lambda: {"value": round(100 * backdrops.opacity(session.run))},
+                    lambda value: {"area.opacity": value / 100},
+                    "value_throttled",
+                )
+            ]
+
+    session.follow(follow, "study")
+    return holder

@@ -1,4 +1,4 @@
-"""Other views of the pairs: the variogram cloud, the variogram map and a permutation envelope."""
+"""Other views of the pairs: the variogram cloud, one lag class, the variogram map and a permutation envelope."""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.model.pairs import pair_blocks
-from core.model.variogram import Lags, variograms
+from core.model.variogram import Lags, members, variograms
 from core.survey.sites import random_subset
 
 _CLOUD_PAIRS = 6000
@@ -22,6 +22,14 @@ class Cloud:
     semivariance: Floats
     total: int
     """How many pairs there were before thinning."""
+
+
+@dataclass(frozen=True, eq=False)
+class LagPairs:
+    first: Ints
+    second: Ints
+    correlation: float
+    """Between the values at the two ends, before thinning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +64,26 @@ def cloud(xy: Floats, values: Floats, reach: float, seed: int, most: int = _CLOU
     first, second = kept[:, 1].astype(np.intp), kept[:, 2].astype(np.intp)
     total = round(total * len(xy) * (len(xy) - 1) / (len(rows) * (len(rows) - 1)))
     return Cloud(first, second, kept[:, 3], (values[first] - values[second]) ** 2 / 2, total)
+
+
+def lag_pairs(
+    xy: Floats, values: Floats, lags: Lags, angle: float | None, number: int, seed: int, most: int = 600
+) -> LagPairs:
+    """Of one point of a variogram. In a direction, each pair's second sample lies that way from its first."""
+    rows, ends = random_subset(xy, _CLOUD_SAMPLES, seed), []
+    for pairs in pair_blocks(xy[rows], min((number + 1) * lags.lag * (1 + 1e-9), lags.max_lag)):
+        own = members(pairs, lags, angle, number)
+        ends.append(rows[np.column_stack([pairs.first[own], pairs.second[own]])])
+    both, random = np.vstack(ends), np.random.default_rng(seed)
+    if angle is None:
+        backward = random.random(len(both)) < 0.5
+    else:
+        backward = (xy[both[:, 1]] - xy[both[:, 0]]) @ [np.cos(np.radians(angle)), np.sin(np.radians(angle))] < 0
+    both[backward] = both[backward, ::-1]
+    tails, heads = values[both if angle is not None else np.vstack([both, both[:, ::-1]])].T
+    varies = len(both) > 2 and np.ptp(tails) > 0 and np.ptp(heads) > 0
+    first, second = both[random.permutation(len(both))[:most]].T
+    return LagPairs(first, second, float(np.corrcoef(tails, heads)[0, 1]) if varies else np.nan)
 
 
 def variogram_map(xy: Floats, values: Floats, lags: Lags, seed: int) -> VariogramMap:

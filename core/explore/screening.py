@@ -13,6 +13,9 @@ from core.model.variogram import Lags, Variograms, variograms
 from core.progress import report
 
 ENTER, LEAVE = 0.05, 0.10
+LEAST_R_SQUARED = 0.1
+_PLAIN_R_SQUARED = 0.3
+"""So much is promising whatever the directions say: a peak rests on one lag class of few pairs."""
 CAUTION = "These p-values come from ordinary least squares, and are too small where samples are spatially correlated."
 
 
@@ -25,7 +28,7 @@ class Candidate:
     """The correlation of its sill-index curve with the response's."""
     variograms: Variograms
     promising: bool
-    """It predicts, and its sill index peaks within 30° of the response's."""
+    """It predicts well; or it predicts, and its sill index peaks within 30° of the response's."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,8 @@ def rank_candidates(xy: Floats, response: Floats, covariates: Values, lags: Lags
         varies = both.sum() >= 3 and np.ptp(own.sill_index[both]) > 0 and np.ptp(found.sill_index[both]) > 0
         match = float(np.corrcoef(own.sill_index[both], found.sill_index[both])[0, 1]) if varies else np.nan
         aligned = own.peak is not None and found.peak is not None and abs((own.peak - found.peak + 90) % 180 - 90) <= 30
-        promising = bool(aligned and r_squared >= 0.1 and _test(nothing, fit)[0] < ENTER)
+        enough = LEAST_R_SQUARED if aligned else _PLAIN_R_SQUARED
+        promising = bool(r_squared >= enough and _test(nothing, fit)[0] < ENTER)
         candidates.append(Candidate(name, float(r_squared), match, found, promising))
     return sorted(candidates, key=lambda item: -item.r_squared * (3 + np.nan_to_num(item.match)))
 

@@ -80,6 +80,11 @@ class Variograms:
         return np.array([curve.sill_index for curve in self.directions])
 
     @property
+    def trough(self) -> float | None:
+        """The direction of the smallest sill index."""
+        return None if np.isnan(self.sill_index).all() else float(self.lags.angles[np.nanargmin(self.sill_index)])
+
+    @property
     def peak(self) -> float | None:
         """The direction of the largest sill index."""
         return None if np.isnan(self.sill_index).all() else float(self.lags.angles[np.nanargmax(self.sill_index)])
@@ -109,6 +114,13 @@ def variograms(xy: Floats, values: Floats, lags: Lags, seed: int = 0) -> list[Va
         _assemble(lags, mean_distance, semivariance.reshape(shape), pair_counts, column)
         for semivariance, column in zip(gamma, columns, strict=True)
     ]
+
+
+def members(pairs: Pairs, lags: Lags, angle: float | None, number: int) -> Ints:
+    """Which pairs are in lag class `number` of the curve of one direction, or of the overall curve."""
+    row = 0 if angle is None else 1 + int(np.abs(lags.angles - angle).argmin())
+    every = np.arange(len(pairs.distance))
+    return np.concatenate([every[kept][bins == row * lags.classes + number] for bins, kept in _groups(pairs, lags)])
 
 
 def _groups(pairs: Pairs, lags: Lags) -> Iterator[tuple[Ints, Flags | slice]]:

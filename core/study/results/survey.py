@@ -1,5 +1,6 @@
 """The `data`, `area` and `explore` results."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from core.explore.distribution import skewness, suggest_transform
 from core.explore.screening import CAUTION
 from core.model.variogram import Curve, Variograms, compass
 from core.study.results.outputs import Outputs, amount_key, rows_to_table
-from core.study.stages import backdrops, explore, survey
+from core.study.stages import backdrops, explore, pattern, survey
 from core.study.stages.run import Run
 from core.survey.samples import SetAside
 
@@ -99,6 +100,9 @@ def add_explore(run: Run, out: Outputs) -> None:
         "envelope": {"low": band.low, "high": band.high},
         "skewness": skewness(shown.values),
         "suggested_transform": suggest_transform(shown.raw).transform,
+        "pattern": pattern.pattern(run),
+        "model_direction": pattern.model_direction(run),
+        "explanations": [asdict(item.explanation) | {"mappable": item.mappable} for item in pattern.explained(run)],
         "signs": explore.signs(run),
         "outliers": [
             {"line": lines[row], "value": shown.raw[row], "score": flagged.scores[row]} for row in flagged.rows

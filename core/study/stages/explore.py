@@ -8,6 +8,7 @@ from core.arrays import Floats
 from core.errors import InputError, counted
 from core.explore import cloud, distribution, screening
 from core.explore.signs import Signs, trend_signs
+from core.model.observations import Observations
 from core.model.trend import Values
 from core.model.variogram import MOST_SAMPLES, Lags, Variograms, choose_lags, variograms
 from core.study.stages import checks, model, scales, survey, variables
@@ -15,7 +16,8 @@ from core.study.stages.fitted import Fitted
 from core.study.stages.inputs import Inputs, Selection, half_limits, inputs
 from core.study.stages.run import Run
 from core.survey.samples import LEAST_SAMPLES, Samples
-from core.survey.transforms import make_transform
+from core.survey.sites import Sites
+from core.survey.transforms import Transform, make_transform
 
 
 @dataclass(frozen=True)
@@ -30,15 +32,41 @@ class Variable:
     """As transformed."""
     title: str
     notes: tuple[str, ...]
+    data: Observations
+    """For fits and tests, with a constant mean. It knows which values are intervals."""
+    transform: Transform | None = None
+    """That of the measured value."""
+
+
+def _exact(samples: Samples, values: Floats) -> Observations:
+    return Observations.exact(Sites.at(samples.xy), values, np.ones((len(values), 1)))
 
 
 def _survey(run: Run) -> str | None:
     """By default the model's; or the largest, where the latest is too small for a variogram of its own."""
     samples, named = survey.samples(run), run.explore.survey or run.model.survey
     label = samples.survey_named(named, "explore.survey" if run.explore.survey else "model.survey")
-    if named is None and label is not None and np.sum(samples.survey == label) < LEAST_SAMPLES:
-        return max(reversed(samples.surveys), key=lambda other: np.sum(samples.survey == other))
-    return label
+    if named is not None or label is None:
+        return label
+    sizes = {other: int(np.sum(samples.survey == other)) for other in reversed(samples.surveys)}
+    # As in the test of dependence, which under the model of all surveys turns to a larger one sooner.
+    joint = run.study.model is not None and run.model.history
+    least = max(LEAST_SAMPLES, min(2 * LEAST_SAMPLES, max(sizes.values()) / 2) * joint)
+    varies = np.ptp(half_limits(samples)[samples.survey == label]) > 0
+    return label if sizes[label] >= least and varies else max(sizes, key=sizes.__getitem__)
+
+
+def _other_survey(run: Run) -> tuple[str, ...]:
+    label, latest = _survey(run), model.mapped_survey(run)
+    if run.explore.survey or label == latest:
+        return ()
+    count = counted(int(np.sum(survey.samples(run).survey == latest)), "sample")
+    return (f"The {count} of {latest} cannot give a variogram, so this is the largest survey, {label}.",)
+
+
+def modelling(run: Run) -> Run:
+    """The run whose model maps the explored survey."""
+    return run if (label := _survey(run)) == model.mapped_survey(run) else run.edit({"model.survey": label})
 
 
 def _inputs(run: Run, also: tuple[str, ...] = ()) -> Inputs:
@@ -48,13 +76,13 @@ def _inputs(run: Run, also: tuple[str, ...] = ()) -> Inputs:
 def variable(run: Run) -> Variable:
     settings, label = run.explore, _survey(run)
     if settings.residuals:
-        fitted = model.fitted(run.edit({"model.survey": label}))
+        fitted = model.fitted(modelling(run))
         left, title = (
             run.cache(checks.residuals, fitted)[fitted.rows_of(fitted.which)],
             f"residual of {fitted.scale_name}",
         )
         samples = run.cache(Fitted.samples_of, fitted, fitted.which)
-        return Variable(samples, label, title, "", left, left, title, fitted.inputs.notes)
+        return Variable(samples, label, title, "", left, left, title, fitted.inputs.notes, _exact(samples, left))
     if settings.variable is None:
         given = _inputs(run)
         samples, below = given.samples, int(given.samples.non_detect.sum())
@@ -62,9 +90,8 @@ def variable(run: Run) -> Variable:
             (f"In the variograms, half the limit stands for {counted(below, 'non-detect')}.",) if below else ()
         )
         title = given.transform.describe(samples.name)
-        return Variable(
-            samples, label, samples.name, samples.unit, half_limits(samples), given.data.values, title, notes
-        )
+        raw, data = half_limits(samples), given.data
+        return Variable(samples, label, samples.name, samples.unit, raw, data.values, title, notes, data, given.transform)
     name, everything = variables.named(run, settings.variable, "explore.variable"), survey.samples(run)
     column = variables.at_samples(run, name)
     wanted = (everything.survey == label) | (label is None)
@@ -84,8 +111,8 @@ def variable(run: Run) -> Variable:
     notes = column.notes + (
         (f"{counted(lacking, 'sample')} without a value of '{name}' not shown.",) if lacking else ()
     )
-    unit = everything.table.units.get(name, "")
-    return Variable(samples, label, name, unit, raw, transform.forward(raw), transform.describe(name), notes)
+    unit, values = everything.table.units.get(name, ""), transform.forward(raw)
+    return Variable(samples, label, name, unit, raw, values, transform.describe(name), notes, _exact(samples, values))
 
 
 def lags(run: Run) -> Lags:
@@ -103,7 +130,7 @@ def notes(run: Run) -> tuple[str, ...]:
         (f"The variograms use a random {MOST_SAMPLES:,} of the samples.",) if found.samples < len(shown.values) else ()
     )
     sparse = () if found.peak is not None else ("No direction has enough pairs for a sill index. Widen the lag.",)
-    return shown.notes + thinned + sparse
+    return _other_survey(run) + shown.notes + thinned + sparse
 
 
 def pair_cloud(run: Run) -> cloud.Cloud:

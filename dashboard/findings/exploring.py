@@ -94,6 +94,8 @@ def _direction(found: Pattern, modelled: Direction | None, trend: Sequence[str])
 
 
 def _trend(found: Gradient) -> str:
+    if not found.present and found.r_squared >= 0.15:
+        return f"Trend: values lean higher toward the {wind(found.uphill)}, but patches this large do so by chance."
     if not found.present:
         return "Trend: no steady rise across the area stands out from the patches."
     return f"Trend: values rise toward the {wind(found.uphill)}, which is {percent(found.r_squared)} of the variation."
@@ -107,7 +109,8 @@ def _explanations(explained: Sequence[Explained]) -> str:
         way = "" if own.rises is None else ways[own.rises]
         return f"{name} ({percent(own.r_squared)}{f', {way}' if way else ''})"
 
-    mapped, sampled = ([named(item) for item in explained if item.mappable == wanted][:3] for wanted in (True, False))
+    mapped, rest = [named(item) for item in explained if item.mappable][:3], [i for i in explained if not i.mappable]
+    sampled = [named(item) for kind in (False, True) for item in [i for i in rest if i.is_measurement == kind][:2]]
     parts = [", ".join(mapped)] * bool(mapped) + [f"known only at the samples, {', '.join(sampled)}"] * bool(sampled)
     return f"What may explain it, by share of the variation: {'; '.join(parts)}."
 
@@ -150,4 +153,6 @@ def scale_sentence(shown: Variable, suggestion: Suggestion | None) -> str:
     words = f"The raw values have a skewness of {fixed(skewness(shown.raw))}"
     if shown.transform.name == "none":
         return f"{words}, and are used as they are."
-    return f"{words}; on the {shown.transform.title} scale, which the model uses, it is {fixed(skewness(shown.values))}."
+    return (
+        f"{words}; on the {shown.transform.title} scale, which the model uses, it is {fixed(skewness(shown.values))}."
+    )

@@ -35,7 +35,7 @@ class LinkedSamples:
     """The map, the Q–Q plot and the table share one source; the histogram and the cloud are tied to it here."""
 
     def __init__(self, viewport: Viewport, on_select: Callable[[], None]) -> None:
-        self.map = MapPlot(viewport, "sample map", 380, "tap,box_select,lasso_select,", ringed=True)
+        self.map = MapPlot(viewport, "sample map", 350, "tap,box_select,lasso_select,", ringed=True)
         plot, self.source = self.map.figure, self.map.points
         self.source.data = {
             name: [] for name in ("x", "y", "value", "line", "site", "written", "score", "z", "normal", "flag")
@@ -50,7 +50,7 @@ class LinkedSamples:
             {"x_start": [], "y_start": [], "x_end": [], "y_end": []}, name="gradient"
         )
         plot.wedge("x", "y", "radius", "start", "end", source=self.sector, color="colour", alpha=0.2)
-        plot.segment("x0", "y0", "x1", "y1", source=self.pairs, color=style.RED, alpha=0.6)
+        self._joins = plot.segment("x0", "y0", "x1", "y1", source=self.pairs, color=style.RED, alpha=0.6)
         plot.scatter(
             source=self._flagged, size=18, fill_alpha=0, line_color=style.RED, line_width=1.5, line_dash="dotted"
         )
@@ -114,7 +114,7 @@ class LinkedSamples:
 
         self._rows: Ints = np.arange(0)
         self._shown: tuple[Variable, Cloud, Ints] | None = None
-        self._busy, self._on_select = False, on_select
+        self._busy, self._on_select, self._joined_from_cloud = False, on_select, False
         for source, handler in (
             (self.source, self._from_sites),
             (self.bars, self._from_bars),
@@ -175,6 +175,13 @@ class LinkedSamples:
         self._busy = False
         self._on_select()
 
+    def join(self, first: Ints, second: Ints, colour: str = style.RED) -> None:
+        """Draw a line between the two samples of each pair."""
+        assert self._shown is not None
+        (x0, y0), (x1, y1) = (self._shown[0].samples.xy[end].T for end in (first, second))
+        self._joins.glyph.update(line_color=colour, line_alpha=0.7 if len(first) < 150 else 0.35)
+        self.pairs.data, self._joined_from_cloud = {"x0": x0, "y0": y0, "x1": x1, "y1": y1}, False
+
     def direction(self, angle: float | None, tolerance: float, reach: float) -> None:
         """Shade the sector of a direction about the middle of the samples."""
         if angle is None or self._shown is None:
@@ -216,7 +223,7 @@ class LinkedSamples:
 
     def _mark(self, pairs: Ints, draw: bool) -> None:
         assert self._shown is not None
-        shown, cloud, bins = self._shown
+        _, cloud, bins = self._shown
         self.bars.patch(
             {
                 "chosen": [
@@ -225,8 +232,9 @@ class LinkedSamples:
             }
         )
         self.cloud_source.selected.indices = pairs.tolist()
-        first, second = (shown.samples.xy[end[pairs[: 600 * draw]]] for end in (cloud.first, cloud.second))
-        self.pairs.data = {"x0": first[:, 0], "y0": first[:, 1], "x1": second[:, 0], "y1": second[:, 1]}
+        if draw or self._joined_from_cloud:
+            self.join(*(end[pairs[: 600 * draw]] for end in (cloud.first, cloud.second)))
+        self._joined_from_cloud = draw
 
     def _from_sites(self) -> None:
         assert self._shown is not None

@@ -1,23 +1,41 @@
-"""Variogram charts, updated in place."""
+"""The variogram chart, updated in place, and the model that can be dragged on it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from bokeh import models
+from bokeh import events, models
 
-from core.arrays import Floats
-from core.explore.cloud import Envelope, VariogramMap
-from core.model.covariance import Covariance
-from core.model.variogram import Curve, Variograms, compass
+from core.explore.cloud import Envelope
+from core.model.covariance import SITE, Covariance
+from core.model.variogram import Curve, Variograms
+from dashboard.findings.numbers import number
 from dashboard.findings.pattern import direction
 from dashboard.plots import style
 
-_POINT_COLUMNS = ("distance", "gamma", "pairs", "size", "colour", "alpha", "label", "angle")
+BY_HAND = ("nugget", "partial_sill", "range")
+_POINT_COLUMNS = ("distance", "gamma", "pairs", "size", "colour", "alpha", "label", "angle", "number")
+_LOG_U = np.arange(-12, 6, 0.02)
+"""Where the correlation is tabulated for the browser, in the logarithm of distance over range."""
 
 
-def _source(name: str | None, *columns: str) -> Any:
-    return models.ColumnDataSource({column: [] for column in columns}, name=name)
+def columns(name: str | None, *names: str) -> Any:
+    """An empty source."""
+    return models.ColumnDataSource({column: [] for column in names}, name=name)
+
+
+def curve_colour(angle: float | None) -> str:
+    return style.GREY if angle is None else style.direction_colour(angle)
+
+
+def extremes(found: Variograms) -> set[float]:
+    return {angle for angle in (found.peak, found.trough) if angle is not None and found.lags.directions > 1}
+
+
+def _span(axis: Any, end: float) -> None:
+    """From just under 0, so that a mark there shows whole."""
+    axis.update(start=-0.025 * end, end=end, reset_start=-0.025 * end, reset_end=end)
 
 
 class VariogramPlot:
@@ -31,19 +49,18 @@ class VariogramPlot:
             tools="tap,box_zoom,reset,save",
             name=name,
             styles=style.growing(height),
+            x_range=(0, 1),
+            y_range=(0, 1),
         )
-        self._band, self._model = (
-            _source(None, "distance", "low", "high"),
-            _source(f"{name} model", "xs", "ys", "colour"),
-        )
-        self.lines = _source(f"{name} lines", "xs", "ys", "colour", "alpha", "width")
-        self.points, self._variance = _source(f"{name} points", *_POINT_COLUMNS), _source(None, "x", "y")
-        plot.varea("distance", "low", "high", source=self._band, color=style.GREY, alpha=0.2)
+        self._band, self._variance = columns(None, "distance", "low", "high"), columns(None, "x", "y")
+        self.lines = columns(f"{name} lines", "xs", "ys", "colour", "alpha", "width")
+        self.points, self._ring = columns(f"{name} points", *_POINT_COLUMNS), columns(None, "x", "y")
+        plot.varea("distance", "low", "high", source=self._band, color=style.GREY, alpha=0.18)
         plot.line("x", "y", source=self._variance, color=style.GREY, line_dash="dashed", line_width=1.5)
         plot.multi_line(source=self.lines, color="colour", alpha="alpha", line_width="width")
         dots = plot.scatter("distance", "gamma", source=self.points, size="size", color="colour", alpha="alpha")
         dots.nonselection_glyph = None
-        plot.multi_line(source=self._model, color="colour", line_width=2.5)
+        plot.scatter(source=self._ring, size=20, fill_alpha=0, line_color=style.ORANGE, line_width=2.5)
         tooltips = [
             ("direction", "@label"),
             ("distance", "@distance{0,0[.]00}"),
@@ -52,51 +69,45 @@ class VariogramPlot:
         ]
         plot.add_tools(models.HoverTool(renderers=[dots], tooltips=tooltips, visible=False))
         plot.select_one(models.TapTool).update(renderers=[dots], visible=False)
-        plot.x_range.start = plot.y_range.start = 0
-        self._reach = self._divisor = 1.0
+        self.reach = self.divisor = self.highest = 1.0
+        self.unit = "m"
 
     def show(
-        self, found: Variograms, of: str, directional: bool = True, picked: float | None = None, joined: bool = True
+        self,
+        found: Variograms,
+        of: str,
+        directional: bool = True,
+        stressed: Collection[float] | None = None,
+        joined: bool = True,
     ) -> None:
-        self._reach, (unit, self._divisor) = found.lags.max_lag, style.distance_unit(found.lags.max_lag)
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (
-            f"Distance ({unit})",
-            style.plain(f"Semivariance of {of}"),
-        )
-        curves: list[Curve] = [*(found.directions if directional else ()), found.omni]
+        """Directions fade unless they are `stressed`; by default those of the highest and the lowest sill index are."""
+        self.reach, (self.unit, self.divisor) = found.lags.max_lag, style.distance_unit(found.lags.max_lag)
+        self.figure.xaxis.axis_label = f"Distance ({self.unit})"
+        self.figure.left[0].axis_label = style.plain(f"Semivariance of {of}")
+        stressed = extremes(found) if stressed is None else stressed
+        curves: list[Curve] = sorted(found.directions if directional else (), key=lambda own: own.angle in stressed)
         points: dict[str, list[Any]] = {column: [] for column in _POINT_COLUMNS}
         lines: dict[str, list[Any]] = {column: [] for column in self.lines.data}
-        most = max(int(curve.pairs.max()) for curve in curves) or 1
-        for curve in curves:
+        most = int(found.omni.pairs.max()) or 1
+        for curve in (*curves, found.omni):
             kept, overall = curve.pairs >= found.lags.min_pairs, curve.angle is None
-            colour = (
-                (style.GREY if directional else style.BLUE)
-                if curve.angle is None
-                else style.direction_colour(curve.angle)
-            )
-            alpha = 0.9 if picked in (None, curve.angle) or overall else 0.12
-            x, y = curve.distance[kept] / self._divisor, curve.semivariance[kept]
-            own = {
-                "colour": colour,
-                "alpha": alpha,
-                "label": "all" if overall else direction(curve.angle),
-                "angle": -1 if overall else curve.angle,
-            }
-            for column, values in {
-                "distance": x,
-                "gamma": y,
-                "pairs": curve.pairs[kept],
-                "size": 3 + 10 * np.sqrt(curve.pairs[kept] / most),
-            }.items():
+            colour = curve_colour(curve.angle) if directional else style.BLUE
+            alpha = 0.9 if overall or curve.angle in stressed else 0.14
+            x, y = curve.distance[kept] / self.divisor, curve.semivariance[kept]
+            each = {"distance": x, "gamma": y, "pairs": curve.pairs[kept], "number": np.flatnonzero(kept)}
+            each["size"] = (5 if alpha > 0.5 else 2) + 7 * np.sqrt(curve.pairs[kept] / most)
+            for column, values in each.items():
                 points[column] += values.tolist()
-            for column, value in own.items():
+            names = {"label": "all" if overall else direction(curve.angle), "angle": -1 if overall else curve.angle}
+            for column, value in (names | {"colour": colour, "alpha": alpha}).items():
                 points[column] += [value] * len(x)
-            for column, item in zip(
-                lines, (x, y, colour, alpha * joined, 3 if overall or picked == curve.angle else 1.3), strict=True
-            ):
+            for column, item in zip(lines, (x, y, colour, alpha * joined, 2.5 if overall else 1.5), strict=True):
                 lines[column].append(item)
         self.points.data, self.lines.data = points, lines
-        self._variance.data = {"x": [0, self._reach / self._divisor], "y": [found.variance] * 2}
+        self._variance.data = {"x": [0, self.reach / self.divisor], "y": [found.variance] * 2}
+        self.highest = max([*points["gamma"], 1.15 * found.variance]) or 1.0
+        _span(self.figure.x_range, 1.03 * self.reach / self.divisor)
+        _span(self.figure.y_range, 1.08 * self.highest)
 
     def envelope(self, band: Envelope | None) -> None:
         if band is None:
@@ -104,117 +115,142 @@ class VariogramPlot:
             return
         kept = np.isfinite(band.distance)
         self._band.data = {
-            "distance": band.distance[kept] / self._divisor,
+            "distance": band.distance[kept] / self.divisor,
             "low": band.low[kept],
             "high": band.high[kept],
         }
 
-    def model(self, covariance: Covariance) -> None:
+    def on_click(self, clicked: Callable[[float | None, int], None]) -> None:
+        """Called with a point's direction and the number of its lag class. Of several, the boldest counts."""
+
+        def selected(attr: str, old: list[int], new: list[int]) -> None:
+            data = self.points.data
+            if hits := [index for index in new if index < len(data["angle"])]:
+                index = max(hits, key=lambda index: (data["alpha"][index], index))
+                self.points.selected.indices = []
+                clicked(None if data["angle"][index] < 0 else data["angle"][index], data["number"][index])
+
+        self.points.selected.on_change("indices", selected)
+
+    def ring(self, curve: Curve | None, lag: int = 0) -> None:
+        at = [] if curve is None else [(curve.distance[lag] / self.divisor, curve.semivariance[lag])]
+        self._ring.data = {"x": [x for x, _ in at], "y": [y for _, y in at]}
+
+
+class DraggedModel:
+    """A model on a variogram chart, with marks for its nugget, sill and practical range.
+
+    While a mark is dragged, js/variogram.js redraws the curve. On release, `on_release` gets the values of `BY_HAND`.
+    """
+
+    def __init__(self, chart: VariogramPlot, on_release: Callable[[dict[str, float]], None]) -> None:
+        self._chart, plot, name = chart, chart.figure, chart.figure.name
+        self._range = plot.extra_y_ranges["model"] = models.Range1d(syncable=False)
+        self._axis = models.LinearAxis(y_range_name="model", visible=False, syncable=False, minor_tick_line_color=None)
+        self._axis.update(axis_label="Of the model", axis_label_text_font_style="normal")
+        plot.add_layout(self._axis, "right")
+        plot.toolbar.active_drag = None
+        self._curves = columns(f"{name} model", "xs", "ys", "colour", "rest", "stretch")
+        self._handles = columns(f"{name} handles", "x", "y", "text", "anchor", "dx", "dy", "help")
+        self._guides, self._left = columns(None, "xs", "ys"), columns(f"{name} residuals", "x", "y")
+        self._model, held = models.ColumnDataSource(), columns(None, *BY_HAND, "when")
+        on = {"y_range_name": "model"}
+        plot.multi_line(source=self._guides, color=style.RED, line_dash="dotted", line_width=1.2, **on)
+        plot.scatter(source=self._left, marker="x", size=8, color=style.RED, line_width=1.5, **on)
+        plot.multi_line(source=self._curves, color="colour", line_width=3, **on)
+        marks = plot.scatter(source=self._handles, marker="diamond", size=19, color=style.RED, line_color="white", **on)
+        label = {"text_font_size": "11px", "text_color": "white", "padding": (1, 4), "border_radius": 3}
+        label |= {"background_fill_color": style.RED, "background_fill_alpha": 0.9}
+        plot.text(source=self._handles, anchor="anchor", x_offset="dx", y_offset="dy", **label, **on)
+        plot.add_tools(models.HoverTool(renderers=[marks], tooltips="@help", visible=False))
+        sources = {"model": self._model, "curves": self._curves, "handles": self._handles, "guides": self._guides}
+        drag = models.CustomJS(args={"plot": plot, "held": held, **sources}, code=style.script("variogram"))
+        for event in (events.PanStart, events.Pan, events.PanEnd):
+            plot.js_on_event(event, drag)
+        held.on_change("data", lambda attr, old, new: on_release({key: float(new[key][0]) for key in BY_HAND}))
+
+    def clear(self) -> None:
+        self._axis.visible = False
+        for source in (self._curves, self._handles, self._guides, self._left):
+            source.data = {name: [] for name in source.data}
+
+    def show(self, covariance: Covariance, movable: bool, left: Variograms | None = None, factor: float = 1.0) -> None:
+        """After the chart's own `show`. `left` is the variogram that the model describes, where the chart shows another.
+
+        With a `factor`, the model has its own axis, which spans that many times as much.
+        """
+        chart, sill = self._chart, covariance.sill.item()
+        kept = np.zeros(0, dtype=int) if left is None else left.omni.pairs >= left.lags.min_pairs
+        x, y = (np.zeros(0),) * 2 if left is None else (left.omni.distance[kept], left.omni.semivariance[kept])
+        self._left.data = {"x": x / chart.divisor, "y": y}
+        # A sill far over the points would flatten them, so its mark then waits at the top.
+        top = max(chart.highest * factor, y.max(initial=0))
+        top = max(top, sill) if sill < 2.5 * top else top
+        _span(self._range, 1.12 * top)
+        _span(chart.figure.y_range, 1.12 * top / factor)
+        self._axis.visible = factor != 1
+        self._draw_curves(covariance)
+        if covariance.structures:
+            self._draw_marks(covariance, top, movable)
+        else:
+            for source in (self._handles, self._guides):
+                source.data = {name: [] for name in source.data}
+
+    def _draw_curves(self, covariance: Covariance) -> None:
         """With anisotropy: along the long axis and across it."""
-        lags, axis = np.linspace(1e-4, 1, 120) * self._reach, covariance.anisotropy
+        lags, axis = np.linspace(0.003, 1, 150) ** 2 * self._chart.reach, covariance.anisotropy
         angles = [None] if axis is None else [axis.angle, (axis.angle + 90) % 180]
-        self._model.data = {
-            "xs": [lags / self._divisor] * len(angles),
+        rest = replace(covariance, nugget=np.zeros((1, 1)), structures=covariance.structures[1:])
+        self._curves.data = {
+            "xs": [lags / self._chart.divisor] * len(angles),
             "ys": [covariance.semivariance(lags, angle) for angle in angles],
             "colour": [style.RED if angle is None else style.direction_colour(angle) for angle in angles],
+            "rest": [rest.semivariance(lags, angle) for angle in angles],
+            "stretch": [1.0] if axis is None else [1.0, 1 / axis.ratio],
         }
 
-
-class SillIndexPlot:
-    """The first curve's points carry the directions' colours, and so serve as the variogram's legend."""
-
-    def __init__(self, name: str, height: int = 340) -> None:
-        self.figure = plot = style.chart(
-            "Sill index by direction",
-            "Direction (° from east)",
-            "Sill index",
-            height,
-            "tap,save",
-            name=name,
-            x_range=(-8, 188),
-        )
-        self._lines, self.points = (
-            _source(None, "xs", "ys", "colour", "label", "width"),
-            _source(f"{name} points", "angle", "index", "colour", "size", "label"),
-        )
-        plot.multi_line(source=self._lines, color="colour", line_width="width", legend_field="label")
-        dots = plot.scatter("angle", "index", source=self.points, size="size", color="colour")
-        dots.nonselection_glyph = None
-        plot.add_layout(models.Span(location=1, line_color=style.GREY, line_dash="dashed"))
-        plot.add_tools(
-            models.HoverTool(
-                renderers=[dots], tooltips=[("direction", "@label"), ("sill index", "@index{0.00}")], visible=False
-            )
-        )
-        plot.select_one(models.TapTool).update(renderers=[dots], visible=False)
-        plot.xaxis.update(
-            ticker=[0, 45, 90, 135, 180],
-            major_label_overrides={angle: f"{angle}°\n{compass(angle)}" for angle in range(0, 181, 45)},
-        )
-        plot.y_range.start = 0
-        plot.legend.update(
-            location="center",
-            ncols=4,
-            background_fill_alpha=0,
-            border_line_alpha=0,
-            label_text_font_size="11px",
-            padding=2,
-            margin=0,
-        )
-        plot.add_layout(plot.legend[0], "below")
-
-    def show(self, curves: Mapping[str, Variograms], picked: float | None = None) -> None:
-        first = next(iter(curves.values()))
-        angles = np.append(first.lags.angles, 180)
-        self.figure.legend.visible = len(curves) > 1
-
-        def closed(found: Variograms) -> Floats:
-            return np.append(found.sill_index, found.sill_index[0])
-
-        self._lines.data = {
-            "xs": [angles] * len(curves),
-            "ys": [closed(found) for found in curves.values()],
-            "colour": [style.GREY, *(style.SERIES[i % 6] for i in range(len(curves) - 1))],
-            "label": [style.plain(name[:18]) for name in curves],
-            "width": [3] + [1.5] * (len(curves) - 1),
+    def _draw_marks(self, covariance: Covariance, top: float, movable: bool) -> None:
+        chart, first = self._chart, covariance.structures[0]
+        nugget, sill, site = covariance.nugget.item(), covariance.sill.item(), _of_sites(covariance)
+        reach, far = chart.reach / chart.divisor, first.practical_range / chart.divisor
+        knee, level, late = min(far, reach), min(sill, top), far > 0.55 * reach
+        self._guides.data = {"xs": [[0, reach], [knee, knee]], "ys": [[level, level], [0, level]]}
+        self._handles.data = {
+            "x": [0, reach * (0.3 if late else 0.95), knee],
+            "y": [nugget + site, level, level],
+            "text": [
+                f"nugget {number(nugget)}" + f" + site {number(site)}" * bool(site),
+                f"sill {number(sill)}" + " ↑" * (sill > top),
+                f"practical range {number(far)} {chart.unit}" + " →" * (far > reach),
+            ],
+            "anchor": ["center_left", "bottom_right", "bottom_right" if late else "bottom_left"],
+            "dx": [12, 4, 4 if late else -4],
+            "dy": [2, -10, -10],
+            "help": [
+                words + " Drag to change it." * movable
+                for words in (
+                    "Nugget: how unlike two samples are even side by side.",
+                    "Sill: how unlike samples are once they are far apart.",
+                    "Practical range: the distance at which likeness has all but gone.",
+                )
+            ],
         }
-        self.points.data = {
-            "angle": angles,
-            "index": closed(first),
-            "colour": [style.direction_colour(angle) for angle in angles],
-            "size": [17 if angle % 180 == picked else 11 for angle in angles],
-            "label": [direction(angle % 180) for angle in angles],
+        model: dict[str, Any] = {
+            "nugget": nugget,
+            "partial_sill": first.sill.item(),
+            "range": first.range,
+            "site": site,
         }
-
-
-class VariogramMapPlot:
-    def __init__(self, height: int = 300) -> None:
-        self.figure = plot = style.chart("Variogram map", height=height, tools="save", match_aspect=True)
-        self._source = _source("variogram map", "image", "corner", "side")
-        self._mapper = models.LinearColorMapper(palette=style.AMOUNT, low=0, high=1, nan_color=(0, 0, 0, 0))
-        plot.image("image", "corner", "corner", "side", "side", source=self._source, color_mapper=self._mapper)
-        plot.add_layout(
-            models.ColorBar(
-                color_mapper=self._mapper,
-                width=9,
-                title="Semivariance",
-                title_text_font_style="normal",
-                background_fill_alpha=0,
-                padding=2,
-            ),
-            "right",
-        )
-
-    def show(self, found: VariogramMap) -> None:
-        unit, divisor = style.distance_unit(found.reach)
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (
-            f"Separation east ({unit})",
-            f"Separation north ({unit})",
-        )
-        known = found.semivariance[np.isfinite(found.semivariance)]
-        self._mapper.high = float(np.quantile(known, 0.98)) if len(known) else 1.0
-        self._source.data = {
-            "image": [found.semivariance],
-            "corner": [-found.reach / divisor],
-            "side": [2 * found.reach / divisor],
+        model |= {"others": sill - nugget - first.sill.item(), "practical": first.practical_range / first.range}
+        model |= {"reach": reach, "divisor": chart.divisor, "unit": chart.unit, "top": top, "movable": movable}
+        model |= {
+            "rho": first.correlation(np.exp(_LOG_U) * first.range),
+            "from": _LOG_U[0],
+            "step": _LOG_U[1] - _LOG_U[0],
         }
+        self._model.data = {name: [value] for name, value in model.items()}
+
+
+def _of_sites(covariance: Covariance) -> float:
+    """What is peculiar to a site lifts the start of the curve, as the nugget does."""
+    return sum(part.sill.item() for part in covariance.history if part.family == SITE)

@@ -1,38 +1,48 @@
 """Explore: is there a pattern?"""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import panel_material_ui as pmui
 
 from core.errors import counted
-from core.explore.cloud import Cloud, Envelope, VariogramMap
+from core.explore.cloud import Cloud, Envelope, VariogramMap, lag_pairs
 from core.explore.distribution import Outliers, Suggestion, suggest_transform
+from core.explore.pattern import Pattern
 from core.explore.signs import Signs
-from core.model.variogram import Variograms
-from core.settings.data import Exclusion
-from core.study.stages import explore
+from core.model.variogram import Variograms, compass
+from core.study.cache import fingerprint
+from core.study.stages import explore, pattern
 from core.study.stages.explore import Variable
 from core.study.stages.run import Run
-from core.survey.sites import round_step, spacing
-from dashboard.findings import markup, pattern
-from dashboard.findings.numbers import metres, number
+from core.survey.sites import spacing
+from dashboard.findings import exploring, markup
+from dashboard.findings.numbers import metres
+from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
-from dashboard.plots.linked import LinkedSamples
+from dashboard.plots.directions import Multiples, Rose
 from dashboard.plots.maps import Backdrop
-from dashboard.plots.variograms import SillIndexPlot, VariogramMapPlot, VariogramPlot
+from dashboard.plots.pairs import PairScatter, VariogramMapPlot
+from dashboard.plots.variograms import VariogramPlot, curve_colour, extremes
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
-from dashboard.tabs.data_controls import inverted, transform_select
+from dashboard.tabs.explore_controls import LagSliders, sidebar
+from dashboard.tabs.explore_model import ModelViews, Overlay, overlay
+from dashboard.tabs.explore_samples import SampleViews
 from dashboard.tabs.screening import Screening
-from dashboard.ui.controls import Controls
-from dashboard.ui.layout import column, row
+from dashboard.tabs.time_variogram import InTime
+from dashboard.ui.layout import column
 from dashboard.ui.part import Part
-from dashboard.ui.tab import Fold, Tab, group
-from dashboard.ui.widgets import Text, button
+from dashboard.ui.tab import Tab, folds
+from dashboard.ui.widgets import Text
+from dashboard.ui.wrapping import wrapping
 
-_RESIDUALS = "\u2205 residuals"
+_LEGEND = (
+    "The rose is the legend: a long petal is a direction in which samples grow very unlike. Grey: all directions. "
+    "Dashed: the variance. Band: where shuffled values fall. Click a point to see its pairs."
+)
 
 
 @dataclass(frozen=True)
@@ -43,224 +53,185 @@ class Explored:
     outliers: Outliers
     cloud: Cloud
     surface: VariogramMap
-    suggestion: Suggestion
+    suggestion: Suggestion | None
     largest: float
     notes: tuple[str, ...]
     envelope: Envelope | None = None
-    signs: Signs | None = None
+    pattern: Pattern | None = None
+    findings: tuple[str, ...] = ()
+    overlay: Overlay | None = None
+    is_last: bool = False
+
+
+def _either(first: str, second: str, changed: Callable[[], None]) -> Any:
+    look = {"size": "small", "margin": (2, 0), "sx": {".MuiToggleButton-root": {"textTransform": "none", "py": 0.2}}}
+    widget = pmui.RadioButtonGroup(options={first: False, second: True}, value=False, **look)
+    widget.param.watch(lambda _: changed(), "value")
+    return widget
 
 
 class Variography(Part[Explored]):
     def build(self) -> list[Any]:
-        self.answer, self.shape, self.chosen = Text(name="answer"), Text(name="shape"), Text(name="selection")
-        self.linked = LinkedSamples(self.viewport, self._selection_changed)
-        self.curves, self.index, self.surface = (
-            VariogramPlot("variogram", "Semivariograms by direction", 380),
-            SillIndexPlot("sill index", 270),
-            VariogramMapPlot(270),
-        )
+        self.answer, self.legend = Text(name="answer"), Text(name="pairs")
+        self.samples, self.sliders = SampleViews(self.session, self.viewport), LagSliders(self.session)
+        self.curves, self.surface = VariogramPlot("variogram", "Semivariograms", 350), VariogramMapPlot(270)
+        self.rose, self.multiples, self.scatter = Rose(self._pick), Multiples(self._pick, 350), PairScatter(190)
+        self.curves.on_click(self._pick_lag)
+        self.mapped = _either("Samples", "The model's map", self._switch_map)
+        self.apart = _either("Together", "One by one", self._switch_curves)
+        self.model = ModelViews(self.session, self.viewport, self.curves, lambda: self.mapped.param.update(value=True))
         self.picked: float | None = None
-        self._linked_to: object = None
-        for source in (self.curves.points, self.index.points):
-            source.selected.on_change("indices", lambda attr, old, new, source=source: self._pick(source, new))
-        look = {"sizing_mode": "stretch_width", "size": "small", "margin": (6, 16, 0, 12)}
-        self.lag, self.reach = (
-            pmui.FloatSlider(label=label, start=1, end=2, value=1, **look) for label in ("Lag (m)", "Largest lag (m)")
+        self.lag: int | None = None
+        """The number of the lag class whose pairs are shown, in the picked direction or in all."""
+        self._about: object = None
+        self._overlay: Overlay | None = None
+        linked = self.samples.linked
+        self._sampled, self._together = column(linked.map.figure), column(self.curves.figure)
+        self._apart, self._paired = (
+            column(self.multiples.figure, visible=False),
+            column(self.scatter.figure, visible=False),
         )
-        self._syncing = False
-        for slider in (self.lag, self.reach):
-            slider.param.watch(lambda _: self._slid(), "value_throttled")
-        self.reason = pmui.TextInput(label="Reason", size="small", sizing_mode="stretch_width", margin=(8, 8, 4, 0))
-        self.leave = button("Leave out the selected", self._leave_out, disabled=True)
-        self.flagged = button("Select the outliers", self._select_outliers)
-        self.adopt = button("Use it", self._adopt, visible=False)
-        legend = markup.hint(
-            "Thick grey: all directions. Dashed: the sample variance. Band: where shuffled values fall. Larger points "
-            "have more pairs. Click a direction to pick it; drag over the histogram, the Q–Q plot or the cloud "
-            "to select."
-        )
+        curves = column(self._together, self._apart, self.apart, self.model.words, self.model.hand.view)
         return [
             self.answer,
+            wrapping(
+                (280, column(self._sampled, self.model.map, self.mapped, self.model.errors)),
+                (460, curves),
+                (230, column(self.rose.figure, self._paired, self.legend)),
+            ),
             self.notes.view,
-            row(self.linked.map.figure, self.curves.figure),
-            Text(legend),
-            row(self.index.figure, self.linked.cloud, self.surface.figure),
-            row(self.linked.histogram, self.linked.qq, self.linked.table),
-            row(column(self.shape, self.adopt), column(self.chosen, row(self.flagged, self.reason, self.leave))),
+            Text(markup.heading("The samples"), markup.hint("Drag over a figure to select; all the others follow.")),
+            wrapping((300, linked.histogram), (300, linked.qq), (340, linked.table)),
+            self.samples.actions,
+            wrapping((440, linked.cloud), (340, self.surface.figure)),
         ]
 
     def compute(self, run: Run) -> Iterator[Explored]:
         shown = explore.variable(run)
         views = explore.outliers(run), explore.pair_cloud(run), explore.variogram_map(run)
-        largest = run.cache(spacing, shown.samples.xy).largest
-        first = Explored(
-            shown, explore.curves(run), backdrop(run), *views, suggest_transform(shown.raw), largest, explore.notes(run)
+        amounts = shown.transform is not None and shown.transform.kind.is_continuous
+        chosen = (run.explore.variable and not run.explore.residuals) or (
+            amounts and run.study.data.transform != "auto"
         )
-        yield first
-        yield replace(first, envelope=explore.envelope(run), signs=explore.signs(run))
+        more = suggest_transform(shown.raw) if chosen else None, run.cache(spacing, shown.samples.xy).largest
+        result = Explored(shown, explore.curves(run), backdrop(run), *views, *more, explore.notes(run))
+        yield result
+        found, explained = pattern.pattern(run), pattern.explained(run)
+        findings = exploring.findings(found, explained)
+        result = replace(result, envelope=explore.envelope(run), pattern=found, findings=tuple(findings))
+        yield result
+        result = replace(result, overlay=overlay(run, self.mapped.value))
+        yield result
+        findings = exploring.findings(found, explained, pattern.model_direction(run), run.model.trend)
+        yield replace(result, findings=tuple(findings), is_last=True)
 
     def show(self, result: Explored) -> None:
-        shown, lags, signs = result.variable, result.curves.lags, result.signs
-        self.picked = self.picked if self.picked in lags.angles else None
+        """While the values stay the same, the last words and model stay until the next ones come."""
+        shown, lags, found = result.variable, result.curves.lags, result.pattern
+        about = fingerprint((shown.title, shown.samples.xy, shown.values))
+        if about != self._about:
+            self._about, self._overlay, self.lag = about, None, None
+            self.answer.set(markup.answer("Looking for a pattern…"))
+            self.samples.linked.gradient(None, 0)
+        if found is not None and (result.is_last or not self._overlay):
+            self.answer.set(markup.answer(exploring.lead(shown, found)), markup.bullets(result.findings))
+        self._overlay = result.overlay or self._overlay
+        self.samples.show(shown, result.outliers, result.cloud, result.backdrop, result.suggestion)
+        if self.picked not in lags.angles and self.picked is not None:
+            self.picked = self.lag = None
         self._draw_directions(result)
         self.curves.envelope(result.envelope)
         self.surface.show(result.surface)
-        if (linked_to := (result.outliers, result.cloud, result.backdrop, shown.title)) != self._linked_to:
-            self._linked_to = linked_to
-            self.linked.show(shown, result.outliers, result.cloud, result.backdrop)
-        if result.envelope is not None:
-            self.answer.set(
-                markup.answer(pattern.trend_sentence(signs)),
-                markup.bullets(pattern.sign_sentences(signs) if signs else ()),
-            )
-            self.linked.gradient(signs.uphill if signs and signs.trend else None, lags.max_lag)
-        elif not self.answer.object:
-            self.answer.set(markup.answer("Looking for a trend…"))
+        self.sliders.show(lags, result.largest)
+        if result.overlay is not None:
+            self.model.show_map(result.overlay, result.backdrop)
+        if found is not None:
+            rising = found.gradient.uphill if found.gradient and found.gradient.present else None
+            self.samples.linked.gradient(rising, lags.max_lag)
         wide = result.envelope is not None and result.envelope.samples < len(shown.values)
         self.notes.set(
             result.notes + ("The band is from a part of the samples, so it is wider than it need be.",) * wide
         )
-        self.shape.set(markup.text(pattern.transform_sentence(result.suggestion)))
-        settings = self.session.run.explore
-        current = settings.transform if settings.variable else self.session.study.data.transform
-        self.adopt.visible = not settings.residuals and result.suggestion.transform != current.replace("log10", "log")
-        self.flagged.disabled = not len(result.outliers.rows)
-        self._syncing, step = True, round_step(result.largest / 400)
-        self.lag.param.update(start=min(step, lags.lag), end=max(50 * step, lags.lag), step=step, value=lags.lag)
-        self.reach.param.update(
-            start=min(40 * step, lags.max_lag),
-            end=max(round_step(result.largest), lags.max_lag),
-            step=5 * step,
-            value=lags.max_lag,
-        )
-        self._syncing = False
-
-    def _slid(self) -> None:
-        if not self._syncing:
-            self.session.edit(
-                {"explore.lag": float(f"{self.lag.value:.6g}"), "explore.max_lag": float(f"{self.reach.value:.6g}")}
-            )
 
     def _draw_directions(self, result: Explored) -> None:
-        lags = result.curves.lags
-        self.curves.show(result.curves, result.variable.title, lags.directions > 1, self.picked)
-        self.curves.figure.title.text = f"Semivariograms by direction, lag {metres(lags.lag)}"
-        self.index.show({result.variable.title: result.curves}, self.picked)
-        self.index.figure.title.text = f"Sill index: peak at {pattern.direction(result.curves.peak)}"
-        self.linked.direction(self.picked, lags.tolerance, lags.max_lag)
+        found, lags = result.curves, result.curves.lags
+        stressed = extremes(found) if self.picked is None else {self.picked}
+        self.curves.show(found, result.variable.title, lags.directions > 1, stressed)
+        self.curves.figure.title.text = f"Semivariograms, lag {metres(lags.lag)}"
+        self.model.show_curve(self._overlay)
+        self.rose.show(found, stressed)
+        self.multiples.show(found, stressed)
+        self.samples.linked.direction(self.picked if self.lag is None else None, lags.tolerance, lags.max_lag)
+        self._draw_pairs(result)
 
-    def _pick(self, source: Any, indices: list[int]) -> None:
+    def _draw_pairs(self, result: Explored) -> None:
+        shown, found, lags, lag = result.variable, result.curves, result.curves.lags, self.lag
+        curve = next(own for own in (found.omni, *found.directions) if own.angle == self.picked)
+        if lag is None or lag >= lags.classes or curve.pairs[lag] < lags.min_pairs:
+            if self._paired.visible:
+                self.samples.linked.join(*np.zeros((2, 0), dtype=np.intp))
+            self.lag, self._paired.visible = None, False
+            self.curves.ring(None)
+            self.legend.set(markup.hint(_LEGEND))
+            return
+        pairs = self.session.cache(
+            lag_pairs, shown.samples.xy, shown.values, lags, self.picked, lag, self.session.study.seed
+        )
+        colour, count = style.BLUE if self.picked is None else curve_colour(self.picked), int(curve.pairs[lag])
+        self.curves.ring(curve, lag)
+        self.samples.linked.join(pairs.first, pairs.second, colour)
+        self.scatter.show(pairs, shown.values, colour)
+        self._paired.visible = True
+        span = f"{metres(lag * lags.lag)} to {metres(min((lag + 1) * lags.lag, lags.max_lag))} apart"
+        way = "" if self.picked is None else f", {compass(self.picked)}"
+        drawn = f"; {len(pairs.first):,} are drawn" * (len(pairs.first) < count)
+        self.legend.set(markup.hint(f"{counted(count, 'pair')}, {span}{way}{drawn}. Click the point again to clear."))
+
+    def _pick(self, angle: float | None) -> None:
         if self.result is not None:
-            angle = source.data["angle"][indices[0]] if indices and indices[0] < len(source.data["angle"]) else -1
-            self.picked = None if angle < 0 else float(angle) % 180
+            self.picked, self.lag = None if angle == self.picked else angle, None
             self._draw_directions(self.result)
 
-    def _selection_changed(self) -> None:
-        if self.result is None:
-            return
-        rows, shown, flagged = self.linked.selected, self.result.variable, self.result.outliers.rows
-        words = (
-            f"{counted(len(flagged), 'sample')} at odds with {'its' if len(flagged) == 1 else 'their'} "
-            "neighbours (ringed on the map)."
-            if len(flagged)
-            else "No sample is at odds with its neighbours."
+    def _pick_lag(self, angle: float | None, lag: int) -> None:
+        if self.result is not None:
+            self.picked, self.lag = (None, None) if (angle, lag) == (self.picked, self.lag) else (angle, lag)
+            self.mapped.value = False
+            self._draw_directions(self.result)
+
+    def _switch_map(self) -> None:
+        self._sampled.visible, self.model.map.visible = not self.mapped.value, self.mapped.value
+        if self.mapped.value:
+            self.refresh()
+
+    def _switch_curves(self) -> None:
+        self._together.visible, self._apart.visible = not self.apart.value, self.apart.value
+
+
+class ThreeSigns(Part[Signs | None]):
+    def build(self) -> list[Any]:
+        self.words = Text(name="signs")
+        return [self.words]
+
+    def compute(self, run: Run) -> Iterator[Signs | None]:
+        yield explore.signs(run)
+
+    def show(self, result: Signs | None) -> None:
+        meaning = (
+            "Chance is what 95% of simulated fields with no trend and no direction stay under. Long patches that lie "
+            "one way can show the signs too, so the finding on top comes from a test that allows for them."
         )
-        if len(rows) == 1:
-            words = f"1 sample selected: line {shown.samples.lines[rows[0]]}, value {number(shown.raw[rows[0]], 6)}."
-        elif len(rows):
-            words = f"{len(rows):,} samples selected."
-        self.chosen.set(markup.text(words))
-        self.leave.disabled = not len(rows)
-
-    def _select_outliers(self) -> None:
-        if self.result is not None:
-            self.linked.select(self.result.outliers.rows)
-
-    def _leave_out(self) -> None:
-        if self.result is not None:
-            data, shown = self.session.study.data, self.result.variable
-            reason, label = (
-                self.reason.value_input or self.reason.value or Exclusion(1).reason,
-                shown.survey if data.survey_columns else None,
-            )
-            more = [Exclusion(int(line), reason, label) for line in shown.samples.lines[self.linked.selected]]
-            self.session.edit({"data.exclude": [*data.exclude, *more]})
-
-    def _adopt(self) -> None:
-        if self.result is not None:
-            self.session.edit(
-                {
-                    "explore.transform"
-                    if self.session.run.explore.variable
-                    else "data.transform": self.result.suggestion.transform
-                }
-            )
-
-
-def _left_out(controls: Controls) -> Any:
-    def titles(run: Run) -> dict[str, Exclusion]:
-        return {
-            f"line {item.line}{f' in {item.survey}' if item.survey else ''}: {item.reason}": item
-            for item in run.study.data.exclude
-        }
-
-    def changes(kept: list[str]) -> Mapping[str, object]:
-        return {"data.exclude": [item for title, item in titles(controls.session.run).items() if title in kept] or None}
-
-    return controls.only_if(
-        titles, controls.several("data.exclude", "Left out", "Put a sample back with its ×.", {}, changes, titles)
-    )
+        self.words.set(
+            markup.text(exploring.signs_sentence(result)),
+            *([markup.table(("Sign", "Shows", ""), exploring.sign_rows(result), left=3)] if result else []),
+            markup.hint(meaning if result else ""),
+        )
 
 
 def build(session: Session, viewport: Viewport) -> Tab:
-    controls, main = Controls(session), Variography(session, viewport)
-
-    def variable(name: str | None) -> Mapping[str, object]:
-        return {
-            "explore.residuals": name == _RESIDUALS or None,
-            "explore.variable": None if name == _RESIDUALS else name,
-            "explore.transform": None,
-        }
-
-    sidebar = [
-        controls.select(
-            "explore.variable",
-            "Variable",
-            "What to look at; the maps keep the measured value.",
-            lambda found: {"Residuals of the model": _RESIDUALS} | {name: name for name in found.numeric_covariates},
-            none="The measured value",
-            changes=variable,
-            read=lambda run: _RESIDUALS if run.explore.residuals else run.explore.variable,
-        ),
-        controls.only_if(lambda run: not run.explore.variable, transform_select(controls)),
-        controls.only_if(
-            lambda run: run.explore.variable,
-            controls.select("explore.transform", "Transform of this variable", "", inverted(pattern.TRANSFORMS)),
-        ),
-        controls.only_if(
-            lambda _: len(session.catalogue.surveys) > 1,
-            controls.select("explore.survey", "Survey", "", lambda found: found.surveys, none="As on the Model tab"),
-        ),
-        group(
-            "Lags",
-            main.lag,
-            main.reach,
-            controls.select(
-                "explore.directions",
-                "Directions",
-                "Fewer give each more pairs.",
-                {str(n): n for n in (1, 2, 4, 6, 8, 12, 18)},
-            ),
-            controls.select(
-                "explore.estimator",
-                "Estimator",
-                "Cressie–Hawkins resists outliers.",
-                {"Classical": "classical", "Cressie–Hawkins": "cressie-hawkins"},
-            ),
-            controls.number("explore.tolerance", "Tolerance (± degrees)", "Empty: sectors just touch."),
-            controls.number("explore.bandwidth", "Bandwidth (m)", "Farthest a pair may lie off a direction."),
-            controls.number("explore.min_pairs", "Least pairs", "Classes with fewer are left out.", whole=True),
-        ),
-        _left_out(controls),
-    ]
-    return Tab(sidebar, main, Fold("What explains the pattern?", lambda: Screening(session, viewport)))
+    main = Variography(session, viewport)
+    details: dict[str, type[Part[Any]]] = {
+        "What explains the pattern?": Screening,
+        "The three signs of a trend": ThreeSigns,
+        "How long does a value last? The variogram in time": InTime,
+    }
+    return Tab(sidebar(session, main.sliders), main, *folds(session, viewport, details))

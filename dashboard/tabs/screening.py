@@ -14,10 +14,12 @@ from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.numbers import fixed, p_value, percent
 from dashboard.findings.pattern import direction
-from dashboard.plots.variograms import SillIndexPlot, VariogramPlot
+from dashboard.plots.directions import SillIndexPlot
+from dashboard.plots.variograms import VariogramPlot
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.widgets import Text, button
+from dashboard.ui.wrapping import wrapping
 
 _MOST_TRIED = 30
 
@@ -48,8 +50,10 @@ class Screening(Part[Screened]):
         self.step.param.watch(lambda _: self._show_step(), "value")
         self.send = button("Send these terms to the Model tab", self._send, primary=True)
         self.details = column(
-            row(self.ranking, self.together.figure),
-            row(column(self.table, self.step, self.send), self.residuals.figure, self.index.figure),
+            wrapping((380, self.ranking), (320, self.together.figure)),
+            wrapping(
+                (280, column(self.table, self.step, self.send)), (280, self.residuals.figure), (280, self.index.figure)
+            ),
         )
         self.leading = [row(picker, button("Try them all", self._try_all, margin=(20, 0, 0, 0)))]
         return [self.answer, self.notes.view, self.details]
@@ -84,7 +88,8 @@ class Screening(Part[Screened]):
         ]
         meaning = (
             "R² is for each alone. Match is the correlation of its sill-index curve with the value's, which peaks "
-            f"at {direction(result.response.peak)}. Promising means that it predicts, and peaks within 30° of that."
+            f"at {direction(result.response.peak)}. Promising means an R² of 0.3 or more; or of 0.1, with a peak "
+            "within 30° of that."
         )
         self.ranking.set(
             markup.heading("Each on its own"),

@@ -91,7 +91,9 @@ def variable(run: Run) -> Variable:
         )
         title = given.transform.describe(samples.name)
         raw, data = half_limits(samples), given.data
-        return Variable(samples, label, samples.name, samples.unit, raw, data.values, title, notes, data, given.transform)
+        return Variable(
+            samples, label, samples.name, samples.unit, raw, data.values, title, notes, data, given.transform
+        )
     name, everything = variables.named(run, settings.variable, "explore.variable"), survey.samples(run)
     column = variables.at_samples(run, name)
     wanted = (everything.survey == label) | (label is None)

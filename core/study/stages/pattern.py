@@ -23,6 +23,8 @@ class Explained:
     mappable: bool
     """Known all over the area, so that a model's trend can use it."""
     is_distance: bool
+    is_measurement: bool
+    """Another value of the same samples, which more likely shares a cause than is one."""
 
 
 def _tested(run: Run) -> tuple[float, Fit | None]:
@@ -74,9 +76,11 @@ def explained(run: Run) -> list[Explained]:
         fit = _tested(run)[1]
         covariance = fit.covariance if fit else None
         found = run.cache(explanations, shown.samples.xy, shown.values, _columns(run, False), covariance, run.seed)
-    recipes = run.study.covariates
+    recipes, measured = run.study.covariates, survey.columns(run).values
     return [
-        Explained(item, variables.is_mappable(run, item.name), bool(recipe and recipe.distance_to))
+        Explained(
+            item, variables.is_mappable(run, item.name), bool(recipe and recipe.distance_to), item.name in measured
+        )
         for item, recipe in zip(found, (recipes.get(item.name) for item in found), strict=True)
     ]
 

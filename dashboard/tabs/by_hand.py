@@ -1,0 +1,132 @@
+"""Setting the model's nugget, sill and range by hand: on a variogram, or typed. Explore and Model share it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import panel_material_ui as pmui
+
+from core.model.variogram import Variograms
+from core.settings.data import Data
+from core.study.schema import plain
+from core.study.stages import model
+from core.study.stages.fitted import Fitted
+from core.study.stages.run import Run
+from dashboard.findings import markup
+from dashboard.findings.numbers import fixed
+from dashboard.plots.variograms import BY_HAND, DraggedModel, VariogramPlot
+from dashboard.state.session import Session
+from dashboard.ui.controls import typed_number
+from dashboard.ui.layout import column, row
+from dashboard.ui.widgets import Text, button
+
+_RELEASED: dict[str, object] = {f"model.fixed.{name}": None for name in BY_HAND}
+_PINNED: WeakKeyDictionary[Session, tuple[Data, dict[str, object]]] = WeakKeyDictionary()
+"""The data's settings once a hand has pinned the scale, and the changes that undo that."""
+
+
+@dataclass(frozen=True)
+class Adjusted:
+    fitted: Fitted
+    free: Fitted
+    """With none of the three parameters held."""
+
+    @property
+    def is_held(self) -> bool:
+        return bool(self.fitted.held & {*BY_HAND})
+
+
+def adjusted(run: Run) -> Adjusted:
+    fitted = model.fitted(run)
+    return Adjusted(fitted, model.as_asked(run.edit(_RELEASED)) if plain(run.model.fixed) else fitted)
+
+
+class ByHand:
+    def __init__(self, session: Session, chart: VariogramPlot, on_hold: Callable[[], None] = lambda: None) -> None:
+        self._session, self._on_hold = session, on_hold
+        self._marks = DraggedModel(chart, self._hold)
+        self._shown: tuple[Adjusted, Variograms | None, float] | None = None
+        look = {"size": "small", "width": 112, "margin": (8, 6, 2, 0), "styles": {"flex": "none"}}
+        self._boxes = {
+            name: pmui.TextInput(label=label, **look)
+            for name, label in zip(BY_HAND, ("Nugget", "Partial sill", "Range (m)"), strict=True)
+        }
+        self._texts: dict[str, str] = {}
+        for name, box in self._boxes.items():
+            box.param.watch(partial(self._typed, name), "value")
+        self._words = Text(name="likelihood")
+        self._return = button("Return to the fit", self._release, margin=(12, 0, 2, 0))
+        boxes = row(*self._boxes.values(), self._return, css={"flex-wrap": "wrap", "gap": "0"})
+        self.view = column(self._words, boxes, visible=False)
+
+    def clear(self) -> None:
+        self._shown, self.view.visible = None, False
+        self._marks.clear()
+
+    def show(self, found: Adjusted, left: Variograms | None = None, factor: float = 1.0) -> None:
+        """After the chart's own `show`; `left` and `factor` are as for `DraggedModel`."""
+        fitted, covariance = found.fitted, found.fitted.covariance
+        self._shown = found, left, factor
+        self.view.visible = movable = bool(covariance.structures) and fitted.posterior is None
+        self._marks.show(covariance, movable, left, factor)
+        if not movable:
+            return
+        self._texts = {
+            name: np.format_float_positional(value, 4, False, False, "-") for name, value in self._values.items()
+        }
+        for name, box in self._boxes.items():
+            box.value = self._texts[name]
+        loss = found.free.log_likelihood - fitted.log_likelihood
+        words = "Drag a diamond, or type a value, to set the model by hand."
+        if found.is_held:
+            against = f"{fixed(abs(loss))} {'below' if loss >= 0 else 'above'} the fit's"
+            words = f"Set by hand: log-likelihood {fixed(fitted.log_likelihood)}, {against}."
+        if len(covariance.parts) > 1:
+            others = "the drifting and site parts" if covariance.history else "the second structure"
+            words += f" The curve and the sill include {others}, fitted anew around what you set."
+        self._words.set(markup.hint(words))
+        self._return.disabled = not found.is_held
+
+    @property
+    def _values(self) -> dict[str, float]:
+        assert self._shown is not None
+        covariance = self._shown[0].fitted.covariance
+        first = covariance.structures[0]
+        return dict(zip(BY_HAND, (covariance.nugget.item(), first.sill.item(), first.range), strict=True))
+
+    def _typed(self, name: str, _: object) -> None:
+        text = self._boxes[name].value
+        if self._shown is not None and text != self._texts[name]:
+            others = {key: typed_number(box.value) for key, box in self._boxes.items()}
+            if not self._edit(others):
+                self._boxes[name].value = self._texts[name]
+
+    def _hold(self, dragged: dict[str, float]) -> None:
+        if self._shown is None:
+            return
+        found, values = self._shown[0], {name: float(f"{value:.4g}") for name, value in dragged.items()}
+        covariance = found.fitted.covariance
+        if self._edit(values):
+            first = replace(covariance.structures[0], sill=np.array([[values["partial_sill"]]]), range=values["range"])
+            structures = first, *covariance.structures[1:]
+            covariance = replace(covariance, nugget=np.array([[values["nugget"]]]), structures=structures)
+        # The server must know what the browser shows, or it would not send the fit back when that returns.
+        self._marks.show(covariance, True, *self._shown[1:])
+
+    def _edit(self, values: Mapping[str, object]) -> bool:
+        """Variances belong to one scale, so an automatic scale is pinned with them. False if nothing changed."""
+        assert self._shown is not None
+        session, before = self._session, self._session.study
+        pinned = self._shown[0].fitted.transform.settings if before.data.transform == "auto" else {}
+        self._on_hold()
+        session.edit(pinned | {f"model.fixed.{name}": value for name, value in values.items()})
+        if pinned and session.study is not before:
+            undo: dict[str, object] = {"data.transform": None, "data.power": before.data.power}
+            _PINNED[session] = session.study.data, undo | {"data.shift": before.data.shift}
+        return session.study is not before
+
+    def _release(self) -> None:
+        data, undo = _PINNED.pop(self._session, (None, {}))
+        self._session.edit((undo if data == self._session.study.data else {}) | _RELEASED)

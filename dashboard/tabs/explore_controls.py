@@ -1,0 +1,98 @@
+"""The Explore tab's sidebar."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import panel_material_ui as pmui
+
+from core.model.variogram import Lags
+from core.survey.sites import round_step
+from dashboard.findings import pattern
+from dashboard.state.session import Session
+from dashboard.tabs.data_controls import inverted, transform_select
+from dashboard.ui.controls import Controls
+from dashboard.ui.tab import group
+
+_RESIDUALS = "\u2205 residuals"
+
+
+class LagSliders:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        look = {"sizing_mode": "stretch_width", "size": "small", "margin": (6, 16, 0, 12)}
+        self.lag, self.reach = (
+            pmui.FloatSlider(label=label, start=1, end=2, value=1, **look) for label in ("Lag (m)", "Largest lag (m)")
+        )
+        self._syncing = False
+        for slider in (self.lag, self.reach):
+            slider.param.watch(lambda _: self._slid(), "value_throttled")
+
+    def show(self, lags: Lags, largest: float) -> None:
+        self._syncing, step = True, round_step(largest / 400)
+        self.lag.param.update(start=min(step, lags.lag), end=max(50 * step, lags.lag), step=step, value=lags.lag)
+        self.reach.param.update(
+            start=min(40 * step, lags.max_lag),
+            end=max(round_step(largest), lags.max_lag),
+            step=5 * step,
+            value=lags.max_lag,
+        )
+        self._syncing = False
+
+    def _slid(self) -> None:
+        if not self._syncing:
+            self.session.edit(
+                {"explore.lag": float(f"{self.lag.value:.6g}"), "explore.max_lag": float(f"{self.reach.value:.6g}")}
+            )
+
+
+def sidebar(session: Session, sliders: LagSliders) -> list[Any]:
+    controls = Controls(session)
+
+    def variable(name: str | None) -> Mapping[str, object]:
+        return {
+            "explore.residuals": name == _RESIDUALS or None,
+            "explore.variable": None if name == _RESIDUALS else name,
+            "explore.transform": None,
+        }
+
+    return [
+        controls.select(
+            "explore.variable",
+            "Variable",
+            "What to look at; the maps keep the measured value.",
+            lambda found: {"Residuals of the model": _RESIDUALS} | {name: name for name in found.numeric_covariates},
+            none="The measured value",
+            changes=variable,
+            read=lambda run: _RESIDUALS if run.explore.residuals else run.explore.variable,
+        ),
+        controls.only_if(lambda run: not run.explore.variable, transform_select(controls)),
+        controls.only_if(
+            lambda run: run.explore.variable,
+            controls.select("explore.transform", "Transform of this variable", "", inverted(pattern.TRANSFORMS)),
+        ),
+        controls.only_if(
+            lambda _: len(session.catalogue.surveys) > 1,
+            controls.select("explore.survey", "Survey", "", lambda found: found.surveys, none="As on the Model tab"),
+        ),
+        group(
+            "Lags",
+            sliders.lag,
+            sliders.reach,
+            controls.select(
+                "explore.directions",
+                "Directions",
+                "Fewer give each more pairs.",
+                {str(n): n for n in (1, 2, 4, 6, 8, 12, 18)},
+            ),
+            controls.select(
+                "explore.estimator",
+                "Estimator",
+                "Cressie–Hawkins resists outliers.",
+                {"Classical": "classical", "Cressie–Hawkins": "cressie-hawkins"},
+            ),
+            controls.number("explore.tolerance", "Tolerance (± degrees)", "Empty: sectors just touch."),
+            controls.number("explore.bandwidth", "Bandwidth (m)", "Farthest a pair may lie off a direction."),
+            controls.number("explore.min_pairs", "Least pairs", "Classes with fewer are left out.", whole=True),
+        ),
+        _left_out(controls),
+    ]

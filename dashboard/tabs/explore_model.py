@@ -1,0 +1,105 @@
+"""The study's model on the Explore tab: its curve on the variogram, and the map and the errors that follow from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.errors import InputError, listing
+from core.model.variogram import Variograms
+from core.study.stages import checks, explore, maps
+from core.study.stages.run import Run
+from dashboard.findings import markup
+from dashboard.findings.numbers import number, percent
+from dashboard.findings.subject import Subject
+from dashboard.plots.canvas import Canvas
+from dashboard.plots.layers import value_choices, value_layer
+from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.variograms import VariogramPlot
+from dashboard.plots.viewport import Viewport
+from dashboard.state.session import Session
+from dashboard.tabs.by_hand import Adjusted, ByHand, adjusted
+from dashboard.ui.layout import column
+from dashboard.ui.widgets import Text
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """With no `model`, `words` say why."""
+
+    words: str
+    model: Adjusted | None = None
+    left: Variograms | None = None
+    """The variogram that the model describes, if that is not the one explored."""
+    factor: float = 1.0
+    errors: str = ""
+    map: maps.Map | None = None
+    unmapped: str = ""
+
+
+def overlay(run: Run, with_map: bool) -> Overlay:
+    if run.explore.variable:
+        return Overlay("The study's model is of the measured value, so it is not drawn here.")
+    curves, run = explore.curves(run), explore.modelling(run)
+    try:
+        found = adjusted(run)
+    except InputError as error:
+        return Overlay(f"No model is drawn; the Model tab says why: {error}")
+    fitted, words, factor = found.fitted, "Orange: the study's model.", 1.0
+    own = checks.residual_variograms(run, fitted)
+    same = own.lags == curves.lags and np.allclose(own.omni.semivariance, curves.omni.semivariance, 0.02, 0, True)
+    if not same and run.model.trend:
+        words = f"Orange: the study's model, of what its trend ({listing(run.model.trend, 3)}) leaves (crosses)."
+    elif not same and fitted.intervals.any():
+        words = "Orange: the study's model, of the level (crosses) that underlies the recorded values."
+    elif not same:
+        words = "Orange: the study's model, and the variogram that it describes (crosses)."
+    if own.variance > 1.5 * curves.variance > 0:
+        factor = own.variance / curves.variance
+    if fitted.covariance.anisotropy:
+        words += " Its two curves run along and across its long axis."
+    mapped, unmapped = None, ""
+    try:
+        mapped = maps.predicted(run) if with_map else None
+    except InputError as error:
+        unmapped = str(error)
+    errors = _errors(run, found) if with_map or found.is_held else ""
+    return Overlay(words, found, None if same else own, factor, errors, mapped, unmapped)
+
+
+def _errors(run: Run, found: Adjusted) -> str:
+    now, free = (checks.validation(run, own).errors for own in (found.fitted, found.free))
+    (held, held_free), against = (own.summary()["coverage_90"] for own in (now, free)), found.is_held
+    return (
+        f"Left out in turn, samples are missed by {number(now.rmse)} on the model's scale"
+        + f" (the fit: {number(free.rmse)})" * against
+        + f", and the 90% intervals hold {percent(held)} of them"
+        + f" (the fit: {percent(held_free)})" * against
+        + "."
+    )
+
+
+class ModelViews:
+    def __init__(self, session: Session, viewport: Viewport, chart: VariogramPlot, on_hold: Callable[[], None]) -> None:
+        self.hand, self._map = ByHand(session, chart, on_hold), MapPlot(viewport, "explored map", 350)
+        self.words, self.errors, self._unmapped = Text(name="overlay"), Text(name="errors"), Text()
+        self.map = column(self._map.figure, self._unmapped, visible=False)
+
+    def show_curve(self, found: Overlay | None) -> None:
+        self.words.set(markup.hint(found.words if found else ""))
+        self.errors.set(markup.hint(found.errors if found else ""))
+        if found is None or found.model is None:
+            self.hand.clear()
+        else:
+            self.hand.show(found.model, found.left, found.factor)
+
+    def show_map(self, found: Overlay, backdrop: Backdrop) -> None:
+        self._unmapped.set(markup.hint(found.unmapped))
+        if found.model is None or found.map is None:
+            self._map.frame("The model's map", backdrop)
+            self._map.clear()
+            return
+        fitted, subject = found.model.fitted, Subject.of(found.model.fitted)
+        title, key = next(iter(value_choices(subject).items()))
+        self._map.frame(f"{subject.heading}: {title.lower()}", backdrop, fitted.samples.xy)
+        self._map.field(Canvas(found.map.targets), *value_layer(key, fitted, found.map))

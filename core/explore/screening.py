@@ -28,7 +28,7 @@ class Candidate:
     """The correlation of its sill-index curve with the response's."""
     variograms: Variograms
     promising: bool
-    """It predicts well; or it predicts, and its sill index peaks within 30° of the response's."""
+    """It predicts well; or it predicts, and its sill index matches the response's or peaks within 30° of it."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def rank_candidates(xy: Floats, response: Floats, covariates: Values, lags: Lags
         varies = both.sum() >= 3 and np.ptp(own.sill_index[both]) > 0 and np.ptp(found.sill_index[both]) > 0
         match = float(np.corrcoef(own.sill_index[both], found.sill_index[both])[0, 1]) if varies else np.nan
         aligned = own.peak is not None and found.peak is not None and abs((own.peak - found.peak + 90) % 180 - 90) <= 30
-        enough = LEAST_R_SQUARED if aligned else _PLAIN_R_SQUARED
+        enough = LEAST_R_SQUARED if aligned or match >= 0.5 else _PLAIN_R_SQUARED
         promising = bool(r_squared >= enough and _test(nothing, fit)[0] < ENTER)
         candidates.append(Candidate(name, float(r_squared), match, found, promising))
     return sorted(candidates, key=lambda item: -item.r_squared * (3 + np.nan_to_num(item.match)))

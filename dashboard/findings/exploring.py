@@ -95,7 +95,7 @@ def _direction(found: Pattern, modelled: Direction | None, trend: Sequence[str])
 
 def _trend(found: Gradient) -> str:
     if not found.present and found.r_squared >= 0.15:
-        return f"Trend: values lean higher toward the {wind(found.uphill)}, but patches this large do so by chance."
+        return f"Trend: values lean higher toward the {wind(found.uphill)}, but large patches alone could do that."
     if not found.present:
         return "Trend: no steady rise across the area stands out from the patches."
     return f"Trend: values rise toward the {wind(found.uphill)}, which is {percent(found.r_squared)} of the variation."
@@ -131,7 +131,7 @@ def sign_rows(signs: Signs) -> list[tuple[str, str, str]]:
         (
             "The curve keeps rising",
             rising,
-            f"Far apart it is {fixed(max(rising.figure, 0), 1)} times the variance; chance gives {fixed(rising.limit, 1)}",
+            f"It ends at {fixed(rising.figure, 1)} times the variance; chance gives {fixed(rising.limit, 1)}",
         ),
         ("It starts as a parabola", bend, "It bends up more than chance gives" if bend.present else curve),
         (
@@ -145,7 +145,7 @@ def sign_rows(signs: Signs) -> list[tuple[str, str, str]]:
 
 
 def scale_sentence(shown: Variable, suggestion: Suggestion | None) -> str:
-    """`suggestion` is None where the scale is chosen automatically, or the values are not amounts."""
+    """Only another variable has a `suggestion`: the measured value's scale is chosen by how well it predicts."""
     if suggestion is not None:
         return transform_sentence(suggestion)
     if shown.transform is None or shown.transform.kind.classes:

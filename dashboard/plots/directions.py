@@ -17,8 +17,8 @@ from dashboard.plots.variograms import columns, curve_colour
 Pick = Callable[[float | None], None]
 
 
-def _bare(name: str, height: int, x: tuple[float, float], y: tuple[float, float], **more: Any) -> Any:
-    plot = style.chart(" ", height=height, tools="", name=name, x_range=x, y_range=y, min_border=2, **more)
+def _bare(name: str, height: int, **more: Any) -> Any:
+    plot = style.chart(" ", height=height, tools="", name=name, min_border=2, styles=style.growing(height), **more)
     plot.axis.visible = plot.grid.visible = False
     plot.update(outline_line_alpha=0, toolbar_location=None)
     return plot
@@ -27,10 +27,10 @@ def _bare(name: str, height: int, x: tuple[float, float], y: tuple[float, float]
 class Rose:
     """Each petal is as long as its direction's sill index, and has its curve's colour. A click picks it."""
 
-    def __init__(self, on_pick: Pick, side: int = 215) -> None:
-        fixed_size = {"sizing_mode": "fixed", "width": side + 14, "frame_width": side + 10, "frame_height": side - 20}
-        half_width = 1.25 * (side + 10) / (side - 20)
-        self.figure = plot = _bare("rose", side + 10, (-half_width, half_width), (-1.25, 1.25), **fixed_size)
+    def __init__(self, on_pick: Pick, height: int = 235) -> None:
+        self.figure = plot = _bare("rose", height, match_aspect=True)
+        plot.x_range.range_padding = plot.y_range.range_padding = 0
+        plot.scatter([-1.4, 1.4], [-1.22, 1.22], alpha=0)  # room for the names
         plot.title.text = "Sill index: click a direction"
         self._petals = columns("rose petals", "radius", "start", "end", "colour", "alpha", "label", "index")
         self._ring, self._names = columns(None, "radius"), columns("rose names", "x", "y", "text", "colour", "weight")
@@ -85,7 +85,7 @@ class Multiples:
     """A panel for each direction, all on the same axes, drawn in one figure. A click picks one."""
 
     def __init__(self, on_pick: Pick, height: int) -> None:
-        self.figure = plot = _bare("multiples", height, (0, 1), (0, 1), styles=style.growing(height))
+        self.figure = plot = _bare("multiples", height, x_range=(0, 1), y_range=(0, 1))
         self._frames = columns("multiples panels", "left", "right", "bottom", "top", "label", "colour", "edge")
         self._lines = columns("multiples lines", "xs", "ys", "colour", "width", "dash")
         self._dots = columns(None, "x", "y", "colour")

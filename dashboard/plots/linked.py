@@ -179,7 +179,7 @@ class LinkedSamples:
         """Draw a line between the two samples of each pair."""
         assert self._shown is not None
         (x0, y0), (x1, y1) = (self._shown[0].samples.xy[end].T for end in (first, second))
-        self._joins.glyph.update(line_color=colour, line_alpha=0.7 if len(first) < 150 else 0.35)
+        self._joins.glyph.update(line_color=colour, line_alpha=0.85 if len(first) < 150 else 0.5)
         self.pairs.data, self._joined_from_cloud = {"x0": x0, "y0": y0, "x1": x1, "y1": y1}, False
 
     def direction(self, angle: float | None, tolerance: float, reach: float) -> None:

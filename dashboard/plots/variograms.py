@@ -67,7 +67,9 @@ class VariogramPlot:
             ("semivariance", "@gamma"),
             ("pairs", "@pairs{0,0}"),
         ]
-        plot.add_tools(models.HoverTool(renderers=[dots], tooltips=tooltips, visible=False))
+        plot.add_tools(
+            models.HoverTool(renderers=[dots], tooltips=tooltips, visible=False, limit=1, sort_by=[("size", -1)])
+        )
         plot.select_one(models.TapTool).update(renderers=[dots], visible=False)
         self.reach = self.divisor = self.highest = 1.0
         self.unit = "m"
@@ -159,8 +161,7 @@ class DraggedModel:
         plot.scatter(source=self._left, marker="x", size=8, color=style.RED, line_width=1.5, **on)
         plot.multi_line(source=self._curves, color="colour", line_width=3, **on)
         marks = plot.scatter(source=self._handles, marker="diamond", size=19, color=style.RED, line_color="white", **on)
-        label = {"text_font_size": "11px", "text_color": "white", "padding": (1, 4), "border_radius": 3}
-        label |= {"background_fill_color": style.RED, "background_fill_alpha": 0.9}
+        label = {"text_font_size": "12px", "text_color": style.RED, "text_font_style": "bold"}
         plot.text(source=self._handles, anchor="anchor", x_offset="dx", y_offset="dy", **label, **on)
         plot.add_tools(models.HoverTool(renderers=[marks], tooltips="@help", visible=False))
         sources = {"model": self._model, "curves": self._curves, "handles": self._handles, "guides": self._guides}
@@ -175,7 +176,7 @@ class DraggedModel:
             source.data = {name: [] for name in source.data}
 
     def show(self, covariance: Covariance, movable: bool, left: Variograms | None = None, factor: float = 1.0) -> None:
-        """After the chart's own `show`. `left` is the variogram that the model describes, where the chart shows another.
+        """After the chart's own `show`. `left` is the variogram that the model describes, if the chart's is another.
 
         With a `factor`, the model has its own axis, which spans that many times as much.
         """
@@ -223,9 +224,9 @@ class DraggedModel:
                 f"sill {number(sill)}" + " ↑" * (sill > top),
                 f"practical range {number(far)} {chart.unit}" + " →" * (far > reach),
             ],
-            "anchor": ["center_left", "bottom_right", "bottom_right" if late else "bottom_left"],
-            "dx": [12, 4, 4 if late else -4],
-            "dy": [2, -10, -10],
+            "anchor": ["center_left", "bottom_right", "top_right" if late else "top_left"],
+            "dx": [12, 6, -6 if late else 6],
+            "dy": [5, -9, 10],
             "help": [
                 words + " Drag to change it." * movable
                 for words in (

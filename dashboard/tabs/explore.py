@@ -64,7 +64,11 @@ class Explored:
 
 
 def _either(first: str, second: str, changed: Callable[[], None]) -> Any:
-    look = {"size": "small", "margin": (2, 0), "sx": {".MuiToggleButton-root": {"textTransform": "none", "py": 0.2}}}
+    look = {
+        "size": "small",
+        "margin": (2, 0),
+        "sx": {".MuiToggleButton-root": {"textTransform": "none", "py": 0.2, "whiteSpace": "nowrap"}},
+    }
     widget = pmui.RadioButtonGroup(options={first: False, second: True}, value=False, **look)
     widget.param.watch(lambda _: changed(), "value")
     return widget
@@ -109,10 +113,7 @@ class Variography(Part[Explored]):
     def compute(self, run: Run) -> Iterator[Explored]:
         shown = explore.variable(run)
         views = explore.outliers(run), explore.pair_cloud(run), explore.variogram_map(run)
-        amounts = shown.transform is not None and shown.transform.kind.is_continuous
-        chosen = (run.explore.variable and not run.explore.residuals) or (
-            amounts and run.study.data.transform != "auto"
-        )
+        chosen = run.explore.variable and not run.explore.residuals
         more = suggest_transform(shown.raw) if chosen else None, run.cache(spacing, shown.samples.xy).largest
         result = Explored(shown, explore.curves(run), backdrop(run), *views, *more, explore.notes(run))
         yield result
@@ -177,7 +178,7 @@ class Variography(Part[Explored]):
         pairs = self.session.cache(
             lag_pairs, shown.samples.xy, shown.values, lags, self.picked, lag, self.session.study.seed
         )
-        colour, count = style.BLUE if self.picked is None else curve_colour(self.picked), int(curve.pairs[lag])
+        colour, count = style.RED if self.picked is None else curve_colour(self.picked), int(curve.pairs[lag])
         self.curves.ring(curve, lag)
         self.samples.linked.join(pairs.first, pairs.second, colour)
         self.scatter.show(pairs, shown.values, colour)

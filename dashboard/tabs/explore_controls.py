@@ -6,6 +6,8 @@ from typing import Any
 import panel_material_ui as pmui
 
 from core.model.variogram import Lags
+from core.settings.data import Exclusion
+from core.study.stages.run import Run
 from core.survey.sites import round_step
 from dashboard.findings import pattern
 from dashboard.state.session import Session
@@ -43,6 +45,21 @@ class LagSliders:
             self.session.edit(
                 {"explore.lag": float(f"{self.lag.value:.6g}"), "explore.max_lag": float(f"{self.reach.value:.6g}")}
             )
+
+
+def _left_out(controls: Controls) -> Any:
+    def titles(run: Run) -> dict[str, Exclusion]:
+        return {
+            f"line {item.line}{f' in {item.survey}' if item.survey else ''}: {item.reason}": item
+            for item in run.study.data.exclude
+        }
+
+    def changes(kept: list[str]) -> Mapping[str, object]:
+        return {"data.exclude": [item for title, item in titles(controls.session.run).items() if title in kept] or None}
+
+    return controls.only_if(
+        titles, controls.several("data.exclude", "Left out", "Put a sample back with its ×.", {}, changes, titles)
+    )
 
 
 def sidebar(session: Session, sliders: LagSliders) -> list[Any]:

@@ -45,19 +45,19 @@ def overlay(run: Run, with_map: bool) -> Overlay:
         found = adjusted(run)
     except InputError as error:
         return Overlay(f"No model is drawn; the Model tab says why: {error}")
-    fitted, words, factor = found.fitted, "Orange: the study's model.", 1.0
+    fitted, words, factor = found.fitted, "The smooth curve is the study's model.", 1.0
     own = checks.residual_variograms(run, fitted)
     same = own.lags == curves.lags and np.allclose(own.omni.semivariance, curves.omni.semivariance, 0.02, 0, True)
     if not same and run.model.trend:
-        words = f"Orange: the study's model, of what its trend ({listing(run.model.trend, 3)}) leaves (crosses)."
+        words = f"The smooth curve is the model of what {listing(run.model.trend, 3)} leaves unexplained (crosses)."
     elif not same and fitted.intervals.any():
-        words = "Orange: the study's model, of the level (crosses) that underlies the recorded values."
+        words = "The smooth curve is the model of the level that underlies the recorded values (crosses)."
     elif not same:
-        words = "Orange: the study's model, and the variogram that it describes (crosses)."
+        words = "The smooth curve is the study's model, and the crosses are the variogram that it describes."
     if own.variance > 1.5 * curves.variance > 0:
         factor = own.variance / curves.variance
     if fitted.covariance.anisotropy:
-        words += " Its two curves run along and across its long axis."
+        words += " It is drawn twice: along its long axis, and across."
     mapped, unmapped = None, ""
     try:
         mapped = maps.predicted(run) if with_map else None

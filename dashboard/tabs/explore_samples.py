@@ -14,7 +14,7 @@ from dashboard.plots.linked import LinkedSamples
 from dashboard.plots.maps import Backdrop
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
-from dashboard.tabs.scale_choice import OF_A_SCALE
+from dashboard.tabs.scale_choice import AUTOMATIC
 from dashboard.ui.layout import column, row
 from dashboard.ui.widgets import Text, button
 from dashboard.ui.wrapping import wrapping
@@ -30,9 +30,12 @@ class SampleViews:
         self._reason = pmui.TextInput(label="Reason", size="small", width=170, margin=(8, 8, 4, 0))
         self._leave = button("Leave out the selected", self._leave_out, disabled=True)
         self._flagged = button("Select the outliers", self._select_outliers)
-        self._adopt = button("Use it", self._use_suggestion, visible=False)
+        self._adopt = button("Use it", lambda: session.edit({"explore.transform": self._suggested}), visible=False)
+        self._automatic = button("Choose the scale for me", lambda: session.edit(AUTOMATIC), visible=False)
         leaving = row(self._flagged, self._reason, self._leave, css={"flex-wrap": "wrap"})
-        self.actions = wrapping((300, column(self._shape, self._adopt)), (440, column(self._chosen, leaving)))
+        self.actions = wrapping(
+            (300, column(self._shape, self._adopt, self._automatic)), (440, column(self._chosen, leaving))
+        )
 
     def show(
         self, shown: Variable, outliers: Outliers, cloud: Cloud, backdrop: Backdrop, suggestion: Suggestion | None
@@ -42,10 +45,9 @@ class SampleViews:
             self._drawn = drawn
             self.linked.show(shown, outliers, cloud, backdrop)
         self._shape.set(markup.text(scale_sentence(shown, suggestion)))
-        settings = self._session.run.explore
-        current = settings.transform if settings.variable else self._session.study.data.transform
         self._suggested = suggestion.transform if suggestion else ""
-        self._adopt.visible = self._suggested not in ("", current.replace("log10", "log"))
+        self._adopt.visible = self._suggested not in ("", self._session.run.explore.transform.replace("log10", "log"))
+        self._automatic.visible = shown.transform is not None and self._session.study.data.transform != "auto"
         self._flagged.disabled = not len(outliers.rows)
 
     def _selection_changed(self) -> None:
@@ -78,9 +80,3 @@ class SampleViews:
             )
             more = [Exclusion(int(line), reason, label) for line in shown.samples.lines[self.linked.selected]]
             self._session.edit({"data.exclude": [*data.exclude, *more]})
-
-    def _use_suggestion(self) -> None:
-        if self._session.run.explore.variable:
-            self._session.edit({"explore.transform": self._suggested})
-        else:
-            self._session.edit({"data.transform": self._suggested} | OF_A_SCALE)

@@ -5,21 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import panel_material_ui as pmui
 
-from core.model.covariance import Covariance
 from core.model.dependence import Dependence
 from core.model.variogram import Variograms
 from core.predict.validation import Gain
 from core.predict.verdict import Verdict
-from core.settings.data import Data
-from core.study.schema import plain
 from core.study.stages import checks, inputs, maps, model, scales, survey, variables
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.answers import trust_sentence
-from dashboard.findings.numbers import fixed, number
 from dashboard.findings.pattern import (
     dependence_sentence,
     gain_sentence,
@@ -38,21 +33,19 @@ from dashboard.plots.variograms import VariogramPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs import model_details
+from dashboard.tabs.by_hand import Adjusted, ByHand, adjusted
 from dashboard.tabs.model_controls import sidebar
 from dashboard.tabs.scale_choice import ScaleChoice
-from dashboard.ui.layout import column, row
+from dashboard.ui.layout import column
 from dashboard.ui.part import Part
 from dashboard.ui.tab import Tab, folds
-from dashboard.ui.widgets import Text, button, choice
-
-_BY_HAND = ("nugget", "partial_sill", "range")
+from dashboard.ui.widgets import Text, choice
+from dashboard.ui.wrapping import wrapping
 
 
 @dataclass(frozen=True)
 class Modelled:
-    fitted: Fitted
-    free: Fitted
-    """With none of the sliders' parameters held."""
+    adjusted: Adjusted
     curves: Variograms
     backdrop: Backdrop
     offers_cycle: bool
@@ -62,22 +55,20 @@ class Modelled:
     dependence: Dependence | None = None
     gain: Gain | None = None
 
+    @property
+    def fitted(self) -> Fitted:
+        return self.adjusted.fitted
+
 
 def _modelled(run: Run) -> Modelled:
-    fitted, released = model.fitted(run), run.edit({f"model.fixed.{name}": None for name in _BY_HAND})
-    free = model.as_asked(released) if plain(run.model.fixed) else fitted
-    cycle = run.model.cycle or inputs.allows_cycle(survey.samples(run))
-    return Modelled(fitted, free, checks.residual_variograms(run, fitted), backdrop(run), cycle)
+    found, cycle = adjusted(run), run.model.cycle or inputs.allows_cycle(survey.samples(run))
+    return Modelled(found, checks.residual_variograms(run, found.fitted), backdrop(run), cycle)
 
 
 class Overview(Part[Modelled]):
     def build(self) -> list[Any]:
-        self.answer, self.parameters, self.likelihood = (
-            Text(name="answer"),
-            Text(name="parameters"),
-            Text(name="likelihood"),
-        )
-        self.value, self.error = MapPlot(self.viewport, "prediction"), MapPlot(self.viewport, "uncertainty")
+        self.answer, self.parameters = Text(name="answer"), Text(name="parameters")
+        self.value, self.error = MapPlot(self.viewport, "prediction", 370), MapPlot(self.viewport, "uncertainty", 370)
         self.curve = VariogramPlot("fitted variogram", "Residual semivariogram and the model", 330)
         self.value_choice, self.error_choice = (
             choice({"Median": "median"}, self._draw_maps, "Prediction"),
@@ -93,37 +84,14 @@ class Overview(Part[Modelled]):
             ),
             visible=False,
         )
-        self._unpin: tuple[Data, dict[str, object]] | None = None
-        """The data's settings once a slider has pinned the scale, and the changes that undo that."""
-        self.maps = row(
-            column(self.value_choice, self.value.figure), column(self.error_choice, self.error.figure, self.beyond)
+        self.hand = ByHand(self.session, self.curve)
+        both = wrapping(
+            (250, column(self.value_choice, self.value.figure)),
+            (250, column(self.error_choice, self.error.figure, self.beyond)),
         )
-        self._syncing, look = (
-            False,
-            {"sizing_mode": "stretch_width", "size": "small", "margin": (2, 16), "show_value": False},
-        )
-        self.sliders = {
-            name: pmui.FloatSlider(label=name, start=0, end=1, value=0, css_classes=[f"by-hand-{name}"], **look)
-            for name in _BY_HAND
-        }
-        for slider in self.sliders.values():
-            slider.param.watch(lambda _: self._slide(commit=False), "value")
-            slider.param.watch(lambda _: self._slide(commit=True), "value_throttled")
-        self.release = button("Return to the fit", self._release)
-        self.by_hand = column(
-            Text(markup.heading("Adjust by hand")),
-            *self.sliders.values(),
-            self.likelihood,
-            self.release,
-            css={"max-width": "300px"},
-        )
-        return [
-            self.answer,
-            self.notes.view,
-            self.maps,
-            self.history,
-            row(self.curve.figure, column(self.parameters, css={"max-width": "330px"}), self.by_hand),
-        ]
+        figures = wrapping((540, both), (440, column(self.curve.figure, self.hand.view)))
+        self.maps = figures.objects[0]
+        return [self.answer, self.notes.view, figures, wrapping((330, self.parameters), (500, self.history))]
 
     def compute(self, run: Run) -> Iterator[Modelled]:
         if first := scales.provisional(run):
@@ -151,7 +119,7 @@ class Overview(Part[Modelled]):
                 *([gain_sentence(result.gain, fitted.survey)] if result.gain else []),
             ]
             kind, scale = kind_title(fitted.transform.kind).lower(), fitted.transform.title
-            taken = f"The values are taken as {kind}, on the {scale} scale. The reasons are under the variogram."
+            taken = f"The values are taken as {kind}, on the {scale} scale. The reasons are under the figures."
             self.answer.set(
                 markup.answer(trust_sentence(verdict), verdict.level), markup.bullets(reasons), markup.hint(taken)
             )
@@ -160,71 +128,15 @@ class Overview(Part[Modelled]):
         self.cycle.visible = result.offers_cycle
         if list(choices := value_choices(Subject.of(fitted))) != list(self.value_choice.options):
             self.value_choice.param.update(options=choices, value=next(iter(choices.values())))
-        self.curve.show(result.curves, "the residuals", covariance.anisotropy is not None, joined=False)
-        self.curve.model(covariance)
+        axis, angles = covariance.anisotropy, result.curves.lags.angles
+        ways = [axis.angle, axis.angle + 90] if axis else []
+        nearest = {angles[np.abs((angles - way + 90) % 180 - 90).argmin()] for way in ways}
+        self.curve.show(result.curves, "the residuals", axis is not None, nearest, joined=False)
+        self.hand.show(result.adjusted)
         self.parameters.set(
             markup.table(("Posterior mode" if fitted.posterior else "Parameter", ""), parameter_rows(fitted))
         )
         self._draw_maps()
-        self.by_hand.visible = bool(covariance.structures) and fitted.posterior is None
-        if self.by_hand.visible:
-            self._set_sliders(covariance, result.free.covariance)
-            held, loss = bool(fitted.held & {*_BY_HAND}), result.free.log_likelihood - fitted.log_likelihood
-            against = f", {fixed(abs(loss))} {'below' if loss >= 0 else 'above'} the fit's" * held
-            self.likelihood.set(markup.text(f"Log-likelihood {fixed(fitted.log_likelihood)}{against}"))
-            self.release.disabled = not held
-
-    def _set_sliders(self, shown: Covariance, free: Covariance) -> None:
-        """The range moves on a log scale."""
-        own, best = shown.structures[0], (free.structures or shown.structures)[0]
-        typical = self.result.curves.variance if self.result else 1.0
-        ends = {
-            "nugget": (0, max(2 * typical, 2 * free.nugget.item())),
-            "partial_sill": (0, 3 * max(best.sill.item(), typical / 2)),
-        }
-        ends["range"] = (np.log10(best.range) - 1.5, np.log10(best.range) + 1)
-        self._syncing = True
-        for name, value in zip(_BY_HAND, (shown.nugget.item(), own.sill.item(), np.log10(own.range)), strict=True):
-            low, high = min(ends[name][0], value), max(ends[name][1], value)
-            self.sliders[name].param.update(
-                start=float(low), end=float(high), step=float(high - low) / 100, value=float(value)
-            )
-        self._syncing = False
-        self._label_sliders()
-
-    def _label_sliders(self) -> dict[str, float]:
-        values = {name: 10**slider.value if name == "range" else slider.value for name, slider in self.sliders.items()}
-        for name, value in values.items():
-            self.sliders[
-                name
-            ].label = f"{name.replace('_', ' ').capitalize()}: {number(value)}{' m' * (name == 'range')}"
-        return {name: float(f"{value:.5g}") for name, value in values.items()}
-
-    def _slide(self, commit: bool) -> None:
-        if self._syncing or self.result is None:
-            return
-        values, covariance = self._label_sliders(), self.result.fitted.covariance
-        first = replace(covariance.structures[0], sill=np.array([[values["partial_sill"]]]), range=values["range"])
-        self.curve.model(
-            replace(covariance, nugget=np.array([[values["nugget"]]]), structures=(first, *covariance.structures[1:]))
-        )
-        if commit:
-            self._hold(values, self.result.fitted)
-
-    def _hold(self, values: dict[str, float], fitted: Fitted) -> None:
-        """Variances belong to one scale, so an automatic scale is pinned with them."""
-        before, held = self.session.study.data, {f"model.fixed.{name}": value for name, value in values.items()}
-        if before.transform != "auto":
-            self.session.edit(held)
-            return
-        self.session.edit(fitted.transform.settings | held)
-        undo: dict[str, object] = {"data.transform": None, "data.power": before.power, "data.shift": before.shift}
-        self._unpin = self.session.study.data, undo
-
-    def _release(self) -> None:
-        unpin = self._unpin[1] if self._unpin and self._unpin[0] == self.session.study.data else {}
-        self._unpin = None
-        self.session.edit(unpin | {f"model.fixed.{name}": None for name in _BY_HAND})
 
     def _draw_maps(self) -> None:
         result = self.result

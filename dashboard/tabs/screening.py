@@ -88,8 +88,8 @@ class Screening(Part[Screened]):
         ]
         meaning = (
             "R² is for each alone. Match is the correlation of its sill-index curve with the value's, which peaks "
-            f"at {direction(result.response.peak)}. Promising means an R² of 0.3 or more; or of 0.1, with a peak "
-            "within 30° of that."
+            f"at {direction(result.response.peak)}. Promising means an R² of 0.3 or more; or of 0.1, "
+            "with a match of 0.5 or a peak within 30°."
         )
         self.ranking.set(
             markup.heading("Each on its own"),

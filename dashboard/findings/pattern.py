@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from core.explore.distribution import Suggestion
-from core.explore.signs import Signs
 from core.model.covariance import LEVEL, SITE, Structure
 from core.model.dependence import Dependence
 from core.model.families import FAMILIES, family_title
@@ -15,7 +14,6 @@ from core.model.variogram import compass
 from core.predict.validation import Gain
 from core.study.stages.fitted import Fitted
 from core.survey.kinds import Kind
-from core.survey.sites import wind
 from dashboard.findings.numbers import fixed, metres, number, p_equals, percent, with_unit
 
 TRANSFORMS = {
@@ -53,31 +51,6 @@ def kind_title(kind: Kind) -> str:
 
 def direction(angle: float | None) -> str:
     return "–" if angle is None else f"{angle:.4g}° ({compass(angle)})"
-
-
-def trend_sentence(signs: Signs | None) -> str:
-    if signs is None:
-        return "There are too few samples or lag classes to judge whether there is a trend."
-    if signs.trend:
-        return f"There is a trend: values rise toward the {wind(signs.uphill)}, along {direction(round(signs.angle))}."
-    return "There is no clear trend across the area."
-
-
-def sign_sentences(signs: Signs) -> list[str]:
-    described = (
-        ("Does the curve keep rising?", signs.no_sill, "at long lags the semivariance reaches {} times the variance"),
-        ("Does it start as a parabola?", signs.parabolic, "upward curvature adds {} times the variance"),
-        (
-            "Do directions disagree?",
-            signs.directions_disagree,
-            "along the likeliest gradient it exceeds that across it by {} times the variance",
-        ),
-    )
-    return [
-        f"{title} {'Yes' if sign.present else 'No'}: {words.format(fixed(sign.figure))} "
-        f"(fields without a trend stay under {fixed(sign.limit)})."
-        for title, sign, words in described
-    ]
 
 
 def transform_sentence(found: Suggestion) -> str:

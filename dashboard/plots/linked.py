@@ -233,7 +233,7 @@ class LinkedSamples:
         )
         self.cloud_source.selected.indices = pairs.tolist()
         if draw or self._joined_from_cloud:
-            self.join(*(end[pairs[: 600 * draw]] for end in (cloud.first, cloud.second)))
+            self.join(cloud.first[pairs[: 600 * draw]], cloud.second[pairs[: 600 * draw]])
         self._joined_from_cloud = draw
 
     def _from_sites(self) -> None:

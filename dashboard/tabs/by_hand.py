@@ -8,12 +8,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import panel_material_ui as pmui
 
+from core.model.covariance import Covariance
 from core.model.variogram import Variograms
 from core.settings.data import Data
 from core.study.schema import plain
 from core.study.stages import model
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
+from core.study.study import Study
 from dashboard.findings import markup
 from dashboard.findings.numbers import fixed
 from dashboard.plots.variograms import BY_HAND, DraggedModel, VariogramPlot
@@ -48,6 +50,8 @@ class ByHand:
         self._session, self._on_hold = session, on_hold
         self._marks = DraggedModel(chart, self._hold)
         self._shown: tuple[Adjusted, Variograms | None, float] | None = None
+        self._awaited: tuple[Study, Fitted, Covariance] | None = None
+        """The study after a drag, the model before it, and the curve to show until the new model comes."""
         look = {"size": "small", "width": 112, "margin": (8, 6, 2, 0), "styles": {"flex": "none"}}
         self._boxes = {
             name: pmui.TextInput(label=label, **look)
@@ -69,6 +73,9 @@ class ByHand:
         """After the chart's own `show`; `left` and `factor` are as for `DraggedModel`."""
         fitted, covariance = found.fitted, found.fitted.covariance
         self._shown = found, left, factor
+        if self._awaited and self._awaited[0] is self._session.study and self._awaited[1] is fitted:
+            self._marks.show(self._awaited[2], True, left, factor)
+            return
         self.view.visible = movable = bool(covariance.structures) and fitted.posterior is None
         self._marks.show(covariance, movable, left, factor)
         if not movable:
@@ -112,6 +119,7 @@ class ByHand:
             first = replace(covariance.structures[0], sill=np.array([[values["partial_sill"]]]), range=values["range"])
             structures = first, *covariance.structures[1:]
             covariance = replace(covariance, nugget=np.array([[values["nugget"]]]), structures=structures)
+            self._awaited = self._session.study, found.fitted, covariance
         # The server must know what the browser shows, or it would not send the fit back when that returns.
         self._marks.show(covariance, True, *self._shown[1:])
 

@@ -88,6 +88,7 @@ class Variography(Part[Explored]):
         self.lag: int | None = None
         """The number of the lag class whose pairs are shown, in the picked direction or in all."""
         self._about: object = None
+        self._banded: object = None
         self._overlay: Overlay | None = None
         linked = self.samples.linked
         self._sampled, self._together = column(linked.map.figure), column(self.curves.figure)
@@ -141,7 +142,9 @@ class Variography(Part[Explored]):
         if self.picked not in lags.angles and self.picked is not None:
             self.picked = self.lag = None
         self._draw_directions(result)
-        self.curves.envelope(result.envelope)
+        if result.envelope is not None or self._banded != (about, lags):
+            self._banded = about, lags
+            self.curves.envelope(result.envelope)
         self.surface.show(result.surface)
         self.sliders.show(lags, result.largest)
         if result.overlay is not None:

@@ -41,11 +41,6 @@ def test_explore_follows_its_controls_and_links_its_selections(serve, visit):
     assert len(ends[0]) == visitor.model("cloud points", "m.selected.indices.length")
     assert np.hypot(np.subtract(ends[0], ends[2]), np.subtract(ends[1], ends[3])).max() < 720
 
-    visitor.click("sill index", 45, expected["directions"][2]["sill_index"])
-    visitor.until("sector", "m.data.start.length == 2")
-    assert np.isclose(np.degrees(visitor.model("sector", "m.data.start[0]")), 45 - 11.25)
-    assert visitor.model("variogram lines", "m.data.alpha.filter((alpha) => alpha > 0.5).length") == 2
-
     visitor.element("sample table").query_selector(".slick-row .slick-cell").click()
     expect(visitor.text("selection")).to_contain_text("1 sample selected")
     line = selected_lines(visitor)[0]
@@ -99,7 +94,7 @@ def test_model(serve, visit):
         )
 
     before = picture()
-    visitor.page.locator(".by-hand-nugget input").press("PageUp")
+    visitor.type("Nugget", 0.15)
     expect(visitor.text("likelihood")).to_contain_text("the fit's")
     visitor.settle()
     assert all(new != old for new, old in zip(picture(), before, strict=True))

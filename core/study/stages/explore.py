@@ -14,6 +14,7 @@ from core.model.variogram import MOST_SAMPLES, Lags, Variograms, choose_lags, va
 from core.study.stages import checks, model, scales, survey, variables
 from core.study.stages.fitted import Fitted
 from core.study.stages.inputs import Inputs, Selection, half_limits, inputs
+from core.study.stages.memo import once_per_run
 from core.study.stages.run import Run
 from core.survey.samples import LEAST_SAMPLES, Samples
 from core.survey.sites import Sites
@@ -42,6 +43,7 @@ def _exact(samples: Samples, values: Floats) -> Observations:
     return Observations.exact(Sites.at(samples.xy), values, np.ones((len(values), 1)))
 
 
+@once_per_run
 def _survey(run: Run) -> str | None:
     """By default the model's; or the largest, where the latest is too small for a variogram of its own."""
     samples, named = survey.samples(run), run.explore.survey or run.model.survey

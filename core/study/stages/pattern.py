@@ -29,7 +29,7 @@ class Explained:
 
 def _tested(run: Run) -> tuple[float, Fit | None]:
     data = explore.variable(run).data
-    if np.ptp(data.values) == 0:
+    if data.low.max() < data.high.min() or np.ptp(data.values) == 0:  # all could be one value
         return 1.0, None
     test = run.cache(dependence_test, data, run.dependence.simulations, run.seed)
     return test.p_value, run.cache(isotropic_fit, data, run.seed) if test.significant else None

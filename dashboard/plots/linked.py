@@ -154,7 +154,7 @@ class LinkedSamples:
         )
         self._busy = True
         self.source.selected.indices = self.bars.selected.indices = self.cloud_source.selected.indices = []
-        self.map.sites(samples.xy[rows], shown.raw[rows], described | more)
+        self.map.sites(samples.take(rows) if measured else samples.xy[rows], shown.raw[rows], described | more)
         self._flagged.data = dict(zip("xy", samples.xy[outliers.rows[:500]].T, strict=True))
         bins = np.clip(np.searchsorted(shape.edges, shown.values, side="right") - 1, 0, len(shape.edges) - 2)
         counts = np.bincount(bins, minlength=len(shape.edges) - 1)

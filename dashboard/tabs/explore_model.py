@@ -101,5 +101,5 @@ class ModelViews:
             return
         fitted, subject = found.model.fitted, Subject.of(found.model.fitted)
         title, key = next(iter(value_choices(subject).items()))
-        self._map.frame(f"{subject.heading}: {title.lower()}", backdrop, fitted.samples.xy)
+        self._map.frame(f"{subject.heading}: {title.lower()}", backdrop, fitted.samples)
         self._map.field(Canvas(found.map.targets), *value_layer(key, fitted, found.map))

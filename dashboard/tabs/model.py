@@ -150,7 +150,7 @@ class Overview(Part[Modelled]):
             (self.error, self.error_choice, error_layer),
         ):
             title = next(title for title, key in picker.options.items() if key == picker.value)
-            plot.frame(f"{subject.heading}{when}: {title.lower()}", result.backdrop, samples.xy)
+            plot.frame(f"{subject.heading}{when}: {title.lower()}", result.backdrop, samples)
             plot.field(canvas, *layer(picker.value, result.fitted, mapped))
         beyond = mapped.targets.xy[canvas.sparse(mapped.extrapolation.anywhere)]
         self._beyond.data = {"x": beyond[:, 0], "y": beyond[:, 1]}

@@ -17,7 +17,7 @@ from dashboard.findings.subject import Subject, capital
 def _quantity(shown: Variable) -> str:
     if shown.transform is not None:
         return Subject.named(shown.name, shown.unit, shown.transform.kind).quantity
-    return "what the model's trend leaves" if shown.raw is shown.values else shown.name
+    return "the model's residual" if shown.raw is shown.values else shown.name
 
 
 def _roughly(distance: float) -> str:
@@ -111,7 +111,8 @@ def _explanations(explained: Sequence[Explained]) -> str:
 
     mapped, rest = [named(item) for item in explained if item.mappable][:3], [i for i in explained if not i.mappable]
     sampled = [named(item) for kind in (False, True) for item in [i for i in rest if i.is_measurement == kind][:2]]
-    parts = [", ".join(mapped)] * bool(mapped) + [f"known only at the samples, {', '.join(sampled)}"] * bool(sampled)
+    parts = [", ".join(mapped)] * bool(mapped)
+    parts += [f"{'also ' * bool(mapped)}{', '.join(sampled)}, known only at the samples"] * bool(sampled)
     return f"What may explain it, by share of the variation: {'; '.join(parts)}."
 
 

@@ -20,7 +20,7 @@ Pick = Callable[[float | None], None]
 def _bare(name: str, height: int, **more: Any) -> Any:
     plot = style.chart(" ", height=height, tools="", name=name, min_border=2, styles=style.growing(height), **more)
     plot.axis.visible = plot.grid.visible = False
-    plot.update(outline_line_alpha=0, toolbar_location=None)
+    plot.update(outline_line_width=0, toolbar_location=None)
     return plot
 
 

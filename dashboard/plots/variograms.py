@@ -161,9 +161,11 @@ class DraggedModel:
         plot.scatter(source=self._left, marker="x", size=8, color=style.RED, line_width=1.5, **on)
         plot.multi_line(source=self._curves, color="colour", line_width=3, **on)
         marks = plot.scatter(source=self._handles, marker="diamond", size=19, color=style.RED, line_color="white", **on)
-        label = {"text_font_size": "12px", "text_color": style.RED, "text_font_style": "bold"}
+        label = {"text_font_size": "11px", "text_color": "white", "padding": (3, 0), "border_radius": 3}
+        label |= {"background_fill_color": style.RED, "background_fill_alpha": 0.85}
         plot.text(source=self._handles, anchor="anchor", x_offset="dx", y_offset="dy", **label, **on)
-        plot.add_tools(models.HoverTool(renderers=[marks], tooltips="@help", visible=False))
+        tooltip = '<div style="width: 170px">@help</div>'
+        plot.add_tools(models.HoverTool(renderers=[marks], tooltips=tooltip, attachment="above", visible=False))
         sources = {"model": self._model, "curves": self._curves, "handles": self._handles, "guides": self._guides}
         drag = models.CustomJS(args={"plot": plot, "held": held, **sources}, code=style.script("variogram"))
         for event in (events.PanStart, events.Pan, events.PanEnd):

@@ -92,7 +92,7 @@ class ByHand:
             words = f"Set by hand: log-likelihood {fixed(fitted.log_likelihood)}, {against}."
         if len(covariance.parts) > 1:
             others = "the drifting and site parts" if covariance.history else "the second structure"
-            words += f" The curve and the sill include {others}, fitted anew around what you set."
+            words += f" The sill includes {others}, which cannot be dragged."
         self._words.set(markup.hint(words))
         self._return.disabled = not found.is_held
 

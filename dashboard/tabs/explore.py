@@ -25,7 +25,7 @@ from dashboard.plots.backdrop import backdrop
 from dashboard.plots.directions import Multiples, Rose
 from dashboard.plots.maps import Backdrop
 from dashboard.plots.pairs import PairScatter, VariogramMapPlot
-from dashboard.plots.variograms import VariogramPlot, curve_colour, extremes
+from dashboard.plots.variograms import BY_HAND, VariogramPlot, curve_colour, extremes
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs.explore_controls import LagSliders, sidebar
@@ -90,12 +90,14 @@ class Variography(Part[Explored]):
         self._about: object = None
         self._banded: object = None
         self._overlay: Overlay | None = None
+        self._held = False
         linked = self.samples.linked
         self._sampled, self._together = column(linked.map.figure), column(self.curves.figure)
         self._apart, self._paired = (
             column(self.multiples.figure, visible=False),
             column(self.scatter.figure, visible=False),
         )
+        self.session.follow(self._follow_hand, "study")
         curves = column(self._together, self._apart, self.apart, self.model.words, self.model.hand.view)
         return [
             self.answer,
@@ -202,9 +204,16 @@ class Variography(Part[Explored]):
             self.mapped.value = False
             self._draw_directions(self.result)
 
+    def _follow_hand(self) -> None:
+        """A model that is set by hand shows its map."""
+        run = self.session.run
+        held = not run.explore.variable and any(getattr(run.model.fixed, name) is not None for name in BY_HAND)
+        if held != self._held:
+            self._held = self.mapped.value = held
+
     def _switch_map(self) -> None:
         self._sampled.visible, self.model.map.visible = not self.mapped.value, self.mapped.value
-        if self.mapped.value:
+        if self.mapped.value and self._active:
             self.refresh()
 
     def _switch_curves(self) -> None:

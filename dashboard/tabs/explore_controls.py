@@ -13,6 +13,7 @@ from dashboard.findings import pattern
 from dashboard.state.session import Session
 from dashboard.tabs.data_controls import inverted, transform_select
 from dashboard.ui.controls import Controls
+from dashboard.ui.layout import column
 from dashboard.ui.tab import group
 
 _RESIDUALS = "\u2205 residuals"
@@ -25,7 +26,7 @@ class LagSliders:
         self.lag, self.reach = (
             pmui.FloatSlider(label=label, start=1, end=2, value=1, **look) for label in ("Lag (m)", "Largest lag (m)")
         )
-        self._syncing = False
+        self._syncing, self.view = False, column()
         for slider in (self.lag, self.reach):
             slider.param.watch(lambda _: self._slid(), "value_throttled")
 
@@ -39,6 +40,8 @@ class LagSliders:
             value=lags.max_lag,
         )
         self._syncing = False
+        # A slider can miss a value that arrives while it is first drawn.
+        self.view.objects = self.view.objects or [self.lag, self.reach]
 
     def _slid(self) -> None:
         if not self._syncing:
@@ -93,8 +96,7 @@ def sidebar(session: Session, sliders: LagSliders) -> list[Any]:
         ),
         group(
             "Lags",
-            sliders.lag,
-            sliders.reach,
+            sliders.view,
             controls.select(
                 "explore.directions",
                 "Directions",

@@ -56,6 +56,8 @@ def overlay(run: Run, with_map: bool) -> Overlay:
         words = "The smooth curve is the study's model, and the crosses are the variogram that it describes."
     if own.variance > 1.5 * curves.variance > 0:
         factor = own.variance / curves.variance
+    if fitted.uses_history:
+        words += f" It is fitted to all {len(fitted.surveys)} surveys, so it may miss this one's points."
     if fitted.covariance.anisotropy:
         words += " It is drawn twice: along its long axis, and across."
     mapped, unmapped = None, ""

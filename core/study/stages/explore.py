@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import InputError, counted
+from core.errors import Advice, InputError, Offer, counted
 from core.explore import cloud, distribution, screening
 from core.explore.signs import Signs, trend_signs
 from core.model.observations import Observations
@@ -133,7 +133,13 @@ def notes(run: Run) -> tuple[str, ...]:
     thinned = (
         (f"The variograms use a random {MOST_SAMPLES:,} of the samples.",) if found.samples < len(shown.values) else ()
     )
-    sparse = () if found.peak is not None else ("No direction has enough pairs for a sill index. Widen the lag.",)
+    sparse: tuple[str, ...] = ()
+    if found.peak is None:
+        sparse = ("No direction has enough pairs for a sill index. Widen the lag.",)
+    elif (known := int(np.isfinite(found.sill_index).sum())) <= found.lags.directions / 2 > 1:
+        fewer = 4 if known > 1 and found.lags.directions > 4 else 2
+        words = f"Only {known} of the {found.lags.directions} directions can be drawn; the others have too few pairs."
+        sparse = (Advice(words).offering(Offer(f"Use {fewer} directions", {"explore.directions": fewer})),)
     return _other_survey(run) + shown.notes + thinned + sparse
 
 

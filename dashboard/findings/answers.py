@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from core.errors import counted
 from core.predict.change import MeanChange, class_amounts
 from core.predict.exceedance import Extent
@@ -15,12 +17,12 @@ from core.study.stages.fitted import Fitted
 from dashboard.findings.numbers import Measure, mass_unit, number, percent, rough, scaled, share, with_unit
 from dashboard.findings.subject import Subject, capital
 
-GOALS = {
-    "status": "a new map from the new sites alone",
-    "infill": "the present map, with more sites",
-    "change": "the change since the latest survey",
-    "static": "the change between two future surveys at the same sites",
-    "threshold": "the map where it is unclear whether the limit is passed",
+_GOALS = {
+    "status": "sites alone would map {}",
+    "infill": "further sites would map {}",
+    "change": "sites would map the change in {} since the latest survey",
+    "static": "sites, visited twice, would map the change in {}",
+    "threshold": "further sites would map {}, where it is unclear whether the limit is passed,",
 }
 
 
@@ -169,17 +171,22 @@ def model_scale(fitted: Fitted, difference: float) -> str:
 
 
 def design_sentence(made: Design, worth: Worth | None, goal: str) -> str:
-    count = len(made.xy)
-    opening = (
-        f"{'Sample these' if made.optimised else 'These'} {count} sites {'for' if made.optimised else 'serve'} "
-        f"{GOALS[goal]}"
-    )
+    subject, after, today = Subject.of(made.setting.fitted), made.margin, made.margin_today
+    quantity, factor, unit = subject.quantity, 1, subject.unit
+    if subject.is_presence:
+        quantity, factor, unit = f"the chance of finding {subject.name or 'a presence'}", 100, "%"
+    digits = 3 if today is not None and number(after, 2) == number(today, 2) else 2
+    size = with_unit(factor * after, "percentage points" if unit == "%" else unit, digits)
+    words = f"These {len(made.xy):,} {_GOALS[goal].format(quantity)} to ±{size} at an average place"
+    if today is not None:
+        sites = len(np.unique(made.setting.latest.sites.xy, axis=0))
+        other = "today it is" if goal in ("infill", "threshold") else f"today's {sites:,} sites again would give"
+        words += f"; {other} ±{number(factor * today, digits)}"
     if worth is None:
-        return f"{opening}."
-    equal = worth.equivalent_random_sites
-    if equal is None:
-        return f"{opening}: they are more precise than any number of random sites tried."
-    return f"{opening}: they are as precise as {equal:,} random sites."
+        return f"{words}."
+    if worth.equivalent_random_sites is None:
+        return f"{words}. They are more precise than any number of random sites tried."
+    return f"{words}. They are as precise as {worth.equivalent_random_sites:,} random sites."
 
 
 def trust_sentence(verdict: Verdict) -> str:

@@ -22,13 +22,6 @@ def _size(fitted: Fitted, difference: float) -> str:
     return f"about {with_unit(after - before, subject.unit, 2)}"
 
 
-def error_sentence(made: Design) -> str:
-    fitted, criterion = made.setting.fitted, number(made.assessment.criterion, 4)
-    if fitted.transform.kind.classes:
-        return f"Criterion {criterion}, on the model's underlying scale: the lower, the surer the map."
-    return f"Criterion {criterion}: a typical error of {_size(fitted, made.assessment.mean_variance**0.5)} at a place."
-
-
 def detection_sentence(made: Design, worth: Worth, goal: str) -> str:
     if not math.isfinite(worth.detectable_change):
         return ""

@@ -58,14 +58,15 @@ function paintFurniture(ctx, view, samples, withNames) {
   const radius = Math.max(1.8, Math.min(0.1 * Math.sqrt((frame.width * frame.height) / (x.length + 1)), 4.2))
   const isDark = (i) => scene.marks[mark[i]].fill == "#222222"
   const order = Array.from(x, (_, i) => i).filter((i) => frame.contains(...at(x[i], y[i]))).sort((a, b) => isDark(a) - isDark(b))
-  if (look.painted) for (const i of order) paintMark(ctx, scene.marks[mark[i]], ...at(x[i], y[i]), mark[i] ? radius : 0.8 * radius)
+  // Too many would hide the map, until one zooms in.
+  if (look.painted && order.length <= 1500) for (const i of order) paintMark(ctx, scene.marks[mark[i]], ...at(x[i], y[i]), mark[i] ? radius : 0.8 * radius)
 
   const taken = [], names = []
   Object.assign(ctx, {textAlign: "left", textBaseline: "middle"})
   const name = (words, ...where) => words && paintName(ctx, taken, frame, words.slice(0, 40), ...where) && names.push(words)
   for (const place of scene.places) {
     const [left, top] = at(place.x, place.y)
-    if (place.kind == "point" && frame.contains(left, top)) paintMark(ctx, {shape: "diamond", fill: place.colour}, left, top, 4.5)
+    if (place.kind == "point" && frame.contains(left, top)) paintMark(ctx, {shape: "diamond", fill: place.colour}, left, top, scene.places.length < 30 ? 4.5 : 2.8)
     ctx.font = place.kind == "zone" ? `500 11px ${font}` : `italic 10.5px ${font}`
     if (place.kind == "zone" || withNames) name(place.name, left, top, place.kind != "point")
   }
@@ -75,8 +76,9 @@ function paintFurniture(ctx, view, samples, withNames) {
   ctx.save()
   ctx.translate(frame.right - 14, frame.top + 22)
   ctx.rotate(scene.north)
-  paintMark(ctx, {shape: "arrow", fill: MUTED}, 0, 5, 8)
-  ctx.textAlign = "center"
+  paintMark(ctx, {shape: "arrow", fill: "#222222"}, 0, 5, 8)
+  Object.assign(ctx, {textAlign: "center", lineWidth: 2.5, lineJoin: "round"})
+  ctx.strokeText("N", 0, -10)
   ctx.fillText("N", 0, -10)
   ctx.restore()
   const key = paintKey(ctx, view, scene.marks, look, new Set(mark), font)

@@ -19,6 +19,7 @@ for (let i = 0; i < mean.length; i++) {
   }
   chance[i] = normal(settings.over ? -z : z)
 }
+if (samples.data.mark.length == levels.data.marks[step].length) samples.data.mark = levels.data.marks[step]
 paint(probability, chance)
 contour(probability[0], chance, [0.1, 0.5, 0.9], [0.5, 1.4, 0.5], contours)
 

@@ -18,9 +18,12 @@ contour(probability[0], chance, [0.5], [1.4], contours)
 
 const quietly = (model, attributes) => model.setv(attributes, {sync: false})
 const survey = frames[frame]
+const own = (column) => Array.from(column).filter((_, i) => samples.data.survey[i] == survey)
+const taken = Object.fromEntries(["x", "y", "site", "written"].map((name) => [name, own(samples.data[name])]))
+const mark = own(levels.data.marks[level])
+for (const source of marked) quietly(source, {data: {...taken, mark}})
 if (values[0].data.image.length) {
-  const own = (column) => Array.from(column).filter((_, i) => samples.data.survey[i] == survey)
-  quietly(values[1], {data: {x: own(samples.data.x), y: own(samples.data.y), value: own(samples.data.value)}})
+  quietly(values[1], {data: {...taken, value: own(samples.data.value), marker: mark.map((code) => shapes[code])}})
 }
 const slice = (source, row) => {
   const columns = ["value", "low", "high"].map((name) => [name, source.data[name].slice(row * surveys, (row + 1) * surveys)])

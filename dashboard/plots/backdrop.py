@@ -26,7 +26,6 @@ class Backdrop:
 
     boundary: shapely.Geometry
     bounds: tuple[float, ...]
-    features: tuple[shapely.Geometry, ...] = ()
     measured_to: tuple[Features, ...] = ()
     """The layers of covariates that are distances."""
     zones: tuple[tuple[str, shapely.Geometry], ...] = ()
@@ -48,7 +47,6 @@ def backdrop(run: Run) -> Backdrop:
     return Backdrop(
         survey.boundary(run).shape,
         tuple(backdrops.bounds(run).tolist()),
-        (),
         tuple(backdrops.features(run, file, f"covariates.{name}") for name, file in measured_to.items()),
         tuple(zones.shapes.items()) if zones else (),
         tuple(item for item in loaded if isinstance(item, Features)),

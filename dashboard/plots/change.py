@@ -35,7 +35,7 @@ def show_errors(plots: dict[str, tuple[MapPlot, Changed]], backdrop: Backdrop) -
     errors = {title: item.map.standard_error * (100 if item.map.is_ratio else 1) for title, (_, item) in plots.items()}
     for title, (plot, changed) in plots.items():
         unit = "100 × log ratio, about %" if changed.map.is_ratio else change_unit(changed)
-        plot.frame(title, backdrop, changed.fitted.all_samples.xy)
+        plot.frame(title, backdrop, changed.fitted.all_samples)
         colours = colours_for(style.labelled("Standard error", unit), style.SPREAD, *errors.values())
         plot.field(Canvas(changed.after.targets), errors[title], colours)
 

@@ -4,15 +4,29 @@ import numpy as np
 from bokeh import models
 
 from core.arrays import Floats
-from core.study.stages.design import Design
+from core.study.stages.design import Design, Setting
 from core.study.stages.roving import Plan
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
-from dashboard.plots.colours import colours_for
+from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.layers import scale_label
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.viewport import Viewport
 
 _ROLE_COLOURS = {"new": style.GREEN, "given": style.GREEN, "kept": style.BLUE, "close pair": style.SKY}
+
+
+def error_colours(setting: Setting, *variances: Floats | None, label: str = "") -> Colours:
+    errors = (np.sqrt(np.maximum(own, 0)) for own in variances if own is not None)
+    return colours_for(label or f"Standard error: {scale_label(setting.fitted)}", style.SPREAD, *errors)
+
+
+def show_today(plot: MapPlot, setting: Setting, variance: Floats | None, colours: Colours, backdrop: Backdrop) -> None:
+    plot.frame("Today's sites and their uncertainty", backdrop, setting.fitted.samples)
+    if variance is None:
+        plot.clear()
+    else:
+        plot.field(Canvas(setting.targets), np.sqrt(np.maximum(variance, 0)), colours)
 
 
 class DesignMap(MapPlot):
@@ -37,14 +51,12 @@ class DesignMap(MapPlot):
         }
 
     def show(self, made: Design, backdrop: Backdrop, label: str = "") -> None:
-        setting = made.setting
-        self.frame(f"{len(made.xy)} sites and the uncertainty left", backdrop, setting.goal.existing.sites.xy)
-        error = np.sqrt(np.maximum(made.assessment.variance, 0))
-        self.field(
-            Canvas(setting.targets),
-            error,
-            colours_for(label or f"Standard error of {setting.fitted.scale_name}", style.SPREAD, error),
-        )
+        """On the same colours as today's uncertainty."""
+        setting, variance = made.setting, made.assessment.variance
+        in_hand = setting.fitted.samples if len(setting.goal.existing) else None
+        self.frame(f"{len(made.xy)} sites and the uncertainty left", backdrop, in_hand)
+        colours = error_colours(setting, variance, made.today, label=label)
+        self.field(Canvas(setting.targets), np.sqrt(np.maximum(variance, 0)), colours)
         self.move_sites(made.xy, made.roles)
 
 

@@ -11,16 +11,16 @@ from bokeh.plotting import figure
 
 from core.arrays import Floats, Ints
 from core.survey.samples import Samples
-from dashboard.findings.numbers import number, with_unit
+from dashboard.findings.numbers import number
 from dashboard.plots import scenery, style
 from dashboard.plots.backdrop import Backdrop, Limit
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, round_ticks
-from dashboard.plots.marks import MARKS, latest_at_each_place, marks_of
+from dashboard.plots.marks import MARKS, latest_at_each_place, mark_columns, marks_of
 from dashboard.plots.viewport import Viewport
 
-_MOST_MARKS = 1500
-"""More would hide the map."""
+_MOST_MARKS = 5000
+"""That go to the browser, which draws them once few enough are in view."""
 
 
 @lru_cache(4)
@@ -144,13 +144,14 @@ class MapPlot:
                 unit="m",
                 location="bottom_left",
                 bar_length=0.12,
-                background_fill_alpha=0,
-                bar_line_color=style.GREY,
+                background_fill_color="white",
+                background_fill_alpha=0.7,
+                bar_line_color="#444444",
                 border_line_alpha=0,
                 label_text_font_size="11px",
-                label_text_color=style.GREY,
-                padding=4,
-                margin=4,
+                label_text_color="#444444",
+                padding=3,
+                margin=2,
             )
         )
         for tool in plot.tools:
@@ -166,7 +167,7 @@ class MapPlot:
         return [self.image, self.points]
 
     def frame(self, title: str, backdrop: Backdrop, samples: Samples | Floats | None = None) -> None:
-        """`samples` are marked over the map, against the backdrop's limit; bare positions get a dot each."""
+        """`samples` are marked over the map, against the backdrop's limit."""
         self.figure.title.text, self._limit = style.plain(title), backdrop.limit
         for layer in self._layers:
             layer.field.glyph.global_alpha = layer.bar.scale_alpha = backdrop.opacity
@@ -175,26 +176,26 @@ class MapPlot:
             drawn = [renderer for renderer in self.figure.renderers if renderer.level != "image"]
             self.figure.renderers = drawn + [self.viewport.picture(picture) for picture in backdrop.pictures]
             self.viewport.cover(backdrop.bounds)
-        samples = latest_at_each_place(samples) if isinstance(samples, Samples) else samples
-        self._mark(samples if samples is not None and len(samples) <= _MOST_MARKS else np.empty((0, 2)), painted=True)
+        self.mark(latest_at_each_place(samples) if isinstance(samples, Samples) else None)
+        if isinstance(samples, np.ndarray) and len(samples) <= _MOST_MARKS:  # bare positions get a dot each
+            self.samples.tags, blank = [{"limit": "", "painted": True}], [""] * len(samples)
+            self.samples.data = {
+                "x": samples[:, 0],
+                "y": samples[:, 1],
+                "mark": [0] * len(blank),
+                "site": blank,
+                "written": blank,
+            }
 
     def marks_at(self, limit: Limit) -> Ints:
         """What the marks of the framed samples would be at another limit."""
-        return np.empty(0, np.int8) if self._marked is None else marks_of(self._marked, limit).astype(np.int8)
+        return np.empty(0, np.int8) if self._marked is None else marks_of(self._marked, limit)
 
-    def _mark(self, samples: Samples | Floats, painted: bool) -> None:
-        self._marked = known = samples if isinstance(samples, Samples) else None
-        xy = samples.xy if isinstance(samples, Samples) else samples
-        data: dict[str, Any] = {"mark": np.zeros(len(xy), np.int8), "site": [""] * len(xy), "written": [""] * len(xy)}
-        if known is not None:
-            signs = np.where(known.non_detect, "< ", np.where(known.above, "> ", "")).tolist()
-            data = {
-                "mark": marks_of(known, self._limit).astype(np.int8),
-                "site": [name or "" for name in known.site],
-                "written": [sign + with_unit(own, known.unit, 6) for sign, own in zip(signs, known.value, strict=True)],
-            }
-        self.samples.tags = [{"limit": self._limit.words if self._limit and known else "", "painted": painted}]
-        self.samples.data = {"x": xy[:, 0], "y": xy[:, 1], **data}
+    def mark(self, samples: Samples | None, painted: bool = True) -> None:
+        """Samples that are not `painted` have points of their own, and need only their names and the key."""
+        self._marked = None if samples is None or (painted and len(samples) > _MOST_MARKS) else samples
+        self.samples.tags = [{"limit": self._limit.words if self._limit else "", "painted": painted}]
+        self.samples.data = mark_columns(self._marked, self._limit)
 
     def colour(self, colours: Colours | None) -> None:
         if colours != self._colours:
@@ -220,7 +221,7 @@ class MapPlot:
         """Coloured points in place of an image. Those at samples take the shapes of their marks, and can be named."""
         xy, shapes = at.xy if isinstance(at, Samples) else at, ["circle"] * len(at)
         if isinstance(at, Samples):
-            self._mark(at, painted=False)
+            self.mark(at, painted=False)
             shapes = [MARKS[code].shape for code in self.samples.data["mark"]]
         self.image.data = {"image": [], "x": [], "y": [], "dw": [], "dh": []}
         for glyph in (mark for layer in self._layers for mark in layer.marks):

@@ -1,12 +1,14 @@
 """How a sample is marked on a map, and the key to the marks."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from core.arrays import Ints
 from core.predict.sample_share import sides
 from core.survey.samples import Samples
+from dashboard.findings.numbers import with_unit
 from dashboard.plots.backdrop import Limit
 
 
@@ -43,7 +45,21 @@ def marks_of(samples: Samples, limit: Limit | None) -> Ints:
         [~decided, samples.non_detect, is_zero, beyond],
         [_UNDECIDED, _NON_DETECT + beyond, _ZERO + beyond, _BEYOND],
         _PLAIN if limit is None else _WITHIN,
-    )
+    ).astype(np.int8)
+
+
+def mark_columns(samples: Samples | None, limit: Limit | None) -> dict[str, Any]:
+    """For js/furniture.js."""
+    if samples is None:
+        return {name: [] for name in ("x", "y", "mark", "site", "written")}
+    signs = np.where(samples.non_detect, "< ", np.where(samples.above, "> ", "")).tolist()
+    return {
+        "x": samples.xy[:, 0],
+        "y": samples.xy[:, 1],
+        "mark": marks_of(samples, limit),
+        "site": [name or "" for name in samples.site],
+        "written": [sign + with_unit(own, samples.unit, 6) for sign, own in zip(signs, samples.value, strict=True)],
+    }
 
 
 def latest_at_each_place(samples: Samples) -> Samples:

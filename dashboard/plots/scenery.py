@@ -46,9 +46,9 @@ def _coloured(backdrop: Backdrop) -> list[tuple[Features, str]]:
 def lines(backdrop: Backdrop) -> dict[str, list[Any]]:
     """`xs`, `ys`, `colour` and `width`, with a row for each layer. NaN parts its lines."""
     drawn: list[tuple[Any, str, float]] = [
-        ([*dict(backdrop.zones).values(), *backdrop.features], style.GREY, 1.0),
+        ([shape for _, shape in backdrop.zones], style.GREY, 1.0),
         ([backdrop.boundary], "#777777", 1.4),
-        *((layer.shapes, colour, 1.2) for layer, colour in _coloured(backdrop)),
+        *((layer.shapes, colour, 1.0) for layer, colour in _coloured(backdrop)),
     ]
     data: dict[str, list[Any]] = {"xs": [], "ys": [], "colour": [], "width": []}
     for shapes, colour, width in drawn:

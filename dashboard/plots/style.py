@@ -83,7 +83,7 @@ def fitting(height: int) -> dict[str, str]:
 
     js/viewport.js sets `--aspect`, the area's width over its height, and `--across`, the frame's width.
     """
-    tallest = f"{growing(height)['height']} * clamp(1, 0.8 / var(--aspect, 1), 1.2)"
+    tallest = f"{growing(height)['height']} * clamp(1, 0.8 / var(--aspect, 1), 1.15)"
     return {
         "height": f"min({tallest}, max(250px, var(--across, 100vw) / var(--aspect, 1) + {_AROUND_A_MAP}px))",
         "max-width": f"max(260px, ({tallest} - {_AROUND_A_MAP}px) * var(--aspect, 1.5) + 50px)",

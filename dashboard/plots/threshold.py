@@ -16,7 +16,7 @@ from dashboard.findings.answers import area_sentence, interval_note, samples_sen
 from dashboard.findings.numbers import Measure, number, percent
 from dashboard.findings.subject import Subject
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
+from dashboard.plots.backdrop import Limit, backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, class_colours, round_ticks
 from dashboard.plots.maps import Backdrop, MapPlot
@@ -100,6 +100,7 @@ class ThresholdPlots:
             "sentence": self.sentence,
             "check": self.check,
             "classes": None,
+            "samples": self.probability.samples,
         }
         arguments |= {"probability": self.probability.sources, "contours": self.probability.contours}
         self.classes = MapPlot(viewport, f"{name} classes", height) if full else None
@@ -142,9 +143,9 @@ class ThresholdPlots:
         only_presence = len(curve.levels) == 1 and subject.asks_presence(view.threshold, side)
         state = subject.state(view.threshold, side) if only_presence else f"{side} the limit"
         name = f": {subject.name}" if subject.name and self.classes else ""
-        self.probability.frame(
-            f"Chance of being {state}{name}{f' in {label}' * bool(label)}", view.backdrop, samples.xy
-        )
+        limit = Limit(view.threshold, side, state)
+        title = f"Chance of being {state}{name}{f' in {label}' * bool(label)}"
+        self.probability.frame(title, replace(view.backdrop, limit=limit), samples)
         chance = Colours("Probability" + " (lines: 0.1, 0.5, 0.9)" * bool(mapped.targets.grid), style.CHANCE, 0, 1)
         if mapped is not self._map:
             self._map, found, values = mapped, mapped.prediction, mapped.probability(view.threshold, view.side)
@@ -194,6 +195,7 @@ class ThresholdPlots:
             "high": ends[:, 1],
             "sentence": sentences,
             "check": checks,
+            "marks": [self.probability.marks_at(replace(limit, value=level)) for level in curve.levels],
             "title": titles,
             **_histograms(
                 None if curve.draws is None or self.classes is None else curve.draws * measure.factor,

@@ -18,11 +18,12 @@ from dashboard.findings import markup
 from dashboard.findings.subject import Subject
 from dashboard.findings.time import WHOLE, course_sentence, quantities, site_noun, sites_sentence
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
+from dashboard.plots.backdrop import Limit, backdrop
 from dashboard.plots.canvas import Canvas, drawn_rows
 from dashboard.plots.colours import Colours, colours_for
 from dashboard.plots.layers import value_choices
 from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.marks import MARKS, mark_columns, marks_of
 from dashboard.plots.threshold import sentence_box
 from dashboard.plots.viewport import Viewport
 
@@ -112,6 +113,7 @@ class TimePlots:
         self.values, self.probability = (
             MapPlot(viewport, f"{name} {own}", height) for own in ("values", "probability")
         )
+        self.values.hover.tooltips = [("", "@site"), ("", "@written")]
         self.charts = {key: _Chart(f"{name} {key}") for key in ("beyond", "mean", "total")}
         self._cells = models.ColumnDataSource({"mean": [], "sd": [], "value": []})
         self._pixel = models.ColumnDataSource({"index": []})
@@ -127,6 +129,8 @@ class TimePlots:
         arguments |= {"values": self.values.sources, "probability": self.probability.sources}
         arguments |= {
             "contours": self.probability.contours,
+            "marked": [self.values.samples, self.probability.samples],
+            "shapes": [mark.shape for mark in MARKS],
             "charts": {key: [chart.all, chart.shown] for key, chart in self.charts.items()},
             "markers": [chart.marker for chart in self.charts.values()],
             "titles": [own.figure.title for own in (self.values, self.probability, self.charts["beyond"])],
@@ -153,19 +157,23 @@ class TimePlots:
         self.slider.update(end=max(len(found.levels) - 1, 1), value=step)
         self.sentence.text, self.charts["beyond"].figure.title.text = sentences[step], titles[step][2]
         tags = None if found is self._course else self._show_maps(view, subject) | self._show_charts(found, step)
+        now, limit = self._frames[int(self.time.value)], Limit(view.threshold, found.side, f"{found.side} the limit")
+        drawn = found.fitted.all_samples.take(rows := drawn_rows(len(found.survey_of_samples), _MOST_SAMPLES))
         for plot, title in zip((self.values, self.probability), titles[step], strict=False):
-            plot.frame(f"{title} in {found.surveys[self._frames[int(self.time.value)]]}", view.backdrop)
+            plot.frame(f"{title} in {found.surveys[now]}", replace(view.backdrop, limit=limit))
+            has_dots = plot is self.values and found.targets.grid is not None
+            plot.mark(drawn.take(found.survey_of_samples[rows] == now), painted=not has_dots)
         cuts = [found.maps[i].cut(found.levels, found.side) - self._centre for i in self._frames]
         self._levels.data = {
             "sentence": sentences,
             "label": [style.plain(subject.limit_label(level, found.side)) for level in found.levels],
             "titles": titles,
+            "marks": [marks_of(drawn, replace(limit, value=level)) for level in found.levels],
             "cuts": np.clip(cuts, -1e300, 1e300).T.tolist(),
         }
-        if tags is not None:
-            # The count makes the tags differ, so that the browser redraws after all else has arrived.
-            self._course, self._drawn = found, self._drawn + 1
-            self._levels.tags = [tags | {"drawn": self._drawn}]
+        # The count makes the tags differ, so that the browser redraws after all else has arrived.
+        self._course, self._drawn = found, self._drawn + 1
+        self._levels.tags = [(tags or self._levels.tags[0]) | {"drawn": self._drawn}]
 
     def _show_maps(self, view: TimeView, subject: Subject) -> dict[str, Any]:
         found, canvas = view.course, Canvas(view.course.targets)
@@ -192,8 +200,8 @@ class TimePlots:
         rows = drawn_rows(len(samples), _MOST_SAMPLES)
         dots = np.where(samples.non_detect, samples.value / 2, samples.value)[rows]
         which = found.survey_of_samples[rows].astype(np.int32)
-        self._samples.data = {"x": samples.xy[rows, 0], "y": samples.xy[rows, 1], "value": dots, "survey": which}
-        self.values.sites(samples.xy[rows][which == self._frames[now]], dots[which == self._frames[now]])
+        self._samples.data = mark_columns(samples.take(rows), None) | {"value": dots, "survey": which}
+        self.values.sites(samples.take(rows[which == self._frames[now]]), dots[which == self._frames[now]])
         self.values.field(canvas, values[now], _value_colours(found, subject, values, dots))
         chance = Colours("Probability" + " (line: 0.5)" * bool(found.targets.grid), style.CHANCE, 0, 1)
         self.probability.field(canvas, frames[now].probability(view.threshold, found.side), chance)

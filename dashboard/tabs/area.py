@@ -24,12 +24,13 @@ from dashboard.tabs import area_details
 from dashboard.tabs.data_controls import value_selects
 from dashboard.tabs.model_controls import method_changes
 from dashboard.ui.controls import Controls, typed_number
-from dashboard.ui.layout import column, row
+from dashboard.ui.layout import column, flowing, row
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
 from dashboard.ui.tab import Tab, folds, group
 from dashboard.ui.widgets import Text
 
+_COMPACT = ".sg-table {font-size: 0.82rem} .sg-table :is(th, td) {padding: 0.25rem 0.35rem} td {white-space: nowrap}"
 _TOTALS = {
     "plot_area": ("exceedance.total.plot_area", "Plot area (m²)", "The ground that one sample covers."),
     "depth": ("exceedance.total.depth", "Depth (m)", "Of the layer of soil that was sampled."),
@@ -91,6 +92,7 @@ class Overview(Part[Measured]):
             read=lambda run: next(iter(run.exceedance.thresholds), None), width=130, sizing_mode=None,
         )  # fmt: skip
         self.note, self.zones, self.facts = Text(name="interval-note"), Text(name="zones"), Text(name="facts")
+        self.zones.stylesheets = [markup.STYLE, _COMPACT]
         self.sketch = Sketch(plots.probability, "an area to measure", True, self._drawn)
         self.charts = row(plots.curve, plots.histogram)
         self.provisional, self.total = Text(name="provisional"), Text(name="total")
@@ -104,9 +106,8 @@ class Overview(Part[Measured]):
             plots.check,
             self.note,
             row(plots.slider, box),
-            row(plots.probability.figure, plots.classes.figure),
+            flowing(plots.probability.figure, plots.classes.figure, self.zones),
             self.sketch.view,
-            self.zones,
             self.facts,
             self.notes.view,
             self.charts,
@@ -134,6 +135,7 @@ class Overview(Part[Measured]):
         self.note.set(markup.hint(" ".join([*before, view.note, *unnamed])), *doubts)
         self.notes.set(result.notes)
         self.sketch.show(result.polygon)
+        self.zones.styles = {"flex": "1 1 min-content" if result.thresholds[0].zones else "1 1 100%"}
         self.zones.set(
             markup.heading("By zone" if result.thresholds[0].zones else "In figures"),
             zone_table(result.thresholds, is_area, subject, view.side),

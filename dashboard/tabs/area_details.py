@@ -181,7 +181,7 @@ class Methods(Part[Compared]):
             markup.answer(spread), markup.table(("Kriging", measure.unit, "Share"), rows), markup.hint(alone)
         )
         for plot, (title, item) in zip(self.maps, result.answers.items(), strict=True):
-            plot.frame(title, limit.backdrop, limit.samples.xy)
+            plot.frame(title, limit.backdrop, limit.samples)
             plot.field(
                 Canvas(item.map.targets),
                 item.map.probability(limit.value, limit.side),

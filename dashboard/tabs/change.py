@@ -155,7 +155,7 @@ class Overview(Part[Mapped]):
         for plot, label, which, mapped in zip(
             (self.before, self.after), changed.surveys, changed.which, both, strict=True
         ):
-            plot.frame(f"{label}: {title.lower()}", backdrop, fitted.samples_of(which).xy)
+            plot.frame(f"{label}: {title.lower()}", backdrop, fitted.samples_of(which))
             plot.field(canvas, *value_layer(key, fitted, mapped, *(other for other in both if other is not mapped)))
         show_change(self.change, changed, backdrop)
         far = canvas.targets.xy[canvas.sparse(changed.unsupported[0] | changed.unsupported[1])]

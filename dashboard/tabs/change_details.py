@@ -157,7 +157,7 @@ class RegionDetails(Part[Divided]):
         )
         self.refit.disabled = result.regional.fitted_threshold
         canvas = Canvas(result.chosen.after.targets)
-        self.map.frame("Edge and interior", result.backdrop, result.chosen.fitted.all_samples.xy)
+        self.map.frame("Edge and interior", result.backdrop, result.chosen.fitted.all_samples)
         self.map.field(
             canvas,
             1 - 2 * regions.numbers({regions.name: result.values}),

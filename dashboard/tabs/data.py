@@ -30,7 +30,7 @@ from dashboard.tabs.data_controls import sidebar
 from dashboard.tabs.data_places import BaseMap, CrsSearch, position
 from dashboard.tabs.data_preview import Preview
 from dashboard.tabs.scale_choice import ScaleChoice
-from dashboard.ui.layout import column, row
+from dashboard.ui.layout import column, row, under_map
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
 from dashboard.ui.tab import Tab, folds
@@ -74,7 +74,7 @@ class Overview(Part[Loaded]):
             self.answer,
             self.notes.view,
             self.profile,
-            row(column(self.map.figure, self.sketch.view), column(self.roles, onward, self.aside)),
+            row(under_map(self.map.figure, self.sketch.view), column(self.roles, onward, self.aside)),
         ]
 
     def compute(self, run: Run) -> Iterator[Loaded]:
@@ -144,7 +144,7 @@ class Overview(Part[Loaded]):
         described = sample_columns(samples, samples.value, drawn) | {
             "survey": [label or "" for label in samples.survey[drawn]]
         }
-        self.map.sites(samples.xy[drawn], samples.value[drawn], described)
+        self.map.sites(samples.take(drawn), samples.value[drawn], described)
         self.sketch.show(result.outline)
         self.profile.set(result.transect and _profile(samples, result.transect))
 

@@ -11,19 +11,20 @@ from bokeh import models
 from core.arrays import Floats
 from core.errors import InputError
 from core.study.stages import area, design, survey
-from core.study.stages.design import Design
+from core.study.stages.backdrops import Features
+from core.study.stages.design import Design, Setting
 from core.study.stages.design_appraisal import Worth, losses, worth_of
 from core.study.stages.run import Run
 from core.survey.frame import Frame
 from core.survey.samples import Samples
 from dashboard.findings import markup
 from dashboard.findings.answers import design_sentence
-from dashboard.findings.design import detection_sentence, error_sentence
+from dashboard.findings.design import detection_sentence
 from dashboard.findings.numbers import fixed, number
 from dashboard.plots import style
 from dashboard.plots.backdrop import backdrop
 from dashboard.plots.colours import colours_for
-from dashboard.plots.design import DesignMap
+from dashboard.plots.design import DesignMap, error_colours, show_today
 from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.report.briefing import aim_warning
@@ -31,19 +32,23 @@ from dashboard.state.session import Session
 from dashboard.tabs.design_controls import sidebar
 from dashboard.tabs.design_network import Visits
 from dashboard.tabs.roving import Experiment, Rovers
-from dashboard.ui.layout import column, row
+from dashboard.ui.layout import column, flowing, row
 from dashboard.ui.part import Part
 from dashboard.ui.tab import Tab, folds
-from dashboard.ui.widgets import Text
+from dashboard.ui.widgets import Text, button
 
-_BASELINES = {"grid": "A regular grid", "random": "Random sites", "last_survey": "The last survey again ({} sites)"}
+_BASELINES = {"grid": "A regular grid", "random": "Random sites", "last_survey": "The last survey again ({} samples)"}
 
 
 @dataclass(frozen=True)
 class Planned:
     backdrop: Backdrop
     frame: Frame
-    goal: str = ""
+    goal: str
+    setting: Setting
+    today: Floats | None
+    is_first: bool
+    """Whether the study has no plan of its own yet."""
     design: Design | None = None
     worth: Worth | None = None
     cost: float | None = None
@@ -54,49 +59,47 @@ class Planned:
 class Overview(Part[Planned]):
     def build(self) -> list[Any]:
         self.answer, self.table = Text(name="answer"), Text(name="baselines")
-        self.map = DesignMap(self.viewport, "design", 480)
+        self.today, self.map = MapPlot(self.viewport, "design today", 420), DesignMap(self.viewport, "design", 420)
+        self.keep = button("Keep this plan", lambda: self.session.edit({"design.sites": self.session.run.design.sites}))
         editor = models.PointDrawTool(
             renderers=[self.map.markers],
             default_overrides={"colour": style.GREEN},
             description="Drag, add or delete sites",
         )
         self.map.figure.add_tools(editor)
-        # This toolbar always shows, so it stands beside the map, where it hides no site.
-        self.map.figure.update(toolbar_inner=False, toolbar_location="right")
-        self.map.figure.toolbar.update(active_tap=editor, active_drag=editor, autohide=False)
+        self.map.figure.toolbar.update(active_tap=editor, active_drag=editor)
+        self.map.figure.select_one(models.PanTool).visible = True  # a drag can now do either
         self.map.proposed.on_change("data", self._edited)
         self._drawing = False
         self._values: list[float] = []
         self._best: Floats | None = None
-        self.course = style.chart("The search", "Stage", "Criterion", 200, "save")
+        self.course = style.chart("The search", "Stage", "Criterion", 230, "save")
         self._course = models.ColumnDataSource({"x": [0], "y": [0]}, name="course of the search")
         self.course.line(source=self._course, color=style.BLUE, line_width=2)
-        self.curve = style.chart("Precision against the number of sites", "Sites", "Typical error", 240, "save")
+        self.curve = style.chart("Precision against the number of sites", "Sites", "Typical error", 230, "save")
         self._curve, self._own = (models.ColumnDataSource({"x": [0], "y": [0]}) for _ in range(2))
         self.curve.line(source=self._curve, color=style.BLUE, line_width=2)
         self.curve.scatter(source=self._own, color=style.GREEN, size=10)
-        self.details = column(self.table, self.curve)
+        self.details = column(self.curve)
         self.progress_chart = column(self.course, visible=False)
         self.editing = Text()
         return [
             self.answer,
             self.notes.view,
-            row(column(self.map.figure, self.editing), column(self.progress_chart, self.details)),
+            flowing(self.today.figure, self.map.figure, column(self.table, css={"flex": "1 1 290px"})),
+            row(self.editing, self.keep),
+            row(self.details, self.progress_chart),
         ]
 
     def compute(self, run: Run) -> Iterator[Planned]:
-        forbidden = design.no_go(run)
-        shown = backdrop(run)
-        result = Planned(
-            replace(shown, features=(*shown.features, forbidden)) if forbidden else shown, survey.frame(run)
-        )
+        """Today's sites and uncertainty, then the plan, and then what it is worth. With no plan, the default one."""
+        shown, found, wanted = backdrop(run), design.setting(run), run.design
+        if forbidden := design.no_go(run):
+            shown = replace(shown, layers=(*shown.layers, Features(np.array([forbidden]), ("No-go area",), ())))
+        result = Planned(shown, survey.frame(run), wanted.goal, found, design.today(run, found), not run.study.design)
         yield result
-        if run.study.design is None:
-            return
-        made = design.design(run, lambda xy, value: self.session.post(partial(self._watch, run.design, xy, value)))
-        result = replace(
-            result, goal=run.design.goal, design=made, cost=run.design.cost_per_site, target=run.design.target_error
-        )
+        made = design.design(run, lambda xy, value: self.session.post(partial(self._watch, wanted, xy, value)))
+        result = replace(result, design=made, cost=wanted.cost_per_site, target=wanted.target_error)
         yield (result := replace(result, aim=aim_warning(run.study) if area.is_example(run) else ""))
         yield replace(result, worth=worth_of(run, made))
 
@@ -105,7 +108,7 @@ class Overview(Part[Planned]):
         super().refresh()
 
     def _watch(self, wanted: object, xy: Floats, value: float) -> None:
-        if wanted != self.session.study.design:
+        if wanted != self.session.run.design:
             return
         self._best, self.progress_chart.visible = xy, True
         self._values.append(value)
@@ -134,28 +137,24 @@ class Overview(Part[Planned]):
 
     def show(self, result: Planned) -> None:
         made, worth = result.design, result.worth
-        self.details.visible = worth is not None
+        self.details.visible = self.table.visible = worth is not None
+        self.keep.visible = result.is_first and made is not None
+        colours = error_colours(result.setting, result.today, made.assessment.variance if made else None)
+        show_today(self.today, result.setting, result.today, colours, result.backdrop)
         if made is None:
-            waiting = self.session.study.design is not None
-            self.answer.set(
-                markup.answer(
-                    "Looking for the best sites…"
-                    if waiting
-                    else "Choose a goal and a number of sites, then press Plan the sites."
-                )
-            )
-            self.editing.set(markup.hint("Or click on the map to place sites yourself."))
-            self.map.frame("The area", result.backdrop)
+            self.answer.set(markup.answer("Looking for the best sites…"))
+            self.editing.set()
+            self.map.frame("The plan", result.backdrop)
             self.map.clear()
             self._quietly(lambda: self.map.move_sites(np.empty((0, 2))))
             return
         self._best, self.progress_chart.visible = None, bool(self._values)
         self._quietly(lambda: self.map.show(made, result.backdrop))
         editing = "Drag a site to move it, click to add one, or select one and press Backspace."
-        in_hand = " Black dots are the samples in hand." * bool(len(made.setting.goal.existing.sites))
-        self.editing.set(markup.hint(editing + in_hand))
+        first = "This is a first plan; set its goal and its number of sites in the sidebar. " * result.is_first
+        self.editing.set(markup.hint(first + editing))
         fitted, error = made.setting.fitted, made.assessment.mean_variance**0.5
-        facts = [error_sentence(made)]
+        facts = ["The ± is half the width of a 90% interval, around today's values."]
         if result.aim:
             facts.append(result.aim)
         if result.cost:

@@ -18,7 +18,7 @@ from dashboard.state.session import Session
 from dashboard.tabs.area import set_threshold
 from dashboard.tabs.data_controls import value_selects
 from dashboard.ui.controls import Controls
-from dashboard.ui.layout import column, row
+from dashboard.ui.layout import column, flowing, row
 from dashboard.ui.part import Part
 from dashboard.ui.tab import Tab, group
 from dashboard.ui.widgets import Text, button
@@ -43,8 +43,11 @@ class Overview(Part[tuple[TimeView, SitesView]]):
             plots.sentence,
             self.facts,
             row(plots.play, plots.time, plots.slider, css={"align-items": "flex-end"}),
-            row(plots.values.figure, plots.probability.figure),
-            row(plots.zone),
+            flowing(
+                plots.values.figure,
+                plots.probability.figure,
+                column(plots.charts["beyond"].figure, plots.zone, css={"flex": "20 1 300px"}),
+            ),
             self.charts,
             self.table,
             self.by_site,
@@ -68,7 +71,7 @@ class Overview(Part[tuple[TimeView, SitesView]]):
         # A chart that is hidden from the start finds no ranges, so one with nothing to show stays off the page.
         path = [self.trends.path] if view.course.centre else []
         for holder, figures in (
-            (self.charts, [self.plots.charts[key].figure for key in quantities(view.course)]),
+            (self.charts, [self.plots.charts[key].figure for key in quantities(view.course) if key != "beyond"]),
             (self.where, [self.trends.chance.figure, self.trends.slope.figure, *path]),
         ):
             if len(holder.objects) != len(figures):

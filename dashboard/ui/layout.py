@@ -21,3 +21,13 @@ def row(*items: Any, css: Mapping[str, str] | None = None, **params: Any) -> Box
     return _box(
         "row", items, {"gap": "4px 12px", "align-items": "flex-start", **(css or {})}, {"sheet": _WRAPS} | params
     )
+
+
+def flowing(*items: Any) -> Box:
+    """Maps, and what can stand beside them where there is room. That needs a `flex` style with its least width."""
+    return row(*items, css={"flex-wrap": "wrap"}, sheet=":host > .bk-Figure.map {flex: 20 1 230px}")
+
+
+def under_map(figure: Any, *items: Any) -> Box:
+    """A column that is no wider than its map."""
+    return column(figure, *items, css={"max-width": figure.styles["max-width"]})

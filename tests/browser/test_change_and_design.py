@@ -71,9 +71,12 @@ def test_design(serve, visit, tmp_path):
     visitor.tab("Change")
     expect(visitor.text("error")).to_contain_text("Change needs two surveys")
     visitor.tab("Design")
+    expect(visitor.answer).to_contain_text("These 50 sites alone would map zinc")
+    assert visitor.model("design today samples", "m.data.x.length") == 155
     visitor.type("Number of sites", 12)
     planned = summary(study, design__sites=12)["design"]
     expect(visitor.answer).to_contain_text(f"as precise as {planned['equivalent_random_sites']} random sites")
+    expect(visitor.answer).to_contain_text(f"±{number(planned['margin'], 2)} mg/kg at an average place")
     expect(visitor.text("baselines")).to_contain_text(number(planned["criterion"], 4))
     assert visitor.model("course of the search", "m.data.y[0] > m.data.y.at(-1)")
 
@@ -98,7 +101,7 @@ def test_design(serve, visit, tmp_path):
     visitor.type("Number of sites", 150, settle=False)
     visitor.until("design sites", "m.data.x.length == 150")
     visitor.press("Stop")
-    expect(visitor.answer).to_contain_text("These 150 sites serve")
+    expect(visitor.answer).to_contain_text("These 150 sites alone")
 
 
 def test_roving_plots(serve, visit):

@@ -24,6 +24,8 @@ def add_design(run: Run, out: Outputs) -> None:
         "averages": wanted.criterion,
         "criterion": made.assessment.criterion,
         "error": made.assessment.mean_variance**0.5,
+        "margin": made.margin,
+        "margin_today": made.margin_today,
         "baselines": worth.baselines,
         "equivalent_random_sites": worth.equivalent_random_sites,
         "curve": asdict(worth.curve),

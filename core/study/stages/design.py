@@ -9,6 +9,7 @@ import shapely
 from core.arrays import Flags, Floats, Ints
 from core.design import goals, planning
 from core.design.goals import Goal
+from core.design.margins import margin
 from core.errors import InputError, Offer, counted
 from core.model.regions import Regions
 from core.predict.kriging import Places
@@ -38,6 +39,14 @@ class Setting:
     in_hand: Places
     """The samples that the model builds on: those of the latest survey, or of all."""
     notes: tuple[str, ...]
+    level: Floats
+    """Today's prediction at the targets, on the model's scale."""
+    variance: Floats
+    """Its variance."""
+
+    def margin(self, variance: Floats) -> float:
+        """In the data's unit."""
+        return margin(self.goal, variance, self.level, self.fitted.transform, self.fitted.covariance.nugget[-1, -1])
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,16 @@ class Design:
     places: Places
     assessment: planning.Assessment
     optimised: bool
+    today: Floats | None
+    """The variance at the targets with no new sites."""
+
+    @property
+    def margin(self) -> float:
+        return self.setting.margin(self.assessment.variance)
+
+    @property
+    def margin_today(self) -> float | None:
+        return None if self.today is None else self.setting.margin(self.today)
 
 
 def _as_one_survey(fitted: Fitted, places: Places) -> Places:
@@ -124,7 +143,18 @@ def setting(run: Run) -> Setting:
         covariance, existing, places[rows], weights[rows], wanted.goal == "change", wanted.criterion == "sd", gap,
         noise * (2 if wanted.goal == "static" else 1),
     )  # fmt: skip
-    return Setting(fitted, goal, run.cache(Targets.take, targets, rows), latest, in_hand, tuple(notes))
+    present = maps.predicted(coarse.edit({"exceedance.anchored": False}), fitted).prediction
+    own_targets = run.cache(Targets.take, targets, rows)
+    return Setting(fitted, goal, own_targets, latest, in_hand, tuple(notes), present.mean[rows], present.variance[rows])
+
+
+def today(run: Run, found: Setting) -> Floats | None:
+    """The goal's variance at its targets from the samples in hand; or, where it needs a survey, from the last again."""
+    again = found.latest[:0] if run.design.goal in ("infill", "threshold") else found.latest
+    if len(again) > MOST_EXISTING:
+        return found.variance if run.design.goal == "status" else None
+    assessed = run.cache(planning.assess, found.goal, again)
+    return None if assessed is None else assessed.variance
 
 
 def sites_from(run: Run, fitted: Fitted, file: str | None, key: str, xy: Floats | None = None) -> Places:
@@ -216,7 +246,7 @@ def design(run: Run, watch: Callable[[Floats, float], object] | None = None) -> 
         raise InputError(
             f"These {len(places)} sites cannot estimate the trend. Add sites, in every class of its terms."
         )
-    return Design(found, places.sites.xy, tuple(roles), places, assessment, "given" not in roles)
+    return Design(found, places.sites.xy, tuple(roles), places, assessment, "given" not in roles, today(run, found))
 
 
 def _partners(run: Run, found: Setting, sites: Places, candidates: Places, count: int) -> Places:

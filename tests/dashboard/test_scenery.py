@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+import shapely
+from pyproj import Proj, Transformer
+
+from core.study.stages import survey
+from core.survey.frame import Frame
+from dashboard.plots import scenery
+from dashboard.plots.backdrop import Backdrop, Limit
+from dashboard.plots.marks import MARKS, latest_at_each_place, marks_of
+from tests.support import run_of
+
+
+def backdrop(frame, *bounds, **more):
+    return Backdrop(shapely.box(*bounds), bounds, frame=frame, **more)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32632", "+proj=laea +lat_0=52 +lon_0=179.5 +datum=WGS84"])
+def test_the_pointers_degrees_are_those_of_the_projection(crs):
+    bounds = (2e5, 5.2e6, 9e5, 6.1e6) if crs.startswith("EPSG") else (-3e5, -2e5, 3e5, 2e5)
+    found = scenery.positions(backdrop(Frame("EPSG:4326", crs), *bounds))
+    xy, terms = np.random.default_rng(0).uniform(bounds[:2], bounds[2:], (50, 2)), np.array(found["terms"])
+    read = np.prod(((xy - found["middle"]) / found["reach"])[:, None] ** terms[:, :2], axis=2) @ terms[:, 2:]
+    true = np.transpose(Transformer.from_crs(crs, 4326, always_xy=True).transform(*xy.T))
+    assert found["degrees"]
+    assert np.abs((read - true + 180) % 360 - 180).max() < 1e-3  # a tenth of a pixel
+
+
+def test_around_a_pole_the_pointer_gives_the_maps_own_coordinates():
+    assert not scenery.positions(backdrop(Frame("EPSG:4326", "EPSG:3031"), -1e6, -1e6, 1e6, 1e6))["degrees"]
+
+
+def test_north_follows_the_meridian():
+    alaska = Proj("EPSG:3338")
+    turned = alaska.get_factors(*alaska(1.05e6, 1.05e6, inverse=True)).meridian_convergence
+    found = scenery.north(backdrop(Frame("EPSG:3338", "EPSG:3338"), 1e6, 1e6, 1.1e6, 1.1e6))
+    assert np.degrees(found) == pytest.approx(-turned, abs=0.01)
+
+
+def test_a_zone_is_named_inside_itself():
+    ring = shapely.Point(50, 50).buffer(50).difference(shapely.Point(50, 50).buffer(35))
+    (place,) = scenery.places(backdrop(None, 0, 0, 100, 100, zones=(("Rim", ring),)))
+    assert (place.name, ring.contains(shapely.Point(place.x, place.y))) == ("Rim", True)
+
+
+def test_marks_tell_the_side_and_the_kind_of_a_result(tmp_path):
+    rows = [f"{1000 + 10 * i},{1000 + i * i},{value},2020" for i, value in enumerate(["9", "5", "0", "<2", "<8", ">3"])]
+    table = "\n".join(["x,y,zinc,year", *rows, "1000,1000,1,2010"])
+    samples = latest_at_each_place(survey.samples(run_of(tmp_path, table, {"survey": "year"})))
+
+    def words(limit):
+        return [MARKS[code].words for code in marks_of(samples, limit)]
+
+    assert words(None) == ["sample", "sample", "zero", "non-detect", "non-detect", "sample"]
+    assert words(Limit(5, "over", "")) == ["{}", "not", "zero", "non-detect", "either side", "either side"]
+    assert words(Limit(5, "under", "")) == ["not", "not", "zero, {}", "non-detect, {}", "either side", "either side"]

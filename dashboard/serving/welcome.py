@@ -4,6 +4,8 @@ import base64
 from functools import partial
 from typing import Any
 
+import panel as pn
+
 from core.errors import InputError
 from core.study.study import Study
 from dashboard.findings import markup
@@ -63,16 +65,21 @@ def open_example(session: Session, name: str) -> None:
 
 
 class _Zone(Drop):
+    _opened = False
+
     def receive(self, result: Study) -> None:
         super().receive(result)
-        was_saved = result.folder.parent.name == "studies"
-        self.session.tab = first_tab(result) if was_saved else "Data"
+        self._opened = True
 
     def finish(self, error: InputError | None) -> None:
-        """Once a study has opened, this screen is out of sight."""
-        super().finish(None if self.session.tab else error)
-        if error and self.session.tab:
-            self.session.message = str(error)
+        """Once a study has opened, this screen goes out of sight, so the page shows the error."""
+        opened, self._opened, session = self._opened, False, self.session
+        super().finish(None if opened else error)
+        if opened:
+            session.message = str(error or session.message)
+            tab = first_tab(session.study) if session.study.origin else "Data"
+            # In a message of its own: the browser cannot build a tab while it takes in the new study.
+            pn.state.execute(lambda: session.param.update(tab=tab), schedule=True)
 
 
 def _card(session: Session, name: str) -> Any:

@@ -17,11 +17,12 @@ def opacity_slider(session: Session) -> Any:
     def follow() -> None:
         holder.visible = bool(session.run.area.backdrops)
         if holder.visible and not holder.objects:
-            slider = pmui.IntSlider(
+            slider = pmui.FloatSlider(
                 label="Map opacity (%)",
                 start=0,
                 end=100,
                 step=5,
+                format="0",
                 size="small",
                 sizing_mode="stretch_width",
                 margin=(4, 14),
@@ -29,7 +30,7 @@ def opacity_slider(session: Session) -> Any:
             holder.objects = [
                 Controls(session).bind(
                     slider,
-                    lambda: {"value": round(100 * backdrops.opacity(session.run))},
+                    lambda: dict.fromkeys(("value", "value_throttled"), round(100 * backdrops.opacity(session.run))),
                     lambda value: {"area.opacity": value / 100},
                     "value_throttled",
                 )

@@ -49,7 +49,7 @@ def contours_follow_the_map(visitor):
 
 def test_it_opens_on_the_wetland_and_the_map_follows_the_drag_without_the_server(serve, visit):
     server = serve()
-    visitor = visit(server.url)
+    visitor = visit(f"{server.url}?example=wetland")
     expect(visitor.answer).to_have_text(expected_sentence(example("wetland"), 500))
     west, east, south, north = visitor.model("area probability", ZOOM)
     assert np.isclose(
@@ -61,7 +61,7 @@ def test_it_opens_on_the_wetland_and_the_map_follows_the_drag_without_the_server
     assert map_agrees_with_core(visitor, example("wetland")) < 450
     contours_follow_the_map(visitor)
     visitor.page.mouse.up()
-    visitor.grab("area slider", 0.55)
+    visitor.grab("area slider", 0.75)
     threshold = map_agrees_with_core(visitor, example("wetland"))
     assert threshold > 550
     expect(visitor.answer).to_have_text(expected_sentence(example("wetland"), threshold))

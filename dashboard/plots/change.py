@@ -4,6 +4,7 @@ import numpy as np
 from bokeh import models
 from markupsafe import escape
 
+from core.arrays import Floats
 from core.study.stages.change import Changed
 from core.survey.sites import round_step
 from dashboard.findings import markup
@@ -17,6 +18,9 @@ from dashboard.plots.maps import Backdrop, MapPlot
 from dashboard.plots.threshold import sentence_box
 from dashboard.plots.viewport import Viewport
 
+_LARGE_CHANGE = 100
+"""Per cent."""
+
 
 def change_colours(*changes: Changed) -> Colours:
     what = "Change in the chance of presence" if Subject.of(changes[0].fitted).is_presence else "Change"
@@ -24,10 +28,20 @@ def change_colours(*changes: Changed) -> Colours:
     return colours_for(label, style.DIVERGING, *(item.map.shown(item.map.linear) for item in changes))
 
 
+def change_layer(changed: Changed) -> tuple[Floats, Colours]:
+    """Large ratios are factors on a logarithmic scale, so that a halving is as strong a colour as a doubling."""
+    values, colours = changed.map.shown(changed.map.linear), change_colours(changed)
+    if not changed.map.is_ratio or colours.high <= _LARGE_CHANGE:
+        return values, colours
+    factors = np.maximum(1 + values / 100, 1e-12)
+    reach = float(np.exp(np.nanquantile(np.abs(np.log(factors)), 0.995)))
+    return factors, Colours("Later over earlier (1: no change)", style.DIVERGING, 1 / reach, reach, log=True)
+
+
 def show_change(plot: MapPlot, changed: Changed, backdrop: Backdrop) -> None:
     first, second = changed.surveys
     plot.frame(f"Change from {first} to {second}", backdrop)
-    plot.field(Canvas(changed.after.targets), changed.map.shown(changed.map.linear), change_colours(changed))
+    plot.field(Canvas(changed.after.targets), *change_layer(changed))
 
 
 def show_errors(plots: dict[str, tuple[MapPlot, Changed]], backdrop: Backdrop) -> None:

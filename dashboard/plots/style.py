@@ -44,8 +44,8 @@ _FIGURE = """
 """
 _TOOLBAR = """
 :host(.bk-above) {
-  --button-width: 24px; --button-height: 24px; position: absolute; top: 2px; right: 0; width: max-content !important;
-  padding-left: 18px; pointer-events: none
+  --button-width: 24px; --button-height: 24px; position: absolute; top: 2px; right: 0; width: 400px !important;
+  pointer-events: none
 }
 :host(.bk-above) > * {pointer-events: auto; background: #8882; backdrop-filter: blur(12px)}
 """

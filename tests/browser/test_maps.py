@@ -35,7 +35,7 @@ def colour_at(visitor, x, y):
 
 def use_tool(visitor, title):
     visitor.page.mouse.move(*visitor.at(MAP, 180_000, 331_500))
-    visitor.page.locator(".bk-Figure:hover").get_by_title(title).click()
+    visitor.element(MAP).query_selector(f'[title="{title}"]').click()
 
 
 def test_backdrops_marks_names_and_coordinates(serve, visit, tmp_path):

@@ -202,7 +202,7 @@ def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceede
     )
     least = round_step(0.002 * weights[0].sum()) if settings.least_patch is None else settings.least_patch * 1e6
     inside, patches = run.cache(_shape, drawn, cuts, settings.side, threshold, least, amounts[:, 0])
-    notes += drawn.notes + run.cache(_tail_note, drawn, fitted.all_samples)
+    notes += drawn.notes + run.cache(tail_note, drawn, fitted.all_samples)
     return Exceeded(
         threshold, chance, whole, dict(zip(zones, each, strict=True)), classes, *checked, per_unit,
         amounts[:, 0], inside, patches and patches.within(whole.extent), notes,
@@ -213,7 +213,7 @@ def _amounts(drawn: Simulated, cuts: Floats, side: str, weights: Floats) -> Floa
     return exceedance.amounts_beyond(drawn.fields.values[0], cuts, side, weights)
 
 
-def _tail_note(drawn: Simulated, samples: Samples) -> tuple[str, ...]:
+def tail_note(drawn: Simulated, samples: Samples) -> tuple[str, ...]:
     largest, transforms = float(samples.value.max()), drawn.rulers[0].transforms
     share = exceedance.share_from_beyond(drawn.fields.values[0], drawn.targets.weights, transforms, largest)
     if share < _MUCH_OF_A_MEAN:

@@ -78,6 +78,8 @@ def _run(arguments: list[str]) -> None:
     parser.add_argument("--analytes", action="store_true", help="add the overview of every analyte in the file")
     parser.add_argument("--limits", type=Path, metavar="FILE", help="a table of their limits; implies --analytes")
     parser.add_argument("--no-report", action="store_true", help="leave out report.html and the figures")
+    parser.add_argument("--pdf", action="store_true", help="add the report as report.pdf")
+    parser.add_argument("--docx", action="store_true", help="add the report for Word, as report.docx")
     _add_force(parser, "files in the folder that no earlier run wrote")
     add_scheduler(parser)
     options = parser.parse_args(arguments)
@@ -94,13 +96,16 @@ def _run(arguments: list[str]) -> None:
     if options.limits:
         table = {"analytes.limits": str(options.limits.absolute()), "analytes.guideline": None}
         run = run.edit(with_guideline(run, table))
-    check_folder(run.study, options.out, not options.no_report, options.force)
-    with one_blas_thread(), using_cluster(options.scheduler), listening(_Progress()):
-        results, extra = collect(run), {}
-        if not options.no_report:
-            from dashboard.report.files import report_files
+    documents = [form for form in ("pdf", "docx") if getattr(options, form)]
+    check_folder(run.study, options.out, not options.no_report, options.force, documents)
+    if forms := documents + ["html", "png"] * (not options.no_report):
+        from dashboard.report.document import logo
+        from dashboard.report.files import report_files
 
-            extra = report_files(run, results)
+        logo(run)  # one that cannot be used is refused before the work
+    with one_blas_thread(), using_cluster(options.scheduler), listening(_Progress()):
+        results = collect(run)
+        extra = report_files(run, results, forms) if forms else {}
     write_with(results, options.out, extra, options.force)
     _warn(results.summary["warnings"])
 

@@ -15,6 +15,7 @@ from core.settings.analysis import Change, Dependence, Exceedance, Explore, Mode
 from core.settings.analytes import Analytes
 from core.settings.data import Area, Covariate, Data
 from core.settings.design import Design, Roving
+from core.settings.report import Report
 from core.settings.time import Time
 from core.settings.values import AtMost, Within, empty_table
 from core.study.formats import in_present_format
@@ -42,6 +43,7 @@ class Study:
     design: Design | None = None
     roving: Roving | None = None
     analytes: Analytes | None = None
+    report: Report = field(default_factory=Report)
     folder: Path = field(default=Path(), metadata={"key": False})
     origin: Path | None = field(default=None, compare=False, metadata={"key": False})
     """The study file that it was read from."""

@@ -1,59 +1,115 @@
-"""The four answers for a manager, gathered once for the Summary tab and the report."""
+"""The results that a manager is told of, gathered once for the Summary tab and the report."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 
-import numpy as np
-from markupsafe import Markup
-
-from core.predict.averages import Z90
 from core.predict.verdict import Verdict
-from core.study.stages import change, checks, design, survey
+from core.study.analytes.overview import Overview
+from core.study.results.analytes import Scope
+from core.study.stages import area, change, checks, course, design, inputs, maps, model, roving, standing, survey
+from core.study.stages.area import Exceeded
 from core.study.stages.change import Changed
 from core.study.stages.design import Design
 from core.study.stages.design_appraisal import Worth, worth_of
+from core.study.stages.fitted import Fitted
+from core.study.stages.roving import Plan
 from core.study.stages.run import Run
+from core.study.stages.simulating import simulated
+from core.study.stages.standing import Standing
 from core.study.study import Study
-from dashboard.findings import answers, markup
-from dashboard.findings.design import detection_sentence
+from core.survey.samples import Samples
 from dashboard.findings.numbers import with_unit
-from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
-from dashboard.plots.canvas import Canvas
-from dashboard.plots.change import show_change
-from dashboard.plots.colours import colours_for
-from dashboard.plots.design import DesignMap
-from dashboard.plots.maps import Backdrop, MapPlot
-from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view, sentence_box
-from dashboard.plots.viewport import Viewport
-
-QUESTIONS = {
-    "area": "How much is past the limit?",
-    "change": "What changed?",
-    "design": "Where to sample next?",
-    "trust": "How far can it be trusted?",
-}
+from dashboard.findings.subject import Subject, capital
+from dashboard.plots.backdrop import Backdrop, Limit, backdrop
+from dashboard.plots.marks import latest_at_each_place
+from dashboard.plots.threshold import AreaView, area_view
+from dashboard.plots.time import TimeView, time_view
 
 
 @dataclass(frozen=True)
 class Briefing:
     study: Study
+    subject: Subject
     backdrop: Backdrop
-    area: AreaView | None = None
+    samples: Samples
+    """Of all surveys."""
+    overview: Overview | None = None
+    fitted: Fitted | None = None
+    map: maps.Map | None = None
     verdict: Verdict | None = None
+    area: AreaView | None = None
+    exceeded: tuple[Exceeded, ...] = ()
     changed: Changed | None = None
+    time: TimeView | None = None
     design: Design | None = None
     worth: Worth | None = None
-    surveys: int = 1
+    roving: Plan | None = None
+    standings: Mapping[str, Standing] = field(default_factory=dict)
+    """Of the "map", the "area", the "mean", the "change" and the course through "time", where there is one."""
+
+    @property
+    def title(self) -> str:
+        """A title that only repeats the name of the samples' file gives way to one that says what was measured."""
+        study, labels = self.study, self.samples.surveys
+        if study.title and study.title != PurePath(study.data.file.replace("\\", "/")).stem:
+            return study.title
+        when = f", {labels[0]}{f' to {labels[-1]}' * (len(labels) > 1)}" if labels else ""
+        name = self.subject.title if self.subject.name else capital(study.title.replace("_", " "))
+        what = f"{name}: results" if name and not self.overview else "Results"
+        return f"{what} of {f'{len(labels)} surveys' if len(labels) > 1 else 'the survey'}{when}"
+
+    @property
+    def shown_samples(self) -> Samples:
+        """Those of the survey that is mapped; with no model, the latest at each place."""
+        return self.fitted.samples if self.fitted else latest_at_each_place(self.samples)
 
     @property
     def example_limit(self) -> str:
-        """A warning, where the area is measured against a limit that nobody has set."""
-        if self.area is None or not self.area.is_example:
+        """A warning, where an area is measured against a limit that nobody has set."""
+        if self.area and self.area.is_example:
+            threshold = self.area.threshold
+        elif self.time and self.time.limit_is_example:
+            threshold = self.time.threshold
+        else:
             return ""
-        limit = with_unit(self.area.threshold, self.area.subject.unit, 8)
+        limit = with_unit(threshold, self.subject.unit, 8)
         return f"No limit is set. {limit} is only an example, taken from the samples, and is not a standard."
+
+    @property
+    def state(self) -> str:
+        """Of the ground that the area counts: "over the limit", "occupied", or "over 0" where nobody set a limit."""
+        assert self.area is not None and self.study.exceedance is not None
+        view, is_set = self.area, bool(self.study.exceedance.thresholds)
+        state = view.subject.state(view.threshold, view.side, brief=is_set)
+        return {"present": "occupied", "absent": "empty"}.get(state, state)
+
+    @property
+    def has_limit(self) -> bool:
+        return self.area is not None and not self.area.is_example
+
+    @property
+    def when(self) -> str:
+        """Such as " in 2014", of the survey that is mapped."""
+        return f" in {self.fitted.survey}" if self.fitted and self.fitted.survey else ""
+
+    @property
+    def limit(self) -> Limit | None:
+        """What samples are marked against: never an example."""
+        limit = self.backdrop.limit
+        return None if limit is None or self.subject.asks_presence(limit.value, limit.side) else limit
+
+    def supports(self, answer: str) -> bool:
+        return answer in self.standings and self.standings[answer].is_supported
+
+    @property
+    def shows_places(self) -> bool:
+        """Whether maps may be shown, as against averages alone."""
+        judged = [self.verdict, *(own.verdict for own in (self.time, self.changed) if own)]
+        return next((standing.shows_pattern(verdict) for verdict in judged if verdict), False)
+
+    def includes(self, section: str) -> bool:
+        return section in self.study.report.sections
 
 
 def aim_warning(study: Study) -> str:
@@ -66,88 +122,48 @@ def aim_warning(study: Study) -> str:
     )
 
 
-def gather(run: Run, with_map: bool = True) -> Iterator[Briefing]:
+def gather(scope: Scope) -> Iterator[Briefing]:
     """Ever fuller briefings, from the sections that the study has."""
-    study = run.study
-    found = Briefing(study, backdrop(run), surveys=len(survey.samples(run).surveys))
-    if with_map:
-        found = replace(found)
-        yield replace(found, area=area_view(run, with_intervals=False))
-        found = replace(
-            found, area=area_view(run, with_intervals=study.exceedance is not None), verdict=checks.verdict(run)
-        )
+    run = scope.run
+    study, samples = run.study, survey.samples(run)
+    found = Briefing(study, Subject.named(samples.name, samples.unit, inputs.kind(run)), backdrop(run), samples)
+    found = replace(found, overview=scope.overview)
+    if study.model or study.exceedance or study.dependence:
+        found = _with_model(run, found)
     yield found
     if study.change:
-        yield (found := replace(found, changed=change.changed(run)))
+        changed = change.changed(run)
+        own = standing.of_change(changed.verdict, changed.whole.difference, changed.whole.before.value)
+        yield (found := replace(found, changed=changed, standings={**found.standings, "change": own}))
+    if study.time:
+        yield (found := _with_course(run, found))
+    if study.roving:
+        yield (found := replace(found, roving=roving.plan(run)))
     if study.design:
         made = design.design(run)
         yield replace(found, design=made, worth=worth_of(run, made))
 
 
-class Cards:
-    """A sentence and a map for each question."""
+def _with_model(run: Run, found: Briefing) -> Briefing:
+    fitted, verdict = model.fitted(run), checks.verdict(run)
+    mapped = maps.predicted(run) if run.study.exceedance else maps.predicted_if_mappable(run)[0]
+    standings = {"map": standing.of_map(verdict, checks.validation(run))} if mapped else {}
+    if run.study.exceedance:
+        exceeded, drawn = tuple(area.exceeded(run, threshold) for threshold in area.thresholds(run)), simulated(run)
+        found = replace(found, area=area_view(run), exceeded=exceeded)
+        standings["area"] = standing.of_area(verdict, exceeded[0].extent, run.exceedance.anchored)
+        if drawn and (mean := exceeded[0].concentration) and not found.subject.is_presence:
+            tail = bool(run.cache(area.tail_note, drawn, fitted.all_samples))
+            standings["mean"] = standing.of_mean(verdict, mean, tail)
+    return replace(found, fitted=fitted, map=mapped, verdict=verdict, standings=standings)
 
-    def __init__(self, viewport: Viewport, height: int, css: str = "") -> None:
-        self.threshold = ThresholdPlots(viewport, "summary", full=False, height=height)
-        self.maps = {"area": self.threshold.probability, "change": MapPlot(viewport, "summary change", height)}
-        self.design = DesignMap(viewport, "summary design", height)
-        self.maps |= {"design": self.design, "trust": MapPlot(viewport, "summary trust", height)}
-        self.words = {"area": self.threshold.sentence} | {
-            key: sentence_box(f"summary {key}") for key in ("change", "design", "trust")
-        }
-        for box in self.words.values():
-            box.stylesheets = [markup.STYLE + css]
-        self.details = {key: sentence_box(f"summary {key} details") for key in QUESTIONS}
 
-    def models(self, key: str) -> list[Any]:
-        slider = [self.threshold.slider, self.threshold.check] if key == "area" else []
-        return [self.words[key], self.maps[key].figure, *slider, self.details[key]]
-
-    def show(self, found: Briefing) -> list[str]:
-        """Returns the questions that have an answer."""
-        said: dict[str, tuple[Markup | None, Markup]] = {}
-        if view := found.area:
-            self.threshold.show(view)
-            said["area"] = None, markup.text(view.total) + markup.hint(view.note)
-        if view and found.verdict:
-            said["trust"] = (
-                markup.answer(answers.trust_sentence(found.verdict), found.verdict.level),
-                markup.bullets(found.verdict.concerns),
-            )
-            self._trust_map(view, found.backdrop)
-        if (changed := found.changed) and (settings := found.study.change):
-            show_change(self.maps["change"], changed, found.backdrop)
-            sentence = answers.change_sentence(changed, settings.smallest, settings.confidence)
-            said["change"] = (
-                markup.answer(sentence) + markup.warnings([changed.dropped] if changed.dropped else []),
-                markup.hint("Red rose and blue fell. The mean is surer than any single place.")
-                + markup.caution(changed.verdict.level, changed.other_concerns),
-            )
-        if (made := found.design) and found.study.design:
-            self.design.show(made, found.backdrop, "Uncertainty left (darker is more)")
-            goal = found.study.design.goal
-            detection = detection_sentence(made, found.worth, goal) if found.worth else ""
-            aim = aim_warning(found.study) if found.example_limit else ""
-            said["design"] = (
-                markup.answer(answers.design_sentence(made, found.worth, goal)),
-                markup.hint(f"{detection} {aim}".strip()),
-            )
-        for key, (sentence_html, detail) in said.items():
-            self.details[key].text = str(detail)
-            if sentence_html is not None:
-                self.words[key].text = str(sentence_html)
-        return [key for key in QUESTIONS if key in said]
-
-    def _trust_map(self, view: AreaView, shown: Backdrop) -> None:
-        samples, plot = view.fitted.samples, self.maps["trust"]
-        width = np.subtract(view.map.quantile(Z90), view.map.quantile(-Z90)) / 2
-        label = style.labelled("Give or take", view.subject.unit)
-        if view.subject.is_presence:
-            chance = view.map.probability(0.0, "over")
-            width, label = np.minimum(chance, 1 - chance), "Chance that the likelier answer is wrong"
-        plot.frame("How far off one place could be", shown, samples.xy)
-        plot.field(
-            Canvas(view.map.targets),
-            width,
-            colours_for(label, style.SPREAD, width),
-        )
+def _with_course(run: Run, found: Briefing) -> Briefing:
+    try:
+        view = time_view(run)
+    except course.NoCourse:  # the results' warnings say so
+        return found
+    whole = view.course.whole
+    series = whole.mean if view.limit_is_example else whole.beyond[view.course.number_of(view.threshold)]
+    own = standing.of_change(view.verdict, series.change, float(series.value[0]))
+    return replace(found, time=view, standings={**found.standings, "time": own})

@@ -1,147 +1,160 @@
-"""The main figures as PNG files. They are drawn with Matplotlib, since Bokeh needs a browser to draw."""
+"""Every figure of a report with its caption, by name. None is drawn until it is asked for."""
 
-import io
-import warnings
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from matplotlib import colors
-from matplotlib.figure import Figure
-from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from core.arrays import Floats
-from core.model.covariance import Covariance
-from core.model.variogram import Variograms
-from core.study.stages import checks, explore
+from core.study.stages import checks, explore, site_trends
+from core.study.stages.pooled_variogram import pooled_variogram
 from core.study.stages.run import Run
-from core.survey.sites import round_step
 from core.survey.targets import Targets
-from dashboard.findings.numbers import metres, number
-from dashboard.findings.pattern import direction
-from dashboard.plots import scenery, style
+from dashboard.findings.numbers import percent
+from dashboard.plots import style
 from dashboard.plots.change import change_colours
-from dashboard.plots.colours import Colours, colours_for, round_ticks
-from dashboard.plots.layers import error_layer, value_choices, value_layer
-from dashboard.plots.maps import Backdrop
+from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.layers import error_layer
+from dashboard.report import layers, paper_charts
 from dashboard.report.briefing import Briefing
+from dashboard.report.content import Figure
+from dashboard.report.drawing import Drawing
+from dashboard.report.paper_maps import Dots, Layer, draw_map, sample_dots
 
-_TEXT: dict[str, Any] = {"parse_math": False}
-"""A user's text between dollar signs must not be typeset."""
+AS_FILES = ("variograms", "model", "prediction", "uncertainty", "probability", "change", "design")
+_MOST_NUMBERED, _MOST_SERIES, _MOST_SURVEYS = 150, 6, 6
+_LARGE_CHANGE = 100
+Named = Iterator[tuple[str, Figure]]
 
 
-def figures(run: Run, found: Briefing) -> dict[str, bytes]:
-    drawn = {}
+def figures(run: Run, found: Briefing) -> dict[str, Figure]:
+    parts = _of_samples(run, found), _of_model(run, found), _of_limit(found), _of_change(found), _of_time(run, found)
+    return {name: figure for part in (*parts, _of_design(found)) for name, figure in part}
+
+
+def _map(
+    found: Briefing, title: str, targets: Targets, layer: tuple[Floats, Colours], dots: Sequence[Dots] = ()
+) -> Drawing:
+    return Drawing(partial(draw_map, title, [Layer(targets, layer[0], dots)], layer[1], found.backdrop))
+
+
+def _of_samples(run: Run, found: Briefing) -> Named:
+    samples, subject = found.shown_samples, found.subject
+    points, title = Targets(samples.xy, np.ones(len(samples)), None), style.labelled(subject.title, subject.unit)
+    skewed = samples.value.max() > 10 * np.median(samples.value)
+    drawing = _map(found, title, points, (samples.value, colours_for(title, style.AMOUNT, samples.value, log=skewed)))
+    if subject.is_presence:
+        drawing = Drawing(partial(draw_map, title, [Layer(dots=sample_dots(samples, None))], None, found.backdrop))
+    when = found.when if found.fitted else ", the latest at each place" * (len(samples) < len(found.samples))
+    hidden = " A non-detect is shown at its detection limit." * bool(samples.non_detect.any())
+    yield "samples", Figure(f"{subject.title} in the samples{when}.{hidden}", drawing)
     if run.study.explore:
-        drawn["variograms"] = _variograms(explore.curves(run), explore.variable(run).title, None)
-    if view := found.area:
-        samples, mapped = view.fitted.samples, view.map
-        drawn["model"] = _variograms(
-            checks.residual_variograms(run, view.fitted), "the residuals", view.fitted.covariance
-        )
-        shown, key = next(iter(value_choices(view.subject).items()))
-        values, colours = value_layer(key, view.fitted, mapped)
-        title = f"{view.subject.heading}: {shown.lower()}"
-        drawn["prediction"] = map_figure(title, mapped.targets, values, colours, found.backdrop, samples.xy)
-        error, colours = error_layer("error", view.fitted, mapped)
-        drawn["uncertainty"] = map_figure("Standard error", mapped.targets, error, colours, found.backdrop, samples.xy)
-        if run.study.exceedance:
-            title, chance = (
-                f"Chance of being {view.subject.state(view.threshold, view.side)}"
-                + " (an example limit)" * bool(found.example_limit),
-                mapped.probability(view.threshold, view.side),
-            )
-            drawn["probability"] = map_figure(
-                title, mapped.targets, chance, Colours("Probability", style.CHANCE, 0, 1), found.backdrop, samples.xy
-            )
-    if changed := found.changed:
-        title = "Change from {} to {}".format(*changed.surveys)
-        drawn["change"] = map_figure(
-            title,
-            changed.after.targets,
-            changed.map.shown(changed.map.linear),
-            change_colours(changed),
-            found.backdrop,
-            changed.fitted.all_samples.xy,
-        )
-    if made := found.design:
-        error = np.sqrt(np.maximum(made.assessment.variance, 0))
-        colours = colours_for("Standard error left", style.SPREAD, error)
-        drawn["design"] = map_figure(
-            f"The next {len(made.xy)} sites", made.setting.targets, error, colours, found.backdrop, made.xy, size=30
-        )
-    return {f"{name}.png": as_png(figure) for name, figure in drawn.items()}
+        draw = partial(paper_charts.variograms, explore.curves(run), explore.variable(run).title, None)
+        yield "variograms", Figure("The variogram in each direction.", Drawing(draw, 3.6))
 
 
-def as_png(figure: Figure) -> bytes:
-    with warnings.catch_warnings(action="ignore"):  # that the font lacks a letter of the user's script
-        figure.savefig(buffer := io.BytesIO(), format="png", dpi=150, bbox_inches="tight")
-    return buffer.getvalue()
-
-
-def map_figure(
-    title: str, targets: Targets, values: Floats, colours: Colours, backdrop: Backdrop, sites: Floats, size: int = 6
-) -> Figure:
-    figure = Figure(figsize=(7, 6))
-    axes, grid = figure.subplots(), targets.grid
-    paint: dict[str, Any] = {
-        "cmap": colors.ListedColormap(colours.palette),
-        "norm": (colors.LogNorm if colours.log else colors.Normalize)(colours.low, colours.high),
-    }
-    if grid is None:
-        drawn: Any = axes.scatter(
-            targets.xy[:, 0], targets.xy[:, 1], c=values, s=30, edgecolors="#555555", linewidths=0.3, **paint
-        )
-    else:
-        extent = grid.west, grid.west + grid.shape[1] * grid.cell, grid.south, grid.south + grid.shape[0] * grid.cell
-        drawn = axes.imshow(grid.image(values), origin="lower", extent=extent, interpolation="nearest", **paint)
-    drawn.set_alpha(backdrop.opacity)
-    for picture in backdrop.pictures:
-        left, bottom, right, top = picture.bounds
-        axes.imshow(picture.pixels, extent=(left, right, bottom, top), zorder=-1)
-    for x, y, colour, width in zip(*scenery.lines(backdrop).values(), strict=True):
-        axes.plot(x, y, color=colour, linewidth=0.6 * width)
-    if len(sites) <= 1500:
-        axes.scatter(sites[:, 0], sites[:, 1], s=size, color="#222222", edgecolors="white", linewidths=0.4, zorder=3)
-    west, south, east, north = backdrop.bounds
-    margin, length = 0.04 * max(east - west, north - south), round_step((east - west) / 5)
-    axes.set(
-        xlim=(west - margin, east + margin),
-        ylim=(south - 2 * margin, north + margin),
-        aspect="equal",
-        xticks=[],
-        yticks=[],
+def _of_model(run: Run, found: Briefing) -> Named:
+    if (fitted := found.fitted) is None:
+        return
+    draw = partial(paper_charts.variograms, pooled_variogram(run, fitted), "the residuals", fitted.covariance)
+    caption = (
+        "The variogram of the residuals within a survey (dots), their variance (dashes) and the fitted model (line)."
     )
-    axes.add_artist(AnchoredSizeBar(axes.transData, length, metres(length), "lower left", frameon=False))
-    axes.set_title(title, **_TEXT)
-    bar, ticks = figure.colorbar(drawn, shrink=0.7), round_ticks(colours)
-    bar.set_ticks(ticks, labels=[number(tick, 6) for tick in ticks])
-    bar.minorticks_off()
-    bar.set_label(colours.label, **_TEXT)
-    return figure
+    yield "model", Figure(caption, Drawing(draw, 2.6))
+    hollow = " A hollow dot is a draw within the interval that the sample stands for." * bool(fitted.intervals.any())
+    caption = f"Validation: each sample against its prediction from the others, and how often intervals hold.{hollow}"
+    yield "validation", Figure(caption, Drawing(partial(paper_charts.validation, fitted, checks.validation(run)), 2.6))
+    if (mapped := found.map) is None:
+        return
+    subject, dots, layer = found.subject, sample_dots(fitted.samples, found.limit), layers.values(found, mapped)
+    what = "Chance of presence" if subject.is_presence else layer[1].label
+    kind = {"amount": "the middle estimate (median)", "presence": "its chance"}.get(subject.kind.name, "the mean")
+    caption = f"{subject.title}{found.when}: {kind} at each place{', with the samples' * bool(dots)}."
+    yield "prediction", Figure(caption, _map(found, what + found.when, mapped.targets, layer, dots))
+    error = error_layer("error", fitted, mapped)
+    title = f"Standard error of {error[1].label}"
+    yield "uncertainty", Figure(f"{title}.", _map(found, title, mapped.targets, error, dots))
 
 
-def _variograms(found: Variograms, of: str, model: Covariance | None) -> Figure:
-    figure = Figure(figsize=(7, 4.5))
-    axes, (unit, divisor) = figure.subplots(), style.distance_unit(found.lags.max_lag)
-    for curve in (found.omni, *(() if model else found.directions)):
-        kept = curve.pairs >= found.lags.min_pairs
-        colour, label = (
-            ("#444444", "all") if curve.angle is None else (style.direction_colour(curve.angle), direction(curve.angle))
-        )
-        axes.plot(
-            curve.distance[kept] / divisor,
-            curve.semivariance[kept],
-            "o" if model else "o-",
-            color=colour,
-            label=label,
-            markersize=4,
-        )
-    if model is None:
-        axes.legend(fontsize=8, ncols=3, frameon=False)
-    else:
-        lags = np.linspace(1e-4, 1, 120) * found.lags.max_lag
-        axes.plot(lags / divisor, model.semivariance(lags), color=style.RED)
-    axes.axhline(found.variance, color=style.GREY, linestyle="--")
-    axes.set(xlim=(0, None), ylim=(0, None), xlabel=f"Distance ({unit})")
-    axes.set_ylabel(f"Semivariance of {of}", **_TEXT)
-    return figure
+def _of_limit(found: Briefing) -> Named:
+    if (view := found.area) is None:
+        return
+    targets, dots = view.map.targets, sample_dots(view.fitted.samples, found.limit)
+    state, example = view.subject.state(view.threshold, view.side), " (an example limit)" * view.is_example
+    clause = view.subject.clause(view.threshold, view.side, "-").removeprefix("In -, ") + example + found.when
+    chance = _map(
+        found, f"Chance of being {state}{example}", targets, (found.exceeded[0].probability, layers.CHANCE), dots
+    )
+    yield "probability", Figure(f"The chance that {clause}{', with the samples' * bool(dots)}.", chance)
+    sure = f"{percent(view.confidence)} sure"
+    classes = _map(found, f"{state[0].upper()}{state[1:]}{example}, {sure}", targets, layers.classes(found))
+    yield "classes", Figure(f"Where one can be {sure} whether {clause}.", classes)
+
+
+def _as_factors(change: Floats) -> tuple[Floats, Colours]:
+    """So that a halving is as strong a colour as a doubling, and the legend shows no fall of over 100%."""
+    factors = np.maximum(1 + change / 100, 1e-12)
+    reach = float(np.exp(np.nanquantile(np.abs(np.log(factors)), 0.995)))
+    return factors, Colours("Later over earlier (1: no change)", style.DIVERGING, 1 / reach, reach, log=True)
+
+
+def _of_change(found: Briefing) -> Named:
+    if changed := found.changed:
+        layer, span = (changed.map.shown(changed.map.linear), change_colours(changed)), " to ".join(changed.surveys)
+        caption = f"The change in {found.subject.quantity} from {span}. Red rose and blue fell."
+        if changed.map.is_ratio and layer[1].high > _LARGE_CHANGE:
+            layer = _as_factors(layer[0])
+        drawing = _map(found, f"{layer[1].label}, {span}", changed.after.targets, layer)
+        yield "change", Figure(f"{caption} The mean is surer than any single place.", drawing)
+
+
+def _of_time(run: Run, found: Briefing) -> Named:
+    if (view := found.time) is None:
+        return
+    course, limit = view.course, None if view.limit_is_example else view.threshold
+    caption = f"{found.subject.title} through the {len(course.surveys)} surveys. The bands are 90% intervals."
+    yield "course", Figure(caption, Drawing(partial(paper_charts.course, course, limit), 2.2))
+    chosen = np.unique(np.rint(np.linspace(0, len(course.maps) - 1, _MOST_SURVEYS)).astype(int))
+    each, own = [course.maps[which] for which in chosen], replace(found, fitted=course.fitted)
+    frames = [
+        Layer(course.targets, layers.values(own, one)[0], (), course.surveys[i])
+        for i, one in zip(chosen, each, strict=True)
+    ]
+    colours, some = (
+        layers.values(own, *each)[1],
+        f"{len(chosen)} of the surveys" if len(each) < len(course.maps) else "",
+    )
+    drawing = Drawing(partial(draw_map, colours.label, frames, colours, found.backdrop), 4.0)
+    yield "surveys", Figure(f"{found.subject.title} in {some or 'each survey'}, on one scale.", drawing)
+    sites, dots = [site for site in site_trends.sites(run) if site.trend], []
+    looks = ("no clear trend", "#ffffff", "o", 1), ("falling", style.BLUE, "v", 1.2), ("rising", style.RED, "^", 1.5)
+    for trend, fill, shape, size in reversed(looks):
+        if among := [site for site in sites if site.trend and site.trend.trend == trend]:
+            names = [site.name for site in among[:40] if trend == "rising"]
+            dots.append(Dots(trend, np.array([site.xy for site in among]), fill, shape, names, size))
+    drawing = Drawing(partial(draw_map, f"Trend at each {view.noun}", [Layer(dots=dots)], None, found.backdrop), 3.4)
+    yield "trends", Figure(f"Each {view.noun}'s own trend, from its samples alone.", drawing)
+    if rising := [site for site in sites if site.trend and site.trend.trend == "rising"][:_MOST_SERIES]:
+        visits = site_trends.visits(run)
+        draw = partial(paper_charts.site_series, rising, found.samples, visits.time, visits.per, limit)
+        which = "clearest rising" if view.trends.count("rising") > len(rising) else "rising"
+        caption = f"The samples of the {which} {view.noun}{'s' * (len(rising) > 1)}."
+        caption += " Open triangles are non-detects, at their detection limit." * bool(found.samples.non_detect.any())
+        caption += " The dashed line is the limit." * (limit is not None)
+        yield "rising", Figure(caption, Drawing(draw, 1.9 * (1 + (len(rising) > 3))))
+
+
+def _of_design(found: Briefing) -> Named:
+    if (made := found.design) is None:
+        return
+    error, roles = np.sqrt(np.maximum(made.assessment.variance, 0)), np.array(made.roles)
+    numbers = np.arange(1, len(roles) + 1).astype(str)[: len(roles) * (len(roles) <= _MOST_NUMBERED)]
+    fills, dots = {"kept": style.BLUE, "close pair": style.SKY}, []
+    for role in dict.fromkeys(made.roles):
+        names = numbers[roles == role].tolist() if len(numbers) else []
+        dots.append(Dots(f"{role} site", made.xy[roles == role], fills.get(role, style.GREEN), "o", names, 1.2))
+    layer = error, colours_for("", style.SPREAD, error)
+    drawing = _map(found, "Uncertainty left (standard error on the model's scale)", made.setting.targets, layer, dots)
+    caption = f"The next survey's {len(roles):,} sites{', by their numbers' * bool(len(numbers))}."
+    yield "design", Figure(f"{caption} Darker ground stays less certain.", Drawing(drawing.draw, 7.6))

@@ -4,9 +4,11 @@ import io
 import tempfile
 import zipfile
 from collections import deque
+from collections.abc import Collection
 from pathlib import Path
 
 from core.model.solvers import MOST_EXACT
+from core.progress import report
 from core.study.bundle import SUFFIX, safe_name, save_study
 from core.study.results import analytes, design
 from core.study.results.outputs import Outputs
@@ -18,7 +20,7 @@ from core.study.stages import roving as roving_stage
 from core.study.stages import survey
 from core.study.stages.run import Run
 from core.survey.samples import LEAST_SAMPLES
-from dashboard.report.briefing import Briefing, gather
+from dashboard.report.briefing import gather
 
 
 def as_shown(run: Run) -> Run:
@@ -31,18 +33,33 @@ def as_shown(run: Run) -> Run:
     return run.edit(changes)
 
 
-def _briefing(run: Run, results: Results) -> Briefing:
-    return deque(gather(run, with_map="extrapolated_share" in results.summary.get("model", {})), maxlen=1)[0]
+def report_files(run: Run, results: Results, forms: Collection[str] = ("html", "png")) -> dict[str, bytes]:
+    """The report in each of the forms "html", "pdf" and "docx", and with "png" the main figures.
 
-
-def report_files(run: Run, results: Results) -> dict[str, bytes]:
-    from dashboard.report.figures import figures
-    from dashboard.report.page import report
+    Each form's library is imported only when it is wanted.
+    """
+    from dashboard.report.document import document
+    from dashboard.report.figures import AS_FILES, figures
 
     scope = analytes.scope(run)
-    found = _briefing(scope.run, results)
-    page = report(scope.run, found, results.summary, scope.overview)
-    return {"report.html": page.encode(), **figures(scope.run, found)}
+    found, files = deque(gather(scope), maxlen=1)[0], {}
+    drawn = figures(scope.run, found)
+    content = document(scope.run, found, drawn, results.summary)
+    report("Writing the report")
+    if "html" in forms:
+        from dashboard.report.html import html
+
+        files["report.html"] = html(content, found)
+    if "pdf" in forms:
+        from dashboard.report.pdf import pdf
+
+        files["report.pdf"] = pdf(content)
+    if "docx" in forms:
+        from dashboard.report.word import word
+
+        files["report.docx"] = word(content)
+    named = (name for name in AS_FILES if name in drawn and "png" in forms)
+    return files | {f"{name}.png": drawn[name].drawing.picture().png for name in named}
 
 
 def _named(run: Run, ending: str) -> str:
@@ -56,15 +73,9 @@ def _zipped(folder: Path) -> bytes:
     return buffer.getvalue()
 
 
-def report_file(run: Run) -> tuple[str, bytes]:
-    from dashboard.report.page import report
-
+def report_file(run: Run, form: str = "html") -> tuple[str, bytes]:
     run = as_shown(run)
-    results = collect(run)
-    scope = analytes.scope(run)
-    return _named(run, ".html"), report(
-        scope.run, _briefing(scope.run, results), results.summary, scope.overview
-    ).encode()
+    return _named(run, f".{form}"), report_files(run, collect(run), [form])[f"report.{form}"]
 
 
 def results_file(run: Run) -> tuple[str, bytes]:

@@ -20,11 +20,12 @@ _FILE_OF_TABLE = {"samples": "samples_used"}
 """Many users call their own file samples.csv."""
 
 
-def planned_files(study: Study, with_report: bool) -> set[str]:
-    """The files that a run of the study may write, known before any work."""
+def planned_files(study: Study, with_report: bool, documents: Iterable[str] = ()) -> set[str]:
+    """The files that a run of the study may write, known before any work. `documents` are "pdf" and "docx"."""
     modelled, for_gps = study.model or study.exceedance or study.dependence, "{0}.csv {0}.geojson {0}.gpx {0}.kml"
     by_section = (
         (True, f"{_MANIFEST} samples_used.csv set_aside.csv tables.xlsx", "report.html"),
+        (True, " ".join(f"report.{form}" for form in documents), ""),
         (study.explore, "variograms.csv", "variograms.png"),
         (
             modelled,
@@ -42,12 +43,12 @@ def planned_files(study: Study, with_report: bool) -> set[str]:
     return {name for wanted, own, drawn in by_section if wanted for name in f"{own} {drawn * with_report}".split()}
 
 
-def check_folder(study: Study, folder: Path, with_report: bool, force: bool) -> None:
+def check_folder(study: Study, folder: Path, with_report: bool, force: bool, documents: Iterable[str] = ()) -> None:
     """Refuse now what `write_results` would refuse after the work."""
     nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
     if not (os.access(nearest, os.W_OK | os.X_OK) and nearest.is_dir()):
         raise InputError(f"{nearest} is not a folder that can be written to. Choose another place for the results.")
-    _check(folder, planned_files(study, with_report), input_files(study), force)
+    _check(folder, planned_files(study, with_report, documents), input_files(study), force)
 
 
 def write_results(

@@ -1,0 +1,32 @@
+"""The settings of the report."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, get_args
+
+from core.settings.values import AtMost, FileName, Label
+
+Section = Literal["found", "area", "change", "time", "analytes", "design", "appendix"]
+
+
+@dataclass(frozen=True)
+class Comments:
+    """The author's own words, in each section."""
+
+    found: str = ""
+    area: str = ""
+    change: str = ""
+    time: str = ""
+    analytes: str = ""
+    design: str = ""
+    appendix: str = ""
+
+
+@dataclass(frozen=True)
+class Report:
+    author: Annotated[str, AtMost(300)] = ""
+    date: Annotated[Label, AtMost(100)] = ""
+    """Printed as it is written. Without it, a report bears the day on which it is made."""
+    logo: FileName | None = None
+    paper: Literal["a4", "letter"] = "a4"
+    sections: tuple[Section, ...] = get_args(Section)
+    comments: Comments = Comments()

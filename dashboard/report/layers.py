@@ -1,0 +1,43 @@
+"""The values and colours of the maps that the Summary tab and the report share."""
+
+import numpy as np
+
+from core.arrays import Floats
+from core.predict.averages import Z90
+from core.study.analytes.overview import Mapped
+from core.study.stages import standing
+from core.study.stages.maps import Map
+from dashboard.plots import style
+from dashboard.plots.colours import Colours, class_colours, colours_for
+from dashboard.plots.layers import value_choices, value_layer
+from dashboard.report.briefing import Briefing
+
+CHANCE = Colours("Probability", style.CHANCE, 0, 1)
+
+
+def values(found: Briefing, mapped: Map, *others: Map) -> tuple[Floats, Colours]:
+    assert found.fitted is not None
+    return value_layer(next(iter(value_choices(found.subject).values())), found.fitted, mapped, *others)
+
+
+def classes(found: Briefing) -> tuple[Floats, Colours]:
+    assert found.area is not None
+    view, chance = found.area, found.exceeded[0].probability
+    state = view.subject.state(view.threshold, view.side)
+    other = {"present": "absent", "absent": "present"}.get(state, f"not {view.side}")
+    codes = 0 * chance + (chance >= view.confidence) - (chance <= 1 - view.confidence)
+    return codes, class_colours(f"likely {other}", "could be either", f"likely {state.split()[0]}")
+
+
+def doubt(found: Briefing, mapped: Map) -> tuple[Floats, Colours]:
+    if found.subject.is_presence:
+        chance = mapped.probability(0.0, "over")
+        size, label = np.minimum(chance, 1 - chance), "Chance that the likelier answer is wrong"
+    else:
+        size = np.subtract(mapped.quantile(Z90), mapped.quantile(-Z90)) / 2
+        label = style.labelled("Give or take", found.subject.unit)
+    return size, colours_for(label, style.SPREAD, size)
+
+
+def is_mappable(analyte: Mapped) -> bool:
+    return analyte.probability is not None and standing.shows_pattern(analyte.verdict)

@@ -1,0 +1,74 @@
+"""Present: the Summary's cards one at a time, by the arrow keys or two buttons."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from bokeh import models
+
+from dashboard.findings import markup
+from dashboard.state.session import Session
+from dashboard.tabs.summary_cards import Card
+from dashboard.ui.layout import row
+from dashboard.ui.widgets import Text, button
+
+_LEAVE = -1
+_KEYS = """
+// The browser counts the slides, so that no quick press is lost on the way to the server.
+if (slide._listening) return
+slide._listening = true
+const steps = {ArrowRight: 1, ArrowDown: 1, PageDown: 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1, Home: -99, End: 99}
+window.addEventListener("keydown", (event) => {
+  const [count] = slide.tags
+  if (!count || event.altKey || event.ctrlKey || event.metaKey) return
+  if (event.key == "Escape") slide.value = leave
+  if (!(event.key in steps)) return
+  event.preventDefault()
+  event.stopPropagation()
+  slide.value = Math.max(0, Math.min(slide.value + steps[event.key], count - 1))
+}, true)
+// A browser keeps for itself the Escape that ends a full screen.
+document.addEventListener("fullscreenchange", () => {
+  if (slide.tags[0] && !document.fullscreenElement) slide.value = leave
+})
+"""
+
+
+class Slides:
+    def __init__(self, session: Session) -> None:
+        self.session, self._cards = session, list[Card]()
+        self._slide = models.NumericInput(name="slide", value=0, tags=[0])
+        listen = models.CustomJS(args={"slide": self._slide, "leave": _LEAVE}, code=_KEYS)
+        self._slide.js_on_change("tags", listen)
+        self._slide.on_change("value", lambda attr, old, new: self._moved(new))
+        self._place = Text(name="slide", align="center")
+        self._buttons = [button(name, partial(self._step, step)) for name, step in (("Back", -1), ("Next", 1))]
+        carrier = models.Pane(js_property_callbacks={"change:name": [listen]})
+        self.view = row(*self._buttons, self._place, carrier, css={"align-items": "center"}, visible=False)
+        session.param.watch(lambda _: self._started(), "presenting")
+
+    def set(self, cards: Sequence[Card]) -> None:
+        self._cards = list(cards)
+        self._show()
+
+    def _started(self) -> None:
+        self._slide.value = 0
+        self._show()
+
+    def _step(self, step: int) -> None:
+        self._slide.value = max(0, min(self._slide.value + step, len(self._cards) - 1))
+
+    def _moved(self, slide: int) -> None:
+        if slide == _LEAVE:
+            self.session.presenting = False
+        else:
+            self._show()
+
+    def _show(self) -> None:
+        on, count = self.session.presenting, len(self._cards)
+        now = min(self._slide.value, count - 1)
+        for number, card in enumerate(self._cards):
+            card.present(on)
+            card.view.visible = not on or number == now
+        self._slide.tags, self.view.visible = [count * on], on
+        self._buttons[0].disabled, self._buttons[1].disabled = now <= 0, now == count - 1
+        self._place.set(markup.hint(f"{now + 1} of {count}. The arrow keys step, and Escape leaves."))

@@ -1,0 +1,201 @@
+"""The three forms are read back by other libraries, and held to the results of core."""
+
+import io
+import json
+import re
+from html import unescape
+
+import docx
+import numpy as np
+import pandas as pd
+import pypdf
+import pytest
+from matplotlib import image
+from PIL import Image
+
+import core
+from core.study.results.results import collect
+from core.study.results.writing import planned_files
+from dashboard.cli import main
+from dashboard.report.files import report_files
+from dashboard.report.trust import CAUSES
+from tests.support import ROOT, run_of
+
+FORMS = "html", "pdf", "docx"
+OWN = "<b>Zn</b> & $x^$ {a} µ é Ж"
+
+
+def text_of(form, content):
+    if form == "html":
+        body = re.sub(r"(?s)<(script|style).*?</\1>", "", content.decode())
+        words = unescape(re.sub(r"<[^>]*>", " ", re.sub(r"</?b>", "", body)))
+    elif form == "pdf":
+        words = " ".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(content)).pages)
+    else:
+        paragraphs = docx.Document(io.BytesIO(content)).element.xpath("//w:p")
+        words = " ".join("".join(text.text for text in own.xpath(".//w:t")) for own in paragraphs)
+    return " ".join(words.split())
+
+
+def written(run, forms=FORMS):
+    results = collect(run)
+    files = report_files(run, results, forms)
+    return results, files, {form: text_of(form, files[f"report.{form}"]) for form in forms}
+
+
+def numbers(pattern, words):
+    found = re.search(pattern.replace("#", r"(−?[\d,]+(?:\.\d+)?)"), words)
+    assert found, (pattern, words)
+    return [float(own.replace(",", "").replace("−", "-")) for own in found.groups()]
+
+
+def network(count=36, years=range(2018, 2023)):
+    """Simulated wells, high in the north-west. All fall but W00, which rises."""
+    random = np.random.default_rng(1)
+    x, y = random.uniform(0, 1000, (2, count))
+    level = 3 + 2 * np.exp(-((x - 100) ** 2 + (y - 900) ** 2) / 3e5)
+    slope = np.where(np.arange(count) == 0, 0.2, -0.15)
+    wells = {"well": [f"W{number:02}" for number in range(count)], "x": x, "y": y}
+    return pd.concat(
+        pd.DataFrame(wells | {"year": year, "zinc": np.exp(level + slope * step + random.normal(0, 0.03, count))})
+        for step, year in enumerate(years)
+    )
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    Image.new("RGBA", (60, 30), "teal").save(folder / "logo.png")
+    halves = [
+        {"type": "Feature", "properties": {"name": name}}
+        | {"geometry": {"type": "Polygon", "coordinates": [[[a, 0], [b, 0], [b, 1000], [a, 1000], [a, 0]]]}}
+        for name, a, b in ((f"West {OWN}", 0, 500), ("East", 500, 1000))
+    ]
+    (folder / "zones.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": halves}))
+    data = {"label": OWN, "unit": "µg/L", "survey": "year", "site": "well", "transform": "log"}
+    report = {"author": f"By {OWN}", "date": "1 May 2023", "logo": "logo.png", "paper": "letter"}
+    run = run_of(
+        folder, network(), data, title=f"Title {OWN}", notes="A\x00note", model={}, change={}, time={},
+        area={"cell": 60, "zones": {"file": "zones.geojson"}}, exceedance={"thresholds": [25], "simulations": 60},
+        design={"sites": 5, "cost_per_site": 1250}, report=report | {"comments": {"area": f"Comment {OWN}"}},
+    )  # fmt: skip
+    return run, *written(run)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_has_the_numbers_of_core(whole, form):
+    _, results, _, texts = whole
+    summary, words, sites = results.summary, texts[form], results.tables["design"]
+    area, course = summary["exceedance"][0], summary["time"]["exceedance"][0]["area_km2"]
+
+    def hectares(own):
+        return [100 * own["area_km2"], *(100 * end for end in own["area_km2_interval"])]
+
+    def close(values):
+        return pytest.approx(list(values), rel=0.006, abs=0.05)  # three digits are printed
+
+    assert numbers(r"is over 25 µg/L on # ha \(# to #\)", words) == close(hectares(area))
+    assert numbers(r"East 25 # # to #", words) == close(hectares(area["zones"]["East"]))
+    assert numbers(r"Whole area 25 .*?% # \(# to #\)", words) == close([area["mean"], *area["mean_interval"]])
+    means = summary["change"]["mean_before"], summary["change"]["mean_after"]
+    assert numbers(r"from # µg/L in 2021 to # µg/L in 2022", words) == close(means)
+    assert numbers(r"from # ha \(.*?\) in 2018 to # ha", words) == close(100 * course["values"][i] for i in (0, -1))
+    assert numbers(r"N005 # #", words) == pytest.approx([sites.x[4], sites.y[4]], abs=0.051)
+    assert numbers(r"the survey costs #", words) == [summary["design"]["cost"]] == [6250]
+    assert summary["time"]["sites"]["rising"] == ["W00"]
+    assert "1 of 36 wells is rising (W00)" in words
+    for kind in ("Figure", "Table"):
+        labels = list(map(int, re.findall(rf"{kind} (\d+)\. ", words)))
+        assert labels == list(range(1, len(labels) + 1))
+        assert len(labels) > 6
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_users_text_stays_text(whole, form):
+    words = whole[3][form]
+    assert [own for own in ("Title", "By", "Comment", "West", "In 2022,") if f"{own} {OWN}" not in words] == []
+    assert "U+" not in words
+
+
+def test_the_first_page_is_the_whole_story_and_advice_stays_in_the_appendix(whole):
+    pages = pypdf.PdfReader(io.BytesIO(whole[2]["report.pdf"])).pages
+    first = " ".join(pages[0].extract_text().split())
+    assert re.search("1 May 2023.*Findings.*5\\..*Figure 1.*How far to trust it.*What to do next.*6,250", first)
+    assert (len(pages[0].images), pages[0].mediabox.width, pages[0].mediabox.height) == (2, 612, 792)
+    assert all(f"Page {number}" in page.extract_text() for number, page in enumerate(pages, 1))
+    body, appendix = whole[3]["pdf"].split("Appendix")
+    assert not re.search(r"(?i)kriging|variogram|nugget|transform| tab\b|usable with care", body)
+    cited = re.findall(r"\(([A-Z]\w+)[^()]*, (\d{4})\)", appendix.split("References")[0])
+    listed = re.findall(r"(?:References|\.) ([A-Z]\w+), [A-Z]\.[^()]*\((\d{4})\)\.", appendix)
+    assert set(cited) == set(listed) > {("Mann", "1945"), ("Cressie", "1993")}
+    assert "Box and Cox" not in appendix, "the study names its scale"
+
+
+def test_the_word_file_has_real_headings_and_tables_and_both_documents_repeat(whole):
+    run, results, files, _ = whole
+    file = docx.Document(io.BytesIO(files["report.docx"]))
+    headings = [own.text for own in file.paragraphs if own.style.name == "Heading 1"]
+    assert headings[3:6] == ["1. What was found?", "2. How much is over the limit?", "3. What changed?"]
+    assert {"Whole area", "East", f"West {OWN}"} < {cell.text for cell in file.tables[0].columns[0].cells}
+    short = run.edit({"report.sections": ["change"]})
+    again = [report_files(short, results, ["pdf", "docx"]) for _ in range(2)]
+    assert again[0] == again[1]
+    words = text_of("docx", again[0]["report.docx"])
+    assert ("1. What changed?" in words, "over 25" in words, "Comment" in words, "Methods" in words) == (1, 0, 0, 0)
+
+
+def test_a_saved_study_carries_the_logo_and_a_bad_one_is_refused_before_the_work(whole, tmp_path, capsys):
+    core.save_study(whole[0].study, tmp_path / "a.sawgrass")
+    study = core.load_study(tmp_path / "a.sawgrass")
+    assert Image.open(study.folder / study.report.logo).size == (60, 30)
+    core.save_study(study.edit({"report.logo": study.data.file}), tmp_path / "b.sawgrass")
+    assert main(["run", str(tmp_path / "b.sawgrass"), "--out", str(tmp_path / "out")]) == 2
+    assert "samples.csv (report.logo) is not a picture" in capsys.readouterr().err
+
+
+def test_the_command_writes_both_documents_and_the_pdf_says_which_script_it_lacks(tmp_path):
+    run = run_of(tmp_path, network(years=[2020]), title="水 שלום", notes="word " * 3000)
+    (tmp_path / "study.toml").write_text(run.study.to_toml(), "utf-8")
+    command = ["run", str(tmp_path / "study.toml"), "--out", str(out := tmp_path / "out"), "--pdf", "--docx"]
+    out.mkdir()
+    (out / "report.docx").write_text("my own")
+    assert main(command) == 2
+    assert main([*command, "--force"]) == 0
+    assert {path.name for path in out.iterdir()} <= planned_files(run.study, True, ["pdf", "docx"])
+    texts = {form: text_of(form, (out / f"report.{form}").read_bytes()) for form in FORMS}
+    assert ("水 שלום" in texts["html"], "水 שלום" in texts["docx"]) == (True, True)
+    assert re.search(
+        r"\[U\+6C34\] \[U\+05E9\].*cannot print some of the text \(Chinese characters, Hebrew\)", texts["pdf"]
+    )
+    assert texts["pdf"].count("word") == 3000
+
+
+def test_an_answer_that_the_data_do_not_support_is_no_headline(tmp_path):
+    table = network(12, [2020])
+    run = run_of(tmp_path, table, area={"cell": 80}, exceedance={"thresholds": [40], "simulations": 40})
+    results, _, texts = written(run, ["html"])
+    assert results.summary["validation"]["verdict"]["level"] == "not supported"
+    body = texts["html"].split("Appendix")[0]
+    assert "The data cannot say on how much of the area zinc is over 40." in body
+    assert numbers("Of the # samples that can be judged, # w", body) == [12, (table.zinc > 40).sum()]
+    assert re.search("Not supported by the data: the area.*Few places were sampled.*30 places or more", body)
+    assert not re.search(r"\d ha\b|chance", body)
+
+
+def test_a_limit_that_nobody_set_is_called_an_example_and_the_map_is_the_right_way_up(tmp_path):
+    run = run_of(tmp_path, network(80, [2020]), area={"cell": 40}, exceedance={"simulations": 40})
+    files = report_files(run, collect(run))
+    first = text_of("html", files["report.html"]).split("1. What was found?")[0]
+    assert re.search("Findings The mean of zinc.*north-west.*is only an example.*Settle the limit", first)
+    pixels = image.imread(io.BytesIO(files["prediction.png"]))
+    rows, columns = np.nonzero((pixels[..., 0] > 0.9) & (pixels[..., 1] > 0.85) & (pixels[..., 2] < 0.2))  # the highest
+    assert np.median(rows) < 0.3 * pixels.shape[0]
+    assert np.median(columns) < 0.3 * pixels.shape[1]
+
+
+def test_every_cause_of_doubt_has_words_for_a_manager():
+    verdict, standing = (
+        (ROOT / "core" / name).read_text("utf-8") for name in ("predict/verdict.py", "study/stages/standing.py")
+    )
+    causes = re.findall(r',\s+"([a-z-]+)",\s+(?:f?"|concern)', verdict) + re.findall(r'\("([a-z ]+)",\)', standing)
+    assert set(causes) == set(CAUSES)

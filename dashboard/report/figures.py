@@ -13,7 +13,7 @@ from core.study.stages.run import Run
 from core.survey.targets import Targets
 from dashboard.findings.numbers import percent
 from dashboard.plots import style
-from dashboard.plots.change import change_colours
+from dashboard.plots.change import change_layer
 from dashboard.plots.colours import Colours, colours_for
 from dashboard.plots.layers import error_layer
 from dashboard.report import layers, paper_charts
@@ -24,7 +24,6 @@ from dashboard.report.paper_maps import Dots, Layer, draw_map, sample_dots
 
 AS_FILES = ("variograms", "model", "prediction", "uncertainty", "probability", "change", "design")
 _MOST_NUMBERED, _MOST_SERIES, _MOST_SURVEYS = 150, 6, 6
-_LARGE_CHANGE = 100
 Named = Iterator[tuple[str, Figure]]
 
 
@@ -92,19 +91,10 @@ def _of_limit(found: Briefing) -> Named:
     yield "classes", Figure(f"Where one can be {sure} whether {clause}.", classes)
 
 
-def _as_factors(change: Floats) -> tuple[Floats, Colours]:
-    """So that a halving is as strong a colour as a doubling, and the legend shows no fall of over 100%."""
-    factors = np.maximum(1 + change / 100, 1e-12)
-    reach = float(np.exp(np.nanquantile(np.abs(np.log(factors)), 0.995)))
-    return factors, Colours("Later over earlier (1: no change)", style.DIVERGING, 1 / reach, reach, log=True)
-
-
 def _of_change(found: Briefing) -> Named:
     if changed := found.changed:
-        layer, span = (changed.map.shown(changed.map.linear), change_colours(changed)), " to ".join(changed.surveys)
+        layer, span = change_layer(changed), " to ".join(changed.surveys)
         caption = f"The change in {found.subject.quantity} from {span}. Red rose and blue fell."
-        if changed.map.is_ratio and layer[1].high > _LARGE_CHANGE:
-            layer = _as_factors(layer[0])
         drawing = _map(found, f"{layer[1].label}, {span}", changed.after.targets, layer)
         yield "change", Figure(f"{caption} The mean is surer than any single place.", drawing)
 

@@ -32,4 +32,4 @@ def test_from_a_long_table_and_a_table_of_limits_to_the_overview(serve, visit, t
     expect(visitor.page.get_by_label("Limit of Zinc")).to_have_value("50")
     assert area in visitor.download("Report on every analyte", tmp_path).read_text("utf-8")
     visitor.press("Show the map of Lead")
-    expect(visitor.answer).to_contain_text(re.compile(rf"{re.escape(area)}.* over 20 µg/L"))
+    expect(visitor.answer).to_contain_text(f"over 20 µg/L on {area}")

@@ -81,7 +81,9 @@ def fitted(run: Run) -> Fitted:
 def as_asked(run: Run) -> Fitted:
     settings, given, label = run.model, model_inputs(run), mapped_survey(run)
     data, notes = given.data, _unused(run, given)
-    form = replace(form_of(settings), penalised=settings.method == "penalised").over(data.sites)
+    # Intervals alone may leave the variance open, so that a Bayesian model has no REML fit to start from.
+    penalised = settings.method == "penalised" or (settings.method == "bayes" and bool(data.is_interval.all()))
+    form = replace(form_of(settings), penalised=penalised).over(data.sites)
     _check_combination(settings, data)
     if label not in given.surveys:
         raise InputError(f"Every sample of survey {label} lacks a covariate of the model. Choose another model.survey.")

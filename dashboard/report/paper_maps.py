@@ -137,7 +137,9 @@ def _name(axes: Axes, layer: Layer, backdrop: Backdrop, scale: float, zones: boo
     taken, (west, east) = list[tuple[float, float, float]](), axes.get_xlim()
     places = scenery.places(backdrop) if zones else []
     wanted = [(own.x, own.y, own.name, 4.8 if layer.title else 6.5, True) for own in places if own.kind == "zone"]
-    wanted += [(x, y, name, 5.5, False) for own in layer.dots for (x, y), name in zip(own.xy, own.names, strict=False)]
+    wanted[:0] = [
+        (x, y, name, 5.5, False) for own in layer.dots for (x, y), name in zip(own.xy, own.names, strict=False)
+    ]
     wanted += [(own.x, own.y, own.name, 5.5, False) for own in places if own.kind != "zone" and len(places) < 40]
     for own in (own for own in places if own.kind == "point"):
         axes.plot(own.x, own.y, "D", ms=3.5, mfc=own.colour, mec="#333333", mew=0.35, zorder=3)
@@ -145,9 +147,9 @@ def _name(axes: Axes, layer: Layer, backdrop: Backdrop, scale: float, zones: boo
         lines = textwrap.wrap(printable(name), 18, max_lines=3, placeholder="…") or [""]
         half, step = max(map(len, lines)) * size / 72 * 0.32 / scale, len(lines) * size / 72 * 1.15 / scale
         x = float(np.clip(x if centred else x + half + 0.04 / scale, west + half, max(east - half, west + half)))
-        for up in y + step * np.array([0, 1, -1, 2, -2] if centred else [0, 0.6, -0.6]):
+        for up in y + step * np.array([0, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2] if centred else [0, 0.6, -0.6]):
             if not any(abs(x - a) < half + reach and abs(up - b) < step for a, b, reach in taken):
-                taken.append((x, up, half))
+                taken.append((x, up, half + (not centred) * 0.08 / scale))  # with a site's own mark
                 look: dict[str, Any] = {
                     "weight": "bold" if centred else "normal",
                     "path_effects": _HALO,

@@ -27,12 +27,16 @@ from dashboard.report.content import (
     Text,
     tidy,
 )
-from dashboard.report.drawing import PRINT
+from dashboard.report.drawing import PRINT, WIDTH
 from dashboard.report.lettering import FONTS, lacking, printable, scripts_of
 
 _PLAIN, _BOLD = FONTS
 _CELL, _PAD, _MOST_IN_A_CELL = 7.3, 3.5, 600
 _LEAST_MAP = 2.6
+_ALL = (0, 0), (-1, -1)
+_BARE = [("VALIGN", *_ALL, "TOP"), ("FONT", *_ALL, _PLAIN)] + [
+    (f"{side}PADDING", *_ALL, 0) for side in ("LEFT", "RIGHT", "TOP")
+]
 
 
 def _style(size: float, after: float = 5, **more: Any) -> ParagraphStyle:
@@ -162,15 +166,16 @@ def _first_page(document: Document, room: float) -> list[Any]:
     """The map takes all the height that the words leave."""
     head: list[Any] = [_paragraph(document.title[:400], "title"), _paragraph(document.byline, "body")]
     logo = document.logo and platypus.Image(io.BytesIO(document.logo), 1.6 * inch, 0.62 * inch, kind="proportional")
-    looks = [
-        ("VALIGN", (0, 0), (-1, -1), "TOP"),
-        ("ALIGN", (1, 0), (1, 0), "RIGHT"),
-        ("FONT", (0, 0), (-1, -1), _PLAIN),
-    ]
-    looks += [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP")]  # type: ignore[misc]
     aside = 1.75 * inch if logo else 1
     rule = ("LINEBELOW", (0, 0), (-1, 0), 1.2, GREEN)
-    above = [platypus.Table([[head, logo or ""]], [room - aside, aside], style=[*looks, rule], spaceAfter=5)]
+    above = [
+        platypus.Table(
+            [[head, logo or ""]],
+            [room - aside, aside],
+            style=[*_BARE, ("ALIGN", (1, 0), (1, 0), "RIGHT"), rule],
+            spaceAfter=5,
+        )
+    ]
     if absent := lacking(tidy("".join(document.texts()))):
         note = f"This PDF cannot print some of the text ({', '.join(scripts_of(absent))}). Each such letter is shown "
         above.append(
@@ -180,10 +185,23 @@ def _first_page(document: Document, room: float) -> list[Any]:
         [own for block in part for own in _flow(block, room) if not isinstance(own, platypus.CondPageBreak)]
         for part in (document.opening, document.closing)
     )
-    words = [*above, *opening, _caption(document.map), *below]
-    taken = sum(own.wrap(room, 1e6)[1] + own.getSpaceBefore() + own.getSpaceAfter() for own in words) + 12
-    height = max(document.paper[1] - 2 * MARGIN - taken / inch, _LEAST_MAP)
-    return [*above, *opening, _Fitted(document.map, height), *below]
+    free = document.paper[1] - 2 * MARGIN - _height([*above, *opening], room) - 0.2
+    return [*above, *opening, *_map_with(below, document.map, free, room)]
+
+
+def _height(flowables: list[Any], width: float) -> float:
+    return float(sum(own.wrap(width, 1e6)[1] + own.getSpaceBefore() + own.getSpaceAfter() for own in flowables) / inch)
+
+
+def _map_with(words: list[Any], figure: Figure, free: float, room: float) -> list[Any]:
+    """The words go under the map, or beside it if it is narrow and that lets it grow."""
+    under = max(free - _height([_caption(figure), *words], room), _LEAST_MAP)
+    for height in (own for own in (free - 0.3, free - 0.7, free - 1.1) if own > 1.15 * under):
+        across = figure.drawing.draw(WIDTH, height).get_figwidth() * inch + 8
+        if room - across > 1.9 * inch and _height(words, room - across) < free:
+            cells = [[[_Fitted(figure, height)], words]]
+            return [platypus.Table(cells, [across, room - across], style=_BARE, spaceBefore=4)]
+    return [_Fitted(figure, under), *words]
 
 
 def _footer(document: Document, canvas: Any, _: Any) -> None:

@@ -134,16 +134,17 @@ def _height_for_the_map(document: Document) -> float:
     for block in (*document.opening, *document.closing):
         texts += [block.words] if isinstance(block, Text) else [own.label + own.words for own in block.items]
     lines = sum(1 + len(text) // 100 + text.count("\n") for text in texts) + 2 * (1 + len(document.title) // 50)
-    taken = 0.18 * lines + 0.07 * len(texts) + 0.9 + 0.7 * bool(document.logo)
+    taken = 0.18 * lines + 0.07 * len(texts) + 0.5
     return max(document.paper[1] - 2 * MARGIN - taken, 2.6)
 
 
 def word(document: Document) -> bytes:
     file = _blank(document)
     if document.logo:
-        across, up = Image.open(io.BytesIO(document.logo)).size
-        file.add_picture(io.BytesIO(document.logo), Inches(min(1.6, 0.6 * across / up)))
-        file.paragraphs[-1].alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        (across, up), page = Image.open(io.BytesIO(document.logo)).size, file.sections[0]
+        page.header_distance, header = Inches(0.22), page.header.paragraphs[0]
+        header.add_run().add_picture(io.BytesIO(document.logo), Inches(min(1.6, 0.48 * across / up)))
+        header.alignment = WD_ALIGN_PARAGRAPH.RIGHT
     file.add_paragraph(tidy(document.title), "Title")
     file.add_paragraph(tidy(document.byline))
     for block in document.opening:

@@ -45,8 +45,8 @@ class _Layer:
         self.mapper = mapper = kind(palette=style.AMOUNT[:2], low=1, high=2, nan_color=(0, 0, 0, 0))
         field = models.Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=mapper)
         dot = models.Scatter(
-            line_color="#555555",
-            line_width=0.5,
+            line_color="#909090",
+            line_width=0.7,
             fill_color={"field": "value", "transform": mapper},
         )
         self.field = models.GlyphRenderer(data_source=image, glyph=field, visible=False)

@@ -31,6 +31,8 @@ TABLE = """
 .slick-cell.selected {background: #e69f0055 !important}
 .slick-header-column {font-weight: 600}
 """
+SELECT = "select.bk-input {background-color: #8882; color: inherit} option {background: white; color: black}"
+"""Bokeh's own list is white in either theme, while its text follows the page."""
 _FIGURE = """
 :host(.enlarged) {
   position: fixed !important; z-index: 1250; margin: 0 !important; background: var(--paper);

@@ -123,7 +123,9 @@ class TimePlots:
         self.time = self._slider(f"{name} survey", "levels.tags[0]?.labels[levels.tags[0].frames[Math.round(tick)]]")
         self.play = models.Button(name=f"{name} play", label="Play", width=70, align="end")
         self.play.js_on_click(models.CustomJS(args={"button": self.play, "time": self.time}, code=style.script("play")))
-        self.zone = models.Select(name=f"{name} zone", options=[WHOLE], value=WHOLE, width=240, visible=False)
+        self.zone = models.Select(
+            name=f"{name} zone", options=[WHOLE], value=WHOLE, width=240, visible=False, stylesheets=[style.SELECT]
+        )
         arguments = {"cells": self._cells, "pixel": self._pixel, "samples": self._samples, "levels": self._levels}
         arguments |= {"limit": self.slider, "time": self.time, "zone": self.zone, "sentence": self.sentence}
         arguments |= {"values": self.values.sources, "probability": self.probability.sources}

@@ -96,7 +96,7 @@ class Overview:
 def overview(run: Run) -> Iterator[Overview]:
     """Ever fuller: as the analytes' samples are read, and then as their fits end."""
     wanted, notes = _wanted(run)
-    leaving, guideline, guidelines = choices.open_name(run), limits.guideline(run), limits.guidelines(run)
+    guideline, guidelines = limits.guideline(run), limits.guidelines(run)
     rows, runs, errors = {analyte.name: Row(analyte) for analyte in wanted}, {}, {}
 
     def so_far() -> Overview:
@@ -104,10 +104,7 @@ def overview(run: Run) -> Iterator[Overview]:
         more = [note for row in ranked if row.readings for note in row.readings.notes]
         return Overview(ranked, guideline, guidelines, tuple(dict.fromkeys(notes + more)))
 
-    tasks = {}
-    for analyte in wanted:
-        edits, inherited = choices.swapping(run, analyte.changes, leaving, analyte.name)
-        tasks[analyte.name] = run.edit(edits | {"analytes.own": None}), inherited
+    tasks = _openings(run, wanted)
     for batch in _each(run, _read, tasks, "Reading the analytes"):
         for name, found in batch.items():
             if isinstance(found, InputError):
@@ -124,6 +121,32 @@ def overview(run: Run) -> Iterator[Overview]:
         for name, fit in fits.items():
             rows[name] = replace(rows[name], reason=fit) if isinstance(fit, str) else replace(rows[name], mapped=fit)
         yield so_far()
+
+
+def sites_of_concern(run: Run) -> dict[str, str]:
+    """Where an analyte that is not open is beyond its limit or moving toward it, with the words for one such."""
+    others = [analyte for analyte in _wanted(run)[0] if not analyte.chosen]
+    beyond: dict[str, str] = {}
+    moving: dict[str, str] = {}
+    for batch in _each(run, _read, _openings(run, others), "Reading the analytes"):
+        for name, read in batch.items():
+            if isinstance(read, InputError) or (limit := read[1].limit) is None:
+                continue
+            latest, worse = read[1].latest, "rising" if limit.side == "over" else "falling"
+            for site in latest.site[latest.beyond]:
+                beyond[site] = min(words := f"{name} is {limit.side} its limit", beyond.get(site, words))
+            for site in (trend.site for trend in read[1].trends.sites if trend.trend == worse):
+                moving[site] = min(words := f"{name} is {worse}", moving.get(site, words))
+    return moving | beyond
+
+
+def _openings(run: Run, wanted: list[Analyte]) -> dict[str, tuple[Any, ...]]:
+    """Each analyte's run, and the sections that it takes from the open one."""
+    leaving, tasks = choices.open_name(run), {}
+    for analyte in wanted:
+        edits, inherited = choices.swapping(run, analyte.changes, leaving, analyte.name)
+        tasks[analyte.name] = run.edit(edits | {"analytes.own": None}), inherited
+    return tasks
 
 
 def _each(run: Run, work: Callable[..., T], tasks: Mapping[str, tuple[Any, ...]], doing: str) -> Iterator[dict[str, T]]:

@@ -10,6 +10,7 @@ from core.design import goals
 from core.design.thinning import ROUNDS, thinning
 from core.errors import InputError
 from core.predict.sample_share import sides
+from core.study.analytes.overview import sites_of_concern
 from core.study.stages import area, course, maps, site_trends, survey
 from core.study.stages.run import Run
 from core.study.stages.site_trends import Site
@@ -79,7 +80,8 @@ def network(run: Run) -> Network:
     hand = order[np.union1d(np.sort(place)[:_MOST_SITES], np.arange(min(len(order), _MOST_IN_HAND)))]
     nearest = KDTree(data.sites.xy).query(xy)[1]
     own = fitted.locate(xy, {name: values[nearest] for name, values in fitted.inputs.covariates.items()}).sites
-    reasons = [_reason_to_stay(site, samples, threshold, run.exceedance.side) for site in sites]
+    others, side = sites_of_concern(run), run.exceedance.side
+    reasons = [_reason_to_stay(site, samples, threshold, side) or others.get(site.name, "") for site in sites]
     gap, protected = goals.usual_gap(fitted.inputs.times), np.array(reasons) != ""
     found = run.cache(
         thinning, fitted.covariance, data.sites[hand], data.noise[hand], own, protected, places.sites[rows],

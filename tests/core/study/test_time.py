@@ -141,3 +141,7 @@ def test_the_planted_truth_of_the_example_is_found():
     spared = {site.site for site in design_network.network(run).sites if site.advice != "keep"}
     assert spared
     assert not spared & (over | set(planted.RISING))
+    mtbe = pd.read_csv(DATA / "groundwater/results.csv").query("Analyte == 'MTBE'").groupby("Well").Result.last()
+    reasons = {site.site: site.reason for site in design_network.network(run).sites}
+    assert float(mtbe["MW-16"]) > 20
+    assert reasons["MW-16"] == "MTBE is over its limit"

@@ -189,3 +189,12 @@ def test_a_pair_whose_correlation_is_at_its_limit_still_allows_for_local_change(
     sills = [own.covariance.structures[0].sill for own in found.fitted.plausible]
     assert "partial_sill_correlation" in found.fitted.fit.at_limit
     assert np.mean([sill[0, 1] / np.sqrt(sill[0, 0] * sill[1, 1]) for sill in sills]) < 0.95
+
+
+@pytest.mark.parametrize("surveys", [1, 3])
+def test_simulated_intervals_under_vecchia_are_those_of_the_exact_solver(surveys):
+    run = upload(table_of(network(150 // surveys, surveys, revisited=False)), data__transform="log", dependence=None)
+    exact, near = (area.exceeded(run.edit({"model.approximate": flag}), 1) for flag in (False, True))
+    assert model.fitted(run.edit({"model.approximate": True})).fit.data.solver.neighbours
+    for ours, theirs in ((near.extent, exact.extent), (near.concentration, exact.concentration)):
+        assert ours.interval == pytest.approx(theirs.interval, abs=0.25 * np.ptp(theirs.interval))

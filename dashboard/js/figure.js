@@ -1,7 +1,7 @@
 // Fits a figure's title to its width; and, from its toolbar, makes the figure fill the window until Escape is pressed.
 if (cb_obj.type != "CustomAction") {
   const {title} = plot, ruler = (window._sawgrassRuler ??= document.createElement("canvas").getContext("2d"))
-  if (title == null || plot.properties.inner_width.is_unset) return
+  if (!title?.text || plot.properties.inner_width.is_unset || !(plot.inner_width > 0)) return
   ruler.font = "13px Roboto, Helvetica, Arial, sans-serif"
   const size = Math.floor((26 * plot.inner_width) / ruler.measureText(title.text).width) / 2
   return title.setv({text_font_size: `${Math.max(9.5, Math.min(size, 13))}px`})

@@ -166,7 +166,7 @@ class MapPlot:
         """For `paint` in js/fields.js."""
         return [self.image, self.points]
 
-    def frame(self, title: str, backdrop: Backdrop, samples: Samples | None = None) -> None:
+    def frame(self, title: str, backdrop: Backdrop, samples: Samples | Floats | None = None) -> None:
         """`samples` are marked over the map, against the backdrop's limit."""
         self.figure.title.text, self._limit = style.plain(title), backdrop.limit
         for layer in self._layers:
@@ -176,7 +176,16 @@ class MapPlot:
             drawn = [renderer for renderer in self.figure.renderers if renderer.level != "image"]
             self.figure.renderers = drawn + [self.viewport.picture(picture) for picture in backdrop.pictures]
             self.viewport.cover(backdrop.bounds)
-        self.mark(None if samples is None else latest_at_each_place(samples))
+        self.mark(latest_at_each_place(samples) if isinstance(samples, Samples) else None)
+        if isinstance(samples, np.ndarray) and len(samples) <= _MOST_MARKS:  # bare positions get a dot each
+            self.samples.tags, blank = [{"limit": "", "painted": True}], [""] * len(samples)
+            self.samples.data = {
+                "x": samples[:, 0],
+                "y": samples[:, 1],
+                "mark": [0] * len(blank),
+                "site": blank,
+                "written": blank,
+            }
 
     def marks_at(self, limit: Limit) -> Ints:
         """What the marks of the framed samples would be at another limit."""

@@ -104,7 +104,7 @@ def test_the_numbers_agree_with_each_other(written):
     assert found["inside"]["mean"] > 500 > found["mean"]
     cells = written[0].tables["change"]
     assert change["mean_change"] == pytest.approx(100 * np.expm1(np.average(cells.change, weights=cells.area_m2)))
-    assert change["mean_change_interval"][0] < 100 * (470 / 350 - 1) < change["mean_change_interval"][1]
+    assert change["mean_change_interval"][0] < 100 * (2500 / 1700 - 1) < change["mean_change_interval"][1]
     assert change["crossings"][0]["crossed_area_km2"] > 10 * change["crossings"][0]["recovered_area_km2"]
     assert design["criterion"] < min(design["baselines"]["grid"], design["baselines"]["random"])
     assert design["equivalent_random_sites"] > 12

@@ -108,7 +108,8 @@ def finish(plot: Any) -> Any:
     plot.axis.axis_label_text_font_style, plot.axis.minor_tick_line_color = "normal", None
     if plot.title is not None:
         plot.title.text_font_size = "13px"
-        plot.title.js_on_change("text", callback)
+        for attribute in ("text", "text_font_size"):  # the theme sets a size of its own
+            plot.title.js_on_change(attribute, callback)
     # The theme restyles these in the browser, and zooming moves the ranges; the server need not hear of either.
     for model in (plot, plot.title, plot.toolbar, plot.x_range, plot.y_range, *plot.axis, *plot.grid):
         if model is not None:

@@ -85,7 +85,7 @@ class Walker:
             (kind, label)
             for kind, selector in KINDS.items()
             for label in labels(page.locator(selector), kind)
-            if label not in ("Study", "Title", "Notes")
+            if label not in ("Study", "Title", "Notes", "Glossary")
         ]
         if found:
             kind, label = self.random.choice(found)

@@ -102,7 +102,8 @@ class Overview(Part[tuple[TimeView, SitesView]]):
         names, chosen = [site.name for site in sites.sites], self._chosen
         self.sites.points.selected.indices = []
         self.sites.show(sites)
-        self.sites.points.selected.indices = [names.index(chosen) if chosen in names else 0][: len(names)]
+        self.sites.points.selected.indices = rows = [names.index(chosen) if chosen in names else 0][: len(names)]
+        self._show_site(rows)  # a selection that ends as it began calls nothing back
 
     def _released(self, step: int) -> None:
         if 0 <= step < len(self.plots.levels):

@@ -216,7 +216,7 @@ class _Template(platypus.BaseDocTemplate):
     def afterFlowable(self, flowable: Any) -> None:
         """Each section gets a bookmark."""
         if getattr(flowable, "style", None) is _STYLES["section"]:
-            self.canv.bookmarkHorizontalAbsolute(title := flowable.getPlainText(), self.frame._y + 0.5 * inch)
+            self.canv.bookmarkPage(title := flowable.getPlainText())
             self.canv.addOutlineEntry(title, title)
 
 

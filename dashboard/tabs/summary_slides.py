@@ -14,8 +14,8 @@ from dashboard.ui.widgets import Text, button
 _LEAVE = -1
 _KEYS = """
 // The browser counts the slides, so that no quick press is lost on the way to the server.
-if (slide._listening) return
-slide._listening = true
+if (slide.hearsKeys) return
+slide.hearsKeys = true
 const steps = {ArrowRight: 1, ArrowDown: 1, PageDown: 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1, Home: -99, End: 99}
 window.addEventListener("keydown", (event) => {
   const [count] = slide.tags

@@ -107,7 +107,7 @@ def test_merged_cells_in_a_workbook_and_in_its_text(tmp_path):
         for column in "ABC":
             book.active.merge_cells(f"{column}{2 * i + 2}:{column}{2 * i + 3}")
     book.save(tmp_path / "a.xlsx")
-    as_text = saved(tmp_path, pd.read_excel(tmp_path / "a.xlsx"))
+    as_text = saved(tmp_path, pd.read_excel(tmp_path / "a.xlsx", engine="openpyxl"))
     for samples in read(tmp_path / "a.xlsx"), read(as_text, "Rows without a place belong to the site above"):
         assert samples.xy.tolist() == np.repeat(np.c_[X, Y], 2, axis=0).tolist()
 

@@ -34,7 +34,7 @@ def colours_at(found, x, y):
     ("crs", "placed"),
     [
         (RD, UPRIGHT),
-        (RD, UPRIGHT * rasterio.Affine.rotation(30)),
+        (RD, UPRIGHT @ rasterio.Affine.rotation(30)),
         (RD, rasterio.Affine(50, 0, 178_000, 0, 50, 329_000)),
         ("EPSG:4326", rasterio.Affine(0.0005, 0, 5.72, 0, -0.0005, 50.99)),
         ("EPSG:32632", rasterio.Affine(50, 0, 270_000, 0, -50, 5_654_000)),
@@ -42,7 +42,7 @@ def colours_at(found, x, y):
 )
 def test_each_colour_lands_where_the_file_puts_it(tmp_path, crs, placed):
     found = picture(tmp_path, placed=placed, crs=crs)
-    x, y = Transformer.from_crs(crs, RD, always_xy=True).transform(*(placed * MIDDLES))
+    x, y = Transformer.from_crs(crs, RD, always_xy=True).transform(*(placed @ MIDDLES))
     np.testing.assert_allclose(colours_at(found, x, y), np.c_[COLOURS, [255] * 4], atol=8)  # WebP is lossy
     assert found.notes == ()
 
@@ -50,8 +50,8 @@ def test_each_colour_lands_where_the_file_puts_it(tmp_path, crs, placed):
 def test_a_palette_a_wide_band_and_no_data(tmp_path):
     palette = {code: (*colour, 255) for code, colour in enumerate(COLOURS.tolist())}
     found = picture(tmp_path, QUARTERS[None], palette=palette)
-    np.testing.assert_allclose(colours_at(found, *(UPRIGHT * MIDDLES))[:, :3], COLOURS, atol=8)
-    found = colours_at(picture(tmp_path, 1000 * QUARTERS[None].astype(np.uint16), nodata=0), *(UPRIGHT * MIDDLES))
+    np.testing.assert_allclose(colours_at(found, *(UPRIGHT @ MIDDLES))[:, :3], COLOURS, atol=8)
+    found = colours_at(picture(tmp_path, 1000 * QUARTERS[None].astype(np.uint16), nodata=0), *(UPRIGHT @ MIDDLES))
     assert found[:, 3].tolist() == [0, 255, 255, 255]
     np.testing.assert_allclose(found[1:, 0], [0, 127, 255], atol=8)
 

@@ -85,7 +85,7 @@ def test_workbooks_find_their_sheet_and_header(tmp_path, suffix):
     else:
         with pd.ExcelWriter(path) as writer:
             for name, cells in (("Notes", [["Read me"]]), ("Soil", rows)):
-                pd.DataFrame(cells).to_excel(writer, sheet_name=name, header=False, index=False)
+                pd.DataFrame(map(pd.Series, cells)).to_excel(writer, sheet_name=name, header=False, index=False)
     samples = same_as_clean(Run(study(tmp_path, {"file": path.name, "value": "zinc"})))
     assert (samples.table.sheet, samples.lines[0]) == ("Soil", 4)
 

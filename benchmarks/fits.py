@@ -71,30 +71,38 @@ def one_fit() -> Iterator[Row]:
         yield faster(f"One fit, n = {count:,}", ours, {"GPBoost": peer}, target, gap, 0.3, "likelihood lower by")
 
 
+def _excess(ours: Floats, theirs: Floats, truth: Floats) -> float:
+    """How much larger our root mean squared error is than the peer's, as a share of the peer's."""
+    return max(float(np.linalg.norm(ours - truth) / np.linalg.norm(theirs - truth)) - 1, 0)
+
+
 def automatic() -> Iterator[Row]:
+    """The peers fit other models, on a scale that they are told, so all are judged at 1,000 hidden places."""
     for count in (200, 1000):
-        data = survey(count)
-        ours = _automatic(as_table(data).assign(z=np.exp(data.values)))
+        whole = survey(count + 1000)
+        data, hidden = whole[np.arange(count)], whole[np.arange(count, count + 1000)]
+        ours, words = _automatic(as_table(data).assign(z=np.exp(data.values))), "error at hidden places larger by"
         if count == 200:
             fields = in_r("fields", data)
             peers, theirs = {"three fits by fields": Timed(3 * fields.seconds, None)}, fields.result
         else:
             peer = timed(partial(_gpboost, data.sites.xy, data.values, data.trend), memory=False)
             peers, theirs = {"one fit by GPBoost": peer}, np.ravel(peer.result.get_cov_pars(format_pandas=False))
-        gap = _shortfall(data, ours.result.covariance, theirs) if ours.result.transform.is_log else np.inf
-        yield faster(f"The automatic fit, n = {count:,}", ours, peers, 1, gap, 0.3, "likelihood lower by")
+        kriged = Kriging(_as_covariance(*theirs[:3]), data).predict(Places(hidden.sites, hidden.trend))
+        means = _predicted(ours.result, hidden.sites.xy), np.exp(kriged.mean + kriged.variance / 2)
+        gap = _excess(*means, np.exp(hidden.values))
+        yield faster(f"The automatic fit, n = {count:,}", ours, peers, 1, gap, 0.05, words)
 
-        zeros = data.with_values(np.maximum(data.values - np.median(data.values), 0) ** 2)
-        ours, smooth = _automatic(as_table(zeros)), in_r("tweedie", zeros, data.sites.xy)
+        zeros, truth = (np.maximum(own.values - np.median(data.values), 0) ** 2 for own in (data, hidden))
+        ours = _automatic(as_table(data.with_values(zeros)))
+        smooth = in_r("tweedie", data.with_values(zeros), hidden.sites.xy)
         peers = (
             {"ten fits by fields": Timed(10 * fields.seconds, None)}
             if count == 200
             else {"mgcv, Tweedie, k = 60": smooth}
         )
-        gap = 1 - np.corrcoef(np.sqrt(_predicted(ours.result, data.sites.xy)), np.sqrt(smooth.result))[0, 1]
-        yield faster(
-            f"The same with half zeros, n = {count:,}", ours, peers, 1, gap, 0.2, "1 − correlation with mgcv's map"
-        )
+        gap = _excess(_predicted(ours.result, hidden.sites.xy), smooth.result, truth)
+        yield faster(f"The same with half zeros, n = {count:,}", ours, peers, 1, gap, 0.05, words)
 
 
 def surveys(sites: int, rounds: int, revisited: bool) -> Observations:

@@ -37,7 +37,7 @@ def area_sentence(
     if min(low, extent.amount) > 0.9995 * extent.total:
         return f"{clause} {on} practically all of {whole}."
     opening = f"{clause} {on} {'about ' * (extent.interval is None)}"
-    vague = " The data cannot say more closely." * (high - low > 0.6 * extent.total)
+    vague = " The data cannot say more closely." * bool(high - low > 0.6 * extent.total)
     if subject.asks_presence(threshold, side):
         return f"{opening}{share(extent.share, share_interval(extent), whole)}, or {measure(extent.amount)}.{vague}"
     return f"{opening}{measure(extent.amount, extent.interval)}, {percent(extent.share)} of {whole}.{vague}"
@@ -134,7 +134,7 @@ def _per_cent(value: float) -> str:
 
 
 def signed_percent(value: float) -> str:
-    return f"{'+' * (value > 0)}{_per_cent(value)}%" if math.isfinite(value) else "–"
+    return f"{'+' * bool(value > 0)}{_per_cent(value)}%" if math.isfinite(value) else "–"
 
 
 def local_change_sentence(amounts: dict[str, float], measure: Measure, confidence: float) -> str:

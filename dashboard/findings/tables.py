@@ -40,7 +40,7 @@ def set_aside_table(rows: Sequence[SetAside]) -> Markup:
         lines.setdefault(row.reason, []).append(row.line)
     listed = [(reason, listing(numbers, 10), f"{len(numbers):,}") for reason, numbers in lines.items()]
     cut = len(listed) > _LISTED_REASONS or any(len(numbers) > 10 for numbers in lines.values())
-    more = markup.hint("The results list every row, in set_aside.csv." * cut)
+    more = markup.hint("The results list every row, in set_aside.csv." * bool(cut))
     return markup.table(("Reason", "Lines", "Rows"), listed[:_LISTED_REASONS], left=2) + more
 
 

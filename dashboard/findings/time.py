@@ -167,7 +167,7 @@ def site_sentence(site: Site, unit: str, per: str) -> str:
     slope = f"{with_unit(found.slope, unit, 2)} per {per}" if math.isfinite(found.slope) else "hidden by non-detects"
     test = f"S = {number(found.s, 9)} from {found.samples} visits, {p_equals(found.p_value)}"
     alone = found.trend == "no clear trend" and found.p_value < 0.05
-    why = " Alone that would count as a trend, but among this many tests it could be chance." * alone
+    why = " Alone that would count as a trend, but among this many tests it could be chance." * bool(alone)
     return f"{site.name} {verb}: {test}, slope {slope}.{why}"
 
 

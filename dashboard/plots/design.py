@@ -92,7 +92,7 @@ class RovingMap(MapPlot):
             ],
             dtype=object,
         )[role]
-        self.frame(f"{ahead + 1} year{'s' * (ahead > 0)} ahead", backdrop)
+        self.frame(f"{ahead + 1} year{'s' * bool(ahead > 0)} ahead", backdrop)
         self._places.data = (
             dict(zip("xy", plan.xy.T, strict=True))
             | {"name": list(plan.names)}

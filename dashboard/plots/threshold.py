@@ -165,7 +165,7 @@ class ThresholdPlots:
             self.classes.colour(class_colours(f"likely {other}", "uncertain", f"likely {state.split()[0]}"))
             self.classes.frame(f"What can be said of each place, {percent(view.confidence)} sure", view.backdrop)
             self.curve.visible = len(curve.levels) > 1
-            self.curve.xaxis.axis_label = style.labelled("Limit", subject.unit) + ", logarithmic axis" * is_log
+            self.curve.xaxis.axis_label = style.labelled("Limit", subject.unit) + ", logarithmic axis" * bool(is_log)
             self.curve.xaxis.ticker.ticks, self.curve.xaxis.major_label_overrides = list(ticks), ticks
             self.curve.yaxis.axis_label = self.histogram.xaxis.axis_label = f"{state.capitalize()} ({measure.unit})"
         sentences = [

@@ -48,7 +48,7 @@ class TimeView:
         """At the level with that number; by default at the study's limit."""
         own = self.course.number_of(self.threshold)
         level = own if level is None else level
-        example = " No limit is set, so this one is only an example." * (self.limit_is_example and level == own)
+        example = " No limit is set, so this one is only an example." * bool(self.limit_is_example and level == own)
         return f"{course_sentence(self.course, level)}{example} {sites_sentence(self.trends, self.noun)}"
 
 

@@ -223,8 +223,8 @@ class DraggedModel:
             "y": [nugget + site, level, level],
             "text": [
                 f"nugget {number(nugget)}" + f" + site {number(site)}" * bool(site),
-                f"sill {number(sill)}" + " ↑" * (sill > top),
-                f"practical range {number(far)} {chart.unit}" + " →" * (far > reach),
+                f"sill {number(sill)}" + " ↑" * bool(sill > top),
+                f"practical range {number(far)} {chart.unit}" + " →" * bool(far > reach),
             ],
             "anchor": ["center_left", "bottom_right", "top_right" if late else "top_left"],
             "dx": [12, 6, -6 if late else 6],

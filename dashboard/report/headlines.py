@@ -125,7 +125,7 @@ def _where(found: Briefing) -> tuple[str, str] | None:
         most, worst = (max(zones, key=lambda name: getattr(zones[name], key)) for key in ("amount", "share"))
         opening = f"{most} has the most {ground}: {measure(zones[most].amount, zones[most].interval)}"
         opening += f", {percent(zones[most].share)} of that zone."
-        opening += f" The share is highest in {worst}, at {percent(zones[worst].share)}." * (most != worst)
+        opening += f" The share is highest in {worst}, at {percent(zones[worst].share)}." * bool(most != worst)
     elif sites := _sites_beyond(found):
         noun, verb = time.site_noun(found.study.data.site), "is" if len(sites) == 1 else "are"
         opening = f"{counted(len(sites), noun)} {verb} {state}{found.when}: {listing(sites)}."

@@ -87,7 +87,7 @@ def _model(run: Run, fitted: Fitted, is_own: bool) -> Iterator[str]:
         yield "Non-detects were replaced by half their detection limit."
     if fitted.intervals.any():
         kinds = [_KINDS.get(transform.kind.name, "Rounded values")] * (not transform.kind.is_continuous)
-        kinds += ["non-detects"] * (is_hidden and settings.non_detects != "half")
+        kinds += ["non-detects"] * bool(is_hidden and settings.non_detects != "half")
         by_draws = settings.method in ("bayes", "wls", "iterative-gls")
         how = "by seeded draws within them" if by_draws else "by expectation propagation (Minka, 2001)"
         which = " and ".join(kinds).capitalize() or "Censored values"

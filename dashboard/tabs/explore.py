@@ -156,7 +156,7 @@ class Variography(Part[Explored]):
             self.samples.linked.gradient(rising, lags.max_lag)
         wide = result.envelope is not None and result.envelope.samples < len(shown.values)
         self.notes.set(
-            result.notes + ("The band is from a part of the samples, so it is wider than it need be.",) * wide
+            result.notes + ("The band is from a part of the samples, so it is wider than it need be.",) * bool(wide)
         )
 
     def _draw_directions(self, result: Explored) -> None:

@@ -74,9 +74,9 @@ def _errors(run: Run, found: Adjusted) -> str:
     (held, held_free), against = (own.summary()["coverage_90"] for own in (now, free)), found.is_held
     return (
         f"Left out in turn, samples are missed by {number(now.rmse)} on the model's scale"
-        + f" (the fit: {number(free.rmse)})" * against
+        + f" (the fit: {number(free.rmse)})" * bool(against)
         + f", and the 90% intervals hold {percent(held)} of them"
-        + f" (the fit: {percent(held_free)})" * against
+        + f" (the fit: {percent(held_free)})" * bool(against)
         + "."
     )
 

@@ -66,7 +66,7 @@ def of_area(verdict: Verdict, extent: Extent, anchored: bool) -> Standing:
 def of_mean(verdict: Verdict, mean: Estimate, rests_on_tail: bool) -> Standing:
     """And of the total that is made from it."""
     low, high = mean.interval
-    return _standing(verdict, _SPARE_AN_AVERAGE, ("tail",) * rests_on_tail + ("wide",) * bool(0 < 2 * low < high))
+    return _standing(verdict, _SPARE_AN_AVERAGE, ("tail",) * bool(rests_on_tail) + ("wide",) * bool(0 < 2 * low < high))
 
 
 def of_change(verdict: Verdict, change: Estimate, before: float) -> Standing:

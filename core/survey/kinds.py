@@ -1,5 +1,6 @@
 """The kinds of measured value. A kind says which values are possible, and for which interval each one stands."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,6 +13,8 @@ _MANY = 0.02
 """The share of zeros, or of 100%, beyond which they are a value of their own."""
 _MOST_CLASSES = 11
 _CONCENTRATIONS = ("/", "%", "‰", "pp", "-1", "⁻", "per")
+_MEASURED = re.compile(r"(?<![a-z])(cover(age)?|percent(age)?|pct|biomass|weight|height|depth)(?![a-z])")
+"""In the name of a value that no one counted."""
 
 
 @dataclass(frozen=True)
@@ -117,7 +120,8 @@ def _guessed(samples: Samples, exact: Floats) -> Kind:
     elif not censored and 2 <= len(distinct) <= min(_MOST_CLASSES, len(exact) / 4) and spaced:
         name, reason = "classes", f"There are only {len(distinct)} different values, and they recur."
     elif whole and len(exact) and np.median(samples.value) < 20:
-        if censored or any(mark in samples.unit.lower() for mark in _CONCENTRATIONS):
+        measured = _MEASURED.search(samples.name.lower())
+        if censored or measured or any(mark in samples.unit.lower() for mark in _CONCENTRATIONS):
             reason = "The values are small whole numbers, so each stands for all that rounds to it."
             return replace(_made("count", samples), name="amount", reason=reason)
         name, reason = "count", "The values are small whole numbers."

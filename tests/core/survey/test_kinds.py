@@ -78,3 +78,9 @@ def test_a_latent_value_is_beyond_a_thresholds_edge_exactly_when_its_record_is_b
     record = float(own.recorded(np.array(latent)))
     assert (latent > own.edge(threshold)) == (record > threshold)
     assert (latent <= own.edge(threshold, "under")) == (record < threshold) or latent == threshold
+
+
+@pytest.mark.parametrize(("label", "name"), [("cattail_cover", "amount"), ("Biomass", "amount"), ("Plovers", "count")])
+def test_whole_numbers_of_what_is_measured_are_no_counts(tmp_path, label, name):
+    found = kind(tmp_path, AMOUNTS.round(), label=label)
+    assert (found.name, found.whole) == (name, True)

@@ -12,7 +12,7 @@ from core.predict.verdict import Verdict
 from core.study.stages.area import Exceeded
 from core.study.stages.change import Changed
 from core.study.stages.design import Design
-from core.study.stages.design_appraisal import Worth, as_percent
+from core.study.stages.design_appraisal import Worth
 from core.study.stages.fitted import Fitted
 from dashboard.findings.numbers import Measure, mass_unit, number, percent, rough, scaled, share, with_unit
 from dashboard.findings.subject import Subject, capital
@@ -156,18 +156,6 @@ def change_sentence(changed: Changed, smallest: float, confidence: float) -> str
     amounts = class_amounts(changed.map.classes(smallest, confidence), targets.weights)
     local = local_change_sentence(amounts, Measure.of(targets.weights.sum(), targets.is_area), confidence)
     return f"{mean_change_sentence(Subject.of(changed.fitted), changed.whole, changed.surveys)} {local}"
-
-
-def model_scale(fitted: Fitted, difference: float) -> str:
-    """A difference on the model's scale, as a percentage or in the data's unit where that is possible."""
-    transform, samples = fitted.transform, fitted.samples
-    if (ratio := as_percent(transform, difference)) is not None:
-        return with_unit(ratio, "%", 2)
-    if transform.kind.classes:
-        return f"{number(difference, 2)} on the model's underlying scale"
-    return with_unit(
-        difference, samples.unit if transform.name == "none" else f"in {transform.describe(samples.name)}", 2
-    )
 
 
 def design_sentence(made: Design, worth: Worth | None, goal: str) -> str:

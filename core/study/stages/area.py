@@ -130,9 +130,13 @@ def parts(run: Run, targets: Targets) -> dict[str, Floats]:
     return found
 
 
+def _whole_and_parts(run: Run, targets: Targets) -> Floats:
+    return np.array([targets.weights, *parts(run, targets).values()])
+
+
 def mean_draws(run: Run, drawn: Simulated, which: int = 0) -> Floats:
     """(maps, 1 + parts): of the whole area and of each part, in the survey with that number among those drawn."""
-    return run.cache(_means, drawn, which, np.array([drawn.targets.weights, *parts(run, drawn.targets).values()]))
+    return run.cache(_means, drawn, which, _whole_and_parts(run, drawn.targets))
 
 
 def _means(drawn: Simulated, which: int, weights: Floats) -> Floats:
@@ -184,10 +188,7 @@ def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceede
         return Exceeded(
             threshold, chance, whole, dict(zip(zones, each, strict=True)), classes, *checked, per_unit, notes=notes
         )
-    weights, cuts = (
-        np.array([drawn.targets.weights, *parts(run, drawn.targets).values()]),
-        drawn.cuts(run, np.array([threshold]))[:, 0],
-    )
+    weights, cuts = _whole_and_parts(run, drawn.targets), drawn.cuts(run, np.array([threshold]))[:, 0]
     amounts, means = run.cache(_amounts, drawn, cuts, settings.side, weights), mean_draws(run, drawn)
     sizes = weights @ np.isfinite(drawn.fields.values[0, 0])
     whole, *each = (

@@ -41,16 +41,20 @@ def streams(seed: int, purpose: str, count: int) -> list[np.random.SeedSequence]
     return np.random.SeedSequence([seed, *purpose.encode()]).spawn(count)
 
 
+def threads() -> int:
+    """How many this process may keep busy."""
+    return 1 if _limited else min(_cores(), 8)
+
+
 def in_threads(work: Callable[[slice], None], count: int, size: int, doing: str) -> None:
     """Call `work` on slices of `size` that cover `count`, on all cores: NumPy releases the interpreter's lock."""
     parts = [slice(start, min(start + size, count)) for start in range(0, count, size)]
-    threads = 1 if _limited or len(parts) < 4 else min(_cores(), 8)
-    if threads == 1:
+    if threads() == 1 or len(parts) < 4:
         for part in parts:
             report(doing, part.start / count)
             work(part)
         return
-    pool = ThreadPoolExecutor(threads)
+    pool = ThreadPoolExecutor(threads())
     try:
         for part, _ in zip(parts, pool.map(work, parts), strict=True):
             report(doing, part.start / count)

@@ -96,8 +96,18 @@ def write_csv(path: Path, columns: Mapping[str, Objects]) -> None:
         writer = csv.writer(file)
         writer.writerow(map(_csv_cell, columns))
         for start in range(0, len(next(iter(columns.values()))), 50_000):
-            block = (map(_csv_cell, column[start : start + 50_000].tolist()) for column in columns.values())
-            writer.writerows(zip(*block, strict=True))
+            block = [column[start : start + 50_000] for column in columns.values()]
+            if len(block) > 1 and all(column.dtype.kind in "fiub" for column in block):
+                file.write(_numeric_lines(block))
+            else:
+                writer.writerows(zip(*(map(_csv_cell, column.tolist()) for column in block), strict=True))
+
+
+def _numeric_lines(block: list[Objects]) -> str:
+    """What `_csv_cell` gives, in a third of the time: a map's table can have ten million cells."""
+    line = ",".join("%.12g" if column.dtype.kind == "f" else "%s" for column in block) + "\r\n"
+    text = "".join(map(line.__mod__, zip(*(column.tolist() for column in block), strict=True)))
+    return text.replace("nan", "").replace("-inf", "").replace("inf", "")
 
 
 def _csv_cell(cell: object) -> object:

@@ -49,21 +49,12 @@ class Structure:
             return np.ones(())
         first, second = self.clock(a), self.clock(b)
         if first.ndim > 1:
-            return self._within_groups(first, second)
+            return self.after(np.abs(first[..., :, None] - second[..., None, :]))
         (first, rows), (second, columns) = (np.unique(own, return_inverse=True) for own in (first, second))
         elapsed = np.abs(first[:, None] - second)
         table = elapsed * self.after(elapsed - (elapsed > 0)) if slope else self.after(elapsed)
         table = table if len(second) == 1 else table.take(columns, axis=1)
         return table if len(first) == 1 else table.take(rows, axis=0)
-
-    def _within_groups(self, first: Floats, second: Floats) -> Floats:
-        """φ^|s − t| is the lesser of φˢ/φᵗ and its inverse, which spares an exponential for every pair."""
-        rate = np.log(self.persistence) if self.persistence > 0 else np.nan
-        a, b = (rate * (own - first[..., -1:]) for own in (first, second))
-        if not max(np.abs(a).max(), np.abs(b).max()) < 30:
-            return self.after(np.abs(first[..., :, None] - second[..., None, :]))
-        ratio = np.exp(a)[..., :, None] * np.exp(-b)[..., None, :]
-        return np.minimum(ratio, 1 / ratio, out=ratio)
 
     def after(self, years: Floats) -> Floats:
         """φ^years; a negative φ needs whole years. The least value keeps products from going subnormal."""
@@ -177,8 +168,11 @@ class Covariance:
 
     def among(self, sites: Sites, noise: Floats | float = 0.0, correlations: list[Floats] | None = None) -> Floats:
         """V: the covariance matrix of the measurements at `sites`, each with its own extra `noise`."""
-        matrix, scale, row = self.between(sites, sites, correlations), self.scale(sites), self.row(sites)
-        diagonal = np.arange(matrix.shape[-1])
+        return self.with_nugget(self.between(sites, sites, correlations), sites, noise)
+
+    def with_nugget(self, matrix: Floats, sites: Sites, noise: Floats | float) -> Floats:
+        """Makes V of `between(sites, sites)`, in place."""
+        scale, row, diagonal = self.scale(sites), self.row(sites), np.arange(matrix.shape[-1])
         matrix[..., diagonal, diagonal] += self.nugget[row, row] * scale**2 + noise
         if self.is_pair and self.nugget[0, 1]:
             matrix += revisits(sites) * (self.nugget[0, 1] * scale[..., :, None] * scale[..., None, :])

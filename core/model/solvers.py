@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from core.arrays import Floats, Ints
 from core.model import vecchia
 from core.model.covariance import Covariance
@@ -57,11 +59,13 @@ class Vecchia(Solver):
     neighbours = 48
 
     def __init__(self, sites: Sites, order: Ints) -> None:
-        self._sites, self._blocks = sites, vecchia.predecessors(sites, order)
+        self._order, self._back, self._sites = order, np.argsort(order), sites[order]
+        self._layout = vecchia.layout(self._sites)
+        self._blocks = np.append(order, -1)[self._layout.blocks[self._back]]
 
     def gls(self, covariance: Covariance, noise: Floats, trend: Floats, values: Floats) -> Gls:
-        rows = vecchia.whitening_rows(covariance, self._sites, noise, self._blocks)
-        return SparseGls(rows, self._blocks, trend, values)
+        rows = self._layout.whitening_rows(covariance, self._sites, noise[self._order])
+        return SparseGls(rows[self._back], self._blocks, trend, values)
 
     @classmethod
     def notes(cls, samples: int) -> tuple[str, ...]:

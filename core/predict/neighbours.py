@@ -37,6 +37,11 @@ class Weights:
         return (self.local @ values + self.excess @ (self.estimator @ values)).T
 
 
+def _compact(rows: Ints, places: Places) -> Ints:
+    """In an order in which those that follow each other are near, and so share their neighbours."""
+    return rows[KDTree(places.sites.xy[rows]).indices]
+
+
 class NeighbourKriging(Kriging):
     @cached_property
     def _speed(self) -> float:
@@ -55,7 +60,7 @@ class NeighbourKriging(Kriging):
 
     def _each_chunk(self, places: Places, use: Callable[[Ints, Ints, Floats, Floats], None]) -> None:
         """Call `use` with rows of the places, their neighbours, simple-kriging weights and variances."""
-        known, tree, count = places.known, self._tree, self._count
+        known, tree, count = _compact(places.known, places), self._tree, self._count
         everywhere, noise = self.data.sites + places.sites, np.append(self.data.noise, np.zeros(len(places)))
 
         def solve(part: slice) -> None:
@@ -67,7 +72,7 @@ class NeighbourKriging(Kriging):
             row = last_row_of_inverse_factor(matrices)
             use(rows, near, -row[:, :-1] / row[:, -1:], row[:, -1] ** -2)
 
-        in_threads(solve, len(known), 128, "Kriging")
+        in_threads(solve, len(known), 64, "Kriging")
 
     def predict(self, places: Places) -> Prediction:
         result, (coefficients, spread) = blank_prediction(len(places)), self.coefficients()
@@ -104,7 +109,8 @@ class NeighbourKriging(Kriging):
 
     def difference(self, before: Places, after: Places) -> tuple[Floats, Floats]:
         """From the samples that are nearest to either survey's target."""
-        (mean, variance), known = np.full((2, len(before)), np.nan), np.intersect1d(before.known, after.known)
+        mean, variance = np.full((2, len(before)), np.nan)
+        known = _compact(np.intersect1d(before.known, after.known), before)
         data, tree, count, (coefficients, spread) = self.data, self._tree, self._count * 2 // 3, self.coefficients()
         everywhere, noise = data.sites + before.sites + after.sites, np.append(data.noise, np.zeros(2 * len(before)))
         residuals = data.values - data.trend @ coefficients
@@ -125,5 +131,5 @@ class NeighbourKriging(Kriging):
             mean[rows] = trend @ coefficients + np.sum(weights * residuals[near], axis=1)
             variance[rows] = prior - np.sum(weights * cross, axis=1) + np.sum(excess @ spread * excess, axis=1)
 
-        in_threads(solve, len(known), 128, "Kriging the change")
+        in_threads(solve, len(known), 64, "Kriging the change")
         return mean, variance

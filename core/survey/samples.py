@@ -12,7 +12,7 @@ from core.errors import InputError, Offer, counted, listing, suggestion
 from core.io.names import find, fold
 from core.io.table import Table
 from core.settings.data import Exclusion
-from core.survey.sites import random_subset
+from core.survey.sites import place_numbers, random_subset
 
 LEAST_SAMPLES = 8
 
@@ -172,7 +172,7 @@ def require_enough(samples: Samples, label: str | None, also_aside: tuple[SetAsi
         raise InputError(f"{of} has {counted(len(detected), 'detected value')}; 3 are needed. Choose another survey.")
     if np.ptp(samples.value) <= 1e-12 * np.abs(samples.value).max():
         raise InputError(f"Every value of {of} is {samples.value[0]:g}: nothing to map. Check data.value.")
-    if len(np.unique(np.round(samples.xy, 3), axis=0)) < 4:
+    if place_numbers(samples.xy).max() < 3:
         raise InputError(
             f"The samples of {of} lie at fewer than 4 places. Check the columns {listing(samples.axes)}, "
             "and that their digits were not rounded away."

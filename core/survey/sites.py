@@ -41,6 +41,8 @@ class Sites:
         return len(self.xy)
 
     def __getitem__(self, rows: Ints | Flags | slice) -> "Sites":
+        if isinstance(rows, np.ndarray) and rows.dtype.kind in "iu":  # several times as fast as indexing
+            return Sites(*(column.take(rows, axis=0) for column in vars(self).values()))
         return Sites(*(column[rows] for column in vars(self).values()))
 
     def __add__(self, other: "Sites") -> "Sites":

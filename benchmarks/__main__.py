@@ -1,7 +1,10 @@
 """Prints the table of docs/performance.md. Exits with 1 if any answer disagrees with its peer's."""
 
 import argparse
+import compileall
 
+import core
+import dashboard
 from benchmarks import browser, fits, methods, papers, scale
 from core.parallel import one_blas_thread
 
@@ -21,6 +24,7 @@ GROUPS = (
     scale.sizes,
     scale.approximation,
     browser.page,
+    browser.large_page,
 )
 
 
@@ -33,6 +37,8 @@ def main() -> int:
         parser.error(f"unknown group: {', '.join(unknown)}")
     print("| Work | Sawgrass | Peer | Result | Target | Agreement |\n|---|---|---|---|---|---|", flush=True)
     agrees = True
+    for package in (core, dashboard):  # as an installation does
+        compileall.compile_dir(package.__path__[0], quiet=1)
     with one_blas_thread():
         for name in wanted:
             for row in groups[name]():

@@ -4,77 +4,112 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from benchmarks.measuring import Row, Timed, faster
+from benchmarks.measuring import Row, Timed, faster, peak_memory, survey
+from benchmarks.scale import lognormal
 from tests.browser.driver import Server, Visitor, launch
 
 _IMAGE = "m.renderers[0].data_source.data.image"
 _PAINTED = f"Bokeh.index.find_one(m)?.el.isConnected && Bokeh.index.find_one(m).has_finished() && {_IMAGE}.length"
 _REPAINTS = f"""(async () => {{
-    const slider = Bokeh.documents[0].get_model_by_name("area slider"), view = Bokeh.index.find_one(m), times = []
+    const slider = Bokeh.documents[0].get_model_by_name("SLIDER"), view = Bokeh.index.find_one(m), times = []
     const total = () => {_IMAGE}[0].reduce((sum, value) => sum + (value || 0), 0)
+    const step = slider.value + 15 > slider.end ? -1 : 1
     for (let i = 0; i < 15; i++) {{
         await new Promise((done) => setTimeout(done, 300))
         const before = total(), started = performance.now()
         await new Promise((done) => {{
             const check = () => total() != before && done(view.repainted.disconnect(check))
             view.repainted.connect(check)
-            slider.value += 1
+            slider.value += step
         }})
         times.push(performance.now() - started)
     }}
     return times
 }})()"""
+_BARE = (sys.executable, "-m", "panel", "serve", "benchmarks/bare_page.py", "--address", "127.0.0.1")
+
+
+@contextmanager
+def _serving(**options: Any) -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as folder:
+        server = Server(folder, **options)
+        try:
+            yield server
+        finally:
+            server.stop()
+
+
+def _repaint(visitor: Visitor, figure: str, slider: str) -> float:
+    """The median of fifteen steps, in seconds."""
+    visitor.page.wait_for_timeout(2000)
+    return float(np.median(visitor.model(figure, _REPAINTS.replace("SLIDER", slider)))) / 1000
 
 
 def _visit(browser: Any, url: str) -> tuple[float, float]:
-    """Seconds to a new visitor's first map, and the median of fifteen slider steps to their repaints."""
+    """Seconds to a new visitor's first map, and from the limit's slider to its repaint."""
     visitor, started = Visitor(browser, "about:blank", wait=False), time.perf_counter()
     visitor.page.goto(url)
     visitor.page.wait_for_function("window.Bokeh?.documents?.length")
     visitor.until("area probability", _PAINTED)
-    opening = time.perf_counter() - started
-    visitor.page.wait_for_timeout(2000)
-    repaints = visitor.model("area probability", _REPAINTS)
+    found = time.perf_counter() - started, _repaint(visitor, "area probability", "area slider")
     visitor.context.close()
-    return opening, float(np.median(repaints)) / 1000
+    return found
+
+
+def _through_time(browser: Any, url: str) -> float:
+    visitor = Visitor(browser, url)
+    visitor.press("Is the plume shrinking")
+    visitor.until("time probability", _PAINTED)
+    found = _repaint(visitor, "time probability", "time survey")
+    visitor.context.close()
+    return found
+
+
+def _dropped(browser: Any, url: str, samples: int, seed: int) -> float:
+    """Seconds from dropping a file to the area's interval, for a visitor who accepts at once how it was read."""
+    with tempfile.TemporaryDirectory() as folder:
+        lognormal(survey(samples, seed)).rename(columns={"z": "zinc"}).to_csv(
+            file := Path(folder, "a.csv"), index=False
+        )
+        visitor = Visitor(browser, url)
+        visitor.context.set_default_timeout(600_000)
+        started = time.perf_counter()
+        visitor.page.locator(".upload-drop-your-files-here input[type=file]").set_input_files(file)
+        visitor.press("These are right", settle=False)
+        visitor.until("area sentence", r"/\(.+ to .+\)/.test(m.text)")
+        took = time.perf_counter() - started
+    visitor.context.close()
+    return took
+
+
+def _beside(work: str, ours: float, peer: str, theirs: float, target: float) -> Row:
+    return replace(faster(work, Timed(ours, None), {peer: Timed(theirs, None)}, target, 0, 0, ""), agreement="")
 
 
 def page() -> Iterator[Row]:
     """The two pages take turns, so that a drift in the machine's speed falls on both. The first turn warms them."""
-    command = (sys.executable, "-m", "panel", "serve", "benchmarks/bare_page.py", "--address", "127.0.0.1")
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder, ExitStack() as running:
-        browser = launch(playwright)
-        ours = Server(folder)
-        running.callback(ours.stop)
-        bare = Server(folder, command=command)
-        running.callback(bare.stop)
-        urls = f"http://localhost:{ours.port}/?example=wetland", f"http://localhost:{bare.port}/bare_page"
-        turns = [[_visit(browser, url) for url in urls] for _ in range(10)]
+    with sync_playwright() as playwright, _serving() as ours, _serving(command=_BARE) as bare:
+        browser, urls = launch(playwright), (f"{ours.url}?example=wetland", f"http://localhost:{bare.port}/bare_page")
+        turns = [[_visit(browser, url) for url in urls] for _ in range(6)]
+        dropping = float(np.median([_dropped(browser, ours.url, 200, seed) for seed in range(4)][1:]))
+        stepping = _through_time(browser, ours.url)
     (opening, repaint), (bare_opening, bare_repaint) = np.median(turns[1:], axis=0).tolist()
-    row = faster(
-        "Threshold slider to repaint",
-        Timed(repaint, None),
-        {"a bare DynamicMap": Timed(bare_repaint, None)},
-        3,
-        0,
-        0,
-        "",
-    )
-    yield replace(row, agreement="")
-    ratio = opening / bare_opening
-    yield Row(
-        "Page request to first map",
-        f"{opening:.3g} s",
-        f"a bare Material page {bare_opening:.3g} s",
-        f"{ratio:.2f} × its time",
-        "1.3 ×",
-        ratio <= 1.3,
-        "",
-    )
+    yield _beside("The limit's slider to repaint", repaint, "a bare DynamicMap", bare_repaint, 3)
+    yield _beside("The time slider to repaint", stepping, "a bare DynamicMap", bare_repaint, 3)
+    yield _beside("Page request to first map", opening, "a bare Material page", bare_opening, 0.77)
+    yield _beside("A dropped file of 200 samples to the area's interval", dropping, "that page", bare_opening, 1)
+
+
+def large_page() -> Iterator[Row]:
+    with sync_playwright() as playwright, _serving() as server, peak_memory(server.process.pid) as peak:
+        found = Timed(_dropped(launch(playwright), server.url, 100_000, 0), None, peak())
+    met = found.seconds <= 60 and found.megabytes < 2000
+    yield Row("A dropped file of 100,000 samples to the area's interval", str(found), "", "", "60 s, 2 GB", met, "")

@@ -1,5 +1,6 @@
 """The fits that an upload gets, beside GPBoost, fields and mgcv."""
 
+import logging
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -23,6 +24,8 @@ from core.study.stages import survey as survey_stage
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.survey.sites import Sites
+
+gpboost.register_logger(logging.getLogger("gpboost"))  # or it would print into the table
 
 
 def _gpboost(xy: Floats, values: Floats, trend: Floats, **options: str) -> gpboost.GPModel:

@@ -3,15 +3,18 @@
 import json
 import subprocess
 import tempfile
+import threading
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import psutil
 
 from core.arrays import Floats
 from core.model.covariance import Covariance, Structure
@@ -60,6 +63,23 @@ def timed(work: Callable[[], Any], memory: bool = True) -> Timed:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return Timed(min(times), result, peak / 1e6)
+
+
+@contextmanager
+def peak_memory(pid: int) -> Iterator[Callable[[], float]]:
+    """Gives a function for the most megabytes that a process and its workers have held together."""
+    process, sizes, done = psutil.Process(pid), [0], threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.2):
+            with suppress(psutil.Error):
+                sizes.append(sum(own.memory_info().rss for own in (process, *process.children(recursive=True))))
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield lambda: max(sizes) / 1e6
+    finally:
+        done.set()
 
 
 def faster(work: str, ours: Timed, peers: dict[str, Timed], target: float, gap: float, allowed: float, of: str) -> Row:

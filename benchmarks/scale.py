@@ -6,17 +6,15 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
 
 import core
 from benchmarks.fits import surveys
-from benchmarks.measuring import SIDE, Row, Timed, as_table, faster, lattice, survey, timed
+from benchmarks.measuring import SIDE, Row, Timed, as_table, faster, lattice, peak_memory, survey, timed
 from benchmarks.methods import pykrige
 from core.model.observations import Observations
 
@@ -31,13 +29,11 @@ def _command_line(table: pd.DataFrame, cells: int, sections: str, *flags: str) -
         (folder / "study.toml").write_text(f"format = 2\n{data}{area}[model]\n{sections}")
         app = Path(__file__).resolve().parent.parent / "app.py"
         command = [sys.executable, app, "run", "study.toml", "--out", "out", *flags]
-        started, peak, process = time.perf_counter(), 0, psutil.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(item.memory_info().rss for item in (process, *process.children(recursive=True))))
-            time.sleep(0.1)
+        started, process = time.perf_counter(), subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
+        with peak_memory(process.pid) as peak:
+            process.wait()
         return Timed(
-            time.perf_counter() - started, json.loads((folder / "out/results.json").read_text("utf-8")), peak / 1e6
+            time.perf_counter() - started, json.loads((folder / "out/results.json").read_text("utf-8")), peak()
         )
 
 

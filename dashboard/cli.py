@@ -1,6 +1,7 @@
 """The `sawgrass` command."""
 
 import argparse
+import gc
 import sys
 import time
 from collections.abc import Iterable, Sequence
@@ -17,6 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    gc.set_threshold(50_000)  # the libraries make a million lasting objects, which need not be walked so often
     commands = {"new": _new, "run": _run, "save": _save}
     try:
         if arguments and arguments[0] in commands:

@@ -21,7 +21,7 @@ from tests.support import DATA, ROOT
 
 LEVELS = {
     "core": ["io", "survey", "model", "explore", "predict", "design", "study"],
-    "dashboard": ["findings", "plots", "report", "state", "ui", "tabs", "serving", "cli"],
+    "dashboard": ["findings", "views", "plots", "report", "state", "ui", "tabs", "serving", "cli"],
 }
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -47,6 +47,11 @@ def test_core_knows_nothing_of_the_page():
     for path in (ROOT / "core").rglob("*.py"):
         tops = {name.split(".")[0] for name in imports(path)}
         assert not tops & {"panel", "panel_material_ui", "param", "holoviews", "bokeh", "dashboard"}, path
+
+
+def test_plots_gather_no_results():
+    for path in (ROOT / "dashboard/plots").glob("*.py"):
+        assert "core.study.stages.run.Run" not in imports(path), path
 
 
 def test_run_writes_everything_and_never_loads_panel(tmp_path):

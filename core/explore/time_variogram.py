@@ -28,6 +28,15 @@ class TimeVariogram:
     distance: float
     """The median between the two samples of a pair, in metres: 0 for visits to one place."""
 
+    def growth(self) -> tuple[float, float, float]:
+        """A short lag, a long one, and the ratio of the typical differences at them. It needs two classes."""
+        parts = np.array_split(np.arange(len(self.lag)), min(3, len(self.lag)))
+        (soon, late), (low, high) = (
+            [float(np.average(column[rows], weights=self.pairs[rows])) for rows in (parts[0], parts[-1])]
+            for column in (self.lag, self.semivariance)
+        )
+        return soon, late, (high / low) ** 0.5 if low else np.nan
+
 
 def time_variogram(sites: Sites, values: Floats, covariance: Covariance) -> TimeVariogram:
     """`values` are residuals from the trend, divided by each site's scale."""

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from markupsafe import Markup
 
 from core.design.thinning import ROUNDS
@@ -182,12 +181,7 @@ def variogram_sentence(found: TimeVariogram, per: str) -> str:
     who = f"Neighbouring samples, about {metres(found.distance)} apart," if found.distance else "Samples of one place"
     if len(found.lag) < 2:
         return f"{who} can be compared across only one span of time, {duration(found.lag[0], per)}."
-    near, far = np.array_split(np.arange(len(found.lag)), min(3, len(found.lag)))[:: min(2, len(found.lag) - 1)]
-    (soon, late), (low, high) = (
-        [float(np.average(column[rows], weights=found.pairs[rows])) for rows in (near, far)]
-        for column in (found.lag, found.semivariance)
-    )
-    ratio = math.sqrt(high / low) if low else math.nan
+    soon, late, ratio = found.growth()
     size = f"{number(ratio, 2)} times as much" if abs(ratio - 1) > 0.1 else "about as much"
     return f"{who} differ {size} after {duration(late, per)} as after {duration(soon, per)}."
 

@@ -25,14 +25,21 @@ for (const source of marked) quietly(source, {data: {...taken, mark}})
 if (values[0].data.image.length) {
   quietly(values[1], {data: {...taken, value: own(samples.data.value), marker: mark.map((code) => shapes[code])}})
 }
-const slice = (source, row) => {
-  const columns = ["value", "low", "high"].map((name) => [name, source.data[name].slice(row * surveys, (row + 1) * surveys)])
-  return {x: settings.x, survey: settings.labels, ...Object.fromEntries(columns)}
+
+// The maps are painted first; the rest follows in the next frame, and only for the latest position.
+requestAnimationFrame(() => setTimeout(rest))
+
+function rest() {
+  if (settings != levels.tags[0] || level != Math.round(limit.value) || frame != Math.round(time.value)) return
+  const slice = (source, row) => {
+    const columns = ["value", "low", "high"].map((name) => [name, source.data[name].slice(row * surveys, (row + 1) * surveys)])
+    return {x: settings.x, survey: settings.labels, ...Object.fromEntries(columns)}
+  }
+  for (const [name, [all, shown]] of Object.entries(charts)) {
+    if (all.data.value.length) quietly(shown, {data: slice(all, name == "beyond" ? part * levels.data.sentence.length + level : part)})
+  }
+  for (const marker of markers) quietly(marker, {location: settings.x[survey]})
+  titles.forEach((title, n) => quietly(title, {text: n < 2 ? `${levels.data.titles[level][n]} in ${settings.labels[survey]}` : levels.data.titles[level][n]}))
+  quietly(sentence, {text: levels.data.sentence[level]})
+  for (const slider of [limit, time]) slider.properties.title.change.emit() // their labels are read from `levels`
 }
-for (const [name, [all, shown]] of Object.entries(charts)) {
-  if (all.data.value.length) quietly(shown, {data: slice(all, name == "beyond" ? part * levels.data.sentence.length + level : part)})
-}
-for (const marker of markers) quietly(marker, {location: settings.x[survey]})
-titles.forEach((title, n) => quietly(title, {text: n < 2 ? `${levels.data.titles[level][n]} in ${settings.labels[survey]}` : levels.data.titles[level][n]}))
-quietly(sentence, {text: levels.data.sentence[level]})
-for (const slider of [limit, time]) slider.properties.title.change.emit() // their labels are read from `levels`

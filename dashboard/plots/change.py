@@ -14,9 +14,10 @@ from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, class_colours, colours_for
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.threshold import sentence_box
 from dashboard.plots.viewport import Viewport
+from dashboard.views.backdrop import Backdrop
 
 _LARGE_CHANGE = 100
 """Per cent."""

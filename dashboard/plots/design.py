@@ -10,8 +10,9 @@ from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, colours_for
 from dashboard.plots.layers import scale_label
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
+from dashboard.views.backdrop import Backdrop
 
 _ROLE_COLOURS = {"new": style.GREEN, "given": style.GREEN, "kept": style.BLUE, "close pair": style.SKY}
 

@@ -15,8 +15,9 @@ from dashboard.findings.numbers import fixed, number
 from dashboard.plots import style
 from dashboard.plots.canvas import drawn_rows
 from dashboard.plots.colours import colours_for
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
+from dashboard.views.backdrop import Backdrop
 
 
 def sample_columns(samples: Samples, values: Floats, rows: Ints) -> dict[str, Any]:

@@ -13,11 +13,11 @@ from core.arrays import Floats, Ints
 from core.survey.samples import Samples
 from dashboard.findings.numbers import number
 from dashboard.plots import scenery, style
-from dashboard.plots.backdrop import Backdrop, Limit
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, round_ticks
 from dashboard.plots.marks import MARKS, latest_at_each_place, mark_columns, marks_of
 from dashboard.plots.viewport import Viewport
+from dashboard.views.backdrop import Backdrop, Limit
 
 _MOST_MARKS = 5000
 """That go to the browser, which draws them once few enough are in view."""

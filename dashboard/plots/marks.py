@@ -9,7 +9,7 @@ from core.arrays import Ints
 from core.predict.sample_share import sides
 from core.survey.samples import Samples
 from dashboard.findings.numbers import with_unit
-from dashboard.plots.backdrop import Limit
+from dashboard.views.backdrop import Limit
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from core.arrays import Floats
 from core.study.stages.backdrops import Features
 from core.survey.frame import Frame, parse_crs
 from dashboard.plots import style
-from dashboard.plots.backdrop import Backdrop
+from dashboard.views.backdrop import Backdrop
 
 _LAYER_COLOURS = ("#8c510a", style.PURPLE, style.GREEN, style.ORANGE)
 _MOST_LINES, _MOST_NAMES = 20_000, 2000

@@ -1,6 +1,6 @@
 """The threshold slider with all that follows it in the browser: the sentence, the maps, the curve and the histogram."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,59 +8,19 @@ from bokeh import models
 
 from core.arrays import Floats
 from core.predict.kriging import SCORE_POINTS
-from core.study.stages import area, maps, model
-from core.study.stages.fitted import Fitted
-from core.study.stages.run import Run
+from core.study.stages import maps
 from dashboard.findings import markup
-from dashboard.findings.answers import area_sentence, interval_note, samples_sentence, total_sentence
+from dashboard.findings.answers import area_sentence, samples_sentence
 from dashboard.findings.numbers import Measure, number, percent
-from dashboard.findings.subject import Subject
 from dashboard.plots import style
-from dashboard.plots.backdrop import Limit, backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, class_colours, round_ticks
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
+from dashboard.views.area import AreaView
+from dashboard.views.backdrop import Limit
 
 _BINS = 24
-
-
-@dataclass(frozen=True)
-class AreaView:
-    fitted: Fitted
-    map: maps.Map
-    curve: area.Curve
-    backdrop: Backdrop
-    threshold: float
-    side: str
-    confidence: float
-    threshold_sd: float
-    anchored: bool
-    is_example: bool
-    """Whether the threshold is only there to have something to show."""
-    total: str = ""
-    """A sentence, where the values make a total."""
-
-    @property
-    def subject(self) -> Subject:
-        return Subject.of(self.fitted)
-
-    @property
-    def note(self) -> str:
-        if self.curve.draws is None:
-            return "This is the expected area: the sum over the map of area times chance."
-        return interval_note(self.fitted, self.threshold_sd, self.anchored)
-
-
-def area_view(run: Run, with_intervals: bool = True) -> AreaView:
-    settings, curve = run.exceedance, area.curve(run, with_intervals)
-    options = area.thresholds(run)[0], settings.side, settings.confidence, settings.threshold_sd
-    view = AreaView(
-        model.fitted(run), maps.predicted(run), curve, backdrop(run), *options, settings.anchored, area.is_example(run)
-    )
-    if with_intervals and area.basis(run):
-        return replace(view, total=total_sentence(area.exceeded(run, view.threshold), view.subject))
-    return view
 
 
 def sentence_box(name: str) -> Any:

@@ -1,6 +1,6 @@
 """The sliders of time and of the limit, with the sentence, the maps and the charts that follow them in the browser."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,63 +8,25 @@ from bokeh import models
 
 from core.arrays import Floats
 from core.predict.course import Series
-from core.predict.verdict import Verdict
-from core.study.stages import area, course, site_trends
 from core.study.stages.course import Course
 from core.study.stages.maps import Map
-from core.study.stages.run import Run
-from core.study.stages.site_trends import Trends
 from dashboard.findings import markup
 from dashboard.findings.subject import Subject
-from dashboard.findings.time import WHOLE, course_sentence, quantities, site_noun, sites_sentence
+from dashboard.findings.time import WHOLE, quantities
 from dashboard.plots import style
-from dashboard.plots.backdrop import Limit, backdrop
 from dashboard.plots.canvas import Canvas, drawn_rows
 from dashboard.plots.colours import Colours, colours_for
 from dashboard.plots.layers import value_choices
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.marks import MARKS, mark_columns, marks_of
 from dashboard.plots.threshold import sentence_box
 from dashboard.plots.viewport import Viewport
+from dashboard.views.backdrop import Limit
+from dashboard.views.time import TimeView
 
 _MOST_CELLS, _MOST_SAMPLES = 300_000, 20_000
 """Of all surveys together, that go to the browser."""
 _COLUMNS = "value", "low", "high"
-
-
-@dataclass(frozen=True)
-class TimeView:
-    course: Course
-    trends: Trends
-    noun: str
-    backdrop: Backdrop
-    threshold: float
-    limit_is_example: bool
-    verdict: Verdict
-    dropped: str | None
-    notes: tuple[str, ...]
-
-    def sentence(self, level: int | None = None) -> str:
-        """At the level with that number; by default at the study's limit."""
-        own = self.course.number_of(self.threshold)
-        level = own if level is None else level
-        example = " No limit is set, so this one is only an example." * bool(self.limit_is_example and level == own)
-        return f"{course_sentence(self.course, level)}{example} {sites_sentence(self.trends, self.noun)}"
-
-
-def time_view(run: Run) -> TimeView:
-    found, noun = course.course(run), site_noun(run.study.data.site)
-    return TimeView(
-        found,
-        site_trends.trends(run),
-        noun,
-        backdrop(run),
-        area.thresholds(run)[0],
-        area.is_example(run),
-        course.verdict(run, found),
-        course.dropped(found),
-        course.notes(run, found),
-    )
 
 
 def time_axis(chart: Any, times: Floats, labels: tuple[str, ...], per: str) -> float:

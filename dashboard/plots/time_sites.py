@@ -1,47 +1,21 @@
 """Each site's trend on a map and in a table, and the series of the one that is chosen."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from bokeh import models
 
-from core.study.stages import area, site_trends, survey
-from core.study.stages.course import Course
-from core.study.stages.run import Run
-from core.study.stages.site_trends import Site, Trends
-from core.survey.samples import Samples
+from core.arrays import Floats
+from core.study.stages.site_trends import Site
 from dashboard.findings.numbers import number
 from dashboard.findings.subject import Subject
-from dashboard.findings.time import site_noun
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.colours import Colours, class_colours, round_ticks
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.time import time_axis
 from dashboard.plots.viewport import Viewport
+from dashboard.views.time import SitesView
 
-MOST_SITES = 5000
 _CODES = {"falling": -1, "rising": 1}
 _MOST_LABELS = 15
-
-
-@dataclass(frozen=True)
-class SitesView:
-    sites: tuple[Site, ...]
-    trends: Trends
-    samples: Samples
-    course: Course
-    noun: str
-    threshold: float
-    limit_is_example: bool
-    backdrop: Backdrop
-
-
-def sites_view(run: Run, course: Course) -> SitesView:
-    found = site_trends.sites(run)[:MOST_SITES], site_trends.trends(run), survey.samples(run), course
-    return SitesView(
-        *found, site_noun(run.study.data.site), area.thresholds(run)[0], area.is_example(run), backdrop(run)
-    )
 
 
 class SitesMap(MapPlot):
@@ -107,9 +81,10 @@ class SiteSeries:
         plot.add_layout(self._limit)
         plot.yaxis.ticker = models.FixedTicker(ticks=[])
 
-    def show(self, view: SitesView, site: Site) -> None:
+    def show(self, view: SitesView, site: Site, band: Floats) -> None:
+        """`band` is the model's value in each survey, and the two ends of its interval."""
         fitted, own, plot = view.course.fitted, view.samples.take(site.rows), self.figure
-        band, times, per = site_trends.band(fitted, site.xy), view.course.times, view.course.per
+        times, per = view.course.times, view.course.per
         of_survey = dict(zip(fitted.surveys, times, strict=True))
         x = own.time if per == view.trends.per == "year" else np.array([of_survey.get(s, np.nan) for s in own.survey])
         shift = time_axis(plot, times, view.course.surveys, per)

@@ -12,8 +12,9 @@ from dashboard.plots.canvas import drawn_rows
 from dashboard.plots.colours import Colours
 from dashboard.plots.layers import scale_label
 from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
+from dashboard.views.backdrop import Backdrop
 
 
 class ValidationPlots:

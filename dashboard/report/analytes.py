@@ -10,12 +10,12 @@ from core.survey.kinds import Kind
 from dashboard.findings import analytes as findings
 from dashboard.findings.answers import area_sentence
 from dashboard.findings.subject import Subject
-from dashboard.plots.backdrop import Backdrop
 from dashboard.report.content import SHADES, Block, Figure, Table, Text, tables_of
 from dashboard.report.drawing import Drawing
 from dashboard.report.layers import CHANCE, is_mappable
 from dashboard.report.paper_maps import Dots, Layer, draw_map
 from dashboard.report.trust import CAUSES
+from dashboard.views.backdrop import Backdrop
 
 _MOST_MAPS = 30
 _ANALYTES_ACROSS = 7

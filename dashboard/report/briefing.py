@@ -21,10 +21,10 @@ from core.study.study import Study
 from core.survey.samples import Samples
 from dashboard.findings.numbers import with_unit
 from dashboard.findings.subject import Subject, capital
-from dashboard.plots.backdrop import Backdrop, Limit, backdrop
 from dashboard.plots.marks import latest_at_each_place
-from dashboard.plots.threshold import AreaView, area_view
-from dashboard.plots.time import TimeView, time_view
+from dashboard.views.area import AreaView, area_view
+from dashboard.views.backdrop import Backdrop, Limit, backdrop
+from dashboard.views.time import TimeView, time_view
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,11 @@ from core.survey.samples import Samples
 from core.survey.targets import Targets
 from dashboard.findings.numbers import metres, number
 from dashboard.plots import scenery
-from dashboard.plots.backdrop import Backdrop, Limit
 from dashboard.plots.colours import Colours, round_ticks
 from dashboard.plots.marks import MARKS, marks_of
 from dashboard.report.drawing import SMALL, axes_at
 from dashboard.report.lettering import printable
+from dashboard.views.backdrop import Backdrop, Limit
 
 _LEGEND, _EDGE, _LINE = 1.65, 0.04, 0.145
 _MOST_MARKS = 3000

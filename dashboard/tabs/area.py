@@ -17,7 +17,7 @@ from core.survey.frame import Frame
 from dashboard.findings import markup
 from dashboard.findings.pattern import provisional_sentence
 from dashboard.findings.tables import area_facts, zone_table
-from dashboard.plots.threshold import AreaView, ThresholdPlots, area_view
+from dashboard.plots.threshold import ThresholdPlots
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs import area_details
@@ -29,6 +29,7 @@ from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
 from dashboard.ui.tab import Tab, folds, group
 from dashboard.ui.widgets import Text
+from dashboard.views.area import AreaView, area_view
 
 _COMPACT = ".sg-table {font-size: 0.82rem} .sg-table :is(th, td) {padding: 0.25rem 0.35rem} td {white-space: nowrap}"
 _TOTALS = {

@@ -22,15 +22,15 @@ from dashboard.findings import markup
 from dashboard.findings.numbers import Measure, fixed, number
 from dashboard.findings.subject import Subject
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours
 from dashboard.plots.deferred_charts import charts
 from dashboard.plots.layers import amount_colours
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.widgets import Chart, Text
+from dashboard.views.backdrop import Backdrop, backdrop
 
 
 @dataclass(frozen=True)

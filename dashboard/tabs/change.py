@@ -23,13 +23,12 @@ from dashboard.findings.pattern import change_model_sentence, ladder_sentence
 from dashboard.findings.subject import Subject
 from dashboard.findings.tables import change_table
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import ChangeClasses, show_change, show_errors
 from dashboard.plots.colours import Colours
 from dashboard.plots.deferred_charts import charts
 from dashboard.plots.layers import value_choices, value_layer
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.examples import example
 from dashboard.state.session import Session
@@ -41,6 +40,7 @@ from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
 from dashboard.ui.tab import Tab, folds, group
 from dashboard.ui.widgets import Chart, Text, button
+from dashboard.views.backdrop import Backdrop, backdrop
 
 
 @dataclass(frozen=True)

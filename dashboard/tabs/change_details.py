@@ -22,15 +22,15 @@ from dashboard.findings.numbers import fixed, number, p_value
 from dashboard.findings.pattern import history_sentence, ladder_sentence
 from dashboard.findings.tables import change_model_table, limits, validation_table
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import show_errors
 from dashboard.plots.colours import class_colours
 from dashboard.plots.deferred_charts import charts
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.widgets import Chart, Offers, Text, button
+from dashboard.views.backdrop import Backdrop, backdrop
 
 
 @dataclass(frozen=True)

@@ -18,12 +18,11 @@ from dashboard.findings import markup
 from dashboard.findings.numbers import span
 from dashboard.findings.tables import set_aside_table
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import drawn_rows
 from dashboard.plots.colours import colours_for
 from dashboard.plots.deferred_charts import charts
 from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs.data_controls import sidebar
@@ -35,6 +34,7 @@ from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
 from dashboard.ui.tab import Tab, folds
 from dashboard.ui.widgets import Chart, Text, button
+from dashboard.views.backdrop import Backdrop, backdrop
 
 
 @dataclass(frozen=True)

@@ -22,10 +22,9 @@ from dashboard.findings.answers import design_sentence
 from dashboard.findings.design import detection_sentence
 from dashboard.findings.numbers import fixed, number
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.colours import colours_for
 from dashboard.plots.design import DesignMap, error_colours, show_today
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.report.briefing import aim_warning
 from dashboard.state.session import Session
@@ -36,6 +35,7 @@ from dashboard.ui.layout import column, flowing, row
 from dashboard.ui.part import Part
 from dashboard.ui.tab import Tab, folds
 from dashboard.ui.widgets import Text, button
+from dashboard.views.backdrop import Backdrop, backdrop
 
 _BASELINES = {"grid": "A regular grid", "random": "Random sites", "last_survey": "The last survey again ({} samples)"}
 

@@ -12,12 +12,12 @@ from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.numbers import number
 from dashboard.findings.time import duration, network_sentence, network_table, site_noun
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.colours import class_colours
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.ui.layout import row
 from dashboard.ui.part import Part
 from dashboard.ui.widgets import Text
+from dashboard.views.backdrop import Backdrop, backdrop
 
 
 class Visits(Part[tuple[Network, str, bool, Backdrop]]):

@@ -21,9 +21,7 @@ from core.survey.sites import spacing
 from dashboard.findings import exploring, markup
 from dashboard.findings.numbers import metres
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.directions import Multiples, Rose
-from dashboard.plots.maps import Backdrop
 from dashboard.plots.pairs import PairScatter, VariogramMapPlot
 from dashboard.plots.variograms import BY_HAND, VariogramPlot, curve_colour, extremes
 from dashboard.plots.viewport import Viewport
@@ -33,11 +31,11 @@ from dashboard.tabs.explore_model import ModelViews, Overlay, overlay
 from dashboard.tabs.explore_samples import SampleViews
 from dashboard.tabs.screening import Screening
 from dashboard.tabs.time_variogram import InTime
-from dashboard.ui.layout import column
+from dashboard.ui.layout import column, wrapping
 from dashboard.ui.part import Part
 from dashboard.ui.tab import Tab, folds
 from dashboard.ui.widgets import Text
-from dashboard.ui.wrapping import wrapping
+from dashboard.views.backdrop import Backdrop, backdrop
 
 _LEGEND = (
     "The rose is the legend: a long petal is a direction in which samples grow very unlike. Grey: all directions. "

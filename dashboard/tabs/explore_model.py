@@ -14,13 +14,14 @@ from dashboard.findings.numbers import number, percent
 from dashboard.findings.subject import Subject
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.layers import value_choices, value_layer
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.variograms import VariogramPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs.by_hand import Adjusted, ByHand, adjusted
 from dashboard.ui.layout import column
 from dashboard.ui.widgets import Text
+from dashboard.views.backdrop import Backdrop
 
 
 @dataclass(frozen=True)

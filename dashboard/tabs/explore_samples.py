@@ -11,13 +11,12 @@ from dashboard.findings import markup
 from dashboard.findings.exploring import scale_sentence
 from dashboard.findings.numbers import number
 from dashboard.plots.linked import LinkedSamples
-from dashboard.plots.maps import Backdrop
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs.scale_choice import AUTOMATIC
-from dashboard.ui.layout import column, row
+from dashboard.ui.layout import column, row, wrapping
 from dashboard.ui.widgets import Text, button
-from dashboard.ui.wrapping import wrapping
+from dashboard.views.backdrop import Backdrop
 
 
 class SampleViews:

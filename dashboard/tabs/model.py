@@ -25,10 +25,9 @@ from dashboard.findings.pattern import (
 )
 from dashboard.findings.subject import Subject
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.layers import ERRORS, error_layer, value_choices, value_layer
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.plots.variograms import VariogramPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
@@ -36,11 +35,11 @@ from dashboard.tabs import model_details
 from dashboard.tabs.by_hand import Adjusted, ByHand, adjusted
 from dashboard.tabs.model_controls import sidebar
 from dashboard.tabs.scale_choice import ScaleChoice
-from dashboard.ui.layout import column
+from dashboard.ui.layout import column, wrapping
 from dashboard.ui.part import Part
 from dashboard.ui.tab import Tab, folds
 from dashboard.ui.widgets import Text, choice
-from dashboard.ui.wrapping import wrapping
+from dashboard.views.backdrop import Backdrop, backdrop
 
 
 @dataclass(frozen=True)

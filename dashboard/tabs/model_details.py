@@ -22,13 +22,12 @@ from dashboard.findings.numbers import fixed, metres, number, p_equals, p_value,
 from dashboard.findings.pattern import dependence_sentence
 from dashboard.findings.tables import coefficient_table, error_scores, validation_table
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.deferred_charts import charts
-from dashboard.plots.maps import Backdrop
 from dashboard.plots.validation import ValidationPlots
 from dashboard.ui.layout import row
 from dashboard.ui.part import Part
 from dashboard.ui.widgets import Chart, Text, button, choice
+from dashboard.views.backdrop import Backdrop, backdrop
 
 
 class CrossValidation(Part[tuple[Fitted, Validation, Backdrop]]):

@@ -9,23 +9,24 @@ import numpy as np
 from core.arrays import Floats
 from core.design.dynamics import NAMES
 from core.errors import InputError, counted
+from core.predict.averages import summarise
 from core.study.stages import roving, survey
 from core.study.stages.roving import Plan
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.numbers import number, span
 from dashboard.plots import style
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.colours import colours_for
 from dashboard.plots.deferred_charts import charts
 from dashboard.plots.design import RovingMap
-from dashboard.plots.maps import Backdrop, MapPlot
+from dashboard.plots.maps import MapPlot
 from dashboard.report.files import field_files
 from dashboard.state.examples import example
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.transfers import Download, Upload
 from dashboard.ui.widgets import Chart, Text, button, choice
+from dashboard.views.backdrop import Backdrop, backdrop
 
 _TITLES = ("φ: carried into the next year", "Nugget", "Partial sill", "Range (m)")
 
@@ -153,10 +154,10 @@ class Experiment(Part[Floats]):
         yield 100 * roving.gains(run.edit({"roving.comparisons": run.roving.comparisons or 100}))
 
     def show(self, result: Floats) -> None:
-        low, high = np.quantile(result, [0.05, 0.95])
+        gain = summarise(result)
         words = (
             f"Over {len(result):,} random networks like yours, roving lowers the uncertainty by "
-            f"{number(result.mean(), 2)}% ({span((low, high), 2)})."
+            f"{number(gain.value, 2)}% ({span(gain.interval, 2)})."
         )
         self.words.set(
             markup.answer(words),

@@ -16,10 +16,9 @@ from dashboard.findings.numbers import fixed, p_value, percent
 from dashboard.findings.pattern import direction
 from dashboard.plots.directions import SillIndexPlot
 from dashboard.plots.variograms import VariogramPlot
-from dashboard.ui.layout import column, row
+from dashboard.ui.layout import column, row, wrapping
 from dashboard.ui.part import Part
 from dashboard.ui.widgets import Text, button
-from dashboard.ui.wrapping import wrapping
 
 _MOST_TRIED = 30
 

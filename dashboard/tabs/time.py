@@ -8,10 +8,11 @@ from core.errors import InputError
 from core.explore.site_trends import FALSE_DISCOVERIES
 from core.study.stages.course import NoCourse
 from core.study.stages.run import Run
+from core.study.stages.site_trends import band
 from dashboard.findings import markup
 from dashboard.findings.time import centre_sentence, mean_sentences, quantities, site_sentence, slope_table
-from dashboard.plots.time import TimePlots, TimeView, TrendMaps, time_view
-from dashboard.plots.time_sites import MOST_SITES, SiteSeries, SitesMap, SitesView, sites_view
+from dashboard.plots.time import TimePlots, TrendMaps
+from dashboard.plots.time_sites import SiteSeries, SitesMap
 from dashboard.plots.viewport import Viewport
 from dashboard.state.examples import example
 from dashboard.state.session import Session
@@ -22,6 +23,7 @@ from dashboard.ui.layout import column, flowing, row
 from dashboard.ui.part import Part
 from dashboard.ui.tab import Tab, group
 from dashboard.ui.widgets import Text, button
+from dashboard.views.time import MOST_SITES, SitesView, TimeView, sites_view, time_view
 
 
 class Overview(Part[tuple[TimeView, SitesView]]):
@@ -114,7 +116,7 @@ class Overview(Part[tuple[TimeView, SitesView]]):
             return
         site = view.sites[rows[0]]
         self._chosen = site.name if rows[0] else ""
-        self.series.show(view, site)
+        self.series.show(view, site, band(view.course.fitted, site.xy))
         self.site.set(
             markup.text(site_sentence(site, view.samples.unit, view.trends.per)),
             markup.hint(

@@ -31,3 +31,10 @@ def flowing(*items: Any) -> Box:
 def under_map(figure: Any, *items: Any) -> Box:
     """A column that is no wider than its map."""
     return column(figure, *items, css={"max-width": figure.styles["max-width"]})
+
+
+def wrapping(*cells: tuple[int, Any]) -> Box:
+    """A row that breaks on a narrow screen. Each cell comes with the pixels that it needs, and grows in proportion."""
+    return row(
+        *(column(item, css={"flex": f"{width} 1 {width}px"}) for width, item in cells), css={"flex-wrap": "wrap"}
+    )

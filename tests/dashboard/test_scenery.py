@@ -6,8 +6,8 @@ from pyproj import Proj, Transformer
 from core.study.stages import survey
 from core.survey.frame import Frame
 from dashboard.plots import scenery
-from dashboard.plots.backdrop import Backdrop, Limit
 from dashboard.plots.marks import MARKS, latest_at_each_place, marks_of
+from dashboard.views.backdrop import Backdrop, Limit
 from tests.support import run_of
 
 

@@ -1,0 +1,48 @@
+"""The area beyond each limit of the slider."""
+
+from dataclasses import dataclass, replace
+
+from core.study.stages import area, maps, model
+from core.study.stages.fitted import Fitted
+from core.study.stages.run import Run
+from dashboard.findings.answers import interval_note, total_sentence
+from dashboard.findings.subject import Subject
+from dashboard.views.backdrop import Backdrop, backdrop
+
+
+@dataclass(frozen=True)
+class AreaView:
+    fitted: Fitted
+    map: maps.Map
+    curve: area.Curve
+    backdrop: Backdrop
+    threshold: float
+    side: str
+    confidence: float
+    threshold_sd: float
+    anchored: bool
+    is_example: bool
+    """Whether the threshold is only there to have something to show."""
+    total: str = ""
+    """A sentence, where the values make a total."""
+
+    @property
+    def subject(self) -> Subject:
+        return Subject.of(self.fitted)
+
+    @property
+    def note(self) -> str:
+        if self.curve.draws is None:
+            return "This is the expected area: the sum over the map of area times chance."
+        return interval_note(self.fitted, self.threshold_sd, self.anchored)
+
+
+def area_view(run: Run, with_intervals: bool = True) -> AreaView:
+    settings, curve = run.exceedance, area.curve(run, with_intervals)
+    options = area.thresholds(run)[0], settings.side, settings.confidence, settings.threshold_sd
+    view = AreaView(
+        model.fitted(run), maps.predicted(run), curve, backdrop(run), *options, settings.anchored, area.is_example(run)
+    )
+    if with_intervals and area.basis(run):
+        return replace(view, total=total_sentence(area.exceeded(run, view.threshold), view.subject))
+    return view

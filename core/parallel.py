@@ -90,10 +90,10 @@ def run_tasks(
     done, took = 0, 0.0
     cores = 1 if _limited else _cores()  # a worker starts no workers of its own
     while done < len(tasks) and not cluster and (cores == 1 or took * (len(tasks) - done - 1) <= _WORTH_A_POOL):
-        started = time.perf_counter()
+        started = time.thread_time()  # the clock would count a busy page's time too
         with step(doing, done / len(tasks)):
             result = function(*tasks[done])
-        done, took = done + 1, time.perf_counter() - started
+        done, took = done + 1, time.thread_time() - started
         yield result
     if done == len(tasks):
         return

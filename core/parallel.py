@@ -97,7 +97,7 @@ def run_tasks(
         yield result
     if done == len(tasks):
         return
-    executor = cluster or loky.get_reusable_executor(cores, timeout=60, initializer=_end_with, initargs=(os.getpid(),))
+    executor = cluster or loky.get_reusable_executor(cores, timeout=600, initializer=_end_with, initargs=(os.getpid(),))
     waiting: list[Any] = []
     try:
         while done < len(tasks):

@@ -13,6 +13,8 @@ from validation.world import Part
 PARTS = Part(50, 0.1), Part(50, 0.5), Part(200, 0.1), Part(200, 0.5)
 HEADER = "| Claim | Must be | All | n = 50, small nugget | 50, large | 200, small | 200, large |\n" + "|---" * 7 + "|"
 _SURVEYS_PER_TASK = 5
+_SHARE_OF_SURVEYS: dict[Trial, float] = {trials.ladder: 0.2, monitoring.drifting: 2}
+"""In the ladder every survey is 20 fits. Under drift a zone's cover lies near its bound, and takes more to judge."""
 
 
 @dataclass(frozen=True)
@@ -93,8 +95,8 @@ def _batch(trial: Trial, part: Part, seeds: Sequence[np.random.SeedSequence]) ->
 
 
 def outcomes(trial: Trial, surveys: int, seed: int) -> list[list[Outcome]]:
-    """For each part. The ladder, in which every survey is 20 fits, takes a fifth as many surveys."""
-    each = max(surveys // len(PARTS) // (5 if trial is trials.ladder else 1), 2)
+    """For each part."""
+    each = max(round(surveys * _SHARE_OF_SURVEYS.get(trial, 1)) // len(PARTS), 2)
     purpose = trial.__name__
     tasks = [
         (trial, part, seeds[start : start + _SURVEYS_PER_TASK])

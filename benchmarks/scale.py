@@ -28,7 +28,7 @@ def _command_line(table: pd.DataFrame, cells: int, sections: str, *flags: str) -
         area = f"[area]\noutline = {outline}\ncell = {SIDE / np.sqrt(cells)}\n"
         (folder / "study.toml").write_text(f"format = 2\n{data}{area}[model]\n{sections}")
         app = Path(__file__).resolve().parent.parent / "app.py"
-        command = [sys.executable, app, "run", "study.toml", "--out", "out", *flags]
+        command = [sys.executable, str(app), "run", "study.toml", "--out", "out", *flags]
         started, process = time.perf_counter(), subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
         with peak_memory(process.pid) as peak:
             process.wait()

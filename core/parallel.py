@@ -79,6 +79,10 @@ def using_cluster(scheduler: str | None) -> Iterator[None]:
         _cluster.pop().close()
 
 
+def has_cluster() -> bool:
+    return bool(_cluster)
+
+
 def run_tasks(
     function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], doing: str, reads_files: bool = False
 ) -> Iterator[T]:

@@ -112,4 +112,7 @@ def _slope(time: Floats, low: Floats, high: Floats) -> float:
     rises = np.stack([low[second] - high[first], high[second] - low[first]])
     slopes = (rises / (time[second] - time[first])).ravel()
     middle = np.partition(slopes, (len(first) - 1, len(first)))[len(first) - 1 : len(first) + 1]
-    return float(middle.mean()) if np.isfinite(middle).all() else math.nan
+    # Between a result of 5 and "<5" the order is known, and the size of the step is not.
+    slope = float(middle.mean()) if np.isfinite(middle).all() else math.nan
+    least = 1e-12 * np.abs(np.where(np.isfinite(low), low, high)).max() / np.ptp(time)
+    return math.nan if 0 < abs(slope) < least else slope

@@ -73,7 +73,7 @@ class _Pairs:
         self._ends = np.array(np.divmod(keys, size), dtype=np.int32)
 
     def covariances(self, covariance: Covariance, sites: Sites, noise: Floats) -> Floats:
-        lower = covariance.between(*(sites[end[:, None]] for end in self._ends)).take(self._pair)
+        lower = covariance.between(sites[self._ends[0, :, None]], sites[self._ends[1, :, None]]).take(self._pair)
         return _completed(lower.take(_SQUARE, axis=1), covariance, sites, noise, self._blocks)
 
 
@@ -81,7 +81,7 @@ def last_row_of_inverse_factor(matrices: Floats) -> Floats:
     """For each matrix, (−b, 1)/√d: b regresses the last member on the others, and d is what is left of its variance."""
     factors, row = np.linalg.cholesky(matrices), np.empty(matrices.shape[:2])
     row[:, -1] = 1 / factors[:, -1, -1]
-    for j in range(row.shape[1] - 2, -1, -1):
+    for j in range(matrices.shape[-1] - 2, -1, -1):
         row[:, j] = -np.einsum("bi,bi->b", factors[:, j + 1 :, j], row[:, j + 1 :]) / factors[:, j, j]
     return row
 

@@ -7,11 +7,13 @@ from scipy import stats
 from scipy.spatial import KDTree
 
 from core.arrays import Floats
+from core.model.covariance import Covariance
 from core.model.fit import Fit
 from core.model.form import Form
 from core.model.intervals import completed
 from core.model.maximise import fit_likelihood
 from core.model.observations import estimable
+from core.model.variogram import Variograms
 from core.predict.kriging import Kriging
 from core.survey.sites import Sites
 from core.survey.targets import Targets
@@ -56,3 +58,12 @@ def missed_gradient(fit: Fit, survey: int = 0) -> float | None:
     if stats.f.sf(slopes @ np.linalg.solve(spread, slopes) / 2, 2, degrees) > 0.001:
         return None
     return float(np.degrees(np.arctan2(slopes[1], slopes[0])))
+
+
+def leaves_the_points(covariance: Covariance, curves: Variograms) -> bool:
+    """Whether the model's curve runs well above or below the farther half of the variogram."""
+    omni = curves.omni
+    far = (omni.pairs >= curves.lags.min_pairs) & (omni.distance > curves.lags.max_lag / 2)
+    if not far.any() or not (seen := float(np.mean(omni.semivariance[far]))) > 0:
+        return False
+    return bool(abs(np.log(np.mean(covariance.semivariance(omni.distance[far])) / seen)) > np.log(1.25))

@@ -47,11 +47,13 @@ class Support:
     gradient: float | None = None
     """These two come from `misfit`."""
     concerns: tuple[str, ...] = ()
+    worst: str = ""
+    """Which sample is predicted worst."""
 
 
 def judge(fit: Fit, validation: Validation, support: Support) -> Verdict:
     findings = [
-        *_of_errors(validation, fit.data.is_interval.mean() > 0.5),
+        *_of_errors(validation, fit.data.is_interval.mean() > 0.5, support.worst),
         *_of_support(fit, support),
         *_of_layout(support.clustering, support.gradient),
     ]
@@ -62,7 +64,7 @@ def judge(fit: Fit, validation: Validation, support: Support) -> Verdict:
     return Verdict(LEVELS[findings[0][0]], concerns, strengths)
 
 
-def _of_errors(validation: Validation, coarse: bool) -> Iterator[Finding]:
+def _of_errors(validation: Validation, coarse: bool, which: str) -> Iterator[Finding]:
     """Where most samples are `coarse` intervals, errors that pass a check prove little, and it is not praised."""
     errors, (low, high) = validation.errors, validation.sspe_mean_limits
     covered = errors.coverage(np.array([0.9]))[0]
@@ -89,11 +91,11 @@ def _of_errors(validation: Validation, coarse: bool) -> Iterator[Finding]:
         yield 0, "", f"The stated uncertainty matches the errors on average: {evidence}."
     worst, count = float(np.abs(errors.known).max()), len(errors.known)
     if 2 * count * stats.norm.sf(worst) < 0.005:
-        miss = f"One sample misses its prediction by {worst:.1f} standard errors, more than chance allows."
+        miss = f"One sample{f' ({which})' * bool(which)} misses its prediction by {worst:.1f} standard errors"
         yield (
             1,
             "extremes",
-            f"{miss} Check it on the Explore tab; if it is right, extremes are likelier than the intervals say.",
+            f"{miss}, more than chance allows. If it is right, extremes are likelier than the intervals say.",
         )
     elif has_heavy_tails(errors.known):
         yield (

@@ -6,7 +6,9 @@ import re
 import shutil
 import tempfile
 import zipfile
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from core.errors import InputError
@@ -118,6 +120,33 @@ def unpack(source: Source, folder: Path) -> Study:
         return name
 
     return replace(with_files(read_study_file(Source.at(folder / _STUDY, "study")), inside), folder=folder)
+
+
+@dataclass(frozen=True, eq=False)
+class Luggage:
+    """The files that some studies name, to be opened on a machine that does not have them."""
+
+    files: Mapping[Path, bytes]
+
+    @classmethod
+    def of(cls, studies: Iterable[Study]) -> "Luggage":
+        paths = {path for study in studies for path in input_files(replace(study, origin=None))}
+        return cls({path: path.read_bytes() for path in paths if path.is_file()})
+
+    @contextmanager
+    def opened(self, study: Study) -> Iterator[Study]:
+        """The study, with its files in a folder that lasts as long as the block."""
+        with tempfile.TemporaryDirectory(prefix="sawgrass-") as folder:
+            homes = {parent: Path(folder, str(i)) for i, parent in enumerate({path.parent for path in self.files})}
+            for path, content in self.files.items():
+                homes[path.parent].mkdir(exist_ok=True)
+                (homes[path.parent] / path.name).write_bytes(content)
+
+            def moved(name: str) -> str:
+                path = study.folder / name.replace("\\", "/")
+                return str(homes[path.parent] / path.name) if path.parent in homes else name
+
+            yield with_files(study, moved)
 
 
 def safe_name(name: str) -> str:

@@ -18,10 +18,13 @@ from core.io.source import Source
 from core.io.table import Table
 from core.study.analytes import limits
 from core.study.cache import Cache
-from core.study.guess import guessed_study
+from core.study.guess import guessed_study, with_an_analyte
+from core.study.stages import survey
 from core.study.stages.run import Run
 from core.study.study import Study
 from core.survey.columns import judge_columns
+
+_FEW_INSIDE = 0.05
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,14 @@ def study_of_files(paths: list[Path], cache: Cache) -> Dropped:
     tables: dict[Path, Table] = {}
     changes: dict[str, object] = {}
     unused: list[Path] = []
+    outlines: list[Path] = []
     for path in paths:
         source = Source.at(path, "upload")
         try:
             if (own := _as_layer(source, changes, cache)) is None:
                 tables[path] = cache(read_table, source)
             changes |= own or {}
-            unused += [path] if own == {} else []
+            outlines += [path] if own == {} else []
         except InputError:
             unused.append(path)
     if not tables:
@@ -67,6 +71,9 @@ def study_of_files(paths: list[Path], cache: Cache) -> Dropped:
     main = max(tables, key=results_in)
     places = places_of(main)
     changes |= {"data.coordinates": str(places)} if places else {}
+    if outlines:
+        uses, spare = _of_outlines(Run(guessed_study(main, main.parent, changes, cache), cache), outlines)
+        changes, unused = changes | uses, unused + spare
     study = guessed_study(main, main.parent, changes, cache)
     for path in [other for other in tables if other not in (main, places)]:
         with suppress(InputError):
@@ -83,7 +90,10 @@ def covariate_name(file: str | Path) -> str:
 
 
 def _as_layer(source: Source, taken: dict[str, object], cache: Cache) -> dict[str, object] | None:
-    """None for a table or points. Lines are features to measure a distance to; several polygons are zones."""
+    """None for a table or points. Lines are features to measure a distance to; several polygons are zones.
+
+    An outline has no use until the samples are known.
+    """
     file, covariate = str(source.path), f"covariates.{covariate_name(source.path)}"
     if is_tiff(source):
         pictures = [*cast(list[str], taken.get("area.backdrops", [])), file]
@@ -100,4 +110,17 @@ def _as_layer(source: Source, taken: dict[str, object], cache: Cache) -> dict[st
     zones = len(layer.shapes) > 1 and bool(layer.columns)
     if zones and "area.zones" not in taken:
         return {"area.zones": {"file": file}}
-    return {} if "area.boundary" in taken else {"area.boundary": file}
+    return {}
+
+
+def _of_outlines(run: Run, outlines: list[Path]) -> tuple[dict[str, object], list[Path]]:
+    """Their uses, and those with none. The boundary holds most samples; a lake beside them is a feature."""
+    held: dict[Path, float] = {}
+    for path in outlines:
+        with suppress(InputError):
+            own = with_an_analyte(run).edit({"area.boundary": str(path)})
+            held[path] = float(shapely.intersects_xy(survey.boundary(own).shape, *survey.samples(own).xy.T).mean())
+    features = [path for path, share in held.items() if share < _FEW_INSIDE]
+    others = sorted((path for path in outlines if path not in features), key=lambda path: -held.get(path, 0))
+    uses: dict[str, object] = {f"covariates.{covariate_name(path)}": {"distance_to": str(path)} for path in features}
+    return uses | ({"area.boundary": str(others[0])} if others else {}), others[1:]

@@ -113,9 +113,19 @@ def guessed_study(file: Path, folder: Path, changes: Mapping[str, object], cache
     run = Run(study_from(bare, folder).edit(changes), cache)
     with suppress(InputError):
         run = run.edit(_besides(_guesses_from_columns(run), changes))
+        if (other := with_an_analyte(run)) is not run:  # so that all analytes have the same surveys from the start
+            run = run.edit(_besides(_grouping(other, changes), changes))
         run = run.edit(guesses_from_values(run, changes))
         run = run.edit(_besides(limits.applying(run), changes))
     return run.study
+
+
+def with_an_analyte(run: Run) -> Run:
+    """The run itself; or, in a long table of which none has been chosen, that of the analyte with most rows."""
+    waiting = [analyte for analyte in survey.analytes(run) if "data.where" in analyte.changes]
+    if not waiting or any(analyte.chosen for analyte in waiting):
+        return run
+    return run.edit(max(waiting, key=lambda analyte: analyte.rows).changes)
 
 
 def _besides(guesses: Mapping[str, object], given: Collection[str]) -> dict[str, object]:

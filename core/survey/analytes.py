@@ -36,6 +36,8 @@ class Analyte:
     """The edits that select it, whichever analyte the study has now."""
     chosen: bool
     limits: tuple[Limit, ...] = ()
+    rows: int = 0
+    """Its own, in a long table."""
 
 
 def list_analytes(table: Table, columns: Columns, data: Data) -> tuple[Analyte, ...]:
@@ -106,7 +108,8 @@ def _as_rows(table: Table, columns: Columns, data: Data, column: str) -> Iterato
             where = {column: [name]} | ({fraction: [part]} if part else {})
             chosen = all([*map(fold, kept.get(key, ()))] == [fold(values[0])] for key, values in where.items())
             only = len(groups) == 1 and part is None
-            yield Analyte(f"{name}, {part}" if part else name, {"data.where": others | where}, chosen or only, limits)
+            title = f"{name}, {part}" if part else name
+            yield Analyte(title, {"data.where": others | where}, chosen or only, limits, len(these))
 
 
 def _guidelines(table: Table) -> list[Caption]:

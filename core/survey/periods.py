@@ -14,6 +14,7 @@ from core.io.table import Table
 from core.settings.data import Period
 
 ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
+_MONTHS = ("Jan", "Feb", "March", "April", "May", "June", "July", "Aug", "Sept", "Oct", "Nov", "Dec")
 _SEASONS = ("winter", "spring", "summer", "autumn|fall")
 _STAGES = ("baseline|before|pre|initial|first", "during|second", "after|post|follow|final|third")
 
@@ -97,6 +98,12 @@ def _label(date: Date | None, period: str, where: str) -> str | None:
     return {"quarter": f"{year}-Q{(month + 2) // 3}", "month": f"{year}-{month:02}"}.get(
         period, f"{year}-{month:02}-{day:02}"
     )
+
+
+def spoken(label: str) -> str:
+    """A survey's label for a sentence, in which 2009-11 would pass for a span of years."""
+    month = re.fullmatch(r"(\d{4})-(0[1-9]|1[0-2])", label)
+    return f"{_MONTHS[int(month[2]) - 1]} {month[1]}" if month else label
 
 
 def has_days(table: Table, name: str) -> bool:

@@ -12,8 +12,10 @@ from core.errors import InputError, Offer, counted, listing, suggestion
 from core.io.names import find, fold
 from core.io.table import Table
 from core.settings.data import Exclusion
+from core.survey.periods import spoken
 from core.survey.sites import place_numbers, random_subset
 
+LEAST_DETECTED = 3
 LEAST_SAMPLES = 8
 
 
@@ -82,6 +84,16 @@ class Samples:
     @property
     def lines(self) -> Ints:
         return self.table.lines
+
+    def identify(self, row: int) -> str:
+        """Such as "5.81 mg/kg at M512 in 1996, line 302"."""
+        sign, site, survey = (
+            "<" if self.non_detect[row] else ">" * bool(self.above[row]),
+            self.site[row],
+            self.survey[row],
+        )
+        words = [f"{sign}{self.value[row]:g}", self.unit, site and f"at {site}", survey and f"in {spoken(survey)}"]
+        return f"{' '.join(filter(None, words))}, line {self.lines[row]}"
 
     def take(self, rows: Ints | Flags) -> "Samples":
         kept = np.arange(len(self))[rows]
@@ -168,8 +180,10 @@ def require_enough(samples: Samples, label: str | None, also_aside: tuple[SetAsi
             f"Add samples, or group the surveys by a longer period.{aside}"
         )
     detected = samples.value[~samples.non_detect]
-    if len(detected) < 3:
-        raise InputError(f"{of} has {counted(len(detected), 'detected value')}; 3 are needed. Choose another survey.")
+    if len(detected) < LEAST_DETECTED:
+        raise InputError(
+            f"{of} has {counted(len(detected), 'detected value')}; {LEAST_DETECTED} are needed. Choose another survey."
+        )
     if np.ptp(samples.value) <= 1e-12 * np.abs(samples.value).max():
         raise InputError(f"Every value of {of} is {samples.value[0]:g}: nothing to map. Check data.value.")
     if place_numbers(samples.xy).max() < 3:

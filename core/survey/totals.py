@@ -36,7 +36,7 @@ def basis_of(settings: Total, kind: Kind, unit: str, is_area: bool) -> Basis | N
     if set(given) == {"plot_area"}:
         if "/" in unit or "%" in unit or kind.name in ("presence", "classes"):
             raise refuse("takes a plot's area only for what is counted or weighed in each plot. Remove it.")
-        return _counted(unit, 1 / given["plot_area"], f"from plots of {given['plot_area']:,.10g} m²")
+        return _counted(unit, 1 / given["plot_area"], f"from plots of {_area(given['plot_area'])}")
     if set(given) <= {"depth", "bulk_density"}:
         names, needs, factor = ("depth", "bulk_density"), "a part by mass, such as mg/kg or %", conversion(unit, "g/g")
         factor, how = factor and 1000 * factor, "in {:g} m of soil with a bulk density of {:g} g/cm³"
@@ -61,6 +61,11 @@ def incomplete(settings: Total) -> tuple[str, ...]:
         for given, missing in pairs
         if getattr(settings, given) is not None and getattr(settings, missing) is None
     )
+
+
+def _area(size: float) -> str:
+    unit, each = ("km²", 1e6) if size >= 1e6 else ("ha", 1e4) if size >= 1e4 else ("m²", 1.0)
+    return f"{size / each:,.10g} {unit}"
 
 
 def _density(unit: str) -> Basis | None:

@@ -124,6 +124,11 @@ class Transform:
             / weights.sum()
         )
 
+    def label(self, name: str) -> str:
+        """For an axis: in words where `describe` would need Box and Cox."""
+        is_named = self.name == "box-cox" and self.power in _TITLES
+        return f"{name}, {self.title} scale" if is_named else self.describe(name)
+
     def describe(self, name: str) -> str:
         shifted = f"{name} {'+' if self.shift > 0 else '−'} {abs(self.shift):g}" if self.shift else name
         if self.name == "none":

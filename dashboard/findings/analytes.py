@@ -12,6 +12,7 @@ from core.study.analytes.limits import TYPED, Limit
 from core.study.analytes.overview import Overview, Row
 from core.study.analytes.readings import Latest, Readings
 from core.study.stages.site_trends import Trends
+from core.survey.periods import spoken
 from dashboard.findings import markup
 from dashboard.findings.numbers import Measure, number, p_equals, percent, with_unit
 
@@ -41,7 +42,10 @@ def sentence(found: Overview) -> str:
     beyond, over = [name for name, read in judged if read.beyond], _over(found.rows)
     among = counted(len(judged), "analyte") + (" with a limit" if len(judged) < len(found.rows) else "")
     if beyond:
-        return f"Samples are {over} the limit for {len(beyond)} of {among}: {listing(beyond, 5)}."
+        which = f"{len(beyond)} of {among}"
+        if len(beyond) == len(judged):
+            which = {1: f"the one {among[2:]}", 2: f"both {among[2:]}"}.get(len(judged), f"all {among}")
+        return f"Samples are {over} the limit for {which}: {listing(beyond, 5)}."
     open_ = sum(read.undecided for _, read in judged)
     doubt = f"; {counted(open_, 'sample')} cannot be judged against it" if open_ else ""
     return f"No sample is {'known to be ' * bool(open_)}{over} its limit, of {among}{doubt}."
@@ -92,7 +96,7 @@ def _area(row: Row) -> Markup | str:
     mapped = row.mapped
     if mapped is None or mapped.extent is None or mapped.targets is None:
         return "…" if row.is_waiting and row.limit else "–"
-    extent, when = mapped.extent, f" in {mapped.survey}" if mapped.survey else ""
+    extent, when = mapped.extent, f" in {spoken(mapped.survey)}" if mapped.survey else ""
     amount = Measure.of(extent.total, mapped.targets.is_area)(extent.amount, extent.interval)
     return Markup("{}{}").format(amount, _small(percent(extent.share) + when))
 

@@ -14,6 +14,7 @@ from core.study.stages.change import Changed
 from core.study.stages.design import Design
 from core.study.stages.design_appraisal import Worth
 from core.study.stages.fitted import Fitted
+from core.survey.periods import spoken
 from dashboard.findings.numbers import Measure, mass_unit, number, percent, rough, scaled, share, with_unit
 from dashboard.findings.subject import Subject, capital
 
@@ -54,10 +55,10 @@ def samples_sentence(found: SampleShare, cause: str | None, estimate: float, sta
     if not found.samples:
         return "No sample is known to be on either side of this limit, so the samples give no check."
     more = f" Another {found.undecided:,} could be on either side." * bool(found.undecided)
-    what = {"present": "found some", "absent": "found none"}.get(
-        state
-    ) or f"{'is' if found.beyond == 1 else 'are'} {state}"
-    count = f"{found.beyond:,} of the {counted(found.samples, 'sample')}"
+    none = not found.beyond and state != "absent"
+    seen = {"present": "found any" if none else "found some", "absent": "found none"}
+    what = seen.get(state) or f"{'is' if found.beyond <= 1 else 'are'} {state}"
+    count = f"{'none' if none else f'{found.beyond:,}'} of the {counted(found.samples, 'sample')}"
     plain = f"As a check, {count} {what}: {share(found.share, found.interval)}.{more}"
     if cause is None:
         return plain
@@ -105,7 +106,7 @@ def mean_change_sentence(subject: Subject, found: MeanChange, surveys: tuple[str
     """Of the area's arithmetic mean; for presences that is a share."""
     factor, unit = (100, "%") if subject.is_presence else (1, subject.unit)
     step = "percentage points" if unit == "%" else unit
-    difference, (first, second) = scaled(found.difference, factor), surveys
+    difference, (first, second) = scaled(found.difference, factor), map(spoken, surveys)
     before, after = (
         percent(own.value) if subject.is_presence else with_unit(own.value, unit) for own in (found.before, found.after)
     )
@@ -173,8 +174,8 @@ def design_sentence(made: Design, worth: Worth | None, goal: str) -> str:
     if worth is None:
         return f"{words}."
     if worth.equivalent_random_sites is None:
-        return f"{words}. They are more precise than any number of random sites tried."
-    return f"{words}. They are as precise as {worth.equivalent_random_sites:,} random sites."
+        return f"{words}. The plan is more precise than any number of random sites tried."
+    return f"{words}. The plan is as precise as {worth.equivalent_random_sites:,} random sites."
 
 
 def trust_sentence(verdict: Verdict) -> str:

@@ -2,19 +2,18 @@
 
 import math
 
-from core.study.stages.design import Design
+from core.study.stages.design import Design, Setting
 from core.study.stages.design_appraisal import Worth, as_percent, moved_mean
-from core.study.stages.fitted import Fitted
 from dashboard.findings.numbers import number, with_unit
 from dashboard.findings.subject import Subject
 
 
-def _size(fitted: Fitted, difference: float) -> str:
+def _size(found: Setting, difference: float) -> str:
     """A difference on the model's scale, as a percentage or else in the data's unit."""
-    subject = Subject.of(fitted)
+    fitted, subject = found.fitted, Subject.of(found.fitted)
     if (ratio := as_percent(fitted.transform, difference)) is not None:
         return with_unit(ratio, "%", 2)
-    before, after = moved_mean(fitted, difference)
+    before, after = moved_mean(found, difference)
     if subject.is_presence:
         return f"about {number(100 * (after - before), 2)} percentage points"
     if fitted.transform.name == "none" and subject.kind.is_continuous:
@@ -32,5 +31,5 @@ def detection_sentence(made: Design, worth: Worth, goal: str) -> str:
         basis = " This takes the next survey to come after the usual interval."
     elif not fitted.covariance.is_pair:
         basis = " This takes the two surveys as independent, which is cautious."
-    size = _size(fitted, worth.detectable_change)
+    size = _size(made.setting, worth.detectable_change)
     return f"An average change of {size} {since} would be detected four times out of five.{basis}"

@@ -8,6 +8,7 @@ from core.explore.signs import Signs
 from core.model.variogram import compass
 from core.study.stages.explore import Variable
 from core.study.stages.pattern import Explained
+from core.survey.periods import spoken
 from core.survey.sites import wind
 from dashboard.findings.numbers import fixed, metres, p_equals, percent
 from dashboard.findings.pattern import transform_sentence
@@ -26,7 +27,7 @@ def _roughly(distance: float) -> str:
 
 def lead(shown: Variable, found: Pattern) -> str:
     what, own = _quantity(shown), found.likeness
-    opening = f"In {shown.survey}, {what}" if shown.survey else capital(what)
+    opening = f"In {spoken(shown.survey)}, {what}" if shown.survey else capital(what)
     if own is None:
         if found.places < LEAST_PLACES:
             return f"{opening} shows no clear pattern, but {found.places} places are too few to rule one out."

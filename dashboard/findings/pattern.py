@@ -10,7 +10,8 @@ from core.model.dependence import Dependence
 from core.model.families import FAMILIES, family_title
 from core.model.ladder import TITLES, Ladder
 from core.model.regions import Regions
-from core.model.variogram import compass
+from core.model.variogram import Variograms, compass
+from core.predict.misfit import leaves_the_points
 from core.predict.validation import Gain
 from core.study.stages.fitted import Fitted
 from core.survey.kinds import Kind
@@ -154,6 +155,13 @@ def history_sentence(fitted: Fitted) -> str:
     parts.append(f"{'and ' * bool(parts)}{percent(covariance.nugget.item() / sill)} is noise")
     opening = f"All {len(fitted.surveys)} surveys inform this map. Of the variation within a survey,"
     return f"{opening} {', '.join(parts)}.{level}"
+
+
+def curve_sentence(fitted: Fitted, curves: Variograms) -> str:
+    """Where a fit by likelihood would look like a mistake beside the variogram; or nothing."""
+    if fitted.held or fitted.follows_variogram or not leaves_the_points(fitted.covariance, curves):
+        return ""
+    return "The fit follows the near pairs, which decide the map, and so may leave the points farther out."
 
 
 def gain_sentence(found: Gain, survey: str | None) -> str:

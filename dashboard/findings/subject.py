@@ -5,11 +5,34 @@ from dataclasses import dataclass
 
 from core.study.stages.fitted import Fitted
 from core.survey.kinds import Kind
+from core.survey.periods import spoken
 from dashboard.findings.numbers import with_unit
 
 _SAYS_NOTHING = r"values?|results?|measurements?|measured|readings?|obs|observed|observations?|data|amount|conc|z|y|v"
 _SAYS_THE_KIND = r"counts?|counted|number|num|no|n|of|total|presence|present|absence|absent|pres|pa|occurrence|detected"
 _MEASURES = r"\b(richness|cover|density|abundance|depth|height|thickness|index|score|class|rate|catch|concentration)\b"
+_SYMBOLS = {
+    symbol.lower(): symbol
+    for symbol in (
+        "TP",
+        "TN",
+        "TOC",
+        "DOC",
+        "SOC",
+        "TDS",
+        "TSS",
+        "TPH",
+        "PAH",
+        "PCB",
+        "BTEX",
+        "MTBE",
+        "ANC",
+        "BOD",
+        "EC",
+        "pH",
+        "PM10",
+    )
+}
 _PLURALS = r"(\w{2,}(?<![sui])s|moose|deer|elk|caribou|bison|sheep|cattle|geese|mice|\w*fish|cod|trout|salmon|\w+ae)"
 
 
@@ -27,7 +50,7 @@ class Subject:
     @classmethod
     def named(cls, column: str, unit: str, kind: Kind) -> "Subject":
         """Moose, from "moose_count" or "Presence of moose"."""
-        name = column.strip()
+        name = spelt(column)
         if kind.name in ("count", "presence"):
             words = re.split(r"[\s_/]+", name)
             name = " ".join(word for word in words if not re.fullmatch(rf"(?i)({_SAYS_THE_KIND})\.?", word))
@@ -41,7 +64,7 @@ class Subject:
     @property
     def is_thing(self) -> bool:
         """Something that can be present, as moose can, and richness or cover cannot."""
-        return bool(self.name) and not re.search(_MEASURES, self.name.replace("_", " "), re.IGNORECASE)
+        return bool(self.name) and not re.search(_MEASURES, self.name, re.IGNORECASE)
 
     @property
     def quantity(self) -> str:
@@ -86,7 +109,7 @@ class Subject:
         """Such as "Moose are present", or "In 2014, phosphorus is over 500 mg/kg"."""
         who = (self.name or "what was surveyed") if self.asks_presence(threshold, side) else self.quantity
         verb = "are" if who == self.name and _is_plural(who) else "is"
-        return f"{f'In {survey}, {who}' if survey else capital(who)} {verb} {self.state(threshold, side)}"
+        return f"{f'In {spoken(survey)}, {who}' if survey else capital(who)} {verb} {self.state(threshold, side)}"
 
     def limit_label(self, threshold: float, side: str) -> str:
         """For a slider."""
@@ -98,6 +121,11 @@ class Subject:
         return label
 
 
+def spelt(column: str) -> str:
+    """A column's name as one would write it: "soil TP" from "soil_tp"."""
+    return " ".join(_SYMBOLS.get(word, word) for word in re.split(r"[\s_]+", column.strip(" _")))
+
+
 def _is_plural(name: str) -> bool:
     """By its head word, as in "Dissolved solids" or "Trees of any age"."""
     words = re.split(r" (?:of|in) |[,(]", name)[0].split()
@@ -105,7 +133,7 @@ def _is_plural(name: str) -> bool:
 
 
 def capital(words: str) -> str:
-    """To open a sentence. Symbols and abbreviations, such as pH, pm10 and tph, stay as they are."""
+    """To open a sentence. Symbols and abbreviations, such as pH and no3, stay as they are."""
     first = words.split(" ")[0]
     is_word = first.isalpha() and first.islower() and (len(first) > 3 or first in ("the", "cod", "elk", "oak", "tin"))
     return words[0].upper() + words[1:] if is_word else words

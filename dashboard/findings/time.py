@@ -9,13 +9,13 @@ from markupsafe import Markup
 
 from core.design.thinning import ROUNDS
 from core.errors import counted, listing
-from core.explore.site_trends import LEAST_TIMES
 from core.explore.time_variogram import TimeVariogram
 from core.predict.averages import Estimate
 from core.predict.course import Series
 from core.study.stages.course import Course, Zone
 from core.study.stages.design_network import Network
 from core.study.stages.site_trends import Site, Trends
+from core.survey.periods import spoken
 from core.survey.sites import wind
 from dashboard.findings import markup
 from dashboard.findings.numbers import Measure, mass_unit, metres, number, p_equals, percent, rough, scaled, with_unit
@@ -72,7 +72,7 @@ def _what(course: Course, level: float) -> str:
 
 def course_sentence(course: Course, level: int) -> str:
     """Of the amount beyond the level with that number."""
-    found, size, labels = course.whole.beyond[level], course.whole.size, course.surveys
+    found, size, labels = course.whole.beyond[level], course.whole.size, [*map(spoken, course.surveys)]
     measure, what = Measure.of(size, course.targets.is_area), capital(_what(course, float(course.levels[level])))
     if found.high.max() < 0.0005 * size:
         return f"{what} was practically nil in every survey from {labels[0]} to {labels[-1]}."
@@ -99,7 +99,7 @@ def course_sentence(course: Course, level: int) -> str:
 
 def sites_sentence(trends: Trends, noun: str) -> str:
     if not trends.sites:
-        return f"No {noun} has been sampled the {LEAST_TIMES} times that a trend of its own needs."
+        return ""
     rising = [site.site for site in trends.sites if site.trend == "rising"]
     among, falling = counted(len(trends.sites), noun), trends.count("falling")
     if not rising and not falling:
@@ -117,7 +117,7 @@ def _went(what: str, found: Series, labels: Sequence[str], unit: str) -> str:
 
 
 def mean_sentences(course: Course) -> str:
-    shown, whole, labels = quantities(course), course.whole, course.surveys
+    shown, whole, labels = quantities(course), course.whole, [*map(spoken, course.surveys)]
     text = _went(Subject.of(course.fitted).mean, whole.mean.times(shown["mean"].factor), labels, shown["mean"].unit)
     if whole.total and course.basis:
         total = whole.total.times(shown["total"].factor)
@@ -126,7 +126,7 @@ def mean_sentences(course: Course) -> str:
 
 
 def centre_sentence(course: Course) -> str:
-    found, between = course.centre, f"between {course.surveys[0]} and {course.surveys[-1]}"
+    found, between = course.centre, f"between {spoken(course.surveys[0])} and {spoken(course.surveys[-1])}"
     if found is None:
         return "These values have no centre of mass: some are negative, or a survey may hold nothing at all."
     if not found.is_clear:

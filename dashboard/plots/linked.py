@@ -99,7 +99,7 @@ class LinkedSamples:
         for chart in (self.histogram, self.qq, self.cloud):
             chart.toolbar.active_drag = chart.select_one(models.BoxSelectTool)
 
-        titles = {"line": "Line", "site": "Site", "written": "Value", "score": "Oddness (sd)", "flag": ""}
+        titles = {"line": "Line", "site": "Site", "written": "Value", "score": "Off (sd)", "flag": ""}
         columns = [models.TableColumn(field=field, title=title) for field, title in titles.items()]
         columns[3].formatter = models.NumberFormatter(format="0.0")
         self.table = models.DataTable(
@@ -142,8 +142,10 @@ class LinkedSamples:
         self._rows = rows = rows[np.argsort(-np.abs(outliers.scores[rows]), kind="stable")]
         thinned = f" ({len(rows):,} of {len(samples):,} drawn)" if len(rows) < len(samples) else ""
         self.map.frame(f"{len(samples):,} samples{f' of {shown.survey}' if shown.survey else ''}{thinned}", backdrop)
+        self.table.columns[1].visible = bool(any(samples.site))
         residual = shown.raw is shown.values
-        palette, logged = style.DIVERGING if residual else style.AMOUNT, shown.title.startswith("log")
+        palette = style.DIVERGING if residual else style.AMOUNT
+        logged = shown.transform.power <= 0.25 if shown.transform else shown.title.startswith("log")
         self.map.colour(colours_for(style.labelled(shown.name, shown.unit), palette, shown.raw, log=logged))
         more = {"score": outliers.scores[rows], "z": shown.values[rows], "normal": shape.normal_scores[rows]}
         more |= {"flag": np.where(np.isin(rows, outliers.rows), "outlier?", "").tolist()}
@@ -161,7 +163,7 @@ class LinkedSamples:
         counts = np.bincount(bins, minlength=len(shape.edges) - 1)
         self.bars.data = {"left": shape.edges[:-1], "right": shape.edges[1:], "count": counts, "chosen": 0 * counts}
         self.histogram.title.text = f"Histogram (skewness {fixed(shape.skewness)})"
-        self.histogram.xaxis.axis_label = self.qq.yaxis.axis_label = style.plain(shown.title)
+        self.histogram.xaxis.axis_label = self.qq.yaxis.axis_label = style.plain(shown.label)
         unit, divisor = style.distance_unit(cloud.distance.max(initial=0))
         self.cloud.xaxis.axis_label = f"Distance ({unit})"
         kept = f"{len(cloud.distance):,} of " if cloud.total > len(cloud.distance) else ""

@@ -102,6 +102,8 @@ def finish(plot: Any) -> Any:
     plot.js_on_change("inner_width", callback)
     for axis in plot.xaxis:
         axis.major_label_policy = models.NoOverlap(min_distance=8)
+    for formatter in plot.select(models.BasicTickFormatter):
+        formatter.update(power_limit_low=-7, power_limit_high=9)
     plot.background_fill_alpha = plot.border_fill_alpha = 0
     plot.outline_line_color, plot.outline_line_alpha = GREY, 0.3
     plot.grid.grid_line_color, plot.grid.grid_line_alpha = GREY, 0.15

@@ -41,7 +41,6 @@ def time_axis(chart: Any, times: Floats, labels: tuple[str, ...], per: str) -> f
 class _Chart:
     def __init__(self, name: str) -> None:
         self.figure = plot = style.chart(" ", height=240, tools="save", name=f"{name} chart")
-        plot.yaxis.formatter.power_limit_high = 9
         self.all = models.ColumnDataSource({column: [] for column in _COLUMNS})
         self.shown = models.ColumnDataSource({key: [0] for key in ("x", "survey", *_COLUMNS)}, name=f"{name} series")
         plot.varea("x", "low", "high", source=self.shown, color=style.BLUE, alpha=0.2)

@@ -77,7 +77,7 @@ def _models(given: Material) -> Iterator[Block]:
     if (fitted := found.fitted) and found.verdict:
         why = scales.reasons(run, fitted.transform)
         chosen = f"Kind of value: {pattern.kind_title(fitted.transform.kind).lower()}. {why.kind_reason}"
-        chosen += f" Fitted to {fitted.scale_name}. {why.scale_reason}"
+        chosen += f" Fitted to {fitted.transform.describe(fitted.name)}. {why.scale_reason}"
         chosen = chosen.replace("You chose it.", "The study sets that.")
         yield from (Text("The model", "heading"), Text(f"{chosen} {pattern.history_sentence(fitted)}".strip()))
         yield from given.figure("model")

@@ -18,6 +18,7 @@ from core.study.stages.run import Run
 from core.study.stages.simulating import simulated
 from core.study.stages.standing import Standing
 from core.study.study import Study
+from core.survey.periods import spoken
 from core.survey.samples import Samples
 from dashboard.findings.numbers import with_unit
 from dashboard.findings.subject import Subject, capital
@@ -51,7 +52,7 @@ class Briefing:
     @property
     def title(self) -> str:
         """A title that only repeats the name of the samples' file gives way to one that says what was measured."""
-        study, labels = self.study, self.samples.surveys
+        study, labels = self.study, [*map(spoken, self.samples.surveys)]
         if study.title and study.title != PurePath(study.data.file.replace("\\", "/")).stem:
             return study.title
         when = f", {labels[0]}{f' to {labels[-1]}' * (len(labels) > 1)}" if labels else ""
@@ -63,6 +64,14 @@ class Briefing:
     def shown_samples(self) -> Samples:
         """Those of the survey that is mapped; with no model, the latest at each place."""
         return self.fitted.samples if self.fitted else latest_at_each_place(self.samples)
+
+    @property
+    def bare_samples(self) -> tuple[Samples, str]:
+        """To show in place of a map, and which they are. One round of a network may have left out what matters."""
+        if self.fitted and not (self.area and self.area.unvisited):
+            return self.fitted.samples, self.when
+        latest = latest_at_each_place(self.samples)
+        return latest, ", the latest at each place" * (len(latest) < len(self.samples))
 
     @property
     def example_limit(self) -> str:
@@ -91,7 +100,7 @@ class Briefing:
     @property
     def when(self) -> str:
         """Such as " in 2014", of the survey that is mapped."""
-        return f" in {self.fitted.survey}" if self.fitted and self.fitted.survey else ""
+        return f" in {spoken(self.fitted.survey)}" if self.fitted and self.fitted.survey else ""
 
     @property
     def limit(self) -> Limit | None:

@@ -12,6 +12,7 @@ from core.study.stages.pooled_variogram import pooled_variogram
 from core.study.stages.run import Run
 from core.survey.targets import Targets
 from dashboard.findings.numbers import percent
+from dashboard.findings.pattern import curve_sentence
 from dashboard.plots import style
 from dashboard.plots.change import change_layer
 from dashboard.plots.colours import Colours, colours_for
@@ -39,28 +40,28 @@ def _map(
 
 
 def _of_samples(run: Run, found: Briefing) -> Named:
-    samples, subject = found.shown_samples, found.subject
+    (samples, when), subject = found.bare_samples, found.subject
     points, title = Targets(samples.xy, np.ones(len(samples)), None), style.labelled(subject.title, subject.unit)
     skewed = samples.value.max() > 10 * np.median(samples.value)
     drawing = _map(found, title, points, (samples.value, colours_for(title, style.AMOUNT, samples.value, log=skewed)))
     if subject.is_presence:
         drawing = Drawing(partial(draw_map, title, [Layer(dots=sample_dots(samples, None))], None, found.backdrop))
-    when = found.when if found.fitted else ", the latest at each place" * (len(samples) < len(found.samples))
     hidden = " A non-detect is shown at its detection limit." * bool(samples.non_detect.any())
     yield "samples", Figure(f"{subject.title} in the samples{when}.{hidden}", drawing)
     if run.study.explore:
-        draw = partial(paper_charts.variograms, explore.curves(run), explore.variable(run).title, None)
+        draw = partial(paper_charts.variograms, explore.curves(run), explore.variable(run).label, None)
         yield "variograms", Figure("The variogram in each direction.", Drawing(draw, 3.6))
 
 
 def _of_model(run: Run, found: Briefing) -> Named:
     if (fitted := found.fitted) is None:
         return
-    draw = partial(paper_charts.variograms, pooled_variogram(run, fitted), "the residuals", fitted.covariance)
+    curves = pooled_variogram(run, fitted)
+    draw = partial(paper_charts.variograms, curves, "the residuals", fitted.covariance)
     caption = (
         "The variogram of the residuals within a survey (dots), their variance (dashes) and the fitted model (line)."
     )
-    yield "model", Figure(caption, Drawing(draw, 2.6))
+    yield "model", Figure(f"{caption} {curve_sentence(fitted, curves)}".strip(), Drawing(draw, 2.6))
     hollow = " A hollow dot is a draw within the interval that the sample stands for." * bool(fitted.intervals.any())
     caption = f"Validation: each sample against its prediction from the others, and how often intervals hold.{hollow}"
     yield "validation", Figure(caption, Drawing(partial(paper_charts.validation, fitted, checks.validation(run)), 2.6))

@@ -9,6 +9,7 @@ from core.predict.sample_share import sides
 from core.study.stages import standing
 from core.study.stages.area import POLYGON
 from core.study.stages.roving import Plan
+from core.survey.periods import spoken
 from dashboard.findings import analytes, answers, time
 from dashboard.findings.numbers import Measure, number, percent, rough, with_unit
 from dashboard.findings.subject import Subject, capital
@@ -90,7 +91,7 @@ def _area(found: Briefing) -> tuple[str, str] | None:
         sentence = answers.area_sentence(
             first.extent, view.map.targets.is_area, view.threshold, subject, view.side, view.fitted.survey
         )
-        return sentence, found.example_limit
+        return sentence, found.example_limit or view.unvisited
     state, sampled = subject.state(view.threshold, view.side), first.sampled
     where = "on how much of the area" if view.map.targets.is_area else "at how many points"
     clause = subject.clause(view.threshold, view.side, "-").removeprefix("In -, ")
@@ -103,7 +104,7 @@ def _area(found: Briefing) -> tuple[str, str] | None:
 
 
 def _of_survey(found: Briefing) -> str:
-    return f" of {found.fitted.survey}" if found.fitted and found.fitted.survey else ""
+    return f" of {spoken(found.fitted.survey)}" if found.fitted and found.fitted.survey else ""
 
 
 def _where(found: Briefing) -> tuple[str, str] | None:
@@ -132,7 +133,7 @@ def _where(found: Briefing) -> tuple[str, str] | None:
     else:
         side = standing.side_of(mapped.targets.xy, mapped.weights, mapped.weights * first.probability)
         side = side or standing.side_of_highest(mapped.targets.xy, mapped.weights, first.probability)
-        where = f"mostly in the {side} of the area" if side else "not all on one side of the area, as the map shows"
+        where = f"mainly in the {side} of the area" if side else "not all on one side of the area, as the map shows"
         opening = f"The places most likely to be {state} are {where}."
     likely, sure = first.classes["likely"], f"{percent(view.confidence)} sure to be {state}"
     places = f"{measure(likely)} can be marked out as {sure}" if likely else f"no single place is {sure}"
@@ -168,7 +169,8 @@ def _found(found: Briefing) -> tuple[str, str]:
         return f"In {among}, {subject.quantity} {plain}.", ""
     whole = Measure.of(found.exceeded[0].extent.total, found.area.map.targets.is_area)(found.exceeded[0].extent.total)
     opening = f"{capital(subject.mean)} over the {whole} is about {rough(mean, subject.unit)}"
-    return " ".join(filter(None, (f"{opening}{found.when}.", found.area.total, f"{capital(among)} {plain}."))), ""
+    words = " ".join(filter(None, (f"{opening}{found.when}.", found.area.total, f"{capital(among)} {plain}.")))
+    return words, "The mean also draws on earlier samples, from sites that were left out." * bool(found.area.unvisited)
 
 
 def _dropped(warning: str | None) -> str:
@@ -180,7 +182,9 @@ def _change(found: Briefing) -> tuple[str, str] | None:
         return None
     subject = Subject.of(changed.fitted)
     if not found.supports("change"):
-        return "The data cannot say how {} changed from {} to {}.".format(subject.quantity, *changed.surveys), ""
+        return "The data cannot say how {} changed from {} to {}.".format(
+            subject.quantity, *map(spoken, changed.surveys)
+        ), ""
     return answers.mean_change_sentence(subject, changed.whole, changed.surveys), _dropped(changed.dropped)
 
 
@@ -188,9 +192,9 @@ def _time(found: Briefing) -> tuple[str, str] | None:
     """Each site's own trend needs no model, and so stands even where the course does not."""
     if (view := found.time) is None:
         return None
-    course, sites = view.course, time.sites_sentence(view.trends, view.noun) if view.trends.sites else ""
+    course, sites = view.course, time.sites_sentence(view.trends, view.noun)
     if not found.supports("time"):
-        span = f"from {course.surveys[0]} to {course.surveys[-1]}"
+        span = f"from {spoken(course.surveys[0])} to {spoken(course.surveys[-1])}"
         return f"The data cannot say how the area as a whole went {span}. {sites}".strip(), ""
     level = course.number_of(view.threshold)
     went = time.mean_sentences(course) if view.limit_is_example else time.course_sentence(course, level)
@@ -227,6 +231,8 @@ def next_steps(found: Briefing) -> list[str]:
         steps.append(f"Keep sampling {which} ({listing(rising, 4)}), and look for the cause.")
     if found.roving and found.includes("design"):
         steps.append(roving_words(found.roving))
+    if found.area and found.area.unvisited and found.includes("area"):
+        steps.append(f"Sample again the sites that were {found.state} when they were last sampled.")
     if found.design and found.includes("design"):
         steps.append("Carry out the next survey. " + design_words(found).replace("These ", "Its ", 1))
     elif found.map and not found.supports("map"):

@@ -13,6 +13,7 @@ from core.study.results.design import site_table
 from core.study.results.outputs import Outputs
 from core.study.stages import site_trends, survey
 from core.study.stages.run import Run
+from core.survey.periods import spoken
 from dashboard.findings import answers, tables, time
 from dashboard.findings.design import detection_sentence
 from dashboard.findings.numbers import Measure, number, p_value
@@ -45,7 +46,7 @@ def _found(given: Material) -> Iterator[Block]:
     yield from given.lead("found", *["where"] * (not found.has_limit))
     if len(labels := samples.surveys) > 1:
         informed = " The map draws on all of them." * bool(found.fitted and found.fitted.uses_history and found.map)
-        span = f"{len(labels)} surveys, from {labels[0]} to {labels[-1]}"
+        span = f"{len(labels)} surveys, from {spoken(labels[0])} to {spoken(labels[-1])}"
         yield Text(f"The study has {counted(len(samples), 'sample')} in {span}.{informed}")
     if found.supports("map") and "prediction" in given.figures:
         yield from given.figure("prediction")

@@ -59,7 +59,7 @@ def statement(found: Briefing) -> list[tuple[str, str]]:
         remedies = [CAUSES[cause][1] for cause in causes[:_MOST_REASONS]] + remedies
     if remedies := list(dict.fromkeys(remedies)):
         is_said = any("samples" in own for own in remedies if own != _MORE)
-        return [*lines, ("What would firm them up:", "; ".join(o for o in remedies if o != _MORE or not is_said) + ".")]
+        return [*lines, ("What would help:", "; ".join(o for o in remedies if o != _MORE or not is_said) + ".")]
     if found.standings:
         return [*lines, ("Why:", "the model predicted samples that were hidden from it as well as it claims to.")]
     return [*lines, ("Not estimated:", "anything between the samples.")]

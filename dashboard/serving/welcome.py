@@ -1,12 +1,16 @@
 """The first screen: a place to drop files, and the examples."""
 
 import base64
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import panel as pn
 
 from core.errors import InputError
+from core.study.guess import with_an_analyte
+from core.study.stages import survey
+from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard.findings import markup
 from dashboard.state.examples import EXAMPLES, example_path
@@ -58,6 +62,15 @@ def first_tab(study: Study) -> str:
     return next((name for name, section in sections.items() if section is not None), "Explore")
 
 
+def _tab_for_new(run: Run) -> str:
+    """A laboratory's table of many analytes opens on them all, unless something else must be settled first."""
+    with suppress(InputError):
+        if (other := with_an_analyte(run)) is not run:
+            survey.samples(other)
+            return "Analytes"
+    return "Data"
+
+
 def open_example(session: Session, name: str) -> None:
     session.choose(name)
     tab = QUESTIONS[name][1]
@@ -77,7 +90,7 @@ class _Zone(Drop):
         super().finish(None if opened else error)
         if opened:
             session.message = str(error or session.message)
-            tab = first_tab(session.study) if session.study.origin else "Data"
+            tab = first_tab(session.study) if session.study.origin else _tab_for_new(session.run)
             # In a message of its own: the browser cannot build a tab while it takes in the new study.
             pn.state.execute(lambda: session.param.update(tab=tab), schedule=True)
 

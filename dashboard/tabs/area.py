@@ -133,7 +133,10 @@ class Overview(Part[Measured]):
         )
         unnamed = ["To name what was measured, fill in “Name” on the Data tab."] * (not subject.name)
         doubts = [markup.caution(result.verdict.level, result.verdict.concerns)] if result.verdict else []
-        self.note.set(markup.hint(" ".join([*before, view.note, *unnamed])), *doubts)
+        untotalled = subject.kind.name == "count" and "plot_area" in result.total_settings and not view.total
+        how_many = ["For how many there are in all, fill in “Plot area” in the sidebar."] * untotalled
+        hints = markup.hint(" ".join([*before, view.note, *how_many, *unnamed]))
+        self.note.set(markup.warnings(filter(None, [view.unvisited])), hints, *doubts)
         self.notes.set(result.notes)
         self.sketch.show(result.polygon)
         self.zones.styles = {"flex": "1 1 min-content" if result.thresholds[0].zones else "1 1 100%"}

@@ -235,7 +235,7 @@ class Methods(Part[Compared]):
             charts.lines(
                 series,
                 "Predictive densities, and the limit",
-                transform.describe(limit.samples.name),
+                transform.label(limit.samples.name),
                 "Density",
                 cut if np.isfinite(cut) else None,
             )

@@ -12,12 +12,13 @@ from core.model.covariance import Covariance
 from core.model.variogram import Variograms
 from core.settings.data import Data
 from core.study.schema import plain
-from core.study.stages import model
+from core.study.stages import checks, model
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.study.study import Study
 from dashboard.findings import markup
 from dashboard.findings.numbers import fixed
+from dashboard.findings.pattern import curve_sentence
 from dashboard.plots.variograms import BY_HAND, DraggedModel, VariogramPlot
 from dashboard.state.session import Session
 from dashboard.ui.controls import typed_number
@@ -34,6 +35,7 @@ class Adjusted:
     fitted: Fitted
     free: Fitted
     """With none of the three parameters held."""
+    remark: str
 
     @property
     def is_held(self) -> bool:
@@ -42,7 +44,8 @@ class Adjusted:
 
 def adjusted(run: Run) -> Adjusted:
     fitted = model.fitted(run)
-    return Adjusted(fitted, model.as_asked(run.edit(_RELEASED)) if plain(run.model.fixed) else fitted)
+    free = model.as_asked(run.edit(_RELEASED)) if plain(run.model.fixed) else fitted
+    return Adjusted(fitted, free, curve_sentence(fitted, checks.residual_variograms(run, fitted)))
 
 
 class ByHand:
@@ -86,7 +89,7 @@ class ByHand:
         for name, box in self._boxes.items():
             box.value = self._texts[name]
         loss = found.free.log_likelihood - fitted.log_likelihood
-        words = "Drag a diamond, or type a value, to set the model by hand."
+        words = f"{found.remark} Drag a diamond, or type a value, to set the model by hand.".strip()
         if found.is_held:
             against = f"{fixed(abs(loss))} {'below' if loss >= 0 else 'above'} the fit's"
             words = f"Set by hand: log-likelihood {fixed(fitted.log_likelihood)}, {against}."

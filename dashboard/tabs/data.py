@@ -12,10 +12,12 @@ from core.errors import counted, listing
 from core.study.stages import model, survey
 from core.study.stages.run import Run
 from core.survey.frame import Frame, parse_crs
+from core.survey.kinds import Kind
 from core.survey.samples import Samples, SetAside
 from core.survey.transect import Transect
 from dashboard.findings import markup
 from dashboard.findings.numbers import span
+from dashboard.findings.subject import Subject
 from dashboard.findings.tables import set_aside_table
 from dashboard.plots import style
 from dashboard.plots.canvas import drawn_rows
@@ -106,9 +108,10 @@ class Overview(Part[Loaded]):
             for count, how in ((unusable, "set aside"), (filtered, "filtered out"))
             if count
         ]
+        name = Subject.named(samples.name, samples.unit, Kind()).name
         aside = " and ".join(unused) or "no row set aside"
         self.answer.set(
-            markup.answer(f"{counted(len(samples), 'sample')} of {samples.name}{surveys}; {aside}."),
+            markup.answer(f"{counted(len(samples), 'sample')}{f' of {name}' * bool(name)}{surveys}; {aside}."),
             markup.hint(result.credit),
         )
         self.notes.set(result.notes)

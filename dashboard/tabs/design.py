@@ -181,7 +181,7 @@ class Overview(Part[Planned]):
                 {"x": worth.curve.sites[2:], "y": worth.curve.error[2:]},
                 {"x": [len(made.xy)], "y": [error]},
             )
-            self.curve.yaxis.axis_label = style.plain(f"Error of {fitted.transform.describe(fitted.name)}")
+            self.curve.yaxis.axis_label = style.plain(f"Error of {fitted.scale_name}")
         self.answer.set(markup.answer(design_sentence(made, worth, result.goal)), markup.text(" ".join(facts)))
         self.notes.set(made.setting.notes)
 

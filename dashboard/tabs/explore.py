@@ -160,7 +160,7 @@ class Variography(Part[Explored]):
     def _draw_directions(self, result: Explored) -> None:
         found, lags = result.curves, result.curves.lags
         stressed = extremes(found) if self.picked is None else {self.picked}
-        self.curves.show(found, result.variable.title, lags.directions > 1, stressed)
+        self.curves.show(found, result.variable.label, lags.directions > 1, stressed)
         self.curves.figure.title.text = f"Semivariograms, lag {metres(lags.lag)}"
         self.model.show_curve(self._overlay)
         self.rose.show(found, stressed)

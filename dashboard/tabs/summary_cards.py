@@ -5,6 +5,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from core.study.analytes.overview import Row
 from dashboard.findings import markup
 from dashboard.findings.design import detection_sentence
 from dashboard.plots import style
@@ -48,44 +49,70 @@ def contents(found: Briefing) -> dict[str, tuple[str, Markup]]:
     return cards | {"next": (NEXT, Markup().join(map(markup.answer, headlines.next_steps(found))))}
 
 
-def _maker(key: str, found: Briefing) -> type:
+def _maker(key: str, found: Briefing) -> type | None:
     if key == "area" and found.supports("area"):
         return ThresholdPlots
-    if key == "time" and found.supports("time") and found.shows_places:
+    if key == "time" and found.supports("time"):
         return TimePlots
-    return DesignMap if key == "next" and found.design and found.includes("design") else MapPlot
+    if key == "next" and found.design and found.includes("design"):
+        return DesignMap
+    # Where the data support no map, one card shows the samples, and the others nothing.
+    mapped = _shows_change(key, found) or _worst(key, found) or (found.map and found.supports("map"))
+    return MapPlot if mapped or key == ("where" if found.map else "found") else None
+
+
+def _shows_change(key: str, found: Briefing) -> bool:
+    return key == "change" and found.supports("change") and found.shows_places
+
+
+def _worst(key: str, found: Briefing) -> Row | None:
+    rows = found.overview.rows if key == "analytes" and found.overview else ()
+    return next((row for row in rows if row.mapped and layers.is_mappable(row.mapped)), None)
+
+
+def _layout(key: str, found: Briefing) -> tuple[object, ...]:
+    """All that a card is built from."""
+    return _maker(key, found), found.shows_places, found.shows_places or found.has_limit
 
 
 class Card:
     def __init__(self, session: Session, viewport: Viewport, key: str, found: Briefing) -> None:
         self.key, self._maker, name = key, _maker(key, found), f"summary {key}"
-        self._session, self._shows_places = session, found.shows_places
+        self._session, self._layout = session, _layout(key, found)
         self._heading, self._caveat, self._words = Text(), Text(name=f"{key}-caveat"), sentence_box(name)
-        self._plots: Any
+        self._plots: Any = None
         controls: list[Any] = []
+        self._figure: Any = None
         if self._maker is ThresholdPlots:
             plots = self._plots = ThresholdPlots(viewport, "summary", full=False, height=_HEIGHT)
             follow_slider(session, plots)
-            self._words, self._map, controls = plots.sentence, plots.probability, [plots.slider]
-            self._map = self._map if found.shows_places else MapPlot(viewport, f"{name} map", _HEIGHT)
+            self._words, controls = plots.sentence, [plots.slider]
+            self._figure = plots.probability.figure if found.shows_places else None
         elif self._maker is TimePlots:
             time = self._plots = TimePlots(viewport, name, _HEIGHT)
-            self._map, controls = time.values, [row(time.play, time.time, css={"align-items": "flex-end"})]
-        else:
-            self._map = self._plots = self._maker(viewport, f"{name} map", _HEIGHT)
-        self._caveat.stylesheets = [markup.STYLE + _WORDS]
-        self._words.stylesheets, self._small = [markup.STYLE + _WORDS], dict(self._map.figure.styles)
+            self._figure = time.charts["beyond" if found.has_limit else "mean"].figure
+            if found.shows_places:
+                self._figure, controls = (
+                    time.values.figure,
+                    [row(time.play, time.time, css={"align-items": "flex-end"})],
+                )
+        elif self._maker is not None:
+            self._plots = self._maker(viewport, f"{name} map", _HEIGHT)
+            self._figure = self._plots.figure
+        self._caveat.stylesheets = self._words.stylesheets = [markup.STYLE + _WORDS]
+        self._small = dict(self._figure.styles) if self._figure else {}
         words = column(self._heading, self._words, self._caveat, *controls)
-        picture = column(self._map.figure, css={"align-items": "center"})
+        picture = column(*filter(None, [self._figure]), css={"align-items": "center"})
         self.view = column(words, picture, css=_CARD | {"--answer": "1.08rem", "align-items": "start"})
         self.view.css_classes = [f"card-{key}"]
 
     def suits(self, found: Briefing) -> bool:
-        return self._maker is _maker(self.key, found) and self._shows_places == found.shows_places
+        return self._layout == _layout(self.key, found)
 
     def present(self, large: bool) -> None:
         self.view.styles = _SLIDE if large else {}
-        self._map.figure.styles = _LARGE if large else self._small
+        if self._figure:
+            self._figure.styles = _LARGE if large else self._small
 
     def show(self, found: Briefing, heading: str, words: Markup) -> None:
         self._heading.set(markup.heading(heading))
@@ -95,8 +122,6 @@ class Card:
             self._plots.show(found.area)
             # Another analyte stands in for an open one that cannot be fitted, and the limit is the open one's.
             self._plots.slider.disabled = found.study.data != self._session.study.data
-            if not found.shows_places:
-                _draw(self._map, self.key, found)
         else:
             self._words.text = str(words)
             if self._maker is TimePlots:
@@ -104,17 +129,14 @@ class Card:
             elif self._maker is DesignMap and found.design and found.worth and found.study.design:
                 self._plots.show(found.design, found.backdrop, "Uncertainty left (darker is more)")
                 below = markup.hint(detection_sentence(found.design, found.worth, found.study.design.goal))
-            else:
-                _draw(self._map, self.key, found)
+            elif self._plots:
+                _draw(self._plots, self.key, found)
         self._caveat.set(below)
 
 
 def _draw(plot: MapPlot, key: str, found: Briefing) -> None:
-    """Where the data support no map, the samples alone."""
-    samples, mapped, subject, shown = found.shown_samples, found.map, found.subject, found.backdrop
-    rows = found.overview.rows if key == "analytes" and found.overview else ()
-    worst = next((row for row in rows if row.mapped and layers.is_mappable(row.mapped)), None)
-    if key == "change" and found.changed and found.supports("change") and found.shows_places:
+    mapped, subject, shown, worst = found.map, found.subject, found.backdrop, _worst(key, found)
+    if found.changed and _shows_change(key, found):
         show_change(plot, found.changed, shown)
     elif worst and worst.mapped and worst.mapped.targets and worst.mapped.probability is not None and worst.limit:
         plot.frame(
@@ -122,8 +144,9 @@ def _draw(plot: MapPlot, key: str, found: Briefing) -> None:
         )
         plot.field(Canvas(worst.mapped.targets), worst.mapped.probability, layers.CHANCE)
     elif mapped is None or not found.supports("map"):
-        plot.frame(f"The samples{found.when}", shown)
-        plot.colour(colours_for(style.labelled(subject.title, subject.unit), style.AMOUNT, samples.value))
+        samples, when = found.bare_samples
+        plot.frame(f"The samples{when}", shown)
+        plot.colour(colours_for(style.labelled(subject.title, subject.unit), style.AMOUNT, samples.value, log=True))
         plot.sites(samples, samples.value)
     else:
         title, layer = f"{subject.title}{found.when}", layers.values(found, mapped)
@@ -131,5 +154,5 @@ def _draw(plot: MapPlot, key: str, found: Briefing) -> None:
             title, layer = "What can be said of each place", layers.classes(found)
         elif key in ("trust", "next"):
             title, layer = "How far off one place could be", layers.doubt(found, mapped)
-        plot.frame(title, shown, samples)
+        plot.frame(title, shown, found.shown_samples)
         plot.field(Canvas(mapped.targets), *layer)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from core.errors import InputError
-from core.explore.site_trends import FALSE_DISCOVERIES
+from core.explore.site_trends import FALSE_DISCOVERIES, LEAST_TIMES
 from core.study.stages.course import NoCourse
 from core.study.stages.run import Run
 from core.study.stages.site_trends import band
@@ -78,11 +78,12 @@ class Overview(Part[tuple[TimeView, SitesView]]):
         ):
             if len(holder.objects) != len(figures):
                 holder.objects = figures
+        few = f" No {view.noun} has the {LEAST_TIMES} visits that a trend of its own needs." * (not view.trends.sites)
         self.facts.set(
             markup.text(mean_sentences(view.course)),
             markup.warnings(filter(None, [view.dropped])),
             markup.caution(view.verdict.level, [own for own in view.verdict.concerns if own != view.dropped]),
-            markup.hint("Ranges in brackets, and bands, are 90% intervals. Every survey informs every map."),
+            markup.hint(f"Ranges in brackets, and bands, are 90% intervals. Every survey informs every map.{few}"),
         )
         self.table.set(slope_table(view.course, view.threshold))
         self.centre.set(

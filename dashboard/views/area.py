@@ -23,6 +23,8 @@ class AreaView:
     anchored: bool
     is_example: bool
     """Whether the threshold is only there to have something to show."""
+    unvisited: str
+    """A warning, where it rests on sites that this survey left out."""
     total: str = ""
     """A sentence, where the values make a total."""
 
@@ -39,10 +41,11 @@ class AreaView:
 
 def area_view(run: Run, with_intervals: bool = True) -> AreaView:
     settings, curve = run.exceedance, area.curve(run, with_intervals)
-    options = area.thresholds(run)[0], settings.side, settings.confidence, settings.threshold_sd
+    threshold = area.thresholds(run)[0]
     view = AreaView(
-        model.fitted(run), maps.predicted(run), curve, backdrop(run), *options, settings.anchored, area.is_example(run)
-    )
+        model.fitted(run), maps.predicted(run), curve, backdrop(run), threshold, settings.side, settings.confidence,
+        settings.threshold_sd, settings.anchored, area.is_example(run), area.unvisited(run, threshold),
+    )  # fmt: skip
     if with_intervals and area.basis(run):
         return replace(view, total=total_sentence(area.exceeded(run, view.threshold), view.subject))
     return view

@@ -31,7 +31,7 @@ class TimeView:
         own = self.course.number_of(self.threshold)
         level = own if level is None else level
         example = " No limit is set, so this one is only an example." * bool(self.limit_is_example and level == own)
-        return f"{course_sentence(self.course, level)}{example} {sites_sentence(self.trends, self.noun)}"
+        return f"{course_sentence(self.course, level)}{example} {sites_sentence(self.trends, self.noun)}".strip()
 
 
 def time_view(run: Run) -> TimeView:

@@ -16,14 +16,20 @@ from core.model import ladder
 from core.model.form import Form
 from core.model.maximise import fit_likelihood
 from core.progress import Cancelled, listening
+from core.study.stages import scales
+from core.study.stages.run import Run
 from core.survey.sites import Sites
-from tests.support import simulated
+from tests.support import meuse, simulated
 
 
 def null_statistics():
     fit = fit_likelihood(simulated(60), Form())
     divided = Sites.at(fit.data.sites.xy, 0, np.arange(60) % 2)
     return ladder.null_statistics(fit, divided, Form(regions=True), None, 40, 7)
+
+
+def scores_of_scales():
+    return [option.trial.score for option in scales.options(Run(meuse({"transform": "auto"})))]
 
 
 def test_the_same_seed_gives_the_same_numbers_in_a_pool(monkeypatch):
@@ -36,7 +42,7 @@ def test_the_same_seed_gives_the_same_numbers_in_a_pool(monkeypatch):
 
 
 def test_and_on_a_cluster_that_loses_a_worker():
-    here, killed = null_statistics(), []
+    here, scores, killed = null_statistics(), scores_of_scales(), []
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         worker = next(iter(cluster.workers.values())).process.process
 
@@ -47,6 +53,7 @@ def test_and_on_a_cluster_that_loses_a_worker():
 
         with parallel.using_cluster(cluster.scheduler_address), listening(kill_one):
             np.testing.assert_array_equal(null_statistics(), here)
+            assert scores_of_scales() == pytest.approx(scores, rel=1e-9)
             assert os.getpid() not in set(parallel.run_tasks(os.getpid, [()] * 4, ""))
     assert killed
 

@@ -10,17 +10,18 @@ import numpy as np
 from core.arrays import Floats
 from core.errors import InputError, Offer, suggestion
 from core.io.names import find
-from core.parallel import run_tasks
+from core.parallel import has_cluster, run_tasks
 from core.predict.averages import Estimate
 from core.predict.exceedance import Extent
 from core.predict.verdict import Verdict
 from core.study.analytes import choices, limits
 from core.study.analytes.limits import Limit
 from core.study.analytes.readings import Readings, readings
-from core.study.bundle import input_files
+from core.study.bundle import Luggage, input_files
 from core.study.cache import fingerprint
 from core.study.stages import area, checks, survey
 from core.study.stages.run import Run
+from core.study.study import Study
 from core.survey.analytes import Analyte
 from core.survey.targets import Targets
 
@@ -155,13 +156,24 @@ def _each(run: Run, work: Callable[..., T], tasks: Mapping[str, tuple[Any, ...]]
     known = {name: kept[name][1] for name in tasks if name in kept and kept[name][0] == keys[name]}
     yield known
     names, batch = [name for name in tasks if name not in known], {}
-    for name, found in zip(
-        names, run_tasks(work, [tasks[name] for name in names], doing, reads_files=True), strict=True
-    ):
+    for name, found in zip(names, _done(work, [tasks[name] for name in names], doing), strict=True):
         run.cache(_remembered, work)[name], batch[name] = (keys[name], found), found
         if len(batch) > len(tasks) // _MOST_BATCHES or name == names[-1]:
             yield batch
             batch = {}
+
+
+def _done(work: Callable[..., T], tasks: list[tuple[Any, ...]], doing: str) -> Iterator[T]:
+    """Fits go to a cluster with their files. Reading is quick here, where the table has been read once for all."""
+    if work is not _fit or not has_cluster():
+        return run_tasks(work, tasks, doing, reads_files=True)
+    luggage = Luggage.of(run.study for (run,) in tasks)
+    return run_tasks(_elsewhere, [(work, luggage, run.study) for (run,) in tasks], doing)
+
+
+def _elsewhere(work: Callable[[Run], T], luggage: Luggage, study: Study) -> T:
+    with luggage.opened(study) as moved:
+        return work(Run(moved))
 
 
 def _wanted(run: Run) -> tuple[list[Analyte], list[str]]:

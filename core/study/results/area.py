@@ -20,7 +20,7 @@ def add_exceedance(run: Run, out: Outputs) -> None:
     for number, threshold in enumerate(area.thresholds(run)):
         report("Measuring the area", number / len(area.thresholds(run)))
         found = area.exceeded(run, threshold)
-        out.warn(found.notes)
+        out.warn([*found.notes, *filter(None, [area.unvisited(run, threshold)])])
         keys: dict[str, Any] = (
             {"threshold": threshold, "side": settings.side}
             | _keys(found, targets)

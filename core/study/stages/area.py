@@ -12,6 +12,7 @@ from core.io.units import conversion
 from core.predict import exceedance
 from core.predict.anchoring import nearest_shares
 from core.predict.averages import Estimate, summarise
+from core.predict.dropped_sites import unvisited_beyond
 from core.predict.exceedance import Extent, Patches, expected_extent
 from core.predict.sample_share import SampleShare, sample_share
 from core.predict.simulation import SMOOTH_FIELDS
@@ -168,6 +169,14 @@ def _checked(
 
 def _nearest(fitted: Fitted, mapped: maps.Map) -> tuple[Samples, Floats]:
     return fitted.samples, nearest_shares(fitted.samples.xy, mapped.targets.xy, mapped.weights)
+
+
+def unvisited(run: Run, threshold: float) -> str:
+    """A warning where the area rests on sites that the mapped survey left out; or nothing."""
+    fitted = model.fitted(run)
+    if not fitted.uses_history or is_example(run):
+        return ""
+    return run.cache(unvisited_beyond, fitted.all_samples, str(fitted.survey), threshold, run.exceedance.side)
 
 
 def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceeded:

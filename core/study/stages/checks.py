@@ -39,7 +39,9 @@ def verdict_on(
     run: Run, fitted: Fitted, mapped: list[maps.Map], gradient: float | None = None, concerns: tuple[str, ...] = ()
 ) -> Verdict:
     """`mapped` are the model's maps, one for each survey; the worst of them counts."""
-    support = Support(float(fitted.inputs.samples.non_detect.mean()), gradient=gradient, concerns=concerns)
+    samples, checked = fitted.all_samples, validation(run, fitted)
+    worst = samples.identify(int(np.nan_to_num(np.abs(checked.errors.standardised)).argmax()))
+    support = Support(float(samples.non_detect.mean()), gradient=gradient, concerns=concerns, worst=worst)
     if mapped:
         support = replace(
             support,
@@ -47,7 +49,7 @@ def verdict_on(
             impossible=max(item.impossible_share for item in mapped),
             clustering=run.cache(misfit.clustering, fitted.fit, mapped[0].targets),
         )
-    return judge(fitted.fit, validation(run, fitted), support)
+    return judge(fitted.fit, checked, support)
 
 
 def gain_from_history(run: Run) -> Gain | None:

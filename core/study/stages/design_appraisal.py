@@ -24,7 +24,6 @@ from core.study.stages.design import (
     setting,
     sites_from,
 )
-from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.survey import schemes
 from core.survey.samples import Samples
@@ -97,12 +96,15 @@ def as_percent(transform: Transform, difference: float) -> float | None:
     return float(100 * np.expm1(min(difference * transform.log_base, 50))) if is_ratio(transform) else None
 
 
-def moved_mean(fitted: Fitted, difference: float) -> tuple[float, float]:
-    """The mean at the samples' places in the data's unit, as it is and with `difference` added on the model's scale."""
-    forecast, rows = fitted.kriging.left_out, fitted.rows_of(fitted.which)
-    mean, variance = forecast.mean[rows], forecast.variance[rows]
+def moved_mean(found: Setting, difference: float) -> tuple[float, float]:
+    """The area's mean in the data's unit, as it is and with `difference` added on the model's scale."""
+    variance, transform = found.variance, found.fitted.transform
     before, after = (
-        float(np.nanmean(fitted.transform.mean(mean + step, variance, 0 * variance, variance)))
+        float(
+            np.average(
+                transform.mean(found.level + step, variance, 0 * variance, variance), weights=found.targets.weights
+            )
+        )
         for step in (0, difference)
     )
     return before, after

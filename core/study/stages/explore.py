@@ -1,5 +1,6 @@
 """The variable being explored, and what is computed from it."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,8 @@ from core.study.stages.fitted import Fitted
 from core.study.stages.inputs import Inputs, Selection, half_limits, inputs
 from core.study.stages.memo import once_per_run
 from core.study.stages.run import Run
-from core.survey.samples import LEAST_SAMPLES, Samples
+from core.survey.periods import spoken
+from core.survey.samples import LEAST_DETECTED, LEAST_SAMPLES, Samples
 from core.survey.sites import Sites
 from core.survey.transforms import Transform, make_transform
 
@@ -38,6 +40,11 @@ class Variable:
     transform: Transform | None = None
     """That of the measured value."""
 
+    @property
+    def label(self) -> str:
+        """The title, for an axis."""
+        return self.transform.label(self.name) if self.transform else self.title
+
 
 def _exact(samples: Samples, values: Floats) -> Observations:
     return Observations.exact(Sites.at(samples.xy), values, np.ones((len(values), 1)))
@@ -45,7 +52,7 @@ def _exact(samples: Samples, values: Floats) -> Observations:
 
 @once_per_run
 def _survey(run: Run) -> str | None:
-    """By default the model's; or the largest, where the latest is too small for a variogram of its own."""
+    """By default the model's; or the one with most detected values, where the latest has too few."""
     samples, named = survey.samples(run), run.explore.survey or run.model.survey
     label = samples.survey_named(named, "explore.survey" if run.explore.survey else "model.survey")
     if named is not None or label is None:
@@ -54,8 +61,11 @@ def _survey(run: Run) -> str | None:
     # As in the test of dependence, which under the model of all surveys turns to a larger one sooner.
     joint = run.study.model is not None and run.model.history
     least = max(LEAST_SAMPLES, min(2 * LEAST_SAMPLES, max(sizes.values()) / 2) * joint)
-    varies = np.ptp(half_limits(samples)[samples.survey == label]) > 0
-    return label if sizes[label] >= least and varies else max(sizes, key=sizes.__getitem__)
+    detected = Counter(samples.survey[~samples.non_detect])
+    varies = detected[label] >= LEAST_DETECTED and np.ptp(half_limits(samples)[samples.survey == label]) > 0
+    if sizes[label] >= least and varies:
+        return label
+    return max(sizes, key=lambda other: (sizes[other] >= LEAST_SAMPLES, detected[other], sizes[other]))
 
 
 def _other_survey(run: Run) -> tuple[str, ...]:
@@ -63,7 +73,8 @@ def _other_survey(run: Run) -> tuple[str, ...]:
     if run.explore.survey or label == latest:
         return ()
     count = counted(int(np.sum(survey.samples(run).survey == latest)), "sample")
-    return (f"The {count} of {latest} cannot give a variogram, so this is the largest survey, {label}.",)
+    thin, full = spoken(str(latest)), spoken(str(label))
+    return (f"The {count} of {thin} cannot give a variogram, so this is the fullest survey, {full}.",)
 
 
 def modelling(run: Run) -> Run:
@@ -81,7 +92,7 @@ def variable(run: Run) -> Variable:
         fitted = model.fitted(modelling(run))
         left, title = (
             run.cache(checks.residuals, fitted)[fitted.rows_of(fitted.which)],
-            f"residual of {fitted.scale_name}",
+            f"residual of {fitted.transform.describe(fitted.name)}",
         )
         samples = run.cache(Fitted.samples_of, fitted, fitted.which)
         return Variable(samples, label, title, "", left, left, title, fitted.inputs.notes, _exact(samples, left))

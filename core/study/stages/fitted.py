@@ -98,7 +98,7 @@ class Fitted:
     @property
     def scale_name(self) -> str:
         """Such as 'log(zinc)'."""
-        return self.transform.describe(self.name)
+        return self.transform.label(self.name)
 
     @property
     def covariance(self) -> Covariance:
@@ -112,6 +112,11 @@ class Fitted:
     def families(self) -> tuple[str, ...]:
         """None for a pure nugget."""
         return self.fit.form.families
+
+    @property
+    def follows_variogram(self) -> bool:
+        """Whether it was fitted to the variogram's points, and not by likelihood."""
+        return isinstance(self.fit, VariogramFit)
 
     @property
     def rounds(self) -> list[tuple[Covariance, float]]:

@@ -148,7 +148,7 @@ def _censoring_notes(samples: Samples, halved: bool) -> list[str]:
         (
             samples.non_detect,
             "non-detect",
-            "replaced by half the limit" if halved else "taken as anywhere under the limit",
+            "replaced by half the detection limit" if halved else "taken as anywhere under the detection limit",
         ),
         (samples.above, "value", f"over an upper limit taken as {'equal to' if halved else 'anywhere over'} it"),
     )

@@ -96,3 +96,9 @@ def test_real_trends_are_found_and_repeat():
     values = np.random.default_rng(0).normal(size=(10, 12)) + np.outer([1, -1] + [0] * 8, np.arange(12))
     assert [site.trend for site in trends(values)[:2]] == ["rising", "falling"]
     assert trends(values) == trends(values) != trends(values, seed=1)
+
+
+def test_a_fall_from_the_detection_limit_to_under_it_has_no_slope():
+    (found,) = trends([0.001] * 12, below=[False] * 3 + [True] * 9)
+    assert found.s == -27
+    assert np.isnan(found.slope)

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from core.predict.dropped_sites import dropped_high_sites
+from core.predict.dropped_sites import dropped_high_sites, unvisited_beyond
 from core.study.stages import survey
 from tests.support import run_of
 
@@ -18,3 +18,19 @@ def test_it_speaks_only_where_the_high_sites_of_one_network_were_dropped(tmp_pat
     assert said(tmp_path, range(20)) is None
     assert said(tmp_path, range(0, 20, 2)) is None
     assert said(tmp_path, range(16), moved=7.0) is None
+
+
+def test_the_sites_that_a_survey_left_out_are_judged_by_their_last_sample(tmp_path):
+    wells = pd.DataFrame({"x": 100.0 * np.arange(8), "y": np.arange(8) % 4 * 90.0, "well": list("ABCDEFGH")})
+    visits = [
+        wells.assign(date="2009-01-15", zinc=[1, 1, 1, 1, 1, 30, 40, 50]),
+        wells[:7].assign(date="2009-06-15", zinc=[1, 1, 1, 1, 20, 1, 40]),
+        wells[:4].assign(date="2009-11-15", zinc=1),
+    ]
+    data = {"survey": "date", "survey_by": "month", "site": "well", "crs": "local"}
+    samples = survey.samples(run_of(tmp_path, pd.concat(visits), data))
+    first, second, last = (unvisited_beyond(samples, label, 10, "over") for label in samples.surveys)
+    assert first == ""
+    assert "June 2009 left out 1 site that was over the limit when last sampled (H)." in second
+    assert "Nov 2009 left out 3 sites that were over the limit when last sampled (H, G, E)." in last
+    assert unvisited_beyond(samples, "2009-11", 60, "over") == ""

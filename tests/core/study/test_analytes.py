@@ -1,6 +1,7 @@
 """Each analyte keeps its own choices, and the overview agrees with its samples and with a study of it alone."""
 
 import pytest
+from distributed import LocalCluster
 
 import core
 from core import parallel
@@ -8,10 +9,11 @@ from core.study.analytes import choices, limits
 from core.study.analytes import overview as overview_module
 from core.study.analytes.overview import overview
 from core.study.analytes.readings import readings
+from core.study.bundle import Luggage
 from core.study.stages import site_trends
 from core.study.stages.run import Run
 from tests import laboratory
-from tests.support import meuse, run_of
+from tests.support import DATA, meuse, run_of
 
 QUICK = {"area.cell": 100, "exceedance.simulations": 40, "dependence": None}
 
@@ -105,6 +107,31 @@ def test_fits_in_other_processes_give_the_same_numbers(lab, monkeypatch):
     monkeypatch.setattr(parallel, "_cores", lambda: 2)
     (row,) = list(overview(lab))[-1].rows
     assert (row.mapped.extent, row.mapped.verdict) == (here.extent, here.verdict)
+
+
+def test_a_cluster_that_lacks_the_files_gives_the_same_numbers(lab, monkeypatch):
+    lab = lab.edit({"analytes.only": ["lead"]})
+    here, packed = overview_module._fit(opened(lab, "Lead")), Luggage.of
+
+    def packed_and_gone(studies):
+        luggage = packed(studies)
+        for path in luggage.files:
+            path.unlink()
+        return luggage
+
+    monkeypatch.setattr(Luggage, "of", packed_and_gone)
+    cluster = LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with cluster, parallel.using_cluster(cluster.scheduler_address):
+        (row,) = list(overview(lab))[-1].rows
+    assert not (lab.study.folder / "limits.csv").exists()
+    assert (row.mapped.extent, row.mapped.verdict) == (here.extent, here.verdict)
+
+
+def test_all_analytes_have_their_surveys_before_one_is_chosen():
+    file = DATA / "groundwater/results.csv"
+    unchosen = Run(core.new_study(file))
+    assert choices.open_name(unchosen) is None
+    assert unchosen.study.data.survey_by == core.load_study(file.with_name("study.toml")).data.survey_by == "quarter"
 
 
 @pytest.mark.parametrize(("side", "beyond", "undecided"), [("over", 3, 2), ("under", 4, 2)])

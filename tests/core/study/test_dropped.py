@@ -9,6 +9,7 @@ from core.study.dropped import study_of_files
 from core.study.stages import survey
 from core.study.stages.run import Run
 from tests.core.survey.laboratory import LEAD, PLACES, SITES, WRITTEN, ZINC, X, Y, assert_lead, flags, opened, saved
+from tests.support import DATA
 
 
 def test_each_file_finds_its_use(tmp_path):
@@ -47,3 +48,11 @@ def test_a_column_takes_another_role(tmp_path):
     assert survey.samples(assigned("Northing", "x")).axes == ("Northing", "Easting")
     with pytest.raises(InputError, match="needs a value"):
         assigned("Lead", None)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_outline_beside_the_samples_is_a_feature_whichever_comes_first(order):
+    files = [DATA / "meuse" / name for name in ("boundary.geojson", "samples.csv", "river.geojson")]
+    dropped = study_of_files(files[::order], Cache())
+    assert (dropped.study.area.boundary, dropped.unused) == (str(files[0]), ())
+    assert dropped.study.covariates["river"].distance_to == str(files[2])

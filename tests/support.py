@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.model.covariance import Covariance, Structure
 from core.model.observations import Observations
+from core.predict.kriging import Places
 from core.study.stages.run import Run
 from core.study.study import study_from
 from core.survey.sites import Sites
@@ -75,3 +76,13 @@ def look_up(results, what):
     for key in what.split("."):
         value = value[int(key) if isinstance(value, list) else key]
     return value
+
+
+def field(seed, count=120, distance=60.0):
+    data = simulated(count, seed, covariance(distance=distance), columns=1)
+    return data.sites.xy, data.values
+
+
+def places(count, seed):
+    xy = np.random.default_rng(seed).uniform(0, 1000, (count, 2))
+    return Places(Sites.at(xy, 0, xy[:, 0] > 250), np.column_stack([np.ones(count), xy[:, 1]]))

@@ -49,6 +49,11 @@ def test_core_knows_nothing_of_the_page():
         assert not tops & {"panel", "panel_material_ui", "param", "holoviews", "bokeh", "dashboard"}, path
 
 
+def test_each_test_file_mirrors_a_module():
+    for path in (own for package in LEVELS for own in (ROOT / "tests" / package).rglob("test_*.py")):
+        assert (ROOT / path.relative_to(ROOT / "tests").with_name(path.name.removeprefix("test_"))).exists(), path
+
+
 def test_plots_gather_no_results():
     for path in (ROOT / "dashboard/plots").glob("*.py"):
         assert "core.study.stages.run.Run" not in imports(path), path

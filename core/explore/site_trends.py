@@ -103,7 +103,10 @@ def _test(series: Floats, orders: Floats | None) -> tuple[int, float, float]:
         # The variance of S over all shuffles; without ties it is n(n − 1)(2n + 5)/18.
         variance = (np.count_nonzero(signs[pairs]) + float(np.square(signs.sum(axis=1)).sum())) / 3
         p_value = float(2 * stats.norm.sf(max(abs(s) - 1, 0) / math.sqrt(variance))) if s else 1.0
-    return s, p_value, _slope(time, low, high)
+    slope, size = _slope(time, low, high), np.abs(np.where(np.isfinite(low), low, high)).max()
+    if 0 < abs(slope) * np.ptp(time) < 1e-12 * size:  # from 5 to "<5" the order is known, and the step's size is not
+        slope = math.nan if s else 0.0
+    return s, p_value, slope
 
 
 def _slope(time: Floats, low: Floats, high: Floats) -> float:
@@ -112,7 +115,4 @@ def _slope(time: Floats, low: Floats, high: Floats) -> float:
     rises = np.stack([low[second] - high[first], high[second] - low[first]])
     slopes = (rises / (time[second] - time[first])).ravel()
     middle = np.partition(slopes, (len(first) - 1, len(first)))[len(first) - 1 : len(first) + 1]
-    # Between a result of 5 and "<5" the order is known, and the size of the step is not.
-    slope = float(middle.mean()) if np.isfinite(middle).all() else math.nan
-    least = 1e-12 * np.abs(np.where(np.isfinite(low), low, high)).max() / np.ptp(time)
-    return math.nan if 0 < abs(slope) < least else slope
+    return float(middle.mean()) if np.isfinite(middle).all() else math.nan

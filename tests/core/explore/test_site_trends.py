@@ -61,7 +61,8 @@ def test_censored_values_agree_with_plain_counting(seed):
     if np.isfinite(found.slope):
         assert left_after(found.slope - 1e-6) >= 0 >= left_after(found.slope + 1e-6)
     else:
-        assert 0 in (left_after(-1e6), left_after(1e6))
+        only_at_limits = found.s and left_after(-1e-6) >= 0 >= left_after(1e-6)
+        assert only_at_limits or 0 in (left_after(-1e6), left_after(1e6))
 
 
 def test_a_falling_detection_limit_is_no_trend():

@@ -1,5 +1,3 @@
-"""The words stay true, also when there is nothing to report."""
-
 import ast
 import re
 
@@ -15,7 +13,6 @@ from core.study.guess import new_study
 from core.study.stages import area, change, model, scales
 from core.study.stages.run import Run
 from core.survey.kinds import Kind
-from dashboard.findings import markup
 from dashboard.findings.answers import (
     area_sentence,
     interval_note,
@@ -24,17 +21,19 @@ from dashboard.findings.answers import (
     samples_sentence,
     total_sentence,
 )
-from dashboard.findings.numbers import Measure, mass_unit, number, percent
+from dashboard.findings.numbers import Measure, mass_unit
 from dashboard.findings.pattern import history_sentence, kind_title
 from dashboard.findings.subject import Subject
 from dashboard.findings.tables import area_facts, change_table, zone_table
-from dashboard.plots.threshold import limit_axis
 from dashboard.tabs.area import measurements
-from dashboard.ui.controls import typed_number
 from tests.support import DATA, ROOT, simulated
 
 ZINC = Subject.named("zinc", "mg/kg", Kind())
+
+
 COUNT, PRESENCE = Kind("count", whole=True), Kind("presence", classes=(0.0, 1.0))
+
+
 SOME = Extent(168e6, 400e6, (144e6, 192e6))
 
 
@@ -200,14 +199,6 @@ def test_a_provisional_map_comes_before_the_choice_of_scale():
     assert not next(measurements(run)).provisional
 
 
-def test_skewed_limits_get_a_logarithmic_axis():
-    positions, ticks, is_log = limit_axis(np.array([0, 1, 10, 100, 1000.0]))
-    assert is_log
-    assert [ticks[position] for position in positions] == ["0", "1", "10", "100", "1,000"]
-    np.testing.assert_allclose(np.diff(positions)[1:], 1)
-    assert not limit_axis(np.arange(1.0, 50))[2]
-
-
 def test_the_dashboard_does_not_reach_through_a_fitted_model():
     """A rival in a comparison and a fit of regions have a `fit` too, and go by these names."""
     reached = [
@@ -219,26 +210,3 @@ def test_the_dashboard_does_not_reach_through_a_fitted_model():
         and not ast.unparse(node).endswith(("entry.fit", "choice.fit", "regional.fit"))
     ]
     assert reached == []
-
-
-def test_rounding_never_claims_none_or_all():
-    assert [percent(share) for share in (0, 0.002, 0.998, 1)] == ["0%", "under 1%", "over 99%", "100%"]
-    assert [number(value) for value in (0.000123456, -1234.5, 999.9, 0, float("nan"))] == [
-        "0.000123",
-        "−1,230",
-        "1,000",
-        "0",
-        "–",
-    ]
-
-
-def test_typed_numbers():
-    assert [typed_number(text) for text in ("0,5", "1.250", " ", "1,250", "much")] == [0.5, 1.25, None, "1,250", "much"]
-
-
-def test_markup_escapes_everything_it_is_given():
-    text = "<img src=x>"
-    parts = [markup.answer(text), markup.text(text), markup.hint(text), markup.title(text), markup.error(text)]
-    for html in (*parts, markup.bullets([text]), markup.warnings([text]), markup.table([text], [[text]])):
-        assert "<img" not in html
-        assert "&lt;img" in html

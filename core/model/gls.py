@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas, block_diag, lapack
 
-from core.arrays import Floats, Ints
+from core.arrays import Flags, Floats, Ints
 
 
 class Gls(ABC):
@@ -96,6 +96,29 @@ class DenseGls(Gls):
     @cached_property
     def inverse_diagonal(self) -> Floats:
         return np.einsum("ij,ij->j", self.inverse_factor, self.inverse_factor)
+
+
+class Conditioned:
+    """What the other samples leave of V for the `rows`, whose values and noise are to change again and again.
+
+    The others shrink to one unit-variance row for each column of the trend, which holds all that they say of β.
+    """
+
+    def __init__(self, matrix: Floats, rows: Flags, trend: Floats, values: Floats) -> None:
+        kept, own = np.flatnonzero(~rows), np.flatnonzero(rows)
+        block = matrix.take(kept, axis=0)
+        others = DenseGls(block.take(kept, axis=1), trend[kept], values[kept])
+        white = others.whiten(block.take(own, axis=1))
+        self._head, self._kriged = others.basis.T @ others.white_values, white.T @ others.white_values
+        self._trend = np.vstack([others.triangle, trend[own] - white.T @ others.basis @ others.triangle])
+        self._matrix = block_diag(np.eye(len(self._head)), matrix[np.ix_(own, own)] - white.T @ white)
+
+    def precision(self, noise: Floats, values: Floats) -> tuple[Floats, Floats]:
+        """The rows' entries in the diagonal of P, and in Pz."""
+        head, matrix = len(self._head), self._matrix.copy()
+        matrix.flat[:: len(matrix) + 1] += np.append(np.zeros(head), noise)
+        gls = DenseGls(matrix, self._trend, np.append(self._head, values - self._kriged))
+        return gls.precision_diagonal[head:], gls.weighted[head:]
 
 
 class SparseGls(Gls):

@@ -5,7 +5,7 @@ normal distribution with the sample's leave-one-out mean μ and variance v gains
 that it would gain from the interval: 1/s = 1/w − 1/v and z̃/s = m/w − μ/v. All other code then sees ordinary data.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,13 +14,14 @@ from scipy import special
 from core.arrays import Floats, Ints
 from core.errors import InputError
 from core.model.covariance import Covariance
-from core.model.gls import Gls
+from core.model.gls import Conditioned, Gls
 from core.model.observations import Observations
-from core.model.solvers import Solver
+from core.model.solvers import Exact, Solver
 from core.progress import report
 
 _DAMPING = 0.7
 """The part of the way that a sweep moves; all samples move at once, and whole steps can swing."""
+_WORTH_CONDITIONING = 60
 _LOG_ROOT_2PI = np.log(2 * np.pi) / 2
 
 
@@ -84,9 +85,28 @@ def _drawn(low: Floats, high: Floats, uniform: Floats) -> Floats:
 
 def left_out(gls: Gls, covariance: Covariance, data: Observations) -> Forecast:
     """μ = z̃ᵢ − (Pz̃)ᵢ / Pᵢᵢ and v = 1/Pᵢᵢ − sᵢ; NaN where the others cannot estimate a sample's trend."""
-    diagonal, sill = gls.precision_diagonal, covariance.paired(data.sites, data.sites)
+    return _forecast(gls.precision_diagonal, gls.weighted, covariance, data)
+
+
+def _forecast(diagonal: Floats, weighted: Floats, covariance: Covariance, data: Observations) -> Forecast:
+    sill = covariance.paired(data.sites, data.sites)
     diagonal[diagonal * (sill + data.noise) < 1e-8] = np.nan
-    return Forecast(data.values - gls.weighted / diagonal, np.maximum(1 / diagonal - data.noise, 1e-12 * sill))
+    return Forecast(data.values - weighted / diagonal, np.maximum(1 / diagonal - data.noise, 1e-12 * sill))
+
+
+def _sweeper(covariance: Covariance, data: Observations, solver: Solver) -> Callable[[Observations], Forecast]:
+    """From these samples, with any pseudo-values, to the intervals' forecasts. Exact values are factorised once."""
+    rows = data.is_interval
+    if not isinstance(solver, Exact) or np.sum(~rows) < max(len(data) / 4, _WORTH_CONDITIONING, data.trend.shape[1]):
+        return lambda now: left_out(now.gls(covariance, solver), covariance, now)
+    given = Conditioned(solver.matrix(covariance, data.noise * ~rows), rows, data.trend, data.values)
+
+    def forecast(now: Observations) -> Forecast:
+        diagonal, weighted = np.full((2, len(now)), np.nan)
+        diagonal[rows], weighted[rows] = given.precision(now.noise[rows], now.values[rows])
+        return _forecast(diagonal, weighted, covariance, now)
+
+    return forecast
 
 
 def groups_left_out(gls: Gls, covariance: Covariance, data: Observations, groups: Sequence[Ints]) -> Forecast:
@@ -162,10 +182,11 @@ def propagated(
     """The data with pseudo-values for this covariance, and how far from settled the last sweep found them."""
     if not data.is_interval.any():
         return data, 0.0
-    data, solver, missed = started(data), solver or data.prepared(), np.inf
+    data, missed = started(data), np.inf
+    forecast = _sweeper(covariance, data, solver or data.prepared())
     for _ in range(sweeps):
         report("Fitting the model")
-        data, missed = _moved(data, left_out(data.gls(covariance, solver), covariance, data), _DAMPING)
+        data, missed = _moved(data, forecast(data), _DAMPING)
         if missed < enough:
             break
     return data, missed

@@ -51,8 +51,11 @@ class Exact(Solver):
             self._correlations = key, covariance.correlations(self.distances(covariance))
         return self._correlations[1]
 
+    def matrix(self, covariance: Covariance, noise: Floats) -> Floats:
+        return covariance.among(self._sites, noise, self.correlations(covariance))
+
     def gls(self, covariance: Covariance, noise: Floats, trend: Floats, values: Floats) -> Gls:
-        return DenseGls(covariance.among(self._sites, noise, self.correlations(covariance)), trend, values)
+        return DenseGls(self.matrix(covariance, noise), trend, values)
 
 
 class Vecchia(Solver):

@@ -10,14 +10,8 @@ from core.model.trend import make_trend, parse_term
 from core.predict.kriging import Kriging
 from tests.support import covariance, simulated
 
-COLUMNS = {
-    "a": np.arange(1.0, 13),
-    "b (m)": np.arange(12.0) ** 2 % 7,
-    "soil": np.array(["x", "y", "z"] * 4, dtype=object),
-}
 
-
-def trend(*texts, columns=COLUMNS):
+def trend(*texts, columns):
     terms = tuple(parse_term(text, lambda name: name if name in columns else None, columns, "trend") for text in texts)
     return make_trend(terms, columns, 12, "trend")
 

@@ -103,10 +103,18 @@ def monitoring() -> Iterator[Row]:
 def approximation() -> Iterator[Row]:
     """The whole path, by the approximate solver and by the exact one. Differences are in widths of the interval."""
     one, many = survey(3000), surveys(150, 20, True)
+    amounts = lognormal(one)
     tables = {
-        "amounts": (lognormal(one), 250, "log"),
+        "amounts": (amounts, 250, "log"),
         "zeros": (as_table(one).assign(z=np.maximum(one.values - 5, 0) ** 2), 0.2, "sqrt"),
         "counts": (as_table(one).assign(z=np.round(np.exp(one.values - 4.5))), 2, "log"),
+        "presences": (as_table(one).assign(z=(one.values > 5.3) * 1), 0, "none"),
+        "classes": (
+            as_table(one).assign(z=np.array([0, 3, 15, 37.5])[np.digitize(one.values, [4.5, 5.3, 6])]),
+            3,
+            "sqrt",
+        ),
+        "non-detects": (amounts.assign(z=amounts.z.astype(object).where(amounts.z > 90, "<90")), 250, "log"),
         "20 surveys": (lognormal(many), 250, "log"),
     }
     for name, (table, limit, transform) in tables.items():

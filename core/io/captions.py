@@ -24,8 +24,7 @@ def with_captions(table: Table, in_header: frozenset[int]) -> Table:
         if axes and line not in in_header and all(read_cell(table.columns[axis][row]).numeric for axis in axes):
             continue
         texts = [tidy(cell) for name in leading if read_cell(cell := table.columns[name][row]).kind != "number"]
-        texts = [text for text in texts if text and not text.startswith(("<", ">"))][:1]
-        label = texts[0] if texts else ""
+        label = next((text for text in texts if text and not text.startswith(("<", ">"))), "")
         is_limit = bool(roles.naming("limit", label))
         last = words(label)[-1:]
         # With no coordinates to go by, RL-2 is sooner a site.

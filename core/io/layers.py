@@ -27,8 +27,7 @@ class Layer:
     shapes: Objects
     columns: Mapping[str, Objects]
     crs: str | None
-    crs_stated: bool
-    """False for GeoJSON with no `crs` member: degrees by the standard, though often not in practice."""
+    """For GeoJSON with no `crs` member it is degrees, as the standard says, though often not in practice."""
     layer: str
     layers: tuple[str, ...]
     notes: tuple[str, ...]
@@ -46,7 +45,7 @@ def read_layer(source: Source, wanted: str | None = None, prefer: str = "") -> L
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # GDAL's remarks on rings and measures; the shapes are checked below
         try:
-            paths, stated = safe_copy(source, kind, Path(folder))
+            paths = safe_copy(source, kind, Path(folder))
             frames = {
                 title or str(name): geopandas.read_file(path, layer=name, engine="pyogrio", on_invalid="fix")
                 for title, path in paths.items()
@@ -63,10 +62,10 @@ def read_layer(source: Source, wanted: str | None = None, prefer: str = "") -> L
         raise InputError(f"{source.name} holds no shapes. Check that the layer was saved with its features.")
     if paths[next(iter(paths))].suffix == ".kml":  # its layers are only folders
         frames = {source.path.stem: pd.concat(frames.values(), ignore_index=True)}
-    return _choose(source, frames, wanted, prefer, stated)
+    return _choose(source, frames, wanted, prefer)
 
 
-def _choose(source: Source, frames: dict[str, Any], wanted: str | None, prefer: str, stated: bool) -> Layer:
+def _choose(source: Source, frames: dict[str, Any], wanted: str | None, prefer: str) -> Layer:
     suited = [name for name, frame in frames.items() if frame.geom_type.str.contains(prefer, na=False).any()]
     chosen = find(wanted, frames) if wanted else (suited or list(frames))[0]
     if chosen is None:
@@ -82,7 +81,7 @@ def _choose(source: Source, frames: dict[str, Any], wanted: str | None, prefer: 
     columns = {tidy(name): _cells(frame[name]) for name in frame.columns if name != frame.geometry.name}
     columns = {name: cells for name, cells in columns.items() if (cells != "").any()}
     crs = None if frame.crs is None or frame.crs.is_engineering else frame.crs.to_string()
-    return Layer(source.name, shapes, columns, crs, stated, chosen, tuple(frames), tuple(notes))
+    return Layer(source.name, shapes, columns, crs, chosen, tuple(frames), tuple(notes))
 
 
 def _cells(column: pd.Series) -> Objects:

@@ -55,6 +55,12 @@ def is_presence(cells: Objects) -> bool:
     return paired and len(said) > 0.75 * len(words)
 
 
+def rough_numbers(cells: Objects) -> Floats:
+    """For comparing cells: nothing is asked, and '1,234' has the lower of its two readings."""
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    return np.array([np.fmin(item.point, item.comma) for item in map(read_cell, distinct)])[codes]
+
+
 def read_numbers(table: Table, header: str, spelling: Spelling) -> Numbers:
     codes, cells = pd.factorize(table.columns[header], use_na_sentinel=False)
     stated = {fold(code) for code in spelling.missing or ()}

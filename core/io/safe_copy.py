@@ -38,14 +38,14 @@ def layer_format(source: Source) -> str | None:
     return "kml" if text.startswith(b"<") and re.search(rb"<(\w+:)?kml\b", text) else None
 
 
-def safe_copy(source: Source, kind: str, folder: Path) -> tuple[dict[str, Path], bool]:
-    """The files for GDAL by layer title ('' to use the file's own), and whether they state their CRS."""
+def safe_copy(source: Source, kind: str, folder: Path) -> dict[str, Path]:
+    """The files for GDAL by layer title ('' to use the file's own)."""
     target = folder / f"layer.{kind}"
-    if kind == "geojson":
-        return {"": target}, _copy_geojson(source, target)
     if kind == "zip":
-        return _unpack(source, folder), True
-    if kind == "kml":
+        return _unpack(source, folder)
+    if kind == "geojson":
+        _copy_geojson(source, target)
+    elif kind == "kml":
         _copy_kml(source.read(), source.name, target)
     elif kind == "gpkg":
         shutil.copyfile(source.path, target)
@@ -55,10 +55,10 @@ def safe_copy(source: Source, kind: str, folder: Path) -> tuple[dict[str, Path],
             if part.stem == source.path.stem and part.suffix.lower() in SHAPEFILE_PARTS:
                 shutil.copyfile(part, target.with_suffix(part.suffix.lower()))
         _check_shapefile(source.name, target)
-    return {"": target}, True
+    return {"": target}
 
 
-def _copy_geojson(source: Source, target: Path) -> bool:
+def _copy_geojson(source: Source, target: Path) -> None:
     """Rebuilt from its features alone: a `crs` member can be a link, and other JSON can be a GDAL pipeline."""
     content = json.loads(decode(source, None).text, object_hook=_without_linked_crs)
     features = content.get("features") if content.get("type") == "FeatureCollection" else [content]
@@ -71,7 +71,6 @@ def _copy_geojson(source: Source, target: Path) -> bool:
     # GDAL recognises its own JSON formats by their names anywhere in a file's first kilobytes.
     text = json.dumps(clean).replace("gdal_", "\\u0067dal_").replace("<", "\\u003c")
     target.write_text(text, encoding="utf-8")
-    return "crs" in clean
 
 
 def _feature(item: dict[str, Any], name: str) -> dict[str, Any]:

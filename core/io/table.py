@@ -32,7 +32,7 @@ class Table:
     lines: Ints
     units: Mapping[str, str]
     faults: Mapping[int, str]
-    """Why the cells on a line cannot be matched with the columns."""
+    """Why a line is no sample: its cells cannot be matched with the columns, or it is a caption."""
     notes: tuple[str, ...] = ()
     separator: str | None = None
     marks: frozenset[Mark] = frozenset()

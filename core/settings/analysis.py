@@ -10,11 +10,11 @@ from core.settings.values import (
     Draws,
     Label,
     Matrix,
+    NonNegative,
     Points,
     Positive,
     Terms,
     Thresholds,
-    Variance,
     Within,
 )
 
@@ -40,12 +40,12 @@ class Explore:
 
 @dataclass(frozen=True)
 class Fixed:
-    nugget: Variance | None = None
-    partial_sill: Variance | None = None
+    nugget: NonNegative | None = None
+    partial_sill: NonNegative | None = None
     range: Distance | None = None
     smoothness: Annotated[float, Within(0.05, 10)] | None = None
     exponent: Annotated[float, Within(0.05, 2)] | None = None
-    second_partial_sill: Variance | None = None
+    second_partial_sill: NonNegative | None = None
     second_range: Distance | None = None
     angle: Annotated[float, Within(0, 180)] | None = None
     ratio: Annotated[float, Within(0, 1, open_low=True)] | None = None
@@ -114,9 +114,9 @@ class Exceedance:
     simulations: Annotated[int, Within(0, 20_000)] = 500
     anchored: bool = True
     total: Total = Total()
-    threshold_sd: Variance = 0.0
+    threshold_sd: NonNegative = 0.0
     confidence: Confidence = 0.9
-    least_patch: Variance | None = None
+    least_patch: NonNegative | None = None
     polygon: Points = ()
     compare: bool = False
     through_time: bool = False
@@ -143,6 +143,6 @@ class Change:
     level: Annotated[float, Within(0, 0.5, open_low=True)] = 0.01
     fixed: FixedPair = FixedPair()
     non_detects: Literal["impute", "half"] = "impute"
-    smallest: Variance = 0.0
+    smallest: NonNegative = 0.0
     confidence: Confidence = 0.9
     through_time: bool = False

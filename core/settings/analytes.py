@@ -6,7 +6,7 @@ from typing import Literal
 
 from core.settings.analysis import Change, Model
 from core.settings.scale import Scale
-from core.settings.values import FileName, Label, Positive, Thresholds, Variance, empty_table
+from core.settings.values import FileName, Label, NonNegative, Positive, Thresholds, empty_table
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Own(Scale):
     limit_column: str | None = None
     thresholds: Thresholds = ()
     side: Literal["over", "under"] = "over"
-    threshold_sd: Variance = 0.0
+    threshold_sd: NonNegative = 0.0
     target_error: Positive | None = None
     model: Model | None = None
     change: Change | None = None

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from core.settings.values import AtMost, Count, Distance, FileName, Label, Points, Positive, Variance, Within
+from core.settings.values import AtMost, Count, Distance, FileName, Label, NonNegative, Points, Positive, Within
 
 MOST_SITES = 5000
 """In a design that is given, to be assessed."""
@@ -19,7 +19,7 @@ class Design:
     no_go: FileName | None = None
     keep: FileName | None = None
     reachable: FileName | None = None
-    least_spacing: Variance = 0.0
+    least_spacing: NonNegative = 0.0
     close_pairs: Annotated[float, Within(0, 0.5)] = 0.0
     region_threshold: float | None = None
     target_error: Positive | None = None

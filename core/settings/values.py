@@ -29,7 +29,7 @@ class AtMost:
 
 
 Positive = Annotated[float, Within(0, open_low=True)]
-Variance = Annotated[float, Within(0)]
+NonNegative = Annotated[float, Within(0)]
 Distance = Annotated[float, Within(1e-6, 1e12)]
 """In metres. A range far beyond the Earth's size is a way to ask for a linear variogram."""
 Count = Annotated[int, Within(1)]

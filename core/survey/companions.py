@@ -9,6 +9,7 @@ from core.io import roles
 from core.io.cells import read_cell
 from core.io.flags import read_flag
 from core.io.names import labels, levels, tidy, words
+from core.io.numbers import rough_numbers
 from core.io.table import Table
 from core.io.units import looks_like_unit, split_unit
 from core.settings.data import Data
@@ -138,8 +139,7 @@ class _Neighbours:
 
     def _like_limits(self, header: str, marked: np.ndarray, plainly: bool = False) -> bool:
         """Whether the flagged cells are blank, or repeat a few low numbers."""
-        cells = self._table.columns[header][:5000]
-        numbers = np.array([np.fmin(item.point, item.comma) for item in map(read_cell, cells)])
+        numbers = rough_numbers(self._table.columns[header][:5000])
         flagged, rest = numbers[marked[:5000]], numbers[~marked[:5000] & np.isfinite(numbers)]
         if not len(rest) or len(flagged) < (3 if plainly else 1):
             return False

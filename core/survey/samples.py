@@ -36,7 +36,7 @@ class Sieve:
         self._lines = table.lines
         self.usable: Flags = np.ones(len(table.lines), dtype=bool)
         self.set_aside: list[SetAside] = []
-        self.reject(np.isin(table.lines, list(table.faults)), lambda row: table.faults[table.lines[row]])
+        self.reject(~table.sound, lambda row: table.faults[table.lines[row]])
 
     def reject(self, rows: Flags, reason: str | Callable[[int], str]) -> None:
         found = np.flatnonzero(rows & self.usable)
@@ -148,12 +148,12 @@ def leave_out(samples: Samples, exclusions: tuple[Exclusion, ...]) -> Samples:
     return samples.without(reasons.astype(bool), lambda row: reasons[row]).noting(*notes)
 
 
-def thinned(samples: Samples, most: int | None, seed: int) -> Samples:
+def thinned(samples: Samples, most: int, seed: int) -> Samples:
     """At most `most` random samples of each survey."""
-    dropped = np.full(len(samples), most is not None)
-    for label in (samples.surveys or (None,)) if most else ():
+    dropped = np.ones(len(samples), dtype=bool)
+    for label in samples.surveys or (None,):
         rows = np.flatnonzero(samples.survey == label)
-        dropped[rows[random_subset(samples.xy[rows], most or 0, seed)]] = False
+        dropped[rows[random_subset(samples.xy[rows], most, seed)]] = False
     notes = [f"data.thin keeps a random {most:,} samples of each survey."] if dropped.any() else []
     return samples.without(dropped, lambda _: "thinned by data.thin").noting(*notes)
 

@@ -10,14 +10,14 @@ from rasterio.transform import Affine
 from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, Offer, counted, listing
 from core.io.numbers import Spelling
-from core.io.source import MAX_CELLS
 from core.io.table import Table
 from core.survey.coordinates import read_coordinates
-from core.survey.frame import Frame
+from core.survey.frame import DEGREES, Frame
 from core.survey.grid import Grid
 from core.survey.sites import round_step
 
 DEFAULT_CELLS = 20_000
+MAX_CELLS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +97,10 @@ def point_targets(table: Table, axes: tuple[str, str], frame: Frame, spelling: S
     if own is None:
         raise InputError(f"{table.name} has no coordinates. Give it the columns {listing(axes)}, as the samples have.")
     found = read_coordinates(table, own, spelling)
-    fits = table.crs != "EPSG:4326" or np.nanmax(np.abs(found.xy)) <= 360
-    crs = table.crs if table.crs and fits else "EPSG:4326" if found.in_degrees and own != (x, y) else None
+    fits = table.crs != DEGREES or np.nanmax(np.abs(found.xy)) <= 360
+    crs = table.crs if table.crs and fits else DEGREES if found.in_degrees and own != (x, y) else None
     xy = frame.to_metres(found.xy, crs)
-    bad = ~np.isfinite(xy).all(axis=1) | np.isin(table.lines, list(table.faults))
+    bad = ~np.isfinite(xy).all(axis=1) | ~table.sound
     if bad.any():
         raise InputError(
             f"{table.name}, line {listing(table.lines[bad], 5)}: {counted(int(bad.sum()), 'point')} without usable "

@@ -69,8 +69,8 @@ def _area(size: float) -> str:
 
 
 def _density(unit: str) -> Basis | None:
-    top, slash, _ = re.sub(r"(?i)(^| )per ", "/", unit).rpartition("/")
-    key = unit_key(re.sub(r"(?i)(^| )per ", "/", unit))
+    spelt = re.sub(r"(?i)(^| )per ", "/", unit)
+    key, (top, slash, _) = unit_key(spelt), spelt.rpartition("/")
     if (area := _AREAS.get(key.rpartition("/")[2])) is None or "/" not in key:
         return None
     if (mass := conversion(unit, "kg/m2")) is not None:

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from core.arrays import Flags, Floats, Ints, Objects
+from core.arrays import Flags, Ints, Objects
 from core.errors import Advice, InputError, Offer, listing
 from core.io import roles
 from core.io.cells import read_cell
 from core.io.names import labels, levels, natural_order, tidy
+from core.io.numbers import rough_numbers
 from core.io.table import Table
 from core.settings.data import Data
 from core.survey.columns import Columns, Kind
@@ -141,15 +142,10 @@ def _keeping(data: Data, label: str, kept: Mapping[str, list[str]]) -> Offer:
     return Offer(label, {"data.where": {**data.where, **kept}})
 
 
-def _numbers(cells: Objects) -> Floats:
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    return np.array([np.fmin(item.point, item.comma) for item in map(read_cell, distinct)])[codes]
-
-
 def _differ(table: Table, columns: Columns, data: Data, header: str, split: Split, rows: Flags) -> bool:
     """Whether, visit by visit, the values under one label are higher than under another, far beyond chance."""
     frame = pd.DataFrame(
-        {"visit": visits(table, columns, data), "label": split.named, "value": _numbers(table.columns[header])}
+        {"visit": visits(table, columns, data), "label": split.named, "value": rough_numbers(table.columns[header])}
     )[rows]
     commonest = frame.label.value_counts().index[:8]
     wide = frame[frame.label.isin(commonest)].pivot_table("value", "visit", "label").to_numpy()

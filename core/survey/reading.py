@@ -43,7 +43,7 @@ def read_samples(table: Table, columns: Columns, places: Table | None, data: Dat
 
     # Filtered rows go first, so that other analytes have no say in how this one's numbers and units are read.
     chosen, filtered, unfit = _filter(table, columns, data)
-    table = with_species_value(table.take(chosen), data)
+    table = with_species_value(table.take(chosen), data, _describing(whole, table, axes, site, data))
     headers = _value_columns(table, data)
     if set(headers) & set(axes):
         raise InputError(f"data.value is '{headers[0]}', which is a coordinate. Choose the measured column.")
@@ -121,6 +121,14 @@ def _filter(table: Table, columns: Columns, data: Data) -> tuple[Ints, list[SetA
     screen(left, columns, filters(table, data), screened)
     filtered, unfit = ([row for row in own.set_aside if row.line not in table.faults] for own in (sieve, screened))
     return rows[screened.usable | ~left.sound], filtered, unfit
+
+
+def _describing(whole: Table, table: Table, axes: tuple[str, str], site: str | None, data: Data) -> set[str]:
+    """The columns of place, site and survey; and those joined to `whole`, unless the species start among them."""
+    names = {*axes, *(whole.geometry or ()), *whole.place_parts, site, table.find(data.survey or "")}
+    if data.species and whole.find(data.species.first or ""):
+        names |= table.columns.keys() - whole.columns.keys()
+    return {name for name in names if name}
 
 
 def _value_columns(table: Table, data: Data) -> list[str]:

@@ -1,5 +1,6 @@
 """One value from a table with a column for each species: y = Yψ, on presences or on covers."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,12 @@ from core.io.table import Table
 from core.settings.data import Data
 
 
-def with_species_value(table: Table, data: Data) -> Table:
-    """The table with its species columns replaced by one called `data.value`. A blank cell is an absence."""
+def with_species_value(table: Table, data: Data, describing: Collection[str]) -> Table:
+    """The table with its species columns replaced by one called `data.value`.
+
+    The `describing` columns, such as the coordinates, are no species, wherever they stand. A blank cell is an absence,
+    but a row of blanks has no value.
+    """
     species, headers = data.species, list(table.columns)
     if species is None:
         return table
@@ -21,7 +26,7 @@ def with_species_value(table: Table, data: Data) -> Table:
             raise InputError("No species columns are named. Set data.species.first, or give their weights.")
         first = headers.index(table.header(species.first, "data.species.first"))
         last = headers.index(table.header(species.last, "data.species.last")) if species.last else len(headers) - 1
-        weights = dict.fromkeys(headers[min(first, last) : max(first, last) + 1], 1.0)
+        weights = {name: 1.0 for name in headers[min(first, last) : max(first, last) + 1] if name not in describing}
     total, recorded, notes = np.zeros(len(table.lines)), np.zeros(len(table.lines), dtype=bool), list[str]()
     for header, weight in weights.items():
         numbers = read_numbers(table, header, Spelling(data.decimal, data.missing))
@@ -34,6 +39,6 @@ def with_species_value(table: Table, data: Data) -> Table:
         total += weight * (cover > 0 if species.measure == "richness" else cover)
         recorded |= np.isfinite(numbers.values)
         notes += numbers.notes
-    columns = {name: cells for name, cells in table.columns.items() if name not in weights}
+    columns = {name: cells for name, cells in table.columns.items() if name not in weights or name in describing}
     columns[data.value] = np.where(recorded, total, np.nan).astype(object)
     return replace(table, columns=columns, units={**table.units, data.value: ""}, notes=(*table.notes, *notes))

@@ -111,6 +111,13 @@ def read_numbers(table: Table, header: str, spelling: Spelling) -> Numbers:
     return Numbers(values[codes], below, above, text, rejected, units[codes], tuple(notes))
 
 
+def read_figure(table: Table, cell: object, decimal: Mark | None) -> float:
+    """One cell, such as a guideline value. Where it leaves the decimal mark open, the study's or the file's holds."""
+    reading = read_cell(cell)
+    mark = reading.mark or decimal or ("," if table.marks == {","} else ".")
+    return reading.comma if mark == "," else reading.point
+
+
 def _decimal_mark(table: Table, readings: list[Reading], example: str) -> Mark | None:
     """Settle '1.234' by the rest of its column, then by the rest of the file, then by the separator."""
     own = {mark for reading in readings if (mark := reading.mark)}
@@ -127,7 +134,7 @@ def _decimal_mark(table: Table, readings: list[Reading], example: str) -> Mark |
 def missing_codes(values: Floats, spelling: Spelling) -> list[float]:
     """Numbers such as -9999, where they stand apart from the measurements."""
     if spelling.missing is not None:
-        return [read_cell(code).point for code in spelling.missing]
+        return [reading.point for reading in map(read_cell, spelling.missing) if reading.kind == "number"]
     values = np.unique(values[np.isfinite(values)])
     whole = np.trunc(np.abs(values))
     certain = (whole >= 1e20) | ((values < 0) & np.isin(whole, (999, 9999, 99999, 999999, 9999999, 32768, 8888)))

@@ -10,6 +10,7 @@ import pandas as pd
 from core.io import roles
 from core.io.cells import read_cell
 from core.io.names import fold, labels, levels, tidy
+from core.io.numbers import read_figure
 from core.io.table import Caption, Table
 from core.io.units import split_unit
 from core.settings.data import Data
@@ -56,7 +57,9 @@ def list_analytes(table: Table, columns: Columns, data: Data) -> tuple[Analyte, 
             {"data.value": header},
             header == value,
             _limits(
-                (caption.label, caption.cells.get(header, ""), table.unit(header)) for caption in _guidelines(table)
+                table,
+                data,
+                [(caption.label, caption.cells.get(header, ""), table.unit(header)) for caption in _guidelines(table)],
             ),
         )
         for header, name in zip(headers, bare, strict=True)
@@ -97,31 +100,31 @@ def _as_rows(table: Table, columns: Columns, data: Data, column: str) -> Iterato
             stated += [
                 (header, header, row) for header in standards for row in these[table.columns[header][these] != ""][:1]
             ]
-            limits = _limits(
+            cells = [
                 (
                     label,
                     table.columns[header][row],
                     table.unit(header) or (tidy(table.columns[units][row]) if units else ""),
                 )
                 for label, header, row in stated
-            )
+            ]
             where = {column: [name]} | ({fraction: [part]} if part else {})
             chosen = all([*map(fold, kept.get(key, ()))] == [fold(values[0])] for key, values in where.items())
             only = len(groups) == 1 and part is None
             title = f"{name}, {part}" if part else name
-            yield Analyte(title, {"data.where": others | where}, chosen or only, limits, len(these))
+            yield Analyte(
+                title, {"data.where": others | where}, chosen or only, _limits(table, data, cells), len(these)
+            )
 
 
 def _guidelines(table: Table) -> list[Caption]:
     return [caption for caption in table.captions if caption.is_guideline]
 
 
-def _limits(stated: Iterable[tuple[str, object, str]]) -> tuple[Limit, ...]:
+def _limits(table: Table, data: Data, stated: Iterable[tuple[str, object, str]]) -> tuple[Limit, ...]:
     """From a label, a cell and a unit each."""
     found = []
     for label, cell, unit in stated:
-        reading = read_cell(cell)
-        value = reading.comma if reading.mark == "," else reading.point
-        if np.isfinite(value):
-            found.append(Limit(label, value, reading.unit or split_unit(label)[1] or unit))
+        if np.isfinite(value := read_figure(table, cell, data.decimal)):
+            found.append(Limit(label, value, read_cell(cell).unit or split_unit(label)[1] or unit))
     return tuple(found)

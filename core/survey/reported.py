@@ -9,10 +9,9 @@ import pandas as pd
 from core.arrays import Flags, Floats, Objects
 from core.errors import Advice, Offer, listing
 from core.io import roles
-from core.io.cells import read_cell
 from core.io.flags import Meaning, read_flag
 from core.io.names import fold, labels, tidy
-from core.io.numbers import Spelling, read_numbers
+from core.io.numbers import Spelling, read_figure, read_numbers
 from core.io.table import Table
 from core.survey.companions import Companions
 
@@ -61,9 +60,8 @@ def read_reported(table: Table, header: str, companions: Companions, spelling: S
     own = [unit for name in companions.limits[:1] if (unit := table.unit(name))]
     limit_units = _units(table, companions.limit_unit, np.full(len(cells), own[0], dtype=object) if own else units)
     for caption in table.captions:
-        stated = read_cell(caption.cells.get(header, ""))
         if not caption.is_guideline and not roles.naming("result", header):
-            limit[np.isnan(limit)] = stated.comma if stated.mark == "," else stated.point
+            limit[np.isnan(limit)] = read_figure(table, caption.cells.get(header, ""), spelling.decimal)
     below &= ~numbers.text
     return Reported(
         numbers.values, units, numbers.below, below, above, numbers.text, rejected, limit, limit_units, tuple(notes)

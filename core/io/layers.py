@@ -78,7 +78,8 @@ def _choose(source: Source, frames: dict[str, Any], wanted: str | None, prefer: 
     if invalid.any():
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure")
         notes.append(f"{source.name}: {counted(int(invalid.sum()), 'invalid shape')} had to be repaired.")
-    columns = {tidy(name): _cells(frame[name]) for name in frame.columns if name != frame.geometry.name}
+    attributes = enumerate(frame.columns.drop(frame.geometry.name), 1)
+    columns = {tidy(name) or f"column {number}": _cells(frame[name]) for number, name in attributes}
     columns = {name: cells for name, cells in columns.items() if (cells != "").any()}
     crs = None if frame.crs is None or frame.crs.is_engineering else frame.crs.to_string()
     return Layer(source.name, shapes, columns, crs, chosen, tuple(frames), tuple(notes))

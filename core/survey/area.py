@@ -15,7 +15,7 @@ from core.settings.values import Points
 from core.survey.coordinates import swap_offer
 from core.survey.frame import Frame, place_layer
 from core.survey.samples import Samples
-from core.survey.sites import spacing
+from core.survey.sites import place_numbers, spacing
 from core.survey.transect import Transect
 
 
@@ -39,11 +39,13 @@ def extent_of(xy: Floats) -> Floats:
 
 
 def hull(xy: Floats) -> Boundary:
-    """The convex hull; samples along a line get a strip around them."""
+    """The convex hull; samples along a line get a strip around them, and those at one place a disc."""
     shape = shapely.convex_hull(shapely.multipoints(xy))
-    length = spacing(xy).largest if shape.length else 100.0
-    if shape.area > 0.02 * length**2 or not shape.length:
-        return Boundary(shape if shape.length else shape.buffer(0.025 * length), is_hull=True)
+    if not place_numbers(xy).any():
+        return Boundary(shape.buffer(2.5), is_hull=True)
+    length = spacing(xy).largest
+    if shape.area > 0.02 * length**2:
+        return Boundary(shape, is_hull=True)
     line = Transect.through(xy)
     note = (
         f"The sites lie on one line of {line.length:,.0f} m, so they give a profile and say nothing of an area. "

@@ -28,7 +28,7 @@ def place_samples(
     if origin.any() and (far := _far_from_rest(samples.xy) & origin).any():
         samples = samples.without(far, lambda _: "its coordinates are (0, 0), far from all other sites")
         samples = samples.noting(f"{samples.table.name}: {counted(int(far.sum()), 'row')} at (0, 0) set aside.")
-    scale, samples = _in_unit_of(samples, source or working)
+    scale, samples = _in_unit_of(samples, source or working, "data.crs" if source else "area.crs")
     if source is not None:
         crs = parse_crs(source, "data.crs")
         samples = _check_degrees(samples) if crs.is_geographic else _check_projected(samples, crs)
@@ -50,10 +50,10 @@ def place_samples(
     return samples, frame
 
 
-def _in_unit_of(samples: Samples, name: str | None) -> tuple[float, Samples]:
+def _in_unit_of(samples: Samples, name: str | None, setting: str) -> tuple[float, Samples]:
     """Kilometres, say, in a CRS of metres. The two kinds of foot count as one."""
     metres = conversion(samples.coordinate_unit, "m")
-    if name is None or metres is None or not (crs := parse_crs(name, "data.crs")).is_projected:
+    if name is None or metres is None or not (crs := parse_crs(name, setting)).is_projected:
         return 1.0, samples
     scale, unit = metres / crs.axis_info[0].unit_conversion_factor, crs.axis_info[0].unit_name
     if abs(scale - 1) < 0.01:

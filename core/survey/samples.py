@@ -26,7 +26,7 @@ class SetAside(NamedTuple):
     @property
     def by_choice(self) -> bool:
         """Filtered or thinned out, as against unusable or left out one by one."""
-        return self.reason.startswith(("filtered", "thinned"))
+        return self.reason.startswith(("filtered out: ", "thinned by "))
 
 
 class Sieve:

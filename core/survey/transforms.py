@@ -13,7 +13,7 @@ from core.survey.kinds import Kind
 from core.survey.samples import Samples
 from core.survey.sites import round_step
 
-_POWERS = {"log": 0.0, "log10": 0.0, "sqrt": 0.5}
+_POWERS = {"none": 1.0, "log": 0.0, "log10": 0.0, "sqrt": 0.5}
 _NAMES = {1.0: "none", 0.5: "sqrt", 0.0: "log"}
 _TITLES = {1.0: "plain", 0.5: "square root", 0.25: "fourth root", 0.0: "logarithmic", -0.5: "inverse square root"}
 

@@ -116,3 +116,13 @@ def test_raster_values_with_no_data_and_points_outside(tmp_path):
     np.testing.assert_array_equal(
         sample_raster(Source.at(tmp_path / "a.tif", ""), points, "EPSG:28992")[0], [1, 6, np.nan, np.nan]
     )
+
+
+def test_an_attribute_with_a_blank_name_is_numbered(tmp_path):
+    feature = {
+        "type": "Feature",
+        "properties": {"zinc": 3, " ": 1},
+        "geometry": {"type": "Point", "coordinates": [5, 52]},
+    }
+    (path := tmp_path / "a.geojson").write_text(json.dumps(feature))
+    assert list(read_layer(Source.at(path, "")).columns) == ["zinc", "column 2"]

@@ -157,3 +157,20 @@ def test_a_new_study_maps_a_small_last_survey_with_the_help_of_the_others(tmp_pa
 
 def test_a_label_names_the_value(tmp_path):
     assert survey.samples(run_of(tmp_path, MEUSE, {"label": "Topsoil zinc"})).name == "Topsoil zinc"
+
+
+def test_a_missing_filtered_result_is_not_filtered_out(tmp_path):
+    table = BASE.assign(**{"filtered P": ["", *BASE.zinc[1:]]})
+    (row,) = survey.samples(run_of(tmp_path, table, {"value": "filtered P"})).set_aside
+    assert not row.by_choice
+
+
+def test_an_unknown_working_crs_is_named_as_such(tmp_path):
+    run = run_of(tmp_path, BASE.rename(columns={"x": "x_m", "y": "y_m"}), area={"crs": "nonsense"})
+    with pytest.raises(InputError, match=r"area\.crs: 'nonsense'"):
+        survey.samples(run)
+
+
+def test_sites_within_a_millimetre_have_the_boundary_of_one_place(tmp_path):
+    run = run_of(tmp_path, BASE.assign(x=5000 + 1e-6 * np.arange(24), y=5000))
+    assert survey.boundary(run).shape.area == pytest.approx(np.pi * 2.5**2, rel=0.01)

@@ -26,6 +26,7 @@ from core.io.source import Source, check_columns, check_rows
 from core.io.table import Table
 from core.io.text import decode
 from core.io.units import split_unit
+from core.io.unused import unused
 from core.progress import report
 
 
@@ -41,14 +42,21 @@ def read_table(
     report(f"Reading {source.name}")
     head = source.read(8)
     if head.startswith(XLS_SIGNATURE) or (head.startswith(ZIP_SIGNATURE) and is_workbook(source)):
-        return _from_workbook(Workbook(source), source.name, sheet, header_line, across)
+        table = _from_workbook(Workbook(source), source.name, sheet, header_line, across)
+        return _ignoring(table, "is a workbook", encoding=encoding, separator=separator)
     if is_layer(source):
-        return _from_points(source, sheet)
+        given = {"header_line": header_line, "encoding": encoding, "separator": separator}
+        return _ignoring(_from_points(source, sheet), "is a map layer", **given, samples_across=across or None)
     decoded = decode(source, encoding)
-    table = _from_rows(
-        split_rows(decoded.text, source.name, SEPARATORS.get(separator or "")), source.name, header_line, across
-    )
-    return replace(table, notes=decoded.notes + table.notes)
+    rows = split_rows(decoded.text, source.name, SEPARATORS.get(separator or ""))
+    table = _from_rows(rows, source.name, header_line, across)
+    return _ignoring(replace(table, notes=decoded.notes + table.notes), "is text, and has no sheets", sheet=sheet)
+
+
+def _ignoring(table: Table, because: str, **settings: object) -> Table:
+    """With a warning for each of these keys of [data] that is given."""
+    given = [key for key, value in settings.items() if value is not None]
+    return replace(table, notes=(*table.notes, *(unused(f"data.{key}", f"{table.name} {because}") for key in given)))
 
 
 def _from_workbook(
@@ -90,7 +98,10 @@ def _numbers_in(table: Table) -> int:
 
 
 def _from_rows(rows: Rows, name: str, header_line: int | None, across: bool | None) -> Table:
-    notes = []
+    notes: list[str] = []
+    if header_line is not None and (across or rows.names):
+        why = "has a column for each sample" if across else "is a GSLIB file, which lists its columns' names"
+        notes.append(unused("data.header_line", f"{name} {why}"))
     if across or (across is None and header_line is None and crosstab.runs_across(rows)):
         check_columns(len(rows.cells), name)
         rows, header_line = crosstab.turned(rows), None

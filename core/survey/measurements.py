@@ -11,6 +11,7 @@ from core.io.cells import read_cell
 from core.io.names import fold, tidy
 from core.io.table import Table
 from core.io.units import conversion, is_concentration
+from core.io.unused import unused
 from core.settings.data import Data
 from core.survey.reported import Reported
 from core.survey.samples import Sieve
@@ -68,6 +69,8 @@ def read_measurements(
             )
             notes.append(advice.offering(Offer(f"{least:g} is the limit", {"data.detection_limit": float(least)})))
         value[bare] = least
+    elif data.detection_limit is not None:
+        notes.append(unused("data.detection_limit", f"'{header}' has no non-detect without a limit of its own"))
     return Measurements(value, below, found.above & ~below, unit, tuple(notes))
 
 

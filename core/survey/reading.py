@@ -12,6 +12,7 @@ from core.io.names import fold, labels, levels, tidy
 from core.io.numbers import Spelling
 from core.io.table import Table
 from core.io.units import split_unit
+from core.io.unused import unused
 from core.progress import report
 from core.settings.data import Data
 from core.survey import coordinates
@@ -24,7 +25,7 @@ from core.survey.reported import one_after_another, read_reported
 from core.survey.samples import Samples, SetAside, Sieve, commonest_reasons
 from core.survey.screening import screen
 from core.survey.species import with_species_value
-from core.survey.times import read_times
+from core.survey.times import order_matters, read_times
 from core.survey.unlike import check_alike, filters
 
 
@@ -71,6 +72,7 @@ def read_samples(table: Table, columns: Columns, places: Table | None, data: Dat
             "Check data.value and the coordinates."
         )
     notes = [*table.notes, *found.notes, *unlike, *measured.notes, *survey_notes, *time_notes]
+    notes += _unused_settings(table, columns.within(table), axes if places is None else (), data)
     if unfit:
         advice = Advice(f"{table.name}: set aside because {commonest_reasons(unfit)}.")
         notes.append(advice.offering(*coordinates.fill_offers(whole, columns)))
@@ -190,6 +192,21 @@ def _surveys(table: Table, data: Data, sieve: Sieve) -> tuple[Objects, tuple[str
         if len(levels(labels(table.columns[header][sieve.usable]))) > 1
     ]
     return np.full(len(table.lines), None, dtype=object), tuple(notes)
+
+
+def _unused_settings(table: Table, columns: Columns, own_axes: tuple[str, ...], data: Data) -> list[str]:
+    """`own_axes` is empty where the coordinates come from a second table."""
+    notes: list[str] = []
+    if data.survey_by not in (None, "year") and not data.survey:
+        notes.append(unused("data.survey_by", "data.survey names no column of dates"))
+    if data.date_order and not order_matters(table, columns, data):
+        notes.append(unused("data.date_order", f"no date that is read from {table.name} leaves the order open"))
+    if data.fill_down and (unknown := [axis for axis in own_axes if axis not in columns.of("place")]):
+        notes.append(
+            f"data.fill_down knows coordinates by their headers, and so does not repeat {listing(unknown)}. "
+            f"Call the coordinates x and y in {table.name}, or fill their cells."
+        )
+    return notes
 
 
 def _repeated_rows(table: Table) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from core.errors import InputError
 from core.io.numbers import Spelling, read_numbers
 from core.io.table import Table
+from core.io.unused import unused
 from core.settings.data import Data
 
 
@@ -28,6 +29,9 @@ def with_species_value(table: Table, data: Data, describing: Collection[str]) ->
         last = headers.index(table.header(species.last, "data.species.last")) if species.last else len(headers) - 1
         weights = {name: 1.0 for name in headers[min(first, last) : max(first, last) + 1] if name not in describing}
     total, recorded, notes = np.zeros(len(table.lines)), np.zeros(len(table.lines), dtype=bool), list[str]()
+    for key, name in {"first": species.first, "last": species.last}.items():
+        if name and species.weights:
+            notes.append(unused(f"data.species.{key}", "the weights name the species"))
     for header, weight in weights.items():
         numbers = read_numbers(table, header, Spelling(data.decimal, data.missing))
         if numbers.text.any():

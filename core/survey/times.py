@@ -25,9 +25,7 @@ def read_times(
     """From the survey's column or a column of dates, whichever is finer; else from the survey's label."""
     codes, names = pd.factorize(survey)
     time = np.array([*map(_time_of_label, names), np.nan])[codes]
-    own = [table.header(data.survey, "data.survey")] if data.survey else []
-    dated = [] if data.survey_columns else date_columns(table, columns)
-    for header in dict.fromkeys(own + dated):
+    for header in _time_columns(table, columns, data):
         codes, cells = pd.factorize(np.where(rows, table.columns[header], ""))
         readings = [read_date(cell) for cell in cells]
         if np.array([any(date[1] for date in found.values()) for found in readings])[codes].sum() < rows.sum() / 2:
@@ -48,6 +46,17 @@ def read_times(
         exact = each[0][codes]
         return np.where(np.isnan(exact) | (np.abs(exact - time) > 1.5), time, exact), ()
     return time, ()
+
+
+def order_matters(table: Table, columns: Columns, data: Data) -> bool:
+    """Whether any date leaves the order of its day, month and year open."""
+    cells = (cell for header in _time_columns(table, columns, data) for cell in pd.unique(table.columns[header]))
+    return any(found and "" not in found for found in map(read_date, cells))
+
+
+def _time_columns(table: Table, columns: Columns, data: Data) -> list[str]:
+    own = [table.header(data.survey, "data.survey")] if data.survey else []
+    return list(dict.fromkeys(own + ([] if data.survey_columns else date_columns(table, columns))))
 
 
 def date_columns(table: Table, columns: Columns) -> list[str]:

@@ -174,3 +174,10 @@ def test_an_unknown_working_crs_is_named_as_such(tmp_path):
 def test_sites_within_a_millimetre_have_the_boundary_of_one_place(tmp_path):
     run = run_of(tmp_path, BASE.assign(x=5000 + 1e-6 * np.arange(24), y=5000))
     assert survey.boundary(run).shape.area == pytest.approx(np.pi * 2.5**2, rel=0.01)
+
+
+def test_filling_down_says_which_coordinates_it_does_not_know(tmp_path):
+    table = BASE.rename(columns={"x": "u", "y": "v"})
+    notes = survey.samples(run_of(tmp_path, table, {"x": "u", "y": "v", "fill_down": True})).notes
+    assert "does not repeat u, v" in notes[-1]
+    assert not survey.samples(run_of(tmp_path, BASE, {"fill_down": True})).notes

@@ -1,0 +1,7 @@
+"""The warning for a setting that is given, and has nothing to act on."""
+
+from core.errors import Advice, Offer
+
+
+def unused(setting: str, why: str) -> Advice:
+    return Advice(f"{setting} has no effect, because {why}.").offering(Offer("Clear that setting", {setting: None}))

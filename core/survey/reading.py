@@ -12,6 +12,7 @@ from core.io.names import fold, labels, levels, tidy
 from core.io.numbers import Spelling
 from core.io.table import Table
 from core.io.units import split_unit
+from core.io.unused import unused
 from core.progress import report
 from core.settings.data import Data
 from core.survey import coordinates
@@ -24,7 +25,7 @@ from core.survey.reported import one_after_another, read_reported
 from core.survey.samples import Samples, SetAside, Sieve, commonest_reasons
 from core.survey.screening import screen
 from core.survey.species import with_species_value
-from core.survey.times import read_times
+from core.survey.times import order_matters, read_times
 from core.survey.unlike import check_alike, filters
 
 
@@ -43,7 +44,7 @@ def read_samples(table: Table, columns: Columns, places: Table | None, data: Dat
 
     # Filtered rows go first, so that other analytes have no say in how this one's numbers and units are read.
     chosen, filtered, unfit = _filter(table, columns, data)
-    table = with_species_value(table.take(chosen), data)
+    table = with_species_value(table.take(chosen), data, _describing(whole, table, axes, site, data))
     headers = _value_columns(table, data)
     if set(headers) & set(axes):
         raise InputError(f"data.value is '{headers[0]}', which is a coordinate. Choose the measured column.")
@@ -71,6 +72,7 @@ def read_samples(table: Table, columns: Columns, places: Table | None, data: Dat
             "Check data.value and the coordinates."
         )
     notes = [*table.notes, *found.notes, *unlike, *measured.notes, *survey_notes, *time_notes]
+    notes += _unused_settings(table, columns.within(table), axes if places is None else (), data)
     if unfit:
         advice = Advice(f"{table.name}: set aside because {commonest_reasons(unfit)}.")
         notes.append(advice.offering(*coordinates.fill_offers(whole, columns)))
@@ -121,6 +123,14 @@ def _filter(table: Table, columns: Columns, data: Data) -> tuple[Ints, list[SetA
     screen(left, columns, filters(table, data), screened)
     filtered, unfit = ([row for row in own.set_aside if row.line not in table.faults] for own in (sieve, screened))
     return rows[screened.usable | ~left.sound], filtered, unfit
+
+
+def _describing(whole: Table, table: Table, axes: tuple[str, str], site: str | None, data: Data) -> set[str]:
+    """The columns of place, site and survey; and those joined to `whole`, unless the species start among them."""
+    names = {*axes, *(whole.geometry or ()), *whole.place_parts, site, table.find(data.survey or "")}
+    if data.species and whole.find(data.species.first or ""):
+        names |= table.columns.keys() - whole.columns.keys()
+    return {name for name in names if name}
 
 
 def _value_columns(table: Table, data: Data) -> list[str]:
@@ -182,6 +192,21 @@ def _surveys(table: Table, data: Data, sieve: Sieve) -> tuple[Objects, tuple[str
         if len(levels(labels(table.columns[header][sieve.usable]))) > 1
     ]
     return np.full(len(table.lines), None, dtype=object), tuple(notes)
+
+
+def _unused_settings(table: Table, columns: Columns, own_axes: tuple[str, ...], data: Data) -> list[str]:
+    """`own_axes` is empty where the coordinates come from a second table."""
+    notes: list[str] = []
+    if data.survey_by not in (None, "year") and not data.survey:
+        notes.append(unused("data.survey_by", "data.survey names no column of dates"))
+    if data.date_order and not order_matters(table, columns, data):
+        notes.append(unused("data.date_order", f"no date that is read from {table.name} leaves the order open"))
+    if data.fill_down and (unknown := [axis for axis in own_axes if axis not in columns.of("place")]):
+        notes.append(
+            f"data.fill_down knows coordinates by their headers, and so does not repeat {listing(unknown)}. "
+            f"Call the coordinates x and y in {table.name}, or fill their cells."
+        )
+    return notes
 
 
 def _repeated_rows(table: Table) -> list[str]:

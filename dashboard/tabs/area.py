@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +21,8 @@ from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs import area_details
 from dashboard.tabs.data_controls import value_selects
-from dashboard.tabs.model_controls import method_changes
+from dashboard.tabs.limit_controls import follow_slider, limit_box, side_select
+from dashboard.tabs.model_controls import method_changes, survey_select
 from dashboard.ui.controls import Controls, typed_number
 from dashboard.ui.layout import column, flowing, row
 from dashboard.ui.part import Part
@@ -70,28 +70,12 @@ def measurements(run: Run) -> Iterator[Measured]:
     yield _measured(run, with_intervals=True)
 
 
-def set_threshold(session: Session, value: object) -> Mapping[str, object]:
-    """The slider and the box move the first threshold."""
-    return {"exceedance.thresholds": [*([] if value is None else [value]), *session.run.exceedance.thresholds[1:]]}
-
-
-def follow_slider(session: Session, plots: ThresholdPlots) -> None:
-    def released(attr: str, old: int, new: int) -> None:
-        if 0 <= new < len(plots.levels):
-            session.edit(set_threshold(session, float(plots.levels[int(new)])))
-
-    plots.slider.on_change("value_throttled", released)
-
-
 class Overview(Part[Measured]):
     def build(self) -> list[Any]:
         plots = self.plots = ThresholdPlots(self.viewport, "area", full=True, height=400)
         assert plots.classes is not None
         follow_slider(self.session, plots)
-        box = self.box = self.controls.number(
-            "exceedance.thresholds", "Limit", "", changes=partial(set_threshold, self.session),
-            read=lambda run: next(iter(run.exceedance.thresholds), None), width=130, sizing_mode=None,
-        )  # fmt: skip
+        box = self.box = limit_box(self.controls, width=130, sizing_mode=None)
         self.note, self.zones, self.facts = Text(name="interval-note"), Text(name="zones"), Text(name="facts")
         self.zones.stylesheets = [markup.STYLE, _COMPACT]
         self.sketch = Sketch(plots.probability, "an area to measure", True, self._drawn)
@@ -179,13 +163,8 @@ def build(session: Session, viewport: Viewport) -> Tab:
     )
     sidebar = [
         *value_selects(controls),
-        controls.only_if(
-            lambda _: len(session.catalogue.surveys) > 1,
-            controls.select("model.survey", "Survey", "", lambda found: found.surveys, none="The latest"),
-        ),
-        controls.select(
-            "exceedance.side", "The concern is", "Too low: as for acid lakes.", {"Too high": "over", "Too low": "under"}
-        ),
+        survey_select(controls),
+        side_select(controls),
         controls.select(
             "exceedance.confidence",
             "Confidence",

@@ -18,20 +18,19 @@ from dashboard.findings.pattern import TRANSFORMS
 from dashboard.state.session import Session
 from dashboard.tabs.data_files import main_files, more_files
 from dashboard.tabs.scale_choice import AUTOMATIC, OF_A_SCALE
-from dashboard.ui.controls import Controls
+from dashboard.ui.controls import Controls, inverted
 from dashboard.ui.tab import group
 
+_OF_THE_SURVEYS: dict[str, object] = dict.fromkeys(("model.survey", "explore.survey", "change.surveys"))
+"""Settings that name a survey, and so are dropped when the surveys get other names."""
 
-def inverted(titles: Mapping[Any, str]) -> dict[str, Any]:
-    return {title: key for key, title in titles.items()}
 
-
-def transform_select(controls: Controls, **more: Any) -> Any:
+def transform_select(controls: Controls) -> Any:
     def changes(name: str) -> Mapping[str, object]:
         return AUTOMATIC if name == "auto" else {"data.transform": name, "data.power": None} | OF_A_SCALE
 
     hint = "Automatic takes the scale that predicts best."
-    return controls.select("data.transform", "Transform", hint, inverted(TRANSFORMS), changes=changes, **more)
+    return controls.select("data.transform", "Transform", hint, inverted(TRANSFORMS), changes=changes)
 
 
 def value_selects(controls: Controls) -> list[Any]:
@@ -150,12 +149,7 @@ def sidebar(session: Session) -> list[Any]:
                 "A year, date or label.",
                 columns,
                 none="One survey",
-                changes=lambda name: {
-                    "data.survey": name,
-                    "model.survey": None,
-                    "explore.survey": None,
-                    "change.surveys": None,
-                },
+                changes=lambda name: {"data.survey": name} | _OF_THE_SURVEYS,
             ),
             controls.only_if(
                 lambda run: run.study.data.survey,
@@ -164,12 +158,7 @@ def sidebar(session: Session) -> list[Any]:
                     "Group dates by",
                     "",
                     periods,
-                    changes=lambda by: {
-                        "data.survey_by": by,
-                        "model.survey": None,
-                        "explore.survey": None,
-                        "change.surveys": None,
-                    },
+                    changes=lambda by: {"data.survey_by": by} | _OF_THE_SURVEYS,
                 ),
             ),
             controls.select("data.site", "Site name", "Links visits, and a file of coordinates.", columns, none="None"),

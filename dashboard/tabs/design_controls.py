@@ -22,21 +22,25 @@ _GOALS = {
 }
 
 
+_ANEW: dict[str, object] = dict.fromkeys(("design.placed", "design.evaluate"))
+"""Drops sites that were placed by hand or loaded, so that the search runs again."""
+
+
 def sidebar(session: Session) -> list[Any]:
     controls = Controls(session)
 
     def plan() -> None:
-        session.edit({"design.sites": session.run.design.sites, "design.placed": None, "design.evaluate": None})
+        session.edit({"design.sites": session.run.design.sites} | _ANEW)
 
     def anew(path: str) -> Any:
-        return lambda value: {path: value, "design.placed": None, "design.evaluate": None}
+        return lambda value: {path: value} | _ANEW
 
     def upload(label: str, hint: str, key: str) -> Any:
         return Upload(
             session,
             label,
             hint,
-            lambda run, path: run.study.edit(anew("design.placed")(None) | {f"design.{key}": str(path)}),
+            lambda run, path: run.study.edit(_ANEW | {f"design.{key}": str(path)}),
         ).view
 
     def files(run: Run) -> dict[str, str]:

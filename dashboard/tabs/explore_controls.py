@@ -11,8 +11,9 @@ from core.study.stages.run import Run
 from core.survey.sites import round_step
 from dashboard.findings import pattern
 from dashboard.state.session import Session
-from dashboard.tabs.data_controls import inverted, transform_select
-from dashboard.ui.controls import Controls
+from dashboard.tabs.data_controls import transform_select
+from dashboard.tabs.model_controls import survey_select
+from dashboard.ui.controls import Controls, inverted
 from dashboard.ui.layout import column
 from dashboard.ui.tab import group
 
@@ -90,10 +91,7 @@ def sidebar(session: Session, sliders: LagSliders) -> list[Any]:
             lambda run: run.explore.variable,
             controls.select("explore.transform", "Transform of this variable", "", inverted(pattern.TRANSFORMS)),
         ),
-        controls.only_if(
-            lambda _: len(session.catalogue.surveys) > 1,
-            controls.select("explore.survey", "Survey", "", lambda found: found.surveys, none="As on the Model tab"),
-        ),
+        survey_select(controls, "explore.survey", "As on the Model tab"),
         group(
             "Lags",
             sliders.view,

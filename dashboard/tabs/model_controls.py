@@ -11,12 +11,18 @@ from core.study.stages.model import BY_VARIOGRAM, OF_ONE_SURVEY
 from dashboard.findings.pattern import METHODS
 from dashboard.state.session import Session
 from dashboard.tabs.scale_choice import OF_A_SCALE, kind_select
-from dashboard.ui.controls import Controls, setting
+from dashboard.ui.controls import Controls, inverted, setting
 from dashboard.ui.layout import column
 from dashboard.ui.tab import group
 
 FAMILY_TITLES = {family_title(name): name for name in FAMILIES}
 NON_DETECTS = {"Anywhere under the limit": "impute", "Half the limit": "half"}
+
+
+def survey_select(controls: Controls, path: str = "model.survey", default: str = "The latest") -> Any:
+    """Shown only where there is more than one."""
+    select = controls.select(path, "Survey", "", lambda found: found.surveys, none=default)
+    return controls.only_if(lambda _: len(controls.session.catalogue.surveys) > 1, select)
 
 
 def trend_select(controls: Controls, path: str, hint: str = "What explains the broad pattern.") -> Any:
@@ -84,10 +90,7 @@ def sidebar(session: Session, cycle: Any) -> list[Any]:
     seconds = {title: name for title, name in FAMILY_TITLES.items() if FAMILIES[name].shape is None}
     overlaps = {"Random, half shared": 0.5, "Random, none shared": 0.0}
     return [
-        controls.only_if(
-            lambda _: len(session.catalogue.surveys) > 1,
-            controls.select("model.survey", "Survey", "", lambda found: found.surveys, none="The latest"),
-        ),
+        survey_select(controls),
         controls.only_if(
             lambda run: len(session.catalogue.surveys) > 1 and run.model.method not in OF_ONE_SURVEY,
             controls.switch(
@@ -110,7 +113,7 @@ def sidebar(session: Session, cycle: Any) -> list[Any]:
             "model.method",
             "Method",
             "The first suits most surveys.",
-            {title: name for name, title in METHODS.items()},
+            inverted(METHODS),
             changes=method_changes,
         ),
         controls.only_if(

@@ -12,7 +12,7 @@ from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.numbers import fixed, percent
 from dashboard.findings.pattern import KINDS, kind_title
-from dashboard.ui.controls import Controls
+from dashboard.ui.controls import Controls, inverted
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
 from dashboard.ui.widgets import Offers, Text
@@ -26,9 +26,8 @@ AUTOMATIC: dict[str, object] = dict.fromkeys(("data.transform", "data.power", "d
 
 
 def kind_select(controls: Controls) -> Any:
-    kinds = {title: name for name, title in KINDS.items()}
     return controls.select(
-        "data.kind", "Kind of value", "", kinds, changes=lambda name: {"data.kind": name} | OF_A_SCALE
+        "data.kind", "Kind of value", "", inverted(KINDS), changes=lambda name: {"data.kind": name} | OF_A_SCALE
     )
 
 

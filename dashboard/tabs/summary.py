@@ -15,7 +15,7 @@ from dashboard.plots.viewport import Viewport
 from dashboard.report import files, headlines
 from dashboard.report.briefing import Briefing, gather
 from dashboard.state.session import Session
-from dashboard.tabs.area import set_threshold
+from dashboard.tabs.limit_controls import limit_box
 from dashboard.tabs.summary_cards import Card, contents
 from dashboard.tabs.summary_slides import Slides
 from dashboard.ui.controls import Controls
@@ -53,10 +53,7 @@ class Overview(Part[Briefing]):
         self.heading, self.no_limit, self.missing = Text(name="title"), Text(name="no-limit"), Text(name="missing")
         self.cards: dict[str, Card] = {}
         self.grid, self.slides = column(css=_GRID), Slides(self.session)
-        box = self.controls.number(
-            "exceedance.thresholds", "Limit", "", changes=partial(set_threshold, self.session),
-            read=lambda run: next(iter(run.exceedance.thresholds), None), width=130, sizing_mode=None,
-        )  # fmt: skip
+        box = limit_box(self.controls, width=130, sizing_mode=None)
         self.asking = row(self.no_limit, box, css={"align-items": "center"}, visible=False)
         self.plan = button("Plan one on the Design tab", lambda: self.session.param.update(tab="Design"))
         self._around = column(self.heading, self.asking), column(self.missing, self.plan)

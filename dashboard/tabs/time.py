@@ -1,7 +1,6 @@
 """Time: is it getting better, and which sites are rising?"""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 from core.errors import InputError
@@ -16,8 +15,8 @@ from dashboard.plots.time_sites import SiteSeries, SitesMap
 from dashboard.plots.viewport import Viewport
 from dashboard.state.examples import example
 from dashboard.state.session import Session
-from dashboard.tabs.area import set_threshold
 from dashboard.tabs.data_controls import value_selects
+from dashboard.tabs.limit_controls import follow_slider, limit_box, side_select
 from dashboard.ui.controls import Controls
 from dashboard.ui.layout import column, flowing, row
 from dashboard.ui.part import Part
@@ -29,7 +28,7 @@ from dashboard.views.time import MOST_SITES, SitesView, TimeView, sites_view, ti
 class Overview(Part[tuple[TimeView, SitesView]]):
     def build(self) -> list[Any]:
         plots = self.plots = TimePlots(self.viewport, "time")
-        plots.slider.on_change("value_throttled", lambda attr, old, new: self._released(int(new)))
+        follow_slider(self.session, plots)
         self.trends, self.sites = TrendMaps(self.viewport, "time"), SitesMap(self.viewport, "site trends")
         self.series, self._chosen = SiteSeries("site"), ""
         self.sites.points.selected.on_change("indices", lambda attr, old, new: self._show_site(new))
@@ -108,10 +107,6 @@ class Overview(Part[tuple[TimeView, SitesView]]):
         self.sites.points.selected.indices = rows = [names.index(chosen) if chosen in names else 0][: len(names)]
         self._show_site(rows)  # a selection that ends as it began calls nothing back
 
-    def _released(self, step: int) -> None:
-        if 0 <= step < len(self.plots.levels):
-            self.session.edit(set_threshold(self.session, float(self.plots.levels[step])))
-
     def _show_site(self, rows: list[int]) -> None:
         if self.result is None or not rows or rows[0] >= len((view := self.result[1]).sites):
             return
@@ -132,20 +127,15 @@ def build(session: Session, viewport: Viewport) -> Tab:
     controls = Controls(session)
     sidebar = [
         *value_selects(controls),
-        controls.number(
-            "exceedance.thresholds", "Limit", "The same as on the Area tab.", changes=partial(set_threshold, session),
-            read=lambda run: next(iter(run.exceedance.thresholds), None),
-        ),
-        controls.select(
-            "exceedance.side", "The concern is", "Too low: as for acid lakes.", {"Too high": "over", "Too low": "under"}
-        ),
+        limit_box(controls, "The same as on the Area tab."),
+        side_select(controls),
         controls.switch("time", "Include in the results", "Adds these tables to the download.", _included),
         group(
             "More",
             controls.number("exceedance.simulations", "Simulated maps", "Fewer are quicker, and rougher.", whole=True),
             folded=True,
         ),
-    ]  # fmt: skip
+    ]
     return Tab(sidebar, Overview(session, viewport))
 
 

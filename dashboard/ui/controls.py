@@ -28,6 +28,11 @@ def setting(run: Run, path: str) -> Any:
     return value
 
 
+def inverted(titles: Mapping[Any, str]) -> dict[str, Any]:
+    """The options of a select, from a title for each value."""
+    return {title: key for key, title in titles.items()}
+
+
 class Controls:
     """`changes` turns a widget's value into edits where that is more than setting `path`; `read` is its inverse."""
 

@@ -51,6 +51,11 @@ class Session(param.Parameterized):
             if (study := self.study.edit(changes)) != self.study:
                 self._add(Step(study, self.key))
 
+    def edit_with(self, changes: Callable[[Run], Mapping[str, object]]) -> None:
+        """For changes that are worked out from the study, which may itself be refused."""
+        with self._reporting():
+            self.edit(changes(self.run))
+
     def open(self, study: Study, new: bool = False) -> None:
         """A study of other samples, or one that is `new`, joins the Study list; any other replaces the open one."""
         if new or data_path(study) != data_path(self.study):

@@ -1,6 +1,6 @@
 """Analytes: which of them are a problem, and at which sites?"""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -58,18 +58,11 @@ class EveryAnalyte(Part[Overview]):
             self.matrix.set(findings.matrix(result, live=True))
 
     def _act(self, name: str, typed: str | None) -> None:
-        _edit(self.session, lambda run: _opening(run, name) if typed is None else _typing(run, name, typed.strip()))
+        self.session.edit_with(lambda run: _opening(run, name) if typed is None else _typing(run, name, typed.strip()))
 
     def _guideline_chosen(self) -> None:
         if self.result and (name := self.guideline.value) not in (None, self.result.guideline):
-            _edit(self.session, lambda run: choices.with_guideline(run, {"analytes.guideline": name}))
-
-
-def _edit(session: Session, changes: Callable[[Run], Mapping[str, object]]) -> None:
-    try:
-        session.edit(changes(session.run))
-    except InputError as error:
-        session.message = str(error)
+            self.session.edit_with(lambda run: choices.with_guideline(run, {"analytes.guideline": name}))
 
 
 def _opening(run: Run, name: str) -> Mapping[str, object]:
@@ -97,8 +90,8 @@ def build(session: Session, viewport: Viewport) -> Tab:
         return []
 
     def forget() -> None:
-        _edit(
-            session, lambda run: choices.with_guideline(run, dict.fromkeys(("analytes.limits", "analytes.guideline")))
+        session.edit_with(
+            lambda run: choices.with_guideline(run, dict.fromkeys(("analytes.limits", "analytes.guideline")))
         )
 
     def report(run: Run) -> tuple[str, bytes]:

@@ -108,9 +108,8 @@ class Preview(Part[tuple[RoledTable, ...]]):
         self._tables.html = str(Markup().join(_table(number, shown) for number, shown in enumerate(result)))
 
     def _chosen(self, number: int, header: str, role: str) -> None:
-        for shown in (self.result or ())[number : number + 1]:
-            if header in shown.table.columns and role in ("", *shown.open_roles):
-                try:
-                    self.session.edit(assigning(self.session.run, shown, header, role or None))
-                except InputError as error:
-                    self.session.message = str(error)
+        if self.result is None or number >= len(self.result):
+            return
+        shown = self.result[number]
+        if header in shown.table.columns and role in ("", *shown.open_roles):
+            self.session.edit_with(lambda run: assigning(run, shown, header, role or None))

@@ -15,8 +15,8 @@ from core.study.stages.design import Design
 from core.study.stages.design_appraisal import Worth
 from core.study.stages.fitted import Fitted
 from core.survey.periods import spoken
-from dashboard.findings.numbers import Measure, mass_unit, number, percent, rough, scaled, share, with_unit
-from dashboard.findings.subject import Subject, capital
+from dashboard.findings.numbers import Measure, joined, mass_unit, number, percent, rough, scaled, share, with_unit
+from dashboard.findings.subject import Subject, capital, in_survey
 
 _GOALS = {
     "status": "sites alone would map {}",
@@ -30,7 +30,7 @@ _GOALS = {
 def area_sentence(
     extent: Extent, is_area: bool, threshold: float, subject: Subject, side: str, survey: str | None = None
 ) -> str:
-    measure, clause = Measure.of(extent.total, is_area), subject.clause(threshold, side, survey)
+    measure, clause = Measure.of(extent.total, is_area), in_survey(subject.clause(threshold, side), survey)
     low, high = extent.interval or (extent.amount, extent.amount)
     on, whole = ("on", "the area") if is_area else ("at", f"the {extent.total:,.0f} points")
     if max(high, extent.amount) < 0.0005 * extent.total:
@@ -95,8 +95,7 @@ def interval_note(fitted: Fitted, threshold_sd: float, anchored: bool) -> str:
     allowed += [f"the limit ({with_unit(threshold_sd, fitted.unit)})"] * bool(threshold_sd)
     sentences = ["The range in brackets is a 90% interval."]
     if allowed:
-        listed = " and of ".join(filter(None, (", of ".join(allowed[:-1]), allowed[-1])))
-        sentences.append(f"It includes the uncertainty of {listed}.")
+        sentences.append(f"It includes the uncertainty of {joined(allowed, 'of ')}.")
     if not fitted.allows_for_estimation:
         sentences.append("It takes the fitted spatial pattern as known, so with few samples it is too narrow.")
     return " ".join(sentences)
@@ -144,7 +143,7 @@ def local_change_sentence(amounts: dict[str, float], measure: Measure, confidenc
     parts = [f"{word} {on} {measure(amounts[word])}" for word in ("rose", "fell") if amounts[word] > 0]
     if not parts:
         return "No single place can be said to have changed."
-    return f"It {'very likely' if confidence >= 0.9 else 'probably'} {' and '.join(parts)}."
+    return f"It {'very likely' if confidence >= 0.9 else 'probably'} {joined(parts)}."
 
 
 def change_unit(changed: Changed) -> str:
@@ -152,11 +151,15 @@ def change_unit(changed: Changed) -> str:
     return "%" if changed.map.is_ratio else Subject.of(changed.fitted).unit
 
 
-def change_sentence(changed: Changed, smallest: float, confidence: float) -> str:
+def places_changed_sentence(changed: Changed, smallest: float, confidence: float) -> str:
     targets = changed.after.targets
     amounts = class_amounts(changed.map.classes(smallest, confidence), targets.weights)
-    local = local_change_sentence(amounts, Measure.of(targets.weights.sum(), targets.is_area), confidence)
-    return f"{mean_change_sentence(Subject.of(changed.fitted), changed.whole, changed.surveys)} {local}"
+    return local_change_sentence(amounts, Measure.of(targets.weights.sum(), targets.is_area), confidence)
+
+
+def change_sentence(changed: Changed, smallest: float, confidence: float) -> str:
+    whole = mean_change_sentence(Subject.of(changed.fitted), changed.whole, changed.surveys)
+    return f"{whole} {places_changed_sentence(changed, smallest, confidence)}"
 
 
 def design_sentence(made: Design, worth: Worth | None, goal: str) -> str:

@@ -4,6 +4,7 @@ import math
 
 from core.study.stages.design import Design, Setting
 from core.study.stages.design_appraisal import Worth, as_percent, moved_mean
+from core.study.study import Study
 from dashboard.findings.numbers import number, with_unit
 from dashboard.findings.subject import Subject
 
@@ -33,3 +34,13 @@ def detection_sentence(made: Design, worth: Worth, goal: str) -> str:
         basis = " This takes the two surveys as independent, which is cautious."
     size = _size(made.setting, worth.detectable_change)
     return f"An average change of {size} {since} would be detected four times out of five.{basis}"
+
+
+def aim_warning(study: Study) -> str:
+    """For a design that serves a limit, when none is set."""
+    aimed, limited = study.design and study.design.goal == "threshold", study.exceedance and study.exceedance.thresholds
+    return (
+        "No limit is set, so these sites serve only an example. Set one on the Area tab."
+        if aimed and not limited
+        else ""
+    )

@@ -8,11 +8,10 @@ from core.explore.signs import Signs
 from core.model.variogram import compass
 from core.study.stages.explore import Variable
 from core.study.stages.pattern import Explained
-from core.survey.periods import spoken
 from core.survey.sites import wind
 from dashboard.findings.numbers import fixed, metres, p_equals, percent
 from dashboard.findings.pattern import transform_sentence
-from dashboard.findings.subject import Subject, capital
+from dashboard.findings.subject import Subject, in_survey
 
 
 def _quantity(shown: Variable) -> str:
@@ -27,7 +26,7 @@ def _roughly(distance: float) -> str:
 
 def lead(shown: Variable, found: Pattern) -> str:
     what, own = _quantity(shown), found.likeness
-    opening = f"In {spoken(shown.survey)}, {what}" if shown.survey else capital(what)
+    opening = in_survey(what, shown.survey)
     if own is None:
         if found.places < LEAST_PLACES:
             return f"{opening} shows no clear pattern, but {found.places} places are too few to rule one out."

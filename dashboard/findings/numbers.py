@@ -1,6 +1,7 @@
-"""Numbers as a reader wants them."""
+"""Numbers, and lists of words, as a reader wants them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from core.predict.averages import Estimate
@@ -40,6 +41,20 @@ def percent(share: float) -> str:
 
 def metres(value: float | None) -> str:
     return with_unit(value / 1000, "km") if value is not None and value >= 2000 else with_unit(value, "m")
+
+
+def duration(time: float, per: str, digits: int = 1) -> str:
+    """`time` is in units of `per`; a part of a year is given in months or days. Years, and 10 or more, get 2 digits."""
+    unit, size = per, time
+    if per == "year" and time < 0.95:
+        unit, size = ("month", 12 * time) if time >= 0.08 else ("day", 365.25 * time)
+    text = number(size, 2 if unit == "year" or size >= 10 else digits)
+    return f"{text} {unit}{'s' * (text != '1')}"
+
+
+def joined(words: Sequence[str], before_each: str = "") -> str:
+    """Such as "a, b and c"; with "of " before each later one, "a, of b and of c"."""
+    return f" and {before_each}".join(filter(None, (f", {before_each}".join(words[:-1]), *words[-1:])))
 
 
 def p_value(value: float) -> str:

@@ -15,7 +15,7 @@ from core.predict.misfit import leaves_the_points
 from core.predict.validation import Gain
 from core.study.stages.fitted import Fitted
 from core.survey.kinds import Kind
-from dashboard.findings.numbers import fixed, metres, number, p_equals, percent, with_unit
+from dashboard.findings.numbers import duration, fixed, metres, number, p_equals, percent, with_unit
 
 TRANSFORMS = {
     "auto": "Automatic",
@@ -120,9 +120,7 @@ def _half_life(fitted: Fitted, part: Structure) -> str:
     time = math.log(2) * part.time_constant
     if not math.isfinite(time):
         return "no time" if part.persistence <= 0 else "ever"
-    unit, size = ("year", time) if time >= 1 else ("month", 12 * time) if time >= 1 / 6 else ("day", 365.25 * time)
-    unit, size = (unit, size) if fitted.is_dated else ("survey", time)
-    return f"{number(size, 2)} {unit}{'s' * (number(size, 2) != '1')}"
+    return duration(time, "year" if fitted.is_dated else "survey", 2)
 
 
 def _level_size(fitted: Fitted, spread: float) -> str:

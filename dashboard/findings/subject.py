@@ -105,11 +105,11 @@ class Subject:
             return "present" if side == "over" else "absent"
         return f"{side} the limit" if brief else f"{side} {with_unit(threshold, self.unit, 8)}"
 
-    def clause(self, threshold: float, side: str, survey: str | None = None) -> str:
-        """Such as "Moose are present", or "In 2014, phosphorus is over 500 mg/kg"."""
+    def clause(self, threshold: float, side: str) -> str:
+        """Such as "moose are present", or "phosphorus is over 500 mg/kg"."""
         who = (self.name or "what was surveyed") if self.asks_presence(threshold, side) else self.quantity
         verb = "are" if who == self.name and _is_plural(who) else "is"
-        return f"{f'In {spoken(survey)}, {who}' if survey else capital(who)} {verb} {self.state(threshold, side)}"
+        return f"{who} {verb} {self.state(threshold, side)}"
 
     def limit_label(self, threshold: float, side: str) -> str:
         """For a slider."""
@@ -137,3 +137,19 @@ def capital(words: str) -> str:
     first = words.split(" ")[0]
     is_word = first.isalpha() and first.islower() and (len(first) > 3 or first in ("the", "cod", "elk", "oak", "tin"))
     return words[0].upper() + words[1:] if is_word else words
+
+
+def in_survey(words: str, survey: str | None) -> str:
+    """To open a sentence: "In 2014, zinc", or "Zinc" where the survey has no name."""
+    return f"In {spoken(survey)}, {words}" if survey else capital(words)
+
+
+def of_ground(state: str) -> str:
+    """A subject's state, as it is said of a place: where moose are present, the ground is occupied."""
+    return {"present": "occupied", "absent": "empty"}.get(state, state)
+
+
+def class_names(state: str, side: str, between: str) -> tuple[str, str, str]:
+    """For the map of what is likely within the limit, undecided, and likely beyond it."""
+    other = {"present": "absent", "absent": "present"}.get(state, f"not {side}")
+    return f"likely {other}", between, f"likely {state.split()[0]}"

@@ -28,7 +28,7 @@ from dashboard.findings.numbers import (
     span,
 )
 from dashboard.findings.pattern import parameter_rows
-from dashboard.findings.subject import Subject
+from dashboard.findings.subject import Subject, of_ground
 
 _LISTED_REASONS = 200
 
@@ -56,9 +56,9 @@ def zone_table(found: Sequence[Exceeded], is_area: bool, subject: Subject, side:
         row["90% interval"] = " to ".join(map(measure.bare, extent.interval)) if extent.interval else "–"
         row["Share"] = share(extent.share, share_interval(extent) if only_presence else None)
         if not subject.is_presence:  # whose mean is the share
-            mean = _with_unit("Mean count" if subject.kind.name == "count" else "Mean", subject.unit)
+            mean = _heading("Mean count" if subject.kind.name == "count" else "Mean", subject.unit)
             row[mean] = estimate(zone.concentration) if zone.concentration else "–"
-        return row | ({_with_unit("Total", unit): estimate(scaled(zone.total, factor))} if zone.total else {})
+        return row | ({_heading("Total", unit): estimate(scaled(zone.total, factor))} if zone.total else {})
 
     rows = [
         {"": name} | cells(item.threshold, zone)
@@ -68,7 +68,7 @@ def zone_table(found: Sequence[Exceeded], is_area: bool, subject: Subject, side:
     return markup.table(list(rows[0]), [list(row.values()) for row in rows])
 
 
-def _with_unit(title: str, unit: str) -> str:
+def _heading(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
@@ -89,7 +89,7 @@ def where_sentence(found: Exceeded, is_area: bool, state: str, confidence: float
 def area_facts(found: Exceeded, is_area: bool, subject: Subject, side: str, confidence: float) -> list[str]:
     measure, unit = Measure.of(found.extent.total, is_area), subject.unit
     state = subject.state(found.threshold, side, brief=True)
-    facts = [where_sentence(found, is_area, {"present": "occupied", "absent": "empty"}.get(state, state), confidence)]
+    facts = [where_sentence(found, is_area, of_ground(state), confidence)]
     if found.inside and not subject.is_presence and state != "absent" and math.isfinite(found.inside[0].value):
         mean, spread = found.inside
         facts.append(
@@ -132,10 +132,9 @@ def change_table(changed: Changed) -> Markup:
         for name, item in ((whole, changed.whole), *changed.parts.items())
     ]
     means = (
-        _with_unit(f"{'Share' if subject.is_presence else 'Mean'} in {label}", subject.unit)
-        for label in changed.surveys
+        _heading(f"{'Share' if subject.is_presence else 'Mean'} in {label}", subject.unit) for label in changed.surveys
     )
-    change = _with_unit("Change", "percentage points" if unit == "%" else unit)
+    change = _heading("Change", "percentage points" if unit == "%" else unit)
     return markup.table(("", *means, change, "In per cent", "Chance of a rise"), rows)
 
 

@@ -18,7 +18,19 @@ from core.study.stages.site_trends import Site, Trends
 from core.survey.periods import spoken
 from core.survey.sites import wind
 from dashboard.findings import markup
-from dashboard.findings.numbers import Measure, mass_unit, metres, number, p_equals, percent, rough, scaled, with_unit
+from dashboard.findings.numbers import (
+    Measure,
+    duration,
+    joined,
+    mass_unit,
+    metres,
+    number,
+    p_equals,
+    percent,
+    rough,
+    scaled,
+    with_unit,
+)
 from dashboard.findings.subject import Subject, capital
 
 VERY_LIKELY, PROBABLE = 0.95, 0.85
@@ -170,13 +182,6 @@ def site_sentence(site: Site, unit: str, per: str) -> str:
     return f"{site.name} {verb}: {test}, slope {slope}.{why}"
 
 
-def duration(time: float, per: str) -> str:
-    unit, size = ("year", time) if time >= 0.95 else ("month", 12 * time) if time >= 0.08 else ("day", 365.25 * time)
-    unit, size = (unit, size) if per == "year" else (per, time)
-    text = number(size, 2 if unit == "year" or size >= 10 else 1)
-    return f"{text} {unit}{'s' * (text != '1')}"
-
-
 def variogram_sentence(found: TimeVariogram, per: str) -> str:
     who = f"Neighbouring samples, about {metres(found.distance)} apart," if found.distance else "Samples of one place"
     if len(found.lag) < 2:
@@ -195,7 +200,7 @@ def network_sentence(found: Network, noun: str) -> str:
     parts = [f"{len(drop)} could be dropped ({listing(drop, 6)})"] * bool(drop)
     parts += [f"{len(halve)} could be visited every second round"] * bool(halve)
     return (
-        f"{among} {' and '.join(parts)}. That saves {percent(found.saved)} of the visits, and raises the typical "
+        f"{among} {joined(parts)}. That saves {percent(found.saved)} of the visits, and raises the typical "
         f"error of a map of change by {percent(found.loss)}."
     )
 

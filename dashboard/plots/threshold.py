@@ -12,6 +12,7 @@ from core.study.stages import maps
 from dashboard.findings import markup
 from dashboard.findings.answers import area_sentence, samples_sentence
 from dashboard.findings.numbers import Measure, number, percent
+from dashboard.findings.subject import class_names
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, class_colours, round_ticks
@@ -121,8 +122,7 @@ class ThresholdPlots:
         measure = Measure.of(curve.extents[0].total, mapped.targets.is_area)
         positions, ticks, is_log = limit_axis(curve.levels)
         if self.classes is not None:
-            other = {"present": "absent", "absent": "present"}.get(state, f"not {side}")
-            self.classes.colour(class_colours(f"likely {other}", "uncertain", f"likely {state.split()[0]}"))
+            self.classes.colour(class_colours(*class_names(state, side, "uncertain")))
             self.classes.frame(f"What can be said of each place, {percent(view.confidence)} sure", view.backdrop)
             self.curve.visible = len(curve.levels) > 1
             self.curve.xaxis.axis_label = style.labelled("Limit", subject.unit) + ", logarithmic axis" * bool(is_log)

@@ -21,7 +21,7 @@ from core.study.study import Study
 from core.survey.periods import spoken
 from core.survey.samples import Samples
 from dashboard.findings.numbers import with_unit
-from dashboard.findings.subject import Subject, capital
+from dashboard.findings.subject import Subject, capital, of_ground
 from dashboard.plots.marks import latest_at_each_place
 from dashboard.views.area import AreaView, area_view
 from dashboard.views.backdrop import Backdrop, Limit, backdrop
@@ -90,8 +90,7 @@ class Briefing:
         """Of the ground that the area counts: "over the limit", "occupied", or "over 0" where nobody set a limit."""
         assert self.area is not None and self.study.exceedance is not None
         view, is_set = self.area, bool(self.study.exceedance.thresholds)
-        state = view.subject.state(view.threshold, view.side, brief=is_set)
-        return {"present": "occupied", "absent": "empty"}.get(state, state)
+        return of_ground(view.subject.state(view.threshold, view.side, brief=is_set))
 
     @property
     def has_limit(self) -> bool:
@@ -119,16 +118,6 @@ class Briefing:
 
     def includes(self, section: str) -> bool:
         return section in self.study.report.sections
-
-
-def aim_warning(study: Study) -> str:
-    """For a design that serves a limit, when none is set."""
-    aimed, limited = study.design and study.design.goal == "threshold", study.exceedance and study.exceedance.thresholds
-    return (
-        "No limit is set, so these sites serve only an example. Set one on the Area tab."
-        if aimed and not limited
-        else ""
-    )
 
 
 def gather(scope: Scope) -> Iterator[Briefing]:

@@ -82,7 +82,7 @@ def _of_limit(found: Briefing) -> Named:
         return
     targets, dots = view.map.targets, sample_dots(view.fitted.samples, found.limit)
     state, example = view.subject.state(view.threshold, view.side), " (an example limit)" * view.is_example
-    clause = view.subject.clause(view.threshold, view.side, "-").removeprefix("In -, ") + example + found.when
+    clause = view.subject.clause(view.threshold, view.side) + example + found.when
     chance = _map(
         found, f"Chance of being {state}{example}", targets, (found.exceeded[0].probability, layers.CHANCE), dots
     )

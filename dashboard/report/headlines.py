@@ -94,7 +94,7 @@ def _area(found: Briefing) -> tuple[str, str] | None:
         return sentence, found.example_limit or view.unvisited
     state, sampled = subject.state(view.threshold, view.side), first.sampled
     where = "on how much of the area" if view.map.targets.is_area else "at how many points"
-    clause = subject.clause(view.threshold, view.side, "-").removeprefix("In -, ")
+    clause = subject.clause(view.threshold, view.side)
     what = {"present": "found some", "absent": "found none"}.get(state)
     what = what or f"{'was' if sampled.beyond == 1 else 'were'} {state}"
     count = (

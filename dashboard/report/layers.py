@@ -7,6 +7,7 @@ from core.predict.averages import Z90
 from core.study.analytes.overview import Mapped
 from core.study.stages import standing
 from core.study.stages.maps import Map
+from dashboard.findings.subject import class_names
 from dashboard.plots import style
 from dashboard.plots.colours import Colours, class_colours, colours_for
 from dashboard.plots.layers import value_choices, value_layer
@@ -24,9 +25,8 @@ def classes(found: Briefing) -> tuple[Floats, Colours]:
     assert found.area is not None
     view, chance = found.area, found.exceeded[0].probability
     state = view.subject.state(view.threshold, view.side)
-    other = {"present": "absent", "absent": "present"}.get(state, f"not {view.side}")
     codes = 0 * chance + (chance >= view.confidence) - (chance <= 1 - view.confidence)
-    return codes, class_colours(f"likely {other}", "could be either", f"likely {state.split()[0]}")
+    return codes, class_colours(*class_names(state, view.side, "could be either"))
 
 
 def doubt(found: Briefing, mapped: Map) -> tuple[Floats, Colours]:

@@ -11,7 +11,7 @@ from core.study.stages import checks, scales
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.version import __version__
-from dashboard.findings.numbers import metres, number, percent
+from dashboard.findings.numbers import joined, metres, number, percent
 from dashboard.findings.pattern import TRANSFORMS
 from dashboard.report.briefing import Briefing
 
@@ -90,7 +90,7 @@ def _model(run: Run, fitted: Fitted, is_own: bool) -> Iterator[str]:
         kinds += ["non-detects"] * bool(is_hidden and settings.non_detects != "half")
         by_draws = settings.method in ("bayes", "wls", "iterative-gls")
         how = "by seeded draws within them" if by_draws else "by expectation propagation (Minka, 2001)"
-        which = " and ".join(kinds).capitalize() or "Censored values"
+        which = joined(kinds).capitalize() or "Censored values"
         yield f"{which} entered as intervals of a latent Gaussian value, {how}."
     terms = [*(settings.trend if is_own or fitted.uses_history else run.change.trend)]
     terms += ["a yearly cycle"] * (settings.cycle and fitted.uses_history)

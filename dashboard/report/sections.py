@@ -8,7 +8,6 @@ import numpy as np
 
 from core.errors import counted
 from core.explore.site_trends import FALSE_DISCOVERIES
-from core.predict.change import class_amounts
 from core.study.results.design import site_table
 from core.study.results.outputs import Outputs
 from core.study.stages import site_trends, survey
@@ -16,7 +15,7 @@ from core.study.stages.run import Run
 from core.survey.periods import spoken
 from dashboard.findings import answers, tables, time
 from dashboard.findings.design import detection_sentence
-from dashboard.findings.numbers import Measure, number, p_value
+from dashboard.findings.numbers import number, p_value
 from dashboard.report import analytes, headlines
 from dashboard.report.briefing import Briefing
 from dashboard.report.content import ON_A_PAGE, Block, Figure, Sliders, Table, Text, tables_of
@@ -88,12 +87,10 @@ def _change(given: Material) -> Iterator[Block]:
     if not given.found.supports("change"):
         yield Text(_WITHHELD)
         return
-    settings, targets = given.run.change, changed.after.targets
+    settings = given.run.change
     yield from [Text(changed.dropped)] if changed.dropped else []
     if given.found.shows_places:
-        amounts = class_amounts(changed.map.classes(settings.smallest, settings.confidence), targets.weights)
-        measure = Measure.of(targets.weights.sum(), targets.is_area)
-        local = answers.local_change_sentence(amounts, measure, settings.confidence)
+        local = answers.places_changed_sentence(changed, settings.smallest, settings.confidence)
         least = f" Changes under {number(settings.smallest)} {answers.change_unit(changed)} are not counted."
         yield Text(local.replace("It ", "Place by place, it ", 1) + least * bool(settings.smallest))
         yield from given.figure("change")

@@ -1,5 +1,6 @@
 """The one statement of trust: which answers are firm, which are not, and what would firm them up."""
 
+from dashboard.findings.numbers import joined
 from dashboard.report.briefing import Briefing
 
 _MORE, _SPREAD = "more samples", "samples in the parts that have few"
@@ -28,10 +29,6 @@ _LABELS = {"firm": "Firm:", "rough": "Only approximate:", "unsupported": "Not su
 _MOST_REASONS = 3
 
 
-def _joined(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
-
-
 def _answers(found: Briefing) -> dict[str, str]:
     """Those in the author's sections, by what a reader calls them."""
     names = {"mean": "the mean" + " (with the total)" * bool(found.area and found.area.total)}
@@ -54,8 +51,8 @@ def statement(found: Briefing) -> list[tuple[str, str]]:
         for cause in causes[:_MOST_REASONS]:
             touched = [name for name, own in graded.items() if cause in own.causes]
             reason = CAUSES[cause][0]
-            reasons.append(f"{reason.capitalize()}." if touched == names else f"For {_joined(touched)}, {reason}.")
-        lines += [(label, " ".join([f"{_joined(names)}.", *reasons]))] if names else []
+            reasons.append(f"{reason.capitalize()}." if touched == names else f"For {joined(touched)}, {reason}.")
+        lines += [(label, " ".join([f"{joined(names)}.", *reasons]))] if names else []
         remedies = [CAUSES[cause][1] for cause in causes[:_MOST_REASONS]] + remedies
     if remedies := list(dict.fromkeys(remedies)):
         is_said = any("samples" in own for own in remedies if own != _MORE)

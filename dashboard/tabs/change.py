@@ -18,7 +18,7 @@ from core.study.stages.pair import OneSurvey
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.answers import change_unit
-from dashboard.findings.numbers import Measure, number, percent, span, with_unit
+from dashboard.findings.numbers import Measure, joined, number, percent, span, with_unit
 from dashboard.findings.pattern import change_model_sentence, ladder_sentence
 from dashboard.findings.subject import Subject
 from dashboard.findings.tables import change_table
@@ -183,7 +183,7 @@ class Overview(Part[Mapped]):
         rise = percent(found.chance_of_rise()[row])
         self.place.set(
             markup.text(
-                f"{title} here: {' and '.join(values)}. Change {with_unit(middle, change_unit(changed), 2)} "
+                f"{title} here: {joined(values)}. Change {with_unit(middle, change_unit(changed), 2)} "
                 f"({span((low, high), 2)}); chance of an increase {rise}."
             )
         )

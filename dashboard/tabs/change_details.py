@@ -18,7 +18,7 @@ from core.study.stages.fitted import Fitted
 from core.study.stages.fitting import RegionalFit
 from core.study.stages.run import Run
 from dashboard.findings import markup
-from dashboard.findings.numbers import fixed, number, p_value
+from dashboard.findings.numbers import fixed, joined, number, p_value
 from dashboard.findings.pattern import history_sentence, ladder_sentence
 from dashboard.findings.tables import change_model_table, limits, validation_table
 from dashboard.plots import style
@@ -119,7 +119,7 @@ class RegionDetails(Part[Divided]):
     def show(self, result: Divided) -> None:
         regional, search = result.regional, result.profile
         regions, fit = regional.regions, regional.fit
-        scales = " and ".join(map(fixed, fit.covariance.scales[:, 1])) if fit.covariance.scales is not None else ""
+        scales = joined([*map(fixed, fit.covariance.scales[:, 1])]) if fit.covariance.scales is not None else ""
         words = (
             f"The edge is where {regions.name} is {regions.edge} {number(regions.threshold, 4)}. The interior varies "
             f"{scales} times as much in the two surveys."

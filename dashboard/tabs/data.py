@@ -16,7 +16,7 @@ from core.survey.kinds import Kind
 from core.survey.samples import Samples, SetAside
 from core.survey.transect import Transect
 from dashboard.findings import markup
-from dashboard.findings.numbers import span
+from dashboard.findings.numbers import joined, span
 from dashboard.findings.subject import Subject
 from dashboard.findings.tables import set_aside_table
 from dashboard.plots import style
@@ -109,7 +109,7 @@ class Overview(Part[Loaded]):
             if count
         ]
         name = Subject.named(samples.name, samples.unit, Kind()).name
-        aside = " and ".join(unused) or "no row set aside"
+        aside = joined(unused) or "no row set aside"
         self.answer.set(
             markup.answer(f"{counted(len(samples), 'sample')}{f' of {name}' * bool(name)}{surveys}; {aside}."),
             markup.hint(result.credit),

@@ -19,14 +19,13 @@ from core.survey.frame import Frame
 from core.survey.samples import Samples
 from dashboard.findings import markup
 from dashboard.findings.answers import design_sentence
-from dashboard.findings.design import detection_sentence
+from dashboard.findings.design import aim_warning, detection_sentence
 from dashboard.findings.numbers import fixed, number
 from dashboard.plots import style
 from dashboard.plots.colours import colours_for
 from dashboard.plots.design import DesignMap, error_colours, show_today
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
-from dashboard.report.briefing import aim_warning
 from dashboard.state.session import Session
 from dashboard.tabs.design_controls import sidebar
 from dashboard.tabs.design_network import Visits

@@ -10,8 +10,8 @@ from core.study.stages import area
 from core.study.stages.design_network import ADVICE, Network, network
 from core.study.stages.run import Run
 from dashboard.findings import markup
-from dashboard.findings.numbers import number
-from dashboard.findings.time import duration, network_sentence, network_table, site_noun
+from dashboard.findings.numbers import duration, number
+from dashboard.findings.time import network_sentence, network_table, site_noun
 from dashboard.plots.colours import class_colours
 from dashboard.plots.maps import MapPlot
 from dashboard.ui.layout import row

@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser(command: str, description: str) -> argparse.ArgumentParser:
-    return argparse.ArgumentParser(f"sawgrass {command}".strip(), description=description, allow_abbrev=False)
+    return argparse.ArgumentParser(f"sawgrass {command}", description=description, allow_abbrev=False)
 
 
 def _add_force(parser: argparse.ArgumentParser, what: str) -> None:

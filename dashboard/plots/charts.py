@@ -56,14 +56,11 @@ def lines(
     x: str,
     y: str,
     mark_x: float | None = None,
-    mark_y: float | None = None,
     dots: bool = False,
     **options: Any,
 ) -> Any:
     rules = [] if mark_x is None else [_rule(x=mark_x, colour=style.RED)]
-    return _finished(
-        [*_curves(series, dots), *rules, *([] if mark_y is None else [_rule(y=mark_y)])], title, x, y, **options
-    )
+    return _finished([*_curves(series, dots), *rules], title, x, y, **options)
 
 
 def points_and_lines(points: tuple[Floats, Floats], series: Series, title: str, x: str, y: str, **options: Any) -> Any:

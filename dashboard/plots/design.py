@@ -4,6 +4,7 @@ import numpy as np
 from bokeh import models
 
 from core.arrays import Floats
+from core.errors import counted
 from core.study.stages.design import Design, Setting
 from core.study.stages.roving import Plan
 from dashboard.plots import style
@@ -14,7 +15,7 @@ from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.views.backdrop import Backdrop
 
-_ROLE_COLOURS = {"new": style.GREEN, "given": style.GREEN, "kept": style.BLUE, "close pair": style.SKY}
+ROLE_COLOURS = {"new": style.GREEN, "given": style.GREEN, "kept": style.BLUE, "close pair": style.SKY}
 
 
 def error_colours(setting: Setting, *variances: Floats | None, label: str = "") -> Colours:
@@ -48,7 +49,7 @@ class DesignMap(MapPlot):
         self.proposed.data = {
             "x": xy[:, 0].tolist(),
             "y": xy[:, 1].tolist(),
-            "colour": [_ROLE_COLOURS[role] for role in roles or ["new"] * len(xy)],
+            "colour": [ROLE_COLOURS[role] for role in roles or ["new"] * len(xy)],
         }
 
     def show(self, made: Design, backdrop: Backdrop, label: str = "") -> None:
@@ -93,7 +94,7 @@ class RovingMap(MapPlot):
             ],
             dtype=object,
         )[role]
-        self.frame(f"{ahead + 1} year{'s' * bool(ahead > 0)} ahead", backdrop)
+        self.frame(f"{counted(ahead + 1, 'year')} ahead", backdrop)
         self._places.data = (
             dict(zip("xy", plan.xy.T, strict=True))
             | {"name": list(plan.names)}

@@ -20,13 +20,18 @@ ERRORS = {
 
 
 def value_choices(subject: Subject) -> dict[str, str]:
-    """By title. The first is the one to show: a median of zeros, counts or classes moves in steps and hides much."""
+    """By title, the main one first: a median of zeros, counts or classes moves in steps and hides much."""
     parts = {"Trend alone": "trend", "Kriged residual": "residual", "Their sum": "sum"}
     if subject.is_presence:
         return {"Chance of presence": "mean", "The likelier of the two": "median"} | parts
     if subject.kind.name == "amount":
         return {"Median": "median", "Mean": "mean"} | parts
     return {"Mean": "mean", "Median": "median"} | parts
+
+
+def main_choice(subject: Subject) -> tuple[str, str]:
+    """The title and the key of the layer to show where no other is asked for."""
+    return next(iter(value_choices(subject).items()))
 
 
 def scale_label(fitted: Fitted) -> str:

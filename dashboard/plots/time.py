@@ -16,7 +16,7 @@ from dashboard.findings.time import WHOLE, quantities
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas, drawn_rows
 from dashboard.plots.colours import Colours, colours_for
-from dashboard.plots.layers import value_choices
+from dashboard.plots.layers import main_choice
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.marks import MARKS, mark_columns, marks_of
 from dashboard.plots.threshold import sentence_box
@@ -197,7 +197,7 @@ class TimePlots:
 
 
 def _shows_mean(subject: Subject) -> bool:
-    return next(iter(value_choices(subject).values())) == "mean"
+    return main_choice(subject)[1] == "mean"
 
 
 def _value(mapped: Map, subject: Subject) -> Floats:

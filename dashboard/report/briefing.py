@@ -103,7 +103,7 @@ class Briefing:
 
     @property
     def limit(self) -> Limit | None:
-        """What samples are marked against: never an example."""
+        """What samples are marked against: a limit that has been set, unless it only asks what is present."""
         limit = self.backdrop.limit
         return None if limit is None or self.subject.asks_presence(limit.value, limit.side) else limit
 

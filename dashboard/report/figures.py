@@ -16,6 +16,7 @@ from dashboard.findings.pattern import curve_sentence
 from dashboard.plots import style
 from dashboard.plots.change import change_layer
 from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.design import ROLE_COLOURS
 from dashboard.plots.layers import error_layer
 from dashboard.report import layers, paper_charts
 from dashboard.report.briefing import Briefing
@@ -141,10 +142,10 @@ def _of_design(found: Briefing) -> Named:
         return
     error, roles = np.sqrt(np.maximum(made.assessment.variance, 0)), np.array(made.roles)
     numbers = np.arange(1, len(roles) + 1).astype(str)[: len(roles) * (len(roles) <= _MOST_NUMBERED)]
-    fills, dots = {"kept": style.BLUE, "close pair": style.SKY}, []
+    dots = []
     for role in dict.fromkeys(made.roles):
         names = numbers[roles == role].tolist() if len(numbers) else []
-        dots.append(Dots(f"{role} site", made.xy[roles == role], fills.get(role, style.GREEN), "o", names, 1.2))
+        dots.append(Dots(f"{role} site", made.xy[roles == role], ROLE_COLOURS[role], "o", names, 1.2))
     layer = error, colours_for("", style.SPREAD, error)
     drawing = _map(found, "Uncertainty left (standard error on the model's scale)", made.setting.targets, layer, dots)
     caption = f"The next survey's {len(roles):,} sites{', by their numbers' * bool(len(numbers))}."

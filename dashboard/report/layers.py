@@ -10,7 +10,7 @@ from core.study.stages.maps import Map
 from dashboard.findings.subject import class_names
 from dashboard.plots import style
 from dashboard.plots.colours import Colours, class_colours, colours_for
-from dashboard.plots.layers import value_choices, value_layer
+from dashboard.plots.layers import main_choice, value_layer
 from dashboard.report.briefing import Briefing
 
 CHANCE = Colours("Probability", style.CHANCE, 0, 1)
@@ -18,7 +18,7 @@ CHANCE = Colours("Probability", style.CHANCE, 0, 1)
 
 def values(found: Briefing, mapped: Map, *others: Map) -> tuple[Floats, Colours]:
     assert found.fitted is not None
-    return value_layer(next(iter(value_choices(found.subject).values())), found.fitted, mapped, *others)
+    return value_layer(main_choice(found.subject)[1], found.fitted, mapped, *others)
 
 
 def classes(found: Briefing) -> tuple[Floats, Colours]:

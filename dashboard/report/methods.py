@@ -135,8 +135,8 @@ def _answers(run: Run, found: Briefing) -> Iterator[str]:
             known = known if view.fitted.allows_for_estimation else "take the parameters as known"
             yield f"Intervals and means come from {count:,} conditional simulations (Qian, 1997), which {known}."
     if changed := found.changed:
-        model = "the model of all surveys" if changed.fitted.uses_history else ""
-        model = model or "a coregionalised model of the two surveys (Marchant et al., 2009)"
+        pair = "a coregionalised model of the two surveys (Marchant et al., 2009)"
+        model = "the model of all surveys" if changed.fitted.uses_history else pair
         yield f"The change from {' to '.join(changed.surveys)} comes from joint simulations under {model}."
     if found.time:
         yield "The course through time comes from joint simulations of all surveys, with a least-squares slope in each."

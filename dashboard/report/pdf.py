@@ -102,9 +102,9 @@ def _table(table: Table, room: float) -> Any:
 
     head = int(bool(table.header))
     rows = [*[table.header] * head, *table.rows]
-    looks: list[tuple[Any, ...]] = [("LINEBELOW", (0, 0), (-1, -1), 0.3, "#cccccc"), ("FONT", (0, 0), (-1, -1), _PLAIN)]
-    looks += [(f"{side}PADDING", (0, 0), (-1, -1), _PAD) for side in ("LEFT", "RIGHT")]
-    looks += [(f"{side}PADDING", (0, 0), (-1, -1), 1.8) for side in ("TOP", "BOTTOM")]
+    looks: list[tuple[Any, ...]] = [("LINEBELOW", *_ALL, 0.3, "#cccccc"), ("FONT", *_ALL, _PLAIN)]
+    looks += [(f"{side}PADDING", *_ALL, _PAD) for side in ("LEFT", "RIGHT")]
+    looks += [(f"{side}PADDING", *_ALL, 1.8) for side in ("TOP", "BOTTOM")]
     looks += [("VALIGN", (0, head), (-1, -1), "TOP"), *[("BACKGROUND", (0, 0), (-1, 0), PALE)] * head]
     looks += [("BACKGROUND", (j, i + head), (j, i + head), shade) for (i, j), shade in table.shades.items()]
     looks += [("LINEBEFORE", (j, 0), (j, -1), 0.3, "#cccccc") for j in table.left if j and j - 1 not in table.left]

@@ -16,7 +16,6 @@ from dashboard.findings import markup
 from dashboard.state.examples import EXAMPLES, example_path
 from dashboard.state.session import Session
 from dashboard.tabs.data_files import load_samples
-from dashboard.tabs.listing import TABS
 from dashboard.ui.layout import column
 from dashboard.ui.transfers import Drop
 from dashboard.ui.widgets import Text, button
@@ -73,8 +72,7 @@ def _tab_for_new(run: Run) -> str:
 
 def open_example(session: Session, name: str) -> None:
     session.choose(name)
-    tab = QUESTIONS[name][1]
-    session.tab = tab if tab in TABS else first_tab(session.study)
+    session.tab = QUESTIONS[name][1]
 
 
 class _Zone(Drop):

@@ -1,1 +1,1 @@
-"""One view for each tab."""
+"""The tabs, with their sidebars and folds. `listing.py` names the module that builds each."""

@@ -34,7 +34,9 @@ from dashboard.views.backdrop import Backdrop, backdrop
 
 
 @dataclass(frozen=True)
-class Limit:
+class AtLimit:
+    """The study's model at its first limit. As text, such as "over 500 mg/kg"."""
+
     value: float
     side: str
     fitted: Fitted
@@ -52,11 +54,11 @@ class Limit:
         return self.subject.state(self.value, self.side)
 
 
-def _limit(run: Run) -> Limit:
-    return Limit(area.thresholds(run)[0], run.exceedance.side, model.fitted(run), backdrop(run))
+def _limit(run: Run) -> AtLimit:
+    return AtLimit(area.thresholds(run)[0], run.exceedance.side, model.fitted(run), backdrop(run))
 
 
-class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
+class SimulatedMaps(Part[tuple[AtLimit, maps.Map, Simulated]]):
     def build(self) -> list[Any]:
         self.number = pmui.IntSlider(
             label="Map number",
@@ -76,13 +78,13 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
         )
         return [self.words, self.number, row(self.values.figure, self.flags.figure)]
 
-    def compute(self, run: Run) -> Iterator[tuple[Limit, maps.Map, Simulated]]:
+    def compute(self, run: Run) -> Iterator[tuple[AtLimit, maps.Map, Simulated]]:
         drawn = simulated(run)
         if drawn is None:
             raise InputError("There are no simulated maps, because exceedance.simulations is 0.")
         yield _limit(run), maps.predicted(run), drawn
 
-    def show(self, result: tuple[Limit, maps.Map, Simulated]) -> None:
+    def show(self, result: tuple[AtLimit, maps.Map, Simulated]) -> None:
         self.number.param.update(end=max(min(result[2].fields.values.shape[1], 50), 2), value=1)
         self._draw()
 
@@ -114,7 +116,7 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
 
 @dataclass(frozen=True)
 class Compared:
-    limit: Limit
+    limit: AtLimit
     answers: dict[str, area_by_method.Answer]
     curves: Variograms
     place: str = ""

@@ -27,7 +27,7 @@ from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import ChangeClasses, show_change, show_errors
 from dashboard.plots.colours import Colours
 from dashboard.plots.deferred_charts import charts
-from dashboard.plots.layers import value_choices, value_layer
+from dashboard.plots.layers import main_choice, value_layer
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.examples import example
@@ -151,7 +151,7 @@ class Overview(Part[Mapped]):
 
     def _draw_maps(self, changed: Changed, backdrop: Backdrop) -> None:
         fitted, canvas, both = changed.fitted, Canvas(changed.after.targets), (changed.before, changed.after)
-        title, key = next(iter(value_choices(Subject.of(fitted)).items()))
+        title, key = main_choice(Subject.of(fitted))
         for plot, label, which, mapped in zip(
             (self.before, self.after), changed.surveys, changed.which, both, strict=True
         ):
@@ -175,7 +175,7 @@ class Overview(Part[Mapped]):
             self.place.set(markup.text("There is no prediction at that place."))
             return
         middle, (low, high) = found.shown(found.linear)[row], found.interval()[:, row]
-        title, key = next(iter(value_choices(subject).items()))
+        title, key = main_choice(subject)
         values = [
             f"{with_unit(value_layer(key, changed.fitted, mapped)[0][row], subject.unit)} in {label}"
             for mapped, label in zip((changed.before, changed.after), changed.surveys, strict=True)
@@ -201,7 +201,7 @@ class Overview(Part[Mapped]):
             return
         unit, divisor = style.distance_unit(along.max())
         x, axis = along / divisor, f"Distance along the transect ({unit})"
-        key = next(iter(value_choices(subject).values()))
+        key = main_choice(subject)[1]
         levels = {
             label: (
                 x,

@@ -13,7 +13,7 @@ from dashboard.findings import markup
 from dashboard.findings.numbers import number, percent
 from dashboard.findings.subject import Subject
 from dashboard.plots.canvas import Canvas
-from dashboard.plots.layers import value_choices, value_layer
+from dashboard.plots.layers import main_choice, value_layer
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.variograms import VariogramPlot
 from dashboard.plots.viewport import Viewport
@@ -103,6 +103,6 @@ class ModelViews:
             self._map.clear()
             return
         fitted, subject = found.model.fitted, Subject.of(found.model.fitted)
-        title, key = next(iter(value_choices(subject).items()))
+        title, key = main_choice(subject)
         self._map.frame(f"{subject.heading}: {title.lower()}", backdrop, fitted.samples)
         self._map.field(Canvas(found.map.targets), *value_layer(key, fitted, found.map))

@@ -33,7 +33,7 @@ def trend_select(controls: Controls, path: str, hint: str = "What explains the b
         forms = [
             f"{form}({name})"
             for name in names
-            if name in found.numeric_covariates and name not in "xy"
+            if name in found.numeric_covariates and name not in ("x", "y")
             for form in ("sqrt", "log")
         ]
         chosen = [term for term in setting(controls.session.run, path) if ":" not in term]

@@ -8,7 +8,7 @@ from bokeh import models
 
 from core.arrays import Floats, Ints
 from core.explore.cloud import Cloud
-from core.explore.distribution import Outliers, distribution
+from core.explore.distribution import Distribution, Outliers
 from core.study.stages.explore import Variable
 from core.survey.samples import Samples
 from dashboard.findings.numbers import fixed, number
@@ -131,8 +131,8 @@ class LinkedSamples:
     def select(self, rows: Ints) -> None:
         self.source.selected.indices = np.flatnonzero(np.isin(self._rows, rows)).tolist()
 
-    def show(self, shown: Variable, outliers: Outliers, cloud: Cloud, backdrop: Backdrop) -> None:
-        samples, shape, earlier = shown.samples, distribution(shown.values), self._shown
+    def show(self, shown: Variable, shape: Distribution, outliers: Outliers, cloud: Cloud, backdrop: Backdrop) -> None:
+        samples, earlier = shown.samples, self._shown
         lines: Any = (
             earlier[0].samples.lines[self.selected]
             if earlier and earlier[0].samples.table.name == samples.table.name

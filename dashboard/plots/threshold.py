@@ -10,7 +10,6 @@ from core.arrays import Floats
 from core.predict.kriging import SCORE_POINTS
 from core.study.stages import maps
 from dashboard.findings import markup
-from dashboard.findings.answers import area_sentence, samples_sentence
 from dashboard.findings.numbers import Measure, number, percent
 from dashboard.findings.subject import class_names
 from dashboard.plots import style
@@ -128,14 +127,8 @@ class ThresholdPlots:
             self.curve.xaxis.axis_label = style.labelled("Limit", subject.unit) + ", logarithmic axis" * bool(is_log)
             self.curve.xaxis.ticker.ticks, self.curve.xaxis.major_label_overrides = list(ticks), ticks
             self.curve.yaxis.axis_label = self.histogram.xaxis.axis_label = f"{state.capitalize()} ({measure.unit})"
-        sentences = [
-            str(markup.answer(area_sentence(extent, mapped.targets.is_area, level, subject, side, label)))
-            for level, extent in zip(curve.levels, curve.extents, strict=True)
-        ]
-        checks = [
-            str(markup.text(samples_sentence(own, cause, extent.share, subject.state(level, side, brief=True))))
-            for level, extent, own, cause in zip(curve.levels, curve.extents, curve.sampled, curve.causes, strict=True)
-        ]
+        sentences = [str(markup.answer(words)) for words in view.sentences()]
+        checks = [str(markup.text(words)) for words in view.checks()]
         titles = [style.plain(subject.limit_label(level, side)) for level in curve.levels]
         ends = np.array([extent.interval or (extent.amount,) * 2 for extent in curve.extents]) * measure.factor
         if self.classes is not None and len(positions) > 1:

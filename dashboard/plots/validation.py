@@ -3,7 +3,7 @@
 import numpy as np
 from bokeh import models
 
-from core.explore.distribution import normal_scores
+from core.arrays import Floats
 from core.predict.validation import COVERAGE_LEVELS, Validation
 from core.study.stages.fitted import Fitted
 from dashboard.findings.tables import left_out
@@ -54,7 +54,8 @@ class ValidationPlots:
         for chart in (self.scatter, self.qq, self.coverage):
             chart.add_layout(models.Slope(gradient=1, y_intercept=0, line_color=style.GREY, line_dash="dashed"))
 
-    def show(self, fitted: Fitted, found: Validation, backdrop: Backdrop) -> None:
+    def show(self, fitted: Fitted, found: Validation, normal: Floats, backdrop: Backdrop) -> None:
+        """`normal` holds the normal scores of the errors that are known."""
         samples, errors = fitted.all_samples, found.errors
         known = np.flatnonzero(np.isfinite(errors.error))
         drawn = drawn_rows(len(known))
@@ -64,7 +65,7 @@ class ValidationPlots:
         more = {
             "observed": errors.observed[rows],
             "predicted": (errors.observed - errors.error)[rows],
-            "normal": normal_scores(errors.known)[drawn],
+            "normal": normal[drawn],
             "fill": np.where(fitted.intervals[rows], 0, 0.65),
         }
         self.map.points.selected.indices = []

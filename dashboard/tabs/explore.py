@@ -9,7 +9,7 @@ import panel_material_ui as pmui
 
 from core.errors import counted
 from core.explore.cloud import Cloud, Envelope, VariogramMap, lag_pairs
-from core.explore.distribution import Outliers, Suggestion, suggest_transform
+from core.explore.distribution import Distribution, Outliers, Suggestion, distribution, suggest_transform
 from core.explore.pattern import Pattern
 from core.explore.signs import Signs
 from core.model.variogram import Variograms, compass
@@ -48,6 +48,7 @@ class Explored:
     variable: Variable
     curves: Variograms
     backdrop: Backdrop
+    shape: Distribution
     outliers: Outliers
     cloud: Cloud
     surface: VariogramMap
@@ -113,10 +114,11 @@ class Variography(Part[Explored]):
 
     def compute(self, run: Run) -> Iterator[Explored]:
         shown = explore.variable(run)
+        shape = run.cache(distribution, shown.values)
         views = explore.outliers(run), explore.pair_cloud(run), explore.variogram_map(run)
         chosen = run.explore.variable and not run.explore.residuals
         more = suggest_transform(shown.raw) if chosen else None, run.cache(spacing, shown.samples.xy).largest
-        result = Explored(shown, explore.curves(run), backdrop(run), *views, *more, explore.notes(run))
+        result = Explored(shown, explore.curves(run), backdrop(run), shape, *views, *more, explore.notes(run))
         yield result
         found, explained = pattern.pattern(run), pattern.explained(run)
         findings = exploring.findings(found, explained)
@@ -138,7 +140,7 @@ class Variography(Part[Explored]):
         if found is not None and (result.is_last or not self._overlay):
             self.answer.set(markup.answer(exploring.lead(shown, found)), markup.bullets(result.findings))
         self._overlay = result.overlay or self._overlay
-        self.samples.show(shown, result.outliers, result.cloud, result.backdrop, result.suggestion)
+        self.samples.show(shown, result.shape, result.outliers, result.cloud, result.backdrop, result.suggestion)
         if self.picked not in lags.angles and self.picked is not None:
             self.picked = self.lag = None
         self._draw_directions(result)

@@ -4,7 +4,7 @@ import panel_material_ui as pmui
 
 from core.errors import counted
 from core.explore.cloud import Cloud
-from core.explore.distribution import Outliers, Suggestion
+from core.explore.distribution import Distribution, Outliers, Suggestion
 from core.settings.data import Exclusion
 from core.study.stages.explore import Variable
 from dashboard.findings import markup
@@ -37,12 +37,18 @@ class SampleViews:
         )
 
     def show(
-        self, shown: Variable, outliers: Outliers, cloud: Cloud, backdrop: Backdrop, suggestion: Suggestion | None
+        self,
+        shown: Variable,
+        shape: Distribution,
+        outliers: Outliers,
+        cloud: Cloud,
+        backdrop: Backdrop,
+        suggestion: Suggestion | None,
     ) -> None:
         self._shown = shown, outliers
         if (drawn := (outliers, cloud, backdrop, shown.title)) != self._drawn:
             self._drawn = drawn
-            self.linked.show(shown, outliers, cloud, backdrop)
+            self.linked.show(shown, shape, outliers, cloud, backdrop)
         self._shape.set(markup.text(scale_sentence(shown, suggestion)))
         self._suggested = suggestion.transform if suggestion else ""
         self._adopt.visible = self._suggested not in ("", self._session.run.explore.transform.replace("log10", "log"))

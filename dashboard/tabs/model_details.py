@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
+from core.arrays import Floats
+from core.explore.distribution import normal_scores
 from core.model.dependence import POWER_SHARES, Dependence, Power
 from core.model.families import FAMILIES
 from core.model.inference import Coefficient, Profile, RatioTest
@@ -30,21 +32,22 @@ from dashboard.ui.widgets import Chart, Text, button, choice
 from dashboard.views.backdrop import Backdrop, backdrop
 
 
-class CrossValidation(Part[tuple[Fitted, Validation, Backdrop]]):
+class CrossValidation(Part[tuple[Fitted, Validation, Floats, Backdrop]]):
     def build(self) -> list[Any]:
         self.plots, self.table = ValidationPlots(self.viewport), Text(name="validation")
         return [self.table, row(self.plots.map.figure, self.plots.scatter), row(self.plots.qq, self.plots.coverage)]
 
-    def compute(self, run: Run) -> Iterator[tuple[Fitted, Validation, Backdrop]]:
-        yield model.fitted(run), checks.validation(run), backdrop(run)
+    def compute(self, run: Run) -> Iterator[tuple[Fitted, Validation, Floats, Backdrop]]:
+        fitted, found = model.fitted(run), checks.validation(run)
+        yield fitted, found, normal_scores(found.errors.known), backdrop(run)
 
-    def show(self, result: tuple[Fitted, Validation, Backdrop]) -> None:
+    def show(self, result: tuple[Fitted, Validation, Floats, Backdrop]) -> None:
         self.plots.show(*result)
         meaning = (
             "RMSE and CRPS are on the model's scale; lower is better. SSPE is the squared error over its stated "
             "variance: it should have a mean of 1 and a median of 0.455. Drag over a chart to find samples on the map."
         )
-        fitted, found, _ = result
+        fitted, found, *_ = result
         sites = (
             "A sample left out is predicted from its own site's other visits too. Whole sites left out show how good "
             "the map is between the sites."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from core.study.stages import area, maps, model
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
-from dashboard.findings.answers import interval_note, total_sentence
+from dashboard.findings.answers import area_sentence, interval_note, samples_sentence, total_sentence
 from dashboard.findings.subject import Subject
 from dashboard.views.backdrop import Backdrop, backdrop
 
@@ -37,6 +37,22 @@ class AreaView:
         if self.curve.draws is None:
             return "This is the expected area: the sum over the map of area times chance."
         return interval_note(self.fitted, self.threshold_sd, self.anchored)
+
+    def sentences(self) -> list[str]:
+        """The answer at each level of the curve."""
+        subject, is_area = self.subject, self.map.targets.is_area
+        return [
+            area_sentence(extent, is_area, level, subject, self.side, self.fitted.survey)
+            for level, extent in zip(self.curve.levels, self.curve.extents, strict=True)
+        ]
+
+    def checks(self) -> list[str]:
+        """What the samples alone say at each level."""
+        subject, curve = self.subject, self.curve
+        return [
+            samples_sentence(own, cause, extent.share, subject.state(level, self.side, brief=True))
+            for level, extent, own, cause in zip(curve.levels, curve.extents, curve.sampled, curve.causes, strict=True)
+        ]
 
 
 def area_view(run: Run, with_intervals: bool = True) -> AreaView:

@@ -142,10 +142,8 @@ class SillIndexPlot:
             name=name,
             x_range=(-8, 188),
         )
-        self._lines, self.points = (
-            columns(None, "xs", "ys", "colour", "label", "width"),
-            columns(f"{name} points", "angle", "index", "colour", "label"),
-        )
+        self._lines = columns(None, "xs", "ys", "colour", "label", "width")
+        self.points = columns(f"{name} points", "angle", "index", "colour", "label")
         plot.multi_line(source=self._lines, color="colour", line_width="width", legend_field="label")
         dots = plot.scatter("angle", "index", source=self.points, size=11, color="colour")
         plot.add_layout(models.Span(location=1, line_color=style.GREY, line_dash="dashed"))

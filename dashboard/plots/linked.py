@@ -204,10 +204,8 @@ class LinkedSamples:
         if uphill is None or self._shown is None:
             self._gradient.data = {name: [] for name in self._gradient.data}
             return
-        middle, half = (
-            self._shown[0].samples.xy.mean(axis=0),
-            reach / 3 * np.array([np.cos(np.radians(uphill)), np.sin(np.radians(uphill))]),
-        )
+        middle = self._shown[0].samples.xy.mean(axis=0)
+        half = reach / 3 * np.array([np.cos(np.radians(uphill)), np.sin(np.radians(uphill))])
         self._gradient.data = {
             name: [value] for name, value in zip(self._gradient.data, (*(middle - half), *(middle + half)), strict=True)
         }

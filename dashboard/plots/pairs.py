@@ -54,10 +54,8 @@ class VariogramMapPlot:
 
     def show(self, found: VariogramMap) -> None:
         unit, divisor = style.distance_unit(found.reach)
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = (
-            f"Separation east ({unit})",
-            f"Separation north ({unit})",
-        )
+        self.figure.xaxis.axis_label = f"Separation east ({unit})"
+        self.figure.yaxis.axis_label = f"Separation north ({unit})"
         tick = float(f"{0.7 * found.reach / divisor:.1g}")
         for axis in self.figure.axis:
             axis.ticker.ticks = [-tick, 0, tick]

@@ -8,15 +8,13 @@ import numpy as np
 from bokeh import models, palettes
 from bokeh.plotting import figure
 
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#cc79a7",
-    "#56b4e9",
-    "#888888",
-)
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+RED = "#d55e00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+GREY = "#888888"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
 AMOUNT = palettes.Viridis256
 SPREAD = palettes.interp_palette(("#fff7ec", "#fdbb84", "#b8508f", "#3b0f70"), 256)

@@ -65,24 +65,20 @@ class ThresholdPlots:
         arguments |= {"probability": self.probability.sources, "contours": self.probability.contours}
         self.classes = MapPlot(viewport, f"{name} classes", height) if full else None
         if self.classes is not None:
-            self.curve, self.histogram = (
-                style.chart(
-                    "Area against the limit",
-                    height=250,
-                    tools="save",
-                    name=f"{name} curve",
-                    x_range=(0, 1),
-                    y_range=(0, 1),
-                ),
-                style.chart("Area in the simulated maps", y="Simulated maps", height=250),
+            self.curve = style.chart(
+                "Area against the limit",
+                height=250,
+                tools="save",
+                name=f"{name} curve",
+                x_range=(0, 1),
+                y_range=(0, 1),
             )
+            self.histogram = style.chart("Area in the simulated maps", y="Simulated maps", height=250)
             self.curve.xaxis.ticker = models.FixedTicker(ticks=[])
             self.curve.varea("position", "low", "high", source=self._levels, color=style.BLUE, alpha=0.2)
             self.curve.line("position", "amount", source=self._levels, color=style.BLUE, line_width=2)
-            marker, bars = (
-                models.Span(dimension="height", location=0, line_color=style.RED, line_width=2),
-                models.ColumnDataSource({"left": [0], "right": [1], "count": [0]}),
-            )
+            marker = models.Span(dimension="height", location=0, line_color=style.RED, line_width=2)
+            bars = models.ColumnDataSource({"left": [0], "right": [1], "count": [0]})
             self.curve.add_layout(marker)
             self.histogram.quad("left", "right", "count", 0, source=bars, color=style.BLUE, alpha=0.7, line_alpha=0)
             self.histogram.y_range.start = 0

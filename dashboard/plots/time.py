@@ -171,11 +171,9 @@ class TimePlots:
         return {"frames": self._frames, "cells": len(index), "pixels": len(laid), "over": found.side == "over"}
 
     def _show_charts(self, found: Course, step: int) -> dict[str, Any]:
-        zones, shown, labels = (
-            [found.whole, *found.zones.values()],
-            quantities(found),
-            [*map(style.plain, found.surveys)],
-        )
+        zones = [found.whole, *found.zones.values()]
+        shown = quantities(found)
+        labels = [*map(style.plain, found.surveys)]
         names = [WHOLE, *found.zones]
         self.zone.update(options=names, value=self.zone.value if self.zone.value in names else WHOLE)
         self.zone.visible, part = len(names) > 1, names.index(self.zone.value)

@@ -113,10 +113,8 @@ def _of_time(run: Run, found: Briefing) -> Named:
         Layer(course.targets, layers.values(own, one)[0], (), course.surveys[i])
         for i, one in zip(chosen, each, strict=True)
     ]
-    colours, some = (
-        layers.values(own, *each)[1],
-        f"{len(chosen)} of the surveys" if len(each) < len(course.maps) else "",
-    )
+    colours = layers.values(own, *each)[1]
+    some = f"{len(chosen)} of the surveys" if len(each) < len(course.maps) else ""
     drawing = Drawing(partial(draw_map, colours.label, frames, colours, found.backdrop), 4.0)
     yield "surveys", Figure(f"{found.subject.title} in {some or 'each survey'}, on one scale.", drawing)
     sites, dots = [site for site in site_trends.sites(run) if site.trend], []

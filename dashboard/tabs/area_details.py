@@ -71,11 +71,9 @@ class SimulatedMaps(Part[tuple[AtLimit, maps.Map, Simulated]]):
             css_classes=["map-number"],
         )
         self.number.param.watch(lambda _: self._draw(), "value")
-        self.values, self.flags, self.words = (
-            MapPlot(self.viewport, "simulated values", 380),
-            MapPlot(self.viewport, "simulated flags", 380),
-            Text(name="simulated"),
-        )
+        self.values = MapPlot(self.viewport, "simulated values", 380)
+        self.flags = MapPlot(self.viewport, "simulated flags", 380)
+        self.words = Text(name="simulated")
         return [self.words, self.number, row(self.values.figure, self.flags.figure)]
 
     def compute(self, run: Run) -> Iterator[tuple[AtLimit, maps.Map, Simulated]]:
@@ -170,10 +168,8 @@ class Methods(Part[Compared]):
     def show(self, result: Compared) -> None:
         limit, first = result.limit, result.answers["Bayesian"]
         extents = {title: item.extent(limit.value, limit.side) for title, item in result.answers.items()}
-        measure, amounts = (
-            Measure.of(first.map.weights.sum(), first.map.targets.is_area),
-            [extent.amount for extent in extents.values()],
-        )
+        measure = Measure.of(first.map.weights.sum(), first.map.targets.is_area)
+        amounts = [extent.amount for extent in extents.values()]
         spread = f"The methods give from {measure.bare(min(amounts))} to {measure(max(amounts))} {limit}."
         rows = [(title, measure.bare(extent.amount), f"{extent.share:.1%}") for title, extent in extents.items()]
         alone = (

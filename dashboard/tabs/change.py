@@ -66,12 +66,10 @@ class Overview(Part[Mapped]):
         classes.confidence.on_change(
             "value_throttled", lambda attr, old, new: self.session.edit({"change.confidence": round(new) / 100})
         )
-        self.note, self.table, self.place, self.profiles = (
-            Text(name="change-note"),
-            Text(name="mean-change"),
-            Text(name="place"),
-            [Chart(), Chart()],
-        )
+        self.note = Text(name="change-note")
+        self.table = Text(name="mean-change")
+        self.place = Text(name="place")
+        self.profiles = [Chart(), Chart()]
         self.dropped = Text(name="dropped-sites")
         self.sketch = Sketch(self.change, "a transect on the change map", False, self._draw_transect)
         self.line: Floats | None = None

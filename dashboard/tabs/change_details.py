@@ -47,17 +47,15 @@ class Divided:
 
 class RegionDetails(Part[Divided]):
     def build(self) -> list[Any]:
-        self.words, self.slider = (
-            Text(name="regions"),
-            models.Slider(
-                name="region threshold",
-                start=0,
-                end=1,
-                value=0,
-                sizing_mode="stretch_width",
-                format="0,0[.][00]",
-                bar_color=style.GREY,
-            ),
+        self.words = Text(name="regions")
+        self.slider = models.Slider(
+            name="region threshold",
+            start=0,
+            end=1,
+            value=0,
+            sizing_mode="stretch_width",
+            format="0,0[.][00]",
+            bar_color=style.GREY,
         )
         self.map, self.chosen, self.stationary = (
             MapPlot(self.viewport, f"regions {name}", 340) for name in ("map", "chosen", "stationary")
@@ -139,14 +137,10 @@ class RegionDetails(Part[Divided]):
             markup.answer(words),
             markup.table(("Regions", "Threshold", "Log-likelihood (higher is better)"), rivals, best),
         )
-        self._line.data, self._refit.data = (
-            {"x": search.thresholds, "y": search.log_likelihood},
-            {"x": [regions.threshold], "y": [fit.log_likelihood]},
-        )
-        self.profile.title.text, self.profile.xaxis.axis_label = (
-            "Likelihood against the threshold (a lower bound; the dot is the refit)",
-            style.plain(regions.name),
-        )
+        self._line.data = {"x": search.thresholds, "y": search.log_likelihood}
+        self._refit.data = {"x": [regions.threshold], "y": [fit.log_likelihood]}
+        self.profile.title.text = "Likelihood against the threshold (a lower bound; the dot is the refit)"
+        self.profile.xaxis.axis_label = style.plain(regions.name)
         low, high = min(search.thresholds[0], regions.threshold), max(search.thresholds[-1], regions.threshold)
         self.slider.update(
             title=style.plain(f"Threshold of {regions.name}"),

@@ -64,10 +64,8 @@ class CrsSearch(Part[tuple[str, tuple[Candidate, ...]]]):
 
 class BaseMap(Part[tuple[Floats, Any]]):
     def build(self) -> list[Any]:
-        self._sites, self._outline = (
-            models.ColumnDataSource({"x": [], "y": []}),
-            models.ColumnDataSource({"xs": [], "ys": []}),
-        )
+        self._sites = models.ColumnDataSource({"x": [], "y": []})
+        self._outline = models.ColumnDataSource({"xs": [], "ys": []})
         self._plot = style.finish(
             figure(
                 height=420,

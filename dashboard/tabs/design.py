@@ -176,10 +176,8 @@ class Overview(Part[Planned]):
                     0,
                 )
             )
-            self._curve.data, self._own.data = (
-                {"x": worth.curve.sites[2:], "y": worth.curve.error[2:]},
-                {"x": [len(made.xy)], "y": [error]},
-            )
+            self._curve.data = {"x": worth.curve.sites[2:], "y": worth.curve.error[2:]}
+            self._own.data = {"x": [len(made.xy)], "y": [error]}
             self.curve.yaxis.axis_label = style.plain(f"Error of {fitted.scale_name}")
         self.answer.set(markup.answer(design_sentence(made, worth, result.goal)), markup.text(" ".join(facts)))
         self.notes.set(made.setting.notes)

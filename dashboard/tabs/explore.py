@@ -92,10 +92,8 @@ class Variography(Part[Explored]):
         self._held = False
         linked = self.samples.linked
         self._sampled, self._together = column(linked.map.figure), column(self.curves.figure)
-        self._apart, self._paired = (
-            column(self.multiples.figure, visible=False),
-            column(self.scatter.figure, visible=False),
-        )
+        self._apart = column(self.multiples.figure, visible=False)
+        self._paired = column(self.scatter.figure, visible=False)
         self.session.follow(self._follow_hand, "study")
         curves = column(self._together, self._apart, self.apart, self.model.words, self.model.hand.view)
         return [

@@ -79,9 +79,7 @@ class SampleViews:
     def _leave_out(self) -> None:
         if self._shown is not None:
             data, shown = self._session.study.data, self._shown[0]
-            reason, label = (
-                self._reason.value_input or self._reason.value or Exclusion(1).reason,
-                shown.survey if data.survey_columns else None,
-            )
+            reason = self._reason.value_input or self._reason.value or Exclusion(1).reason
+            label = shown.survey if data.survey_columns else None
             more = [Exclusion(int(line), reason, label) for line in shown.samples.lines[self.linked.selected]]
             self._session.edit({"data.exclude": [*data.exclude, *more]})

@@ -69,10 +69,8 @@ class Overview(Part[Modelled]):
         self.answer, self.parameters = Text(name="answer"), Text(name="parameters")
         self.value, self.error = MapPlot(self.viewport, "prediction", 370), MapPlot(self.viewport, "uncertainty", 370)
         self.curve = VariogramPlot("fitted variogram", "Residual semivariogram and the model", 330)
-        self.value_choice, self.error_choice = (
-            choice({"Median": "median"}, self._draw_maps, "Prediction"),
-            choice(ERRORS, self._draw_maps, "Uncertainty"),
-        )
+        self.value_choice = choice({"Median": "median"}, self._draw_maps, "Prediction")
+        self.error_choice = choice(ERRORS, self._draw_maps, "Uncertainty")
         self._beyond = self.error.figure.scatter(
             [], [], marker="x", size=5, color=style.SKY, name="extrapolated"
         ).data_source

@@ -92,10 +92,8 @@ class Card:
             time = self._plots = TimePlots(viewport, name, _HEIGHT)
             self._figure = time.charts["beyond" if found.has_limit else "mean"].figure
             if found.shows_places:
-                self._figure, controls = (
-                    time.values.figure,
-                    [row(time.play, time.time, css={"align-items": "flex-end"})],
-                )
+                self._figure = time.values.figure
+                controls = [row(time.play, time.time, css={"align-items": "flex-end"})]
         elif self._maker is not None:
             self._plots = self._maker(viewport, f"{name} map", _HEIGHT)
             self._figure = self._plots.figure

@@ -26,23 +26,19 @@ class Part(Generic[T]):
     """
 
     def __init__(self, session: Session, viewport: Viewport) -> None:
-        self.session, self.viewport, self.controls, self.notes = (
-            session,
-            viewport,
-            Controls(session),
-            Notes(session.edit),
-        )
+        self.session = session
+        self.viewport = viewport
+        self.controls = Controls(session)
+        self.notes = Notes(session.edit)
         self.result: T | None = None
         self._job, self._active = session.job(), False
         self._shown: Hashable = None
         self._own_words = frozenset[str]()
         self._computed: Study | None = None
         self._good: Study | None = None
-        self._status, self._error, self._offers = (
-            Status(self.stop, self.refresh),
-            Text(name="error"),
-            Offers(session.edit),
-        )
+        self._status = Status(self.stop, self.refresh)
+        self._error = Text(name="error")
+        self._offers = Offers(session.edit)
         self._back = column(css_classes=["last-good"])
         self.leading: list[Any] = []
         """Controls that stay usable whatever the result."""

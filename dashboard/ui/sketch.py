@@ -24,10 +24,8 @@ class Sketch:
         plot.figure.line(source=self._source, color=style.GREEN, line_width=2.5)
         plot.figure.scatter(source=self._source, color=style.GREEN, size=7)
         plot.figure.on_event(events.Tap, self._tapped)
-        self._draw, self._remove = (
-            button(f"Draw {what}", self._pressed),
-            button("Remove it", self._removed, variant="text", visible=False),
-        )
+        self._draw = button(f"Draw {what}", self._pressed)
+        self._remove = button("Remove it", self._removed, variant="text", visible=False)
         self.view = row(self._draw, self._remove, css={"width": "auto", "flex": "none"})
 
     @property

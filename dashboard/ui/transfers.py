@@ -39,11 +39,9 @@ class _Transfer(Receiver):
     """Work on a file, off the event loop, with its progress and any error under the button."""
 
     def __init__(self, session: Session) -> None:
-        self.session, self._job, self._status = (
-            session,
-            session.job(),
-            Text(name="transfer", margin=(0, 4), min_width=0),
-        )
+        self.session = session
+        self._job = session.job()
+        self._status = Text(name="transfer", margin=(0, 4), min_width=0)
 
     def progress(self, doing: str, fraction: float | None) -> None:
         self._status.set(markup.hint(f"{doing}…" + ("" if fraction is None else f" {fraction:.0%}")))

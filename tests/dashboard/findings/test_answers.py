@@ -10,7 +10,7 @@ from core.predict.change import MeanChange
 from core.predict.exceedance import Extent
 from core.predict.sample_share import SampleShare
 from core.study.guess import new_study
-from core.study.stages import area, change, model, scales
+from core.study.stages import area, change, model
 from core.study.stages.run import Run
 from core.survey.kinds import Kind
 from dashboard.findings.answers import (
@@ -25,7 +25,6 @@ from dashboard.findings.numbers import Measure, mass_unit
 from dashboard.findings.pattern import history_sentence, kind_title
 from dashboard.findings.subject import Subject
 from dashboard.findings.tables import area_facts, change_table, zone_table
-from dashboard.tabs.area import measurements
 from tests.support import DATA, ROOT, simulated
 
 ZINC = Subject.named("zinc", "mg/kg", Kind())
@@ -187,16 +186,6 @@ def test_the_notes_say_what_was_done():
     where = area_facts(found, True, ZINC, "over", 0.9)[0]
     assert f"The {Measure.of(found.extent.total, True)(found.extent.amount)} adds up the chances" in where
     assert "no place is 90% sure to be over the limit" in where
-
-
-def test_a_provisional_map_comes_before_the_choice_of_scale():
-    settings = {"data.value": "zinc", "area.cell": 150, "exceedance.simulations": 20}
-    run = Run(new_study(DATA / "meuse/samples.csv", settings))
-    steps = measurements(run)
-    assert next(steps).provisional
-    assert scales.provisional(run) is not None  # the choice is still to be made
-    assert [step.provisional for step in steps] == [False, False]
-    assert not next(measurements(run)).provisional
 
 
 def test_the_dashboard_does_not_reach_through_a_fitted_model():

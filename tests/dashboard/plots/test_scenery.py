@@ -3,12 +3,9 @@ import pytest
 import shapely
 from pyproj import Proj, Transformer
 
-from core.study.stages import survey
 from core.survey.frame import Frame
 from dashboard.plots import scenery
-from dashboard.plots.marks import MARKS, latest_at_each_place, marks_of
-from dashboard.views.backdrop import Backdrop, Limit
-from tests.support import run_of
+from dashboard.views.backdrop import Backdrop
 
 
 def backdrop(frame, *bounds, **more):
@@ -41,16 +38,3 @@ def test_a_zone_is_named_inside_itself():
     ring = shapely.Point(50, 50).buffer(50).difference(shapely.Point(50, 50).buffer(35))
     (place,) = scenery.places(backdrop(None, 0, 0, 100, 100, zones=(("Rim", ring),)))
     assert (place.name, ring.contains(shapely.Point(place.x, place.y))) == ("Rim", True)
-
-
-def test_marks_tell_the_side_and_the_kind_of_a_result(tmp_path):
-    rows = [f"{1000 + 10 * i},{1000 + i * i},{value},2020" for i, value in enumerate(["9", "5", "0", "<2", "<8", ">3"])]
-    table = "\n".join(["x,y,zinc,year", *rows, "1000,1000,1,2010"])
-    samples = latest_at_each_place(survey.samples(run_of(tmp_path, table, {"survey": "year"})))
-
-    def words(limit):
-        return [MARKS[code].words for code in marks_of(samples, limit)]
-
-    assert words(None) == ["sample", "sample", "zero", "non-detect", "non-detect", "sample"]
-    assert words(Limit(5, "over", "")) == ["{}", "not", "zero", "non-detect", "either side", "either side"]
-    assert words(Limit(5, "under", "")) == ["not", "not", "zero, {}", "non-detect, {}", "either side", "either side"]

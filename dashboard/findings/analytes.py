@@ -14,7 +14,7 @@ from core.study.analytes.readings import Latest, Readings
 from core.study.stages.site_trends import Trends
 from core.survey.periods import spoken
 from dashboard.findings import markup
-from dashboard.findings.numbers import Measure, number, p_equals, percent, with_unit
+from dashboard.findings.numbers import Measure, censored_sign, number, p_equals, percent, with_unit
 
 STYLE = (resources.files(__package__) / "analytes.css").read_text("utf-8")
 MOST_SITES = 200
@@ -84,7 +84,7 @@ def _limit(row: Row, found: Readings, live: bool, guideline: str | None) -> Mark
 
 
 def _of_samples(found: Readings) -> list[object]:
-    sign = "<" if found.non_detects == found.samples else ">" * found.largest_is_above
+    sign = censored_sign(found.non_detects == found.samples, found.largest_is_above)
     doubt = _small(f"{found.undecided:,} cannot tell" if found.undecided else "")
     share = _small(percent(found.beyond / found.samples) if found.beyond else "")
     beyond = Markup("{:,}{}{}").format(found.beyond, share, doubt) if found.limit else "–"
@@ -167,7 +167,7 @@ def _column(found: Readings) -> Callable[[str], Markup]:
     def cell(site: str) -> Markup:
         if (index := rows.get(site)) is None:
             return Markup("<td></td>")
-        sign = "<" if latest.non_detect[index] else ">" if latest.above[index] else ""
+        sign = censored_sign(latest.non_detect[index], latest.above[index])
         value, when, trend = latest.value[index], latest.survey[index], trends.get(site)
         about = f"{site}: {sign}{with_unit(value, found.unit, 6)}" + (f" in {when}" if when else "")
         about += f"; {_trend_words(trend, found)}" if trend else ""

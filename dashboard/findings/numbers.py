@@ -30,6 +30,11 @@ def with_unit(value: float | None, unit: str, digits: int = 3) -> str:
     return f"{number(value, digits)}{'' if unit in ('', '%') else ' '}{unit}"
 
 
+def censored_sign(non_detect: object, above: object, gap: str = "") -> str:
+    """What stands before a result that is known only to be under, or over, its number."""
+    return f"<{gap}" if non_detect else f">{gap}" if above else ""
+
+
 def percent(share: float) -> str:
     """Never 0% or 100% for something that is neither."""
     if not math.isfinite(share):

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from core.arrays import Floats, Ints
+from core.arrays import Ints
 from core.explore.cloud import Cloud
 from core.explore.distribution import Distribution, Outliers
 from core.study.stages.explore import Variable
 from core.survey.samples import Samples
-from dashboard.findings.numbers import fixed, number
+from dashboard.findings.numbers import censored_sign, fixed, number
 from dashboard.plots import style
 from dashboard.plots.canvas import drawn_rows
 from dashboard.plots.colours import colours_for
@@ -20,11 +20,10 @@ from dashboard.plots.viewport import Viewport
 from dashboard.views.backdrop import Backdrop
 
 
-def sample_columns(samples: Samples, values: Floats, rows: Ints) -> dict[str, Any]:
+def sample_columns(samples: Samples, rows: Ints) -> dict[str, Any]:
     """What the tooltip of a sample shows."""
     written = [
-        ("< " if below else "") + number(value, 6)
-        for value, below in zip(values[rows], samples.non_detect[rows], strict=True)
+        censored_sign(samples.non_detect[row], samples.above[row], " ") + number(samples.value[row], 6) for row in rows
     ]
     return {"line": samples.lines[rows], "site": [name or "" for name in samples.site[rows]], "written": written}
 
@@ -150,11 +149,9 @@ class LinkedSamples:
         more = {"score": outliers.scores[rows], "z": shown.values[rows], "normal": shape.normal_scores[rows]}
         more |= {"flag": np.where(np.isin(rows, outliers.rows), "outlier?", "").tolist()}
         measured = shown.name == samples.name
-        described = (
-            sample_columns(samples, samples.value, rows)
-            if measured
-            else sample_columns(samples, shown.raw, rows) | {"written": [number(value, 6) for value in shown.raw[rows]]}
-        )
+        described = sample_columns(samples, rows)
+        if not measured:
+            described["written"] = [number(value, 6) for value in shown.raw[rows]]
         self._busy = True
         self.source.selected.indices = self.bars.selected.indices = self.cloud_source.selected.indices = []
         self.map.sites(samples.take(rows) if measured else samples.xy[rows], shown.raw[rows], described | more)

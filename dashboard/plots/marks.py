@@ -8,7 +8,7 @@ import numpy as np
 from core.arrays import Ints
 from core.predict.sample_share import sides
 from core.survey.samples import Samples
-from dashboard.findings.numbers import with_unit
+from dashboard.findings.numbers import censored_sign, with_unit
 from dashboard.views.backdrop import Limit
 
 
@@ -52,7 +52,7 @@ def mark_columns(samples: Samples | None, limit: Limit | None) -> dict[str, Any]
     """For js/furniture.js."""
     if samples is None:
         return {name: [] for name in ("x", "y", "mark", "site", "written")}
-    signs = np.where(samples.non_detect, "< ", np.where(samples.above, "> ", "")).tolist()
+    signs = (censored_sign(below, above, " ") for below, above in zip(samples.non_detect, samples.above, strict=True))
     return {
         "x": samples.xy[:, 0],
         "y": samples.xy[:, 1],

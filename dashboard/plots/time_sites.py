@@ -5,7 +5,7 @@ from bokeh import models
 
 from core.arrays import Floats
 from core.study.stages.site_trends import Site
-from dashboard.findings.numbers import number
+from dashboard.findings.numbers import censored_sign, number
 from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.colours import Colours, class_colours, round_ticks
@@ -96,7 +96,7 @@ class SiteSeries:
         high = high if high > low else low + 1
         scale = np.log10 if log else np.asarray
         self._band.data = {"x": times - shift} | dict(zip(("y", "low", "high"), scale(band), strict=True))
-        signs = np.where(own.non_detect, "<", np.where(own.above, ">", ""))
+        signs = np.array([*map(censored_sign, own.non_detect, own.above)])
         self._samples.data = {
             "x": x - shift,
             "y": scale(own.value),

@@ -69,9 +69,7 @@ class ValidationPlots:
             "fill": np.where(fitted.intervals[rows], 0, 0.65),
         }
         self.map.points.selected.indices = []
-        self.map.sites(
-            samples.take(rows), errors.standardised[rows], sample_columns(samples, samples.value, rows) | more
-        )
+        self.map.sites(samples.take(rows), errors.standardised[rows], sample_columns(samples, rows) | more)
         observed = "Drawn" if fitted.intervals.all() else "Observed or drawn" if fitted.intervals.any() else "Observed"
         self.scatter.title.text = f"{observed} against predicted" + " (hollow: a draw)" * bool(fitted.intervals.any())
         self.scatter.xaxis.axis_label, self.scatter.yaxis.axis_label = f"Predicted: {scale}", f"{observed}: {scale}"

@@ -15,7 +15,7 @@ from core.study.stages.run import Run
 from core.survey.periods import spoken
 from dashboard.findings import answers, tables, time
 from dashboard.findings.design import detection_sentence
-from dashboard.findings.numbers import number, p_value
+from dashboard.findings.numbers import censored_sign, number, p_value
 from dashboard.report import analytes, headlines
 from dashboard.report.briefing import Briefing
 from dashboard.report.content import ON_A_PAGE, Block, Figure, Sliders, Table, Text, tables_of
@@ -125,7 +125,7 @@ def _sites(given: Material, noun: str, per: str) -> Iterator[Block]:
     for site in site_trends.sites(given.run):
         if (trend := site.trend) and trend.trend == "rising":
             last = site.rows[-1]
-            latest = "<" * bool(samples.non_detect[last]) + ">" * bool(samples.above[last])
+            latest = censored_sign(samples.non_detect[last], samples.above[last])
             latest += number(samples.value[last], 5) + f" in {samples.survey[last]}" * bool(samples.survey[last])
             slope = number(trend.slope, 2) if math.isfinite(trend.slope) else "hidden by non-detects"
             rows.append((site.name, f"{trend.samples:,}", latest, slope, p_value(trend.p_value)))

@@ -19,7 +19,7 @@ from core.study.stages.run import Run
 from core.study.stages.simulating import Simulated, simulated
 from core.survey.samples import Samples
 from dashboard.findings import markup
-from dashboard.findings.numbers import Measure, fixed, number
+from dashboard.findings.numbers import Measure, censored_sign, fixed, number
 from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
@@ -154,7 +154,7 @@ class Methods(Part[Compared]):
             row = int(distance.argmin())
             name = (
                 f"sample {samples.site[row] or f'on line {samples.lines[row]}'}, left out (measured: "
-                f"{'<' * bool(samples.non_detect[row])}{number(samples.value[row], 6)})"
+                f"{censored_sign(samples.non_detect[row], samples.above[row])}{number(samples.value[row], 6)})"
             )
             yield replace(
                 result,

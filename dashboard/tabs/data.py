@@ -144,9 +144,7 @@ class Overview(Part[Loaded]):
             "All samples" if len(drawn) == len(samples) else f"{len(drawn):,} of the samples", result.backdrop
         )
         self.map.colour(colours_for(style.labelled(samples.name, samples.unit), style.AMOUNT, samples.value, log=True))
-        described = sample_columns(samples, samples.value, drawn) | {
-            "survey": [label or "" for label in samples.survey[drawn]]
-        }
+        described = sample_columns(samples, drawn) | {"survey": [label or "" for label in samples.survey[drawn]]}
         self.map.sites(samples.take(drawn), samples.value[drawn], described)
         self.sketch.show(result.outline)
         self.profile.set(result.transect and _profile(samples, result.transect))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from core.errors import listing
+from core.model.families import family_title
 from core.model.inference import Coefficient
 from core.predict.averages import Estimate
 from core.predict.validation import Errors, Validation
@@ -150,7 +151,7 @@ def change_model_table(fitted: Fitted) -> Markup:
     if covariance.scales is not None:
         rows.append(("Interior scale", *map(fixed, covariance.scales[:, 1]), ""))
     shared = (
-        f"{structure.family.capitalize()}; range {metres(structure.range)}, practical range "
+        f"{family_title(structure.family)}; range {metres(structure.range)}, practical range "
         f"{metres(structure.practical_range)}; log-likelihood {fixed(fitted.log_likelihood)}."
     )
     return markup.table(("", *map(str, fitted.surveys), "Between them"), rows) + markup.hint(shared)

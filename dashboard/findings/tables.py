@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from core.errors import listing
+from core.model.families import family_title
 from core.model.inference import Coefficient
 from core.predict.averages import Estimate
 from core.predict.validation import Errors, Validation
@@ -28,7 +29,7 @@ from dashboard.findings.numbers import (
     span,
 )
 from dashboard.findings.pattern import parameter_rows
-from dashboard.findings.subject import Subject
+from dashboard.findings.subject import Subject, of_ground
 
 _LISTED_REASONS = 200
 
@@ -56,9 +57,9 @@ def zone_table(found: Sequence[Exceeded], is_area: bool, subject: Subject, side:
         row["90% interval"] = " to ".join(map(measure.bare, extent.interval)) if extent.interval else "–"
         row["Share"] = share(extent.share, share_interval(extent) if only_presence else None)
         if not subject.is_presence:  # whose mean is the share
-            mean = _with_unit("Mean count" if subject.kind.name == "count" else "Mean", subject.unit)
+            mean = _heading("Mean count" if subject.kind.name == "count" else "Mean", subject.unit)
             row[mean] = estimate(zone.concentration) if zone.concentration else "–"
-        return row | ({_with_unit("Total", unit): estimate(scaled(zone.total, factor))} if zone.total else {})
+        return row | ({_heading("Total", unit): estimate(scaled(zone.total, factor))} if zone.total else {})
 
     rows = [
         {"": name} | cells(item.threshold, zone)
@@ -68,7 +69,7 @@ def zone_table(found: Sequence[Exceeded], is_area: bool, subject: Subject, side:
     return markup.table(list(rows[0]), [list(row.values()) for row in rows])
 
 
-def _with_unit(title: str, unit: str) -> str:
+def _heading(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
@@ -89,7 +90,7 @@ def where_sentence(found: Exceeded, is_area: bool, state: str, confidence: float
 def area_facts(found: Exceeded, is_area: bool, subject: Subject, side: str, confidence: float) -> list[str]:
     measure, unit = Measure.of(found.extent.total, is_area), subject.unit
     state = subject.state(found.threshold, side, brief=True)
-    facts = [where_sentence(found, is_area, {"present": "occupied", "absent": "empty"}.get(state, state), confidence)]
+    facts = [where_sentence(found, is_area, of_ground(state), confidence)]
     if found.inside and not subject.is_presence and state != "absent" and math.isfinite(found.inside[0].value):
         mean, spread = found.inside
         facts.append(
@@ -132,10 +133,9 @@ def change_table(changed: Changed) -> Markup:
         for name, item in ((whole, changed.whole), *changed.parts.items())
     ]
     means = (
-        _with_unit(f"{'Share' if subject.is_presence else 'Mean'} in {label}", subject.unit)
-        for label in changed.surveys
+        _heading(f"{'Share' if subject.is_presence else 'Mean'} in {label}", subject.unit) for label in changed.surveys
     )
-    change = _with_unit("Change", "percentage points" if unit == "%" else unit)
+    change = _heading("Change", "percentage points" if unit == "%" else unit)
     return markup.table(("", *means, change, "In per cent", "Chance of a rise"), rows)
 
 
@@ -151,7 +151,7 @@ def change_model_table(fitted: Fitted) -> Markup:
     if covariance.scales is not None:
         rows.append(("Interior scale", *map(fixed, covariance.scales[:, 1]), ""))
     shared = (
-        f"{structure.family.capitalize()}; range {metres(structure.range)}, practical range "
+        f"{family_title(structure.family)}; range {metres(structure.range)}, practical range "
         f"{metres(structure.practical_range)}; log-likelihood {fixed(fitted.log_likelihood)}."
     )
     return markup.table(("", *map(str, fitted.surveys), "Between them"), rows) + markup.hint(shared)

@@ -10,8 +10,8 @@ from core.arrays import Floats
 from core.predict.kriging import SCORE_POINTS
 from core.study.stages import maps
 from dashboard.findings import markup
-from dashboard.findings.answers import area_sentence, samples_sentence
 from dashboard.findings.numbers import Measure, number, percent
+from dashboard.findings.subject import class_names
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, class_colours, round_ticks
@@ -65,24 +65,20 @@ class ThresholdPlots:
         arguments |= {"probability": self.probability.sources, "contours": self.probability.contours}
         self.classes = MapPlot(viewport, f"{name} classes", height) if full else None
         if self.classes is not None:
-            self.curve, self.histogram = (
-                style.chart(
-                    "Area against the limit",
-                    height=250,
-                    tools="save",
-                    name=f"{name} curve",
-                    x_range=(0, 1),
-                    y_range=(0, 1),
-                ),
-                style.chart("Area in the simulated maps", y="Simulated maps", height=250),
+            self.curve = style.chart(
+                "Area against the limit",
+                height=250,
+                tools="save",
+                name=f"{name} curve",
+                x_range=(0, 1),
+                y_range=(0, 1),
             )
+            self.histogram = style.chart("Area in the simulated maps", y="Simulated maps", height=250)
             self.curve.xaxis.ticker = models.FixedTicker(ticks=[])
             self.curve.varea("position", "low", "high", source=self._levels, color=style.BLUE, alpha=0.2)
             self.curve.line("position", "amount", source=self._levels, color=style.BLUE, line_width=2)
-            marker, bars = (
-                models.Span(dimension="height", location=0, line_color=style.RED, line_width=2),
-                models.ColumnDataSource({"left": [0], "right": [1], "count": [0]}),
-            )
+            marker = models.Span(dimension="height", location=0, line_color=style.RED, line_width=2)
+            bars = models.ColumnDataSource({"left": [0], "right": [1], "count": [0]})
             self.curve.add_layout(marker)
             self.histogram.quad("left", "right", "count", 0, source=bars, color=style.BLUE, alpha=0.7, line_alpha=0)
             self.histogram.y_range.start = 0
@@ -121,21 +117,14 @@ class ThresholdPlots:
         measure = Measure.of(curve.extents[0].total, mapped.targets.is_area)
         positions, ticks, is_log = limit_axis(curve.levels)
         if self.classes is not None:
-            other = {"present": "absent", "absent": "present"}.get(state, f"not {side}")
-            self.classes.colour(class_colours(f"likely {other}", "uncertain", f"likely {state.split()[0]}"))
+            self.classes.colour(class_colours(*class_names(state, side, "uncertain")))
             self.classes.frame(f"What can be said of each place, {percent(view.confidence)} sure", view.backdrop)
             self.curve.visible = len(curve.levels) > 1
             self.curve.xaxis.axis_label = style.labelled("Limit", subject.unit) + ", logarithmic axis" * bool(is_log)
             self.curve.xaxis.ticker.ticks, self.curve.xaxis.major_label_overrides = list(ticks), ticks
             self.curve.yaxis.axis_label = self.histogram.xaxis.axis_label = f"{state.capitalize()} ({measure.unit})"
-        sentences = [
-            str(markup.answer(area_sentence(extent, mapped.targets.is_area, level, subject, side, label)))
-            for level, extent in zip(curve.levels, curve.extents, strict=True)
-        ]
-        checks = [
-            str(markup.text(samples_sentence(own, cause, extent.share, subject.state(level, side, brief=True))))
-            for level, extent, own, cause in zip(curve.levels, curve.extents, curve.sampled, curve.causes, strict=True)
-        ]
+        sentences = [str(markup.answer(words)) for words in view.sentences()]
+        checks = [str(markup.text(words)) for words in view.checks()]
         titles = [style.plain(subject.limit_label(level, side)) for level in curve.levels]
         ends = np.array([extent.interval or (extent.amount,) * 2 for extent in curve.extents]) * measure.factor
         if self.classes is not None and len(positions) > 1:

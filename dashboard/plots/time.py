@@ -16,7 +16,7 @@ from dashboard.findings.time import WHOLE, quantities
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas, drawn_rows
 from dashboard.plots.colours import Colours, colours_for
-from dashboard.plots.layers import value_choices
+from dashboard.plots.layers import main_choice
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.marks import MARKS, mark_columns, marks_of
 from dashboard.plots.threshold import sentence_box
@@ -171,11 +171,9 @@ class TimePlots:
         return {"frames": self._frames, "cells": len(index), "pixels": len(laid), "over": found.side == "over"}
 
     def _show_charts(self, found: Course, step: int) -> dict[str, Any]:
-        zones, shown, labels = (
-            [found.whole, *found.zones.values()],
-            quantities(found),
-            [*map(style.plain, found.surveys)],
-        )
+        zones = [found.whole, *found.zones.values()]
+        shown = quantities(found)
+        labels = [*map(style.plain, found.surveys)]
         names = [WHOLE, *found.zones]
         self.zone.update(options=names, value=self.zone.value if self.zone.value in names else WHOLE)
         self.zone.visible, part = len(names) > 1, names.index(self.zone.value)
@@ -197,7 +195,7 @@ class TimePlots:
 
 
 def _shows_mean(subject: Subject) -> bool:
-    return next(iter(value_choices(subject).values())) == "mean"
+    return main_choice(subject)[1] == "mean"
 
 
 def _value(mapped: Map, subject: Subject) -> Floats:

@@ -16,6 +16,7 @@ from dashboard.findings.pattern import curve_sentence
 from dashboard.plots import style
 from dashboard.plots.change import change_layer
 from dashboard.plots.colours import Colours, colours_for
+from dashboard.plots.design import ROLE_COLOURS
 from dashboard.plots.layers import error_layer
 from dashboard.report import layers, paper_charts
 from dashboard.report.briefing import Briefing
@@ -82,7 +83,7 @@ def _of_limit(found: Briefing) -> Named:
         return
     targets, dots = view.map.targets, sample_dots(view.fitted.samples, found.limit)
     state, example = view.subject.state(view.threshold, view.side), " (an example limit)" * view.is_example
-    clause = view.subject.clause(view.threshold, view.side, "-").removeprefix("In -, ") + example + found.when
+    clause = view.subject.clause(view.threshold, view.side) + example + found.when
     chance = _map(
         found, f"Chance of being {state}{example}", targets, (found.exceeded[0].probability, layers.CHANCE), dots
     )
@@ -112,10 +113,8 @@ def _of_time(run: Run, found: Briefing) -> Named:
         Layer(course.targets, layers.values(own, one)[0], (), course.surveys[i])
         for i, one in zip(chosen, each, strict=True)
     ]
-    colours, some = (
-        layers.values(own, *each)[1],
-        f"{len(chosen)} of the surveys" if len(each) < len(course.maps) else "",
-    )
+    colours = layers.values(own, *each)[1]
+    some = f"{len(chosen)} of the surveys" if len(each) < len(course.maps) else ""
     drawing = Drawing(partial(draw_map, colours.label, frames, colours, found.backdrop), 4.0)
     yield "surveys", Figure(f"{found.subject.title} in {some or 'each survey'}, on one scale.", drawing)
     sites, dots = [site for site in site_trends.sites(run) if site.trend], []
@@ -141,10 +140,10 @@ def _of_design(found: Briefing) -> Named:
         return
     error, roles = np.sqrt(np.maximum(made.assessment.variance, 0)), np.array(made.roles)
     numbers = np.arange(1, len(roles) + 1).astype(str)[: len(roles) * (len(roles) <= _MOST_NUMBERED)]
-    fills, dots = {"kept": style.BLUE, "close pair": style.SKY}, []
+    dots = []
     for role in dict.fromkeys(made.roles):
         names = numbers[roles == role].tolist() if len(numbers) else []
-        dots.append(Dots(f"{role} site", made.xy[roles == role], fills.get(role, style.GREEN), "o", names, 1.2))
+        dots.append(Dots(f"{role} site", made.xy[roles == role], ROLE_COLOURS[role], "o", names, 1.2))
     layer = error, colours_for("", style.SPREAD, error)
     drawing = _map(found, "Uncertainty left (standard error on the model's scale)", made.setting.targets, layer, dots)
     caption = f"The next survey's {len(roles):,} sites{', by their numbers' * bool(len(numbers))}."

@@ -7,9 +7,10 @@ from core.predict.averages import Z90
 from core.study.analytes.overview import Mapped
 from core.study.stages import standing
 from core.study.stages.maps import Map
+from dashboard.findings.subject import class_names
 from dashboard.plots import style
 from dashboard.plots.colours import Colours, class_colours, colours_for
-from dashboard.plots.layers import value_choices, value_layer
+from dashboard.plots.layers import main_choice, value_layer
 from dashboard.report.briefing import Briefing
 
 CHANCE = Colours("Probability", style.CHANCE, 0, 1)
@@ -17,16 +18,15 @@ CHANCE = Colours("Probability", style.CHANCE, 0, 1)
 
 def values(found: Briefing, mapped: Map, *others: Map) -> tuple[Floats, Colours]:
     assert found.fitted is not None
-    return value_layer(next(iter(value_choices(found.subject).values())), found.fitted, mapped, *others)
+    return value_layer(main_choice(found.subject)[1], found.fitted, mapped, *others)
 
 
 def classes(found: Briefing) -> tuple[Floats, Colours]:
     assert found.area is not None
     view, chance = found.area, found.exceeded[0].probability
     state = view.subject.state(view.threshold, view.side)
-    other = {"present": "absent", "absent": "present"}.get(state, f"not {view.side}")
     codes = 0 * chance + (chance >= view.confidence) - (chance <= 1 - view.confidence)
-    return codes, class_colours(f"likely {other}", "could be either", f"likely {state.split()[0]}")
+    return codes, class_colours(*class_names(state, view.side, "could be either"))
 
 
 def doubt(found: Briefing, mapped: Map) -> tuple[Floats, Colours]:

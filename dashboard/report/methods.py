@@ -11,7 +11,7 @@ from core.study.stages import checks, scales
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.version import __version__
-from dashboard.findings.numbers import metres, number, percent
+from dashboard.findings.numbers import joined, metres, number, percent
 from dashboard.findings.pattern import TRANSFORMS
 from dashboard.report.briefing import Briefing
 
@@ -90,7 +90,7 @@ def _model(run: Run, fitted: Fitted, is_own: bool) -> Iterator[str]:
         kinds += ["non-detects"] * bool(is_hidden and settings.non_detects != "half")
         by_draws = settings.method in ("bayes", "wls", "iterative-gls")
         how = "by seeded draws within them" if by_draws else "by expectation propagation (Minka, 2001)"
-        which = " and ".join(kinds).capitalize() or "Censored values"
+        which = joined(kinds).capitalize() or "Censored values"
         yield f"{which} entered as intervals of a latent Gaussian value, {how}."
     terms = [*(settings.trend if is_own or fitted.uses_history else run.change.trend)]
     terms += ["a yearly cycle"] * (settings.cycle and fitted.uses_history)
@@ -135,8 +135,8 @@ def _answers(run: Run, found: Briefing) -> Iterator[str]:
             known = known if view.fitted.allows_for_estimation else "take the parameters as known"
             yield f"Intervals and means come from {count:,} conditional simulations (Qian, 1997), which {known}."
     if changed := found.changed:
-        model = "the model of all surveys" if changed.fitted.uses_history else ""
-        model = model or "a coregionalised model of the two surveys (Marchant et al., 2009)"
+        pair = "a coregionalised model of the two surveys (Marchant et al., 2009)"
+        model = "the model of all surveys" if changed.fitted.uses_history else pair
         yield f"The change from {' to '.join(changed.surveys)} comes from joint simulations under {model}."
     if found.time:
         yield "The course through time comes from joint simulations of all surveys, with a least-squares slope in each."

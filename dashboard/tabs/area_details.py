@@ -19,7 +19,7 @@ from core.study.stages.run import Run
 from core.study.stages.simulating import Simulated, simulated
 from core.survey.samples import Samples
 from dashboard.findings import markup
-from dashboard.findings.numbers import Measure, fixed, number
+from dashboard.findings.numbers import Measure, censored_sign, fixed, number
 from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
@@ -34,7 +34,9 @@ from dashboard.views.backdrop import Backdrop, backdrop
 
 
 @dataclass(frozen=True)
-class Limit:
+class AtLimit:
+    """The study's model at its first limit. As text, such as "over 500 mg/kg"."""
+
     value: float
     side: str
     fitted: Fitted
@@ -52,11 +54,11 @@ class Limit:
         return self.subject.state(self.value, self.side)
 
 
-def _limit(run: Run) -> Limit:
-    return Limit(area.thresholds(run)[0], run.exceedance.side, model.fitted(run), backdrop(run))
+def _limit(run: Run) -> AtLimit:
+    return AtLimit(area.thresholds(run)[0], run.exceedance.side, model.fitted(run), backdrop(run))
 
 
-class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
+class SimulatedMaps(Part[tuple[AtLimit, maps.Map, Simulated]]):
     def build(self) -> list[Any]:
         self.number = pmui.IntSlider(
             label="Map number",
@@ -69,20 +71,18 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
             css_classes=["map-number"],
         )
         self.number.param.watch(lambda _: self._draw(), "value")
-        self.values, self.flags, self.words = (
-            MapPlot(self.viewport, "simulated values", 380),
-            MapPlot(self.viewport, "simulated flags", 380),
-            Text(name="simulated"),
-        )
+        self.values = MapPlot(self.viewport, "simulated values", 380)
+        self.flags = MapPlot(self.viewport, "simulated flags", 380)
+        self.words = Text(name="simulated")
         return [self.words, self.number, row(self.values.figure, self.flags.figure)]
 
-    def compute(self, run: Run) -> Iterator[tuple[Limit, maps.Map, Simulated]]:
+    def compute(self, run: Run) -> Iterator[tuple[AtLimit, maps.Map, Simulated]]:
         drawn = simulated(run)
         if drawn is None:
             raise InputError("There are no simulated maps, because exceedance.simulations is 0.")
         yield _limit(run), maps.predicted(run), drawn
 
-    def show(self, result: tuple[Limit, maps.Map, Simulated]) -> None:
+    def show(self, result: tuple[AtLimit, maps.Map, Simulated]) -> None:
         self.number.param.update(end=max(min(result[2].fields.values.shape[1], 50), 2), value=1)
         self._draw()
 
@@ -114,7 +114,7 @@ class SimulatedMaps(Part[tuple[Limit, maps.Map, Simulated]]):
 
 @dataclass(frozen=True)
 class Compared:
-    limit: Limit
+    limit: AtLimit
     answers: dict[str, area_by_method.Answer]
     curves: Variograms
     place: str = ""
@@ -154,7 +154,7 @@ class Methods(Part[Compared]):
             row = int(distance.argmin())
             name = (
                 f"sample {samples.site[row] or f'on line {samples.lines[row]}'}, left out (measured: "
-                f"{'<' * bool(samples.non_detect[row])}{number(samples.value[row], 6)})"
+                f"{censored_sign(samples.non_detect[row], samples.above[row])}{number(samples.value[row], 6)})"
             )
             yield replace(
                 result,
@@ -168,10 +168,8 @@ class Methods(Part[Compared]):
     def show(self, result: Compared) -> None:
         limit, first = result.limit, result.answers["Bayesian"]
         extents = {title: item.extent(limit.value, limit.side) for title, item in result.answers.items()}
-        measure, amounts = (
-            Measure.of(first.map.weights.sum(), first.map.targets.is_area),
-            [extent.amount for extent in extents.values()],
-        )
+        measure = Measure.of(first.map.weights.sum(), first.map.targets.is_area)
+        amounts = [extent.amount for extent in extents.values()]
         spread = f"The methods give from {measure.bare(min(amounts))} to {measure(max(amounts))} {limit}."
         rows = [(title, measure.bare(extent.amount), f"{extent.share:.1%}") for title, extent in extents.items()]
         alone = (

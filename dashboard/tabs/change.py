@@ -18,7 +18,7 @@ from core.study.stages.pair import OneSurvey
 from core.study.stages.run import Run
 from dashboard.findings import markup
 from dashboard.findings.answers import change_unit
-from dashboard.findings.numbers import Measure, number, percent, span, with_unit
+from dashboard.findings.numbers import Measure, joined, number, percent, span, with_unit
 from dashboard.findings.pattern import change_model_sentence, ladder_sentence
 from dashboard.findings.subject import Subject
 from dashboard.findings.tables import change_table
@@ -27,7 +27,7 @@ from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import ChangeClasses, show_change, show_errors
 from dashboard.plots.colours import Colours
 from dashboard.plots.deferred_charts import charts
-from dashboard.plots.layers import value_choices, value_layer
+from dashboard.plots.layers import main_choice, value_layer
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.examples import example
@@ -66,12 +66,10 @@ class Overview(Part[Mapped]):
         classes.confidence.on_change(
             "value_throttled", lambda attr, old, new: self.session.edit({"change.confidence": round(new) / 100})
         )
-        self.note, self.table, self.place, self.profiles = (
-            Text(name="change-note"),
-            Text(name="mean-change"),
-            Text(name="place"),
-            [Chart(), Chart()],
-        )
+        self.note = Text(name="change-note")
+        self.table = Text(name="mean-change")
+        self.place = Text(name="place")
+        self.profiles = [Chart(), Chart()]
         self.dropped = Text(name="dropped-sites")
         self.sketch = Sketch(self.change, "a transect on the change map", False, self._draw_transect)
         self.line: Floats | None = None
@@ -151,7 +149,7 @@ class Overview(Part[Mapped]):
 
     def _draw_maps(self, changed: Changed, backdrop: Backdrop) -> None:
         fitted, canvas, both = changed.fitted, Canvas(changed.after.targets), (changed.before, changed.after)
-        title, key = next(iter(value_choices(Subject.of(fitted)).items()))
+        title, key = main_choice(Subject.of(fitted))
         for plot, label, which, mapped in zip(
             (self.before, self.after), changed.surveys, changed.which, both, strict=True
         ):
@@ -175,7 +173,7 @@ class Overview(Part[Mapped]):
             self.place.set(markup.text("There is no prediction at that place."))
             return
         middle, (low, high) = found.shown(found.linear)[row], found.interval()[:, row]
-        title, key = next(iter(value_choices(subject).items()))
+        title, key = main_choice(subject)
         values = [
             f"{with_unit(value_layer(key, changed.fitted, mapped)[0][row], subject.unit)} in {label}"
             for mapped, label in zip((changed.before, changed.after), changed.surveys, strict=True)
@@ -183,7 +181,7 @@ class Overview(Part[Mapped]):
         rise = percent(found.chance_of_rise()[row])
         self.place.set(
             markup.text(
-                f"{title} here: {' and '.join(values)}. Change {with_unit(middle, change_unit(changed), 2)} "
+                f"{title} here: {joined(values)}. Change {with_unit(middle, change_unit(changed), 2)} "
                 f"({span((low, high), 2)}); chance of an increase {rise}."
             )
         )
@@ -201,7 +199,7 @@ class Overview(Part[Mapped]):
             return
         unit, divisor = style.distance_unit(along.max())
         x, axis = along / divisor, f"Distance along the transect ({unit})"
-        key = next(iter(value_choices(subject).values()))
+        key = main_choice(subject)[1]
         levels = {
             label: (
                 x,

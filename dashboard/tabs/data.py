@@ -16,7 +16,7 @@ from core.survey.kinds import Kind
 from core.survey.samples import Samples, SetAside
 from core.survey.transect import Transect
 from dashboard.findings import markup
-from dashboard.findings.numbers import span
+from dashboard.findings.numbers import joined, span
 from dashboard.findings.subject import Subject
 from dashboard.findings.tables import set_aside_table
 from dashboard.plots import style
@@ -109,7 +109,7 @@ class Overview(Part[Loaded]):
             if count
         ]
         name = Subject.named(samples.name, samples.unit, Kind()).name
-        aside = " and ".join(unused) or "no row set aside"
+        aside = joined(unused) or "no row set aside"
         self.answer.set(
             markup.answer(f"{counted(len(samples), 'sample')}{f' of {name}' * bool(name)}{surveys}; {aside}."),
             markup.hint(result.credit),
@@ -144,9 +144,7 @@ class Overview(Part[Loaded]):
             "All samples" if len(drawn) == len(samples) else f"{len(drawn):,} of the samples", result.backdrop
         )
         self.map.colour(colours_for(style.labelled(samples.name, samples.unit), style.AMOUNT, samples.value, log=True))
-        described = sample_columns(samples, samples.value, drawn) | {
-            "survey": [label or "" for label in samples.survey[drawn]]
-        }
+        described = sample_columns(samples, drawn) | {"survey": [label or "" for label in samples.survey[drawn]]}
         self.map.sites(samples.take(drawn), samples.value[drawn], described)
         self.sketch.show(result.outline)
         self.profile.set(result.transect and _profile(samples, result.transect))

@@ -4,7 +4,7 @@ import panel_material_ui as pmui
 
 from core.errors import counted
 from core.explore.cloud import Cloud
-from core.explore.distribution import Outliers, Suggestion
+from core.explore.distribution import Distribution, Outliers, Suggestion
 from core.settings.data import Exclusion
 from core.study.stages.explore import Variable
 from dashboard.findings import markup
@@ -37,12 +37,18 @@ class SampleViews:
         )
 
     def show(
-        self, shown: Variable, outliers: Outliers, cloud: Cloud, backdrop: Backdrop, suggestion: Suggestion | None
+        self,
+        shown: Variable,
+        shape: Distribution,
+        outliers: Outliers,
+        cloud: Cloud,
+        backdrop: Backdrop,
+        suggestion: Suggestion | None,
     ) -> None:
         self._shown = shown, outliers
         if (drawn := (outliers, cloud, backdrop, shown.title)) != self._drawn:
             self._drawn = drawn
-            self.linked.show(shown, outliers, cloud, backdrop)
+            self.linked.show(shown, shape, outliers, cloud, backdrop)
         self._shape.set(markup.text(scale_sentence(shown, suggestion)))
         self._suggested = suggestion.transform if suggestion else ""
         self._adopt.visible = self._suggested not in ("", self._session.run.explore.transform.replace("log10", "log"))
@@ -73,9 +79,7 @@ class SampleViews:
     def _leave_out(self) -> None:
         if self._shown is not None:
             data, shown = self._session.study.data, self._shown[0]
-            reason, label = (
-                self._reason.value_input or self._reason.value or Exclusion(1).reason,
-                shown.survey if data.survey_columns else None,
-            )
+            reason = self._reason.value_input or self._reason.value or Exclusion(1).reason
+            label = shown.survey if data.survey_columns else None
             more = [Exclusion(int(line), reason, label) for line in shown.samples.lines[self.linked.selected]]
             self._session.edit({"data.exclude": [*data.exclude, *more]})

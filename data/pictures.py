@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from core.study.stages import maps, model, survey
 from core.study.stages.run import Run
 from dashboard.plots import scenery
-from dashboard.plots.backdrop import backdrop
 from dashboard.plots.layers import value_layer
 from dashboard.state.examples import EXAMPLES, example, example_path
+from dashboard.views.backdrop import backdrop
 
 
 def draw(name: str) -> Figure:

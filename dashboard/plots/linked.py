@@ -141,7 +141,6 @@ class LinkedSamples:
         self._rows = rows = rows[np.argsort(-np.abs(outliers.scores[rows]), kind="stable")]
         thinned = f" ({len(rows):,} of {len(samples):,} drawn)" if len(rows) < len(samples) else ""
         self.map.frame(f"{len(samples):,} samples{f' of {shown.survey}' if shown.survey else ''}{thinned}", backdrop)
-        self.table.columns[1].visible = bool(any(samples.site))
         residual = shown.raw is shown.values
         palette = style.DIVERGING if residual else style.AMOUNT
         logged = shown.transform.power <= 0.25 if shown.transform else shown.title.startswith("log")

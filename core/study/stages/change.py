@@ -15,12 +15,12 @@ from core.predict.dropped_sites import dropped_high_sites
 from core.predict.parameter_allowance import allowance, bands_of
 from core.predict.simulation import Source
 from core.predict.verdict import Verdict
-from core.settings.analysis import Change, Exceedance
+from core.settings.analysis import Change
 from core.study.schema import plain
 from core.study.stages import area, checks, maps, model, pair, survey
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
-from core.study.stages.simulating import Simulated, simulated
+from core.study.stages.simulating import Simulated, always_simulated
 from core.survey.targets import Targets
 
 ALL_SURVEYS = "history"
@@ -93,15 +93,13 @@ def _own_model(run: Run) -> dict[str, object]:
     """Where the model of the change must differ from that of the maps."""
     own = {key: getattr(run.change, key) for key in ("trend", "family", "non_detects")}
     changes = {
-        key: value for key, value in own.items() if value not in (getattr(Change(), key), getattr(run.model, key))
+        f"model.{key}": value
+        for key, value in own.items()
+        if value not in (getattr(Change(), key), getattr(run.model, key))
     }
-    if "family" in changes:
-        changes |= {"fixed": None}
-    if run.model.method in model.OF_ONE_SURVEY:
-        changes |= {"method": None, "subsets": None, "scale_by": None}
-    return {
-        f"model.{key}": value for key, value in (changes | ({} if run.model.history else {"history": True})).items()
-    }
+    if "model.family" in changes:
+        changes["model.fixed"] = None
+    return changes | model.to_all_surveys(run)
 
 
 def fitted(run: Run, name: str | None = None) -> tuple[Fitted, tuple[int, int]]:
@@ -114,12 +112,6 @@ def fitted(run: Run, name: str | None = None) -> tuple[Fitted, tuple[int, int]]:
     return second, (first.which, second.which)
 
 
-def _drawn(run: Run, found: Fitted, which: tuple[int, int]) -> Simulated:
-    drawn = simulated(run, found, which, run.exceedance.simulations or Exceedance().simulations)
-    assert drawn is not None
-    return drawn
-
-
 def changed(run: Run, name: str | None = None) -> Changed:
     """By default under the chosen model."""
     found, which = fitted(run, name)
@@ -127,7 +119,7 @@ def changed(run: Run, name: str | None = None) -> Changed:
     places, targets = (before.places, after.places), after.targets
     added = run.cache(_allowance, found, which, targets, maps.covariates_at_targets(run, found)[0])
     mapped = run.cache(map_change, found.kriging, places, (before.prediction, after.prediction), added, found.transform)
-    drawn, zones = _drawn(run, found, which), survey.zone_weights(run, targets)
+    drawn, zones = always_simulated(run, found, which), survey.zone_weights(run, targets)
     first, second = (area.mean_draws(run, drawn, number).T[: 1 + len(zones)] for number in (0, 1))
     means = list(map(_mean_change, first, second, area.mapped_means(run, before), area.mapped_means(run, after)))
     shown = [mean.difference for mean in means]
@@ -187,7 +179,7 @@ def crossings(run: Run, threshold: float, name: str | None = None) -> dict[str, 
     """
     if not run.exceedance.simulations:
         return None
-    drawn = _drawn(run, *fitted(run, name))
+    drawn = always_simulated(run, *fitted(run, name))
     smooth, weights = drawn.fields.smooth, drawn.targets.weights * np.isfinite(drawn.fields.smooth[:, 0].sum(axis=0))
     before, after = (
         exceedance.beyond(maps_, drawn.cuts(run, np.array([threshold]), number)[: len(maps_)], run.exceedance.side)

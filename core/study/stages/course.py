@@ -14,11 +14,10 @@ from core.predict.dropped_sites import dropped_high_sites
 from core.predict.exceedance import Extent
 from core.predict.verdict import Verdict
 from core.progress import step
-from core.settings.analysis import Exceedance
 from core.study.stages import area, checks, maps, model, survey
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
-from core.study.stages.simulating import on_simulated_grid
+from core.study.stages.simulating import needed_count, on_simulated_grid
 from core.study.stages.tally import Measures, Tally, tally
 from core.survey import totals
 from core.survey.targets import Targets
@@ -91,9 +90,7 @@ def unit_of_time(fitted: Fitted) -> str:
 
 def with_history(run: Run) -> Run:
     """The run whose model is that of all surveys: the study's own, wherever it can be."""
-    changes: dict[str, object] = {} if run.model.history else {"model.history": True}
-    if run.model.method in model.OF_ONE_SURVEY:
-        changes |= {"model.method": None, "model.subsets": None, "model.scale_by": None}
+    changes = model.to_all_surveys(run)
     return run.edit(changes) if changes else run
 
 
@@ -109,7 +106,7 @@ def fitted(run: Run) -> Fitted:
 def course(run: Run, given: Fitted | None = None) -> Course:
     """By default under `fitted`."""
     found, settings = given or fitted(run), run.exceedance
-    coarse, count = on_simulated_grid(run, found), settings.simulations or Exceedance().simulations
+    coarse, count = on_simulated_grid(run, found), needed_count(run)
     targets, surveys = survey.targets(coarse), len(found.surveys)
     weights = np.array([targets.weights, *area.parts(run, targets).values()])
     _check_size(count, len(targets), surveys)

@@ -8,10 +8,9 @@ from core.errors import InputError
 from core.predict.averages import Estimate, summarise
 from core.predict.exceedance import Extent
 from core.progress import step
-from core.settings.analysis import Exceedance
 from core.study.stages import area, change, course, model, survey
 from core.study.stages.run import Run
-from core.study.stages.simulating import simulated
+from core.study.stages.simulating import always_simulated
 
 T = TypeVar("T")
 _CELLS = 4000
@@ -46,9 +45,7 @@ def means(run: Run) -> History[Estimate]:
         return History({label: found.whole.mean.at(which) for which, label in enumerate(found.surveys)})
 
     def mean(run: Run) -> Estimate:
-        drawn = simulated(run, model.as_asked(run), count=run.exceedance.simulations or Exceedance().simulations)
-        assert drawn is not None
-        return summarise(area.mean_draws(run, drawn)[:, 0])
+        return summarise(area.mean_draws(run, always_simulated(run, model.as_asked(run)))[:, 0])
 
     alone = {key: getattr(run.change, key) for key in ("trend", "family", "non_detects")}
     return _each_survey(run.edit({"model": alone | {"history": False, "method": "reml"}}), mean)

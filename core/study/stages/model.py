@@ -48,6 +48,14 @@ def selection(run: Run) -> Selection:
     return replace(every, surveys=(mapped_survey(run),), joint=False, cycle=every.cycle and not every.joint)
 
 
+def to_all_surveys(run: Run) -> dict[str, object]:
+    """The edits that make the study's model one of all surveys; none if it is that already."""
+    changes: dict[str, object] = {} if run.model.history else {"model.history": True}
+    if run.model.method in OF_ONE_SURVEY:
+        changes |= dict.fromkeys(("model.method", "model.subsets", "model.scale_by"))
+    return changes
+
+
 def model_inputs(run: Run) -> Inputs:
     return inputs(run, selection(run), scales.best(run))
 

@@ -12,6 +12,7 @@ from core.model.trend import Values
 from core.predict import exceedance
 from core.predict.anchoring import Anchor, Warp
 from core.predict.simulation import Fields, simulate
+from core.settings.analysis import Exceedance
 from core.study.stages import maps, model, survey
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
@@ -96,13 +97,20 @@ def _noise(fitted: Fitted, which: int, count: int) -> Floats:
     return scores[np.argsort(np.argsort(draws))]
 
 
-def simulated(
-    run: Run, fitted: Fitted | None = None, surveys: tuple[int, ...] | None = None, count: int | None = None
-) -> Simulated | None:
-    """By default of the survey that the study's model maps. None where the study asks for no simulations."""
-    fitted, count = fitted or model.fitted(run), run.exceedance.simulations if count is None else count
-    if not count:
-        return None
+def needed_count(run: Run) -> int:
+    """How many maps to draw for a result that cannot do without them."""
+    return run.exceedance.simulations or Exceedance().simulations
+
+
+def simulated(run: Run, surveys: tuple[int, ...] | None = None) -> Simulated | None:
+    """Of the study's model. None where the study asks for no simulations."""
+    fitted = model.fitted(run)
+    return always_simulated(run, fitted, surveys) if run.exceedance.simulations else None
+
+
+def always_simulated(run: Run, fitted: Fitted, surveys: tuple[int, ...] | None = None) -> Simulated:
+    """By default of the survey that the model maps."""
+    count = needed_count(run)
     surveys, fitted, coarse = surveys or (fitted.which,), replace(fitted, which=0), on_simulated_grid(run, fitted)
     notes = []
     targets = survey.targets(coarse)
@@ -128,11 +136,8 @@ def _simulate(fitted: Fitted, surveys: tuple[int, ...], targets: Targets, covari
 def _rulers(
     fitted: Fitted, surveys: tuple[int, ...], targets: Targets, covariates: Values, fields: Fields, anchored: bool
 ) -> tuple[Ruler, ...]:
-    transforms, numbers, rulers = (
-        [fitted.transforms[scale] for scale in fields.scales],
-        np.arange(len(fields.scales)),
-        [],
-    )
+    transforms = [fitted.transforms[scale] for scale in fields.scales]
+    numbers, rulers = np.arange(len(transforms)), []
     for which, values in zip(surveys, fields.values, strict=True):
         found = anchors(fitted, which, targets, covariates, len(numbers)) if anchored else None
         rulers.append(

@@ -71,10 +71,10 @@ def expected_extent(chance: Floats, weights: Floats, draws: Floats | None = None
     return Extent(amount, float(weights[known].sum()), None if draws is None else summarise(draws, amount).interval)
 
 
-def drawn_thresholds(threshold: float, sd: float, count: int) -> Floats:
-    """One for each field: evenly spread quantiles of its normal distribution, in an order unrelated to the fields'."""
+def threshold_shifts(sd: float, count: int) -> Floats:
+    """An uncertain threshold's error in each field: evenly spread quantiles, in an order unrelated to the fields'."""
     ranks = np.argsort(np.argsort(np.arange(count) * 0.41421356237 % 1))
-    return threshold + sd * special.ndtri((ranks + 0.5) / count)
+    return sd * special.ndtri((ranks + 0.5) / count)
 
 
 def beyond(field: Floats, cut: float | Floats, side: str) -> Flags:

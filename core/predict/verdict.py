@@ -46,7 +46,8 @@ class Support:
     clustering: float = 1.0
     gradient: float | None = None
     """These two come from `misfit`."""
-    concerns: tuple[str, ...] = ()
+    dropped: str | None = None
+    """The warning of `dropped_high_sites`."""
     worst: str = ""
     """Which sample is predicted worst."""
 
@@ -57,7 +58,8 @@ def judge(fit: Fit, validation: Validation, support: Support) -> Verdict:
         *_of_support(fit, support),
         *_of_layout(support.clustering, support.gradient),
     ]
-    findings += [(1, "dropped", concern) for concern in support.concerns]
+    if support.dropped:
+        findings.append((1, "dropped", support.dropped))
     findings.sort(key=lambda finding: -finding[0])
     concerns = tuple(Concern(text).of(cause) for level, cause, text in findings if level)
     strengths = tuple(text for level, _, text in findings if not level)

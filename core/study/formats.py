@@ -32,14 +32,14 @@ def in_present_format(table: Mapping[str, Any]) -> Mapping[str, Any]:
 def _from_format_1(table: Mapping[str, Any]) -> Mapping[str, Any]:
     """Spells out the defaults that have changed since, so that the study gives the numbers that it gave."""
 
-    def has(section: str, key: str) -> Any:
+    def setting(section: str, key: str) -> Any:
         return table[section].get(key) if isinstance(table.get(section), Mapping) else None
 
     # These fitted the model of one survey even where the study had no section for it.
-    planned = "design" in table and str(has("design", "goal")).strip().lower() not in ("change", "static")
-    modelled = "exceedance" in table or "dependence" in table or planned or has("explore", "residuals")
+    plans_a_map = "design" in table and str(setting("design", "goal")).strip().lower() not in ("change", "static")
+    modelled = "exceedance" in table or "dependence" in table or plans_a_map or setting("explore", "residuals")
     sections = {"model": {}, **table} if modelled else dict(table)
-    if "design" in table and not planned:
+    if "design" in table and not plans_a_map:
         sections.setdefault("change", {})
     for name, defaults in _DEFAULTS_OF_FORMAT_1.items():
         if isinstance(sections.get(name), Mapping):

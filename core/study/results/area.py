@@ -6,7 +6,7 @@ import numpy as np
 
 from core.progress import report
 from core.study.results.outputs import Outputs, amount_key, estimate_keys, extent_keys, rows_to_table
-from core.study.stages import area, area_by_method, history, maps, model
+from core.study.stages import area, area_by_method, maps, model, through_time
 from core.study.stages.run import Run
 from core.study.stages.simulating import simulated
 from core.survey.targets import Targets
@@ -40,7 +40,7 @@ def add_exceedance(run: Run, out: Outputs) -> None:
                 for name, item in area_by_method.answers(run).items()
             }
         if settings.through_time:
-            past = history.extents(run, threshold)
+            past = through_time.extents(run, threshold)
             keys["through_time"] = {label: extent_keys(extent, targets) for label, extent in past.surveys.items()}
             out.warn(past.notes)
         out.summary["exceedance"].append(keys)

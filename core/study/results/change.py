@@ -5,7 +5,7 @@ from typing import Any
 from core.predict.change import MeanChange, class_amounts
 from core.study.results.model import coefficient_keys, fit_keys, region_keys, validation_keys
 from core.study.results.outputs import Outputs, amount_key, estimate_keys, rows_to_table
-from core.study.stages import change, checks, history, pair
+from core.study.stages import change, checks, pair, through_time
 from core.study.stages.run import Run
 
 
@@ -46,7 +46,7 @@ def add_change(run: Run, out: Outputs) -> None:
     if settings.ladder:
         keys |= _ladder(run)
     if settings.through_time:
-        past = history.means(run)
+        past = through_time.means(run)
         keys["through_time"] = {label: estimate_keys("mean", estimate) for label, estimate in past.surveys.items()}
         out.warn(past.notes)
     keys["crossings"] = [

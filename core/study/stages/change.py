@@ -129,7 +129,7 @@ def changed(run: Run, name: str | None = None) -> Changed:
         shown = [mean_of_changes(mapped, *own) for own in zip((targets.weights, *zones.values()), draws, strict=True)]
     labels = pair.surveys(run)
     dropped = dropped_high_sites(found.samples_of(which[0]), found.samples_of(which[1]), labels)
-    verdict = checks.verdict_on(run, found, [before, after], concerns=(dropped,) if dropped else ())
+    verdict = checks.verdict_on(run, found, [before, after], dropped=dropped)
     parts, by_zone = dict(zip(zones, means[1:], strict=True)), dict(zip(zones, shown[1:], strict=True))
     return Changed(
         found, which, before, after, mapped, means[0], parts, shown[0], by_zone, verdict, _remarks(run, found), dropped

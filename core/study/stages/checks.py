@@ -36,12 +36,12 @@ def verdict(run: Run) -> Verdict:
 
 
 def verdict_on(
-    run: Run, fitted: Fitted, mapped: list[maps.Map], gradient: float | None = None, concerns: tuple[str, ...] = ()
+    run: Run, fitted: Fitted, mapped: list[maps.Map], gradient: float | None = None, dropped: str | None = None
 ) -> Verdict:
     """`mapped` are the model's maps, one for each survey; the worst of them counts."""
     samples, checked = fitted.all_samples, validation(run, fitted)
     worst = samples.identify(int(np.nan_to_num(np.abs(checked.errors.standardised)).argmax()))
-    support = Support(float(samples.non_detect.mean()), gradient=gradient, concerns=concerns, worst=worst)
+    support = Support(float(samples.non_detect.mean()), gradient=gradient, dropped=dropped, worst=worst)
     if mapped:
         support = replace(
             support,

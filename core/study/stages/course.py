@@ -191,8 +191,7 @@ def dropped(found: Course) -> str | None:
 
 
 def verdict(run: Run, found: Course) -> Verdict:
-    concerns = tuple(filter(None, [dropped(found)]))
-    return checks.verdict_on(run, found.fitted, [found.maps[0], found.maps[-1]], concerns=concerns)
+    return checks.verdict_on(run, found.fitted, [found.maps[0], found.maps[-1]], dropped=dropped(found))
 
 
 def notes(run: Run, found: Course) -> tuple[str, ...]:

@@ -110,7 +110,7 @@ class Fitted:
 
     @property
     def families(self) -> tuple[str, ...]:
-        """None for a pure nugget."""
+        """Empty for a pure nugget."""
         return self.fit.form.families
 
     @property

@@ -66,7 +66,7 @@ class Simulated:
 
     def cuts(self, run: Run, levels: Floats, survey: int = 0) -> Floats:
         """(maps, levels), under the study's side and its uncertainty of the threshold."""
-        shifts = exceedance.drawn_thresholds(0.0, run.exceedance.threshold_sd, len(self.fields.scales))
+        shifts = exceedance.threshold_shifts(run.exceedance.threshold_sd, len(self.fields.scales))
         return run.cache(Ruler.cuts, self.rulers[survey], levels, run.exceedance.side, shifts)
 
     def values(self, number: int, survey: int = 0) -> Floats:

@@ -91,8 +91,11 @@ def tally(fitted: Fitted, targets: Targets, covariates: Values, count: int, meas
     for which in surveys if measures.anchored else ():
         with step("Anchoring the areas to the samples", which / len(surveys)):
             anchored.append(anchors(fitted, which, targets, covariates, count))
-    shifts, weights = exceedance.drawn_thresholds(0.0, measures.threshold_sd, count), course.slope_weights
-    reducer = _Reducer(measures, targets.xy, weights(fitted.inputs.times), fitted.transforms, anchored or None, shifts)
+    shifts, weights = (
+        exceedance.threshold_shifts(measures.threshold_sd, count),
+        course.slope_weights(fitted.inputs.times),
+    )
+    reducer = _Reducer(measures, targets.xy, weights, fitted.transforms, anchored or None, shifts)
     shape, sources = (count, len(surveys), len(measures.weights)), fitted.sources(targets.xy, covariates, surveys)
     found = Tally(
         np.empty((*shape, len(measures.levels))), np.empty(shape), np.empty((*shape[:2], 2)),

@@ -17,12 +17,12 @@ _CELLS = 4000
 
 
 @dataclass(frozen=True)
-class History(Generic[T]):
+class BySurvey(Generic[T]):
     surveys: dict[str, T]
     notes: tuple[str, ...] = ()
 
 
-def _each_survey(run: Run, measure: Callable[[Run], T]) -> History[T]:
+def _each_survey(run: Run, measure: Callable[[Run], T]) -> BySurvey[T]:
     run, labels = survey.coarser(run, _CELLS), survey.samples(run).surveys
     found, notes = {}, []
     for number, label in enumerate(labels):
@@ -35,14 +35,14 @@ def _each_survey(run: Run, measure: Callable[[Run], T]) -> History[T]:
         raise InputError(
             notes[0] if notes else "A plot through time needs several surveys. Name their column as data.survey."
         )
-    return History(found, tuple(notes))
+    return BySurvey(found, tuple(notes))
 
 
-def means(run: Run) -> History[Estimate]:
+def means(run: Run) -> BySurvey[Estimate]:
     """The area's arithmetic mean, under the model of the change."""
     if change.uses_history(run):
         found = course.course(run, change.fitted(run)[0])
-        return History({label: found.whole.mean.at(which) for which, label in enumerate(found.surveys)})
+        return BySurvey({label: found.whole.mean.at(which) for which, label in enumerate(found.surveys)})
 
     def mean(run: Run) -> Estimate:
         return summarise(area.mean_draws(run, always_simulated(run, model.as_asked(run)))[:, 0])
@@ -51,10 +51,10 @@ def means(run: Run) -> History[Estimate]:
     return _each_survey(run.edit({"model": alone | {"history": False, "method": "reml"}}), mean)
 
 
-def extents(run: Run, threshold: float) -> History[Extent]:
+def extents(run: Run, threshold: float) -> BySurvey[Extent]:
     """At one of the study's thresholds."""
     if not model.fitted(run).uses_history:
         return _each_survey(run, lambda one: area.exceeded(one, threshold).extent)
     found = course.course(run)
     level = found.number_of(threshold)
-    return History({label: found.whole.extent(level, which) for which, label in enumerate(found.surveys)})
+    return BySurvey({label: found.whole.extent(level, which) for which, label in enumerate(found.surveys)})

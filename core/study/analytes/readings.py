@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints, Objects
+from core.predict.sample_share import sides
 from core.study.analytes import limits
 from core.study.analytes.limits import Limit
 from core.study.stages import site_trends, survey
@@ -95,11 +96,7 @@ def _against(samples: Samples, limit: Limit | None) -> tuple[Flags, Flags, Float
     value, none = samples.value, np.zeros(len(samples), dtype=bool)
     if limit is None:
         return none, none, np.full(len(samples), np.nan)
-    over = limit.side == "over"
-    past = (value - limit.value) * (1 if over else -1)
-    farther, nearer = (samples.above, samples.non_detect) if over else (samples.non_detect, samples.above)
-    beyond = ~nearer & ((past > 0) | (farther & (past == 0)))
-    undecided = (nearer & (past > 0)) | (farther & (past < 0))
+    beyond, decided = sides(samples, limit.value, limit.side)
     with np.errstate(all="ignore"):
-        ratio = value / limit.value if over else limit.value / np.maximum(value, 0)
-    return beyond, undecided, np.where(undecided | (limit.value <= 0), np.nan, ratio)
+        ratio = value / limit.value if limit.side == "over" else limit.value / np.maximum(value, 0)
+    return beyond, ~decided, np.where(decided & (limit.value > 0), ratio, np.nan)

@@ -14,8 +14,7 @@ from core.survey.targets import Targets
 
 def add_exceedance(run: Run, out: Outputs) -> None:
     settings, targets, drawn = run.exceedance, maps.predicted(run).targets, simulated(run)
-    if area.is_example(run):
-        out.warn([f"exceedance.thresholds is not set, so {area.thresholds(run)[0]:g} was used as an example."])
+    out.warn(area.example_note(run))
     out.summary["exceedance"], rows, outlines = [], [], []
     for number, threshold in enumerate(area.thresholds(run)):
         report("Measuring the area", number / len(area.thresholds(run)))

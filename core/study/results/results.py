@@ -76,12 +76,8 @@ def collect(run: Run) -> Results:
             add(run, out)
     by_models = model_stage.model_inputs(run).set_aside if modelled else ()
     by_models += course.fitted(run).inputs.set_aside if "time" in out.summary else ()
-    survey.add_data(
-        run,
-        out,
-        by_models
-        + (change_stage.fitted(run, change_stage.first_choice(run))[0].inputs.set_aside if study.change else ()),
-    )
+    by_models += change_stage.fitted(run, change_stage.first_choice(run))[0].inputs.set_aside if study.change else ()
+    survey.add_data(run, out, by_models)
     if scope.overview:
         analytes.add_analytes(scope.overview, out)
     return Results(out, input_files(study))

@@ -20,8 +20,7 @@ def add_time(run: Run, out: Outputs) -> None:
         out.warn([str(error)])
         return
     thresholds, verdict, variogram = area.thresholds(run), course.verdict(run, found), course.variogram(run)
-    if area.is_example(run):
-        out.warn([f"exceedance.thresholds is not set, so {thresholds[0]:g} was used as an example."])
+    out.warn(area.example_note(run))
     counts = np.bincount(found.survey_of_samples)
     out.summary["time"] = {
         "surveys": found.surveys,

@@ -90,6 +90,12 @@ def is_example(run: Run) -> bool:
     return not run.exceedance.thresholds and _natural_threshold(run) is None
 
 
+def example_note(run: Run) -> tuple[str, ...]:
+    if not is_example(run):
+        return ()
+    return (f"exceedance.thresholds is not set, so {thresholds(run)[0]:g} was used as an example.",)
+
+
 def thresholds(run: Run) -> tuple[float, ...]:
     """The study's; or that of presence; or, to have something to show, a round value near the upper quartile."""
     if run.exceedance.thresholds:

@@ -115,7 +115,7 @@ def setting(run: Run) -> Setting:
 
     coarse = survey.coarser(run, _TARGET_CELLS)
     targets = survey.targets(coarse)
-    maps.covariates_at_targets(coarse, fitted)
+    maps.covariates_at_targets(coarse, fitted)  # raises if one cannot be mapped
     places, weights = located(run, fitted, targets.xy), targets.weights
     if wanted.goal == "threshold":
         chance = maps.predicted(coarse).probability(area.thresholds(run)[0], "over")
@@ -124,10 +124,12 @@ def setting(run: Run) -> Setting:
     if len(rows) > _MOST_TARGETS:
         rows = np.sort(rows[random_subset(targets.xy[rows], _MOST_TARGETS, run.seed)])
         notes.append(f"The criterion is averaged over a random {_MOST_TARGETS:,} of the targets.")
-    covariance = (
-        goals.repeated(fitted.covariance) if wanted.goal == "change" else goals.latest_survey(fitted.covariance)
-    )
-    covariance = goals.of_differences(fitted.covariance, gap) if wanted.goal == "static" else covariance
+    if wanted.goal == "change":
+        covariance = goals.repeated(fitted.covariance)
+    elif wanted.goal == "static":
+        covariance = goals.of_differences(fitted.covariance, gap)
+    else:
+        covariance = goals.latest_survey(fitted.covariance)
     existing = in_hand if wanted.goal in ("infill", "threshold", "change") else latest[:0]
     notes += cut_short * bool(len(existing))
     require_at_most(
@@ -221,23 +223,17 @@ def design(run: Run, watch: Callable[[Floats, float], object] | None = None) -> 
         kept = sites_from(run, found.fitted, wanted.keep, "design.keep")
         if len(kept) > wanted.sites:
             raise InputError(f"design.keep has {len(kept)} sites, more than design.sites ({wanted.sites}). Raise that.")
-        candidates, partners = (
-            candidate_places(run, found, kept),
-            min(round(wanted.close_pairs * wanted.sites), wanted.sites - len(kept)),
-        )
+        candidates = candidate_places(run, found, kept)
+        partners = min(round(wanted.close_pairs * wanted.sites), wanted.sites - len(kept))
+        count = wanted.sites - len(kept) - partners
 
         def show(chosen: Ints, value: float) -> None:
             if watch is not None:
                 watch((kept + candidates[chosen]).sites.xy, value)
 
         with planning.watched(show):
-            count = wanted.sites - len(kept) - partners
-            places = (
-                kept
-                + candidates[
-                    run.cache(planning.plan, found.goal, kept, candidates, count, wanted.least_spacing, run.seed)
-                ]
-            )
+            best = run.cache(planning.plan, found.goal, kept, candidates, count, wanted.least_spacing, run.seed)
+        places = kept + candidates[best]
         roles = ["kept"] * len(kept) + ["new"] * count + ["close pair"] * partners
         if partners:
             places += _partners(run, found, places, candidates, partners)

@@ -53,6 +53,10 @@ def _first(run: Run) -> tuple[list[Inputs], list[Observations], int]:
     return given, data, run.cache(_likeliest, given, data)
 
 
+def _trial_fit(run: Run, data: Observations) -> Fit:
+    return run.cache(fit_model, data, Form(penalised=True).over(data.sites), Method())
+
+
 def _tried_on(given: list[Inputs]) -> list[Observations]:
     return [own.data if len(own.data) <= _MOST_SAMPLES else own.data.patches(_MOST_SAMPLES) for own in given]
 
@@ -71,7 +75,7 @@ def options(run: Run) -> tuple[Option, ...]:
     if len(scales := _candidates(run)) < 2:
         return ()
     given, data, first = _first(run)
-    fit = run.cache(fit_model, data[first], Form(penalised=True).over(data[first].sites), Method())
+    fit = _trial_fit(run, data[first])
     return run.cache(_tried, scales, given, first, fit, run.seed)
 
 
@@ -93,7 +97,7 @@ def provisional(run: Run) -> Run | None:
     given, data, first = _first(run)
     if len(data[first]) < len(given[first].data):
         return None
-    fit = run.cache(fit_model, data[first], Form(penalised=True).over(data[first].sites), Method())
+    fit = _trial_fit(run, data[first])
     if run.cache.holds(_tried, scales, given, first, fit, run.seed):
         return None
     return run.edit(given[first].transform.settings)

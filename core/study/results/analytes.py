@@ -11,7 +11,7 @@ from core.study.analytes.overview import Overview, Row, overview
 from core.study.results.outputs import Outputs, estimate_keys, extent_keys, rows_to_table
 from core.study.stages.run import Run
 
-_NEED_A_MAP = ("explore", "model", "dependence", "exceedance", "change", "design", "roving")
+_NEED_A_MAP = ("explore", "model", "dependence", "exceedance", "change", "time", "design", "roving")
 
 
 @dataclass(frozen=True)

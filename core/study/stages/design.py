@@ -12,6 +12,7 @@ from core.design.goals import Goal
 from core.design.margins import margin
 from core.errors import InputError, Offer, counted
 from core.model.regions import Regions
+from core.predict.exceedance import probability
 from core.predict.kriging import Places
 from core.settings.design import MOST_SITES
 from core.study.stages import area, change, maps, model, survey
@@ -118,7 +119,9 @@ def setting(run: Run) -> Setting:
     maps.covariates_at_targets(coarse, fitted)  # raises if one cannot be mapped
     places, weights = located(run, fitted, targets.xy), targets.weights
     if wanted.goal == "threshold":
-        chance = maps.predicted(coarse).probability(area.thresholds(run)[0], "over")
+        # For counts, classes and presences, the border depends on the side.
+        mapped = maps.predicted(coarse)
+        chance = probability(mapped.prediction, float(mapped.cut(area.thresholds(run)[0], run.exceedance.side)))
         weights = weights * (np.minimum(chance, 1 - chance) + 1e-12)
     rows = places.known
     if len(rows) > _MOST_TARGETS:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import numpy as np
 
 from core.study.results.outputs import Outputs, Table
-from core.study.stages import design, roving
+from core.study.stages import area, design, roving
 from core.study.stages.design_appraisal import as_percent, losses, worth_of
 from core.study.stages.run import Run
 
@@ -38,6 +38,8 @@ def add_design(run: Run, out: Outputs) -> None:
     if (grid := made.setting.targets.grid) is not None:
         out.rasters["design"] = grid, {"variance": made.assessment.variance}
     out.warn([*made.setting.fitted.notes, *made.setting.notes])
+    if wanted.goal == "threshold":
+        out.warn(area.example_note(run))
     if wanted.target_error and worth.sites_needed is None:
         out.warn(
             [

@@ -7,6 +7,7 @@ import pytest
 import core
 from core.study.stages import design
 from core.study.stages.run import Run
+from tests.support import meuse
 
 
 def test_the_border_of_the_absences_is_that_of_the_presences():
@@ -16,3 +17,8 @@ def test_the_border_of_the_absences_is_that_of_the_presences():
     run = Run(core.new_study(table, given))
     present, absent = (design.setting(run.edit({"exceedance.side": side})).goal.weights for side in ("over", "under"))
     assert absent == pytest.approx(present)
+
+
+def test_a_plan_for_a_limit_that_nobody_set_says_so():
+    study = meuse(area={"cell": 400}, design={"goal": "threshold", "placed": [[179_500, 330_500]]})
+    assert any("used as an example" in note for note in core.run(study).summary["warnings"])

@@ -10,7 +10,7 @@ import pandas as pd
 from core.io import write
 from core.parallel import one_blas_thread
 from core.study.bundle import input_files
-from core.study.results import analytes, area, change, design, model, survey, time
+from core.study.results import analytes, area, change, design, model, survey, time, unused
 from core.study.results.outputs import Outputs
 from core.study.results.writing import write_results
 from core.study.stages import change as change_stage
@@ -80,4 +80,5 @@ def collect(run: Run) -> Results:
     survey.add_data(run, out, by_models)
     if scope.overview:
         analytes.add_analytes(scope.overview, out)
+    out.warn(unused.notes(run))
     return Results(out, input_files(study))

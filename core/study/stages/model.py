@@ -123,13 +123,16 @@ def as_asked(run: Run) -> Fitted:
 
 
 def _unused(run: Run, given: Inputs) -> list[str]:
-    """What the study asks for that a model of one survey cannot give."""
+    """What the study asks for that a model of one survey cannot give. These go with the model, to every map of it."""
     settings, notes = run.model, []
     if len(survey.samples(run).surveys) > 1 and not given.is_joint:
         if settings.history:
-            notes.append("This method takes one survey at a time, so the other surveys do not inform the map.")
+            notes.append(
+                "This method takes one survey at a time, so model.history is not used: the other surveys do not inform "
+                "the map."
+            )
         if settings.cycle:
-            notes.append("A yearly cycle needs the model of all surveys, and is left out of this map.")
+            notes.append("model.cycle is not used in this map, since it needs the model of all surveys.")
     return notes
 
 

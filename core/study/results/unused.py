@@ -1,0 +1,170 @@
+"""Warnings for settings that the study gives, and that its other settings leave without a use.
+
+They are never errors: a setting that waits for another may stay in the study. The model's own notes tell of
+`model.history` and `model.cycle`, so that the page shows them beside the map.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, get_args
+
+from core.errors import InputError, listing
+from core.io.names import find
+from core.settings.report import Section
+from core.study.analytes import choices, limits
+from core.study.schema import plain
+from core.study.stages import change, model, survey
+from core.study.stages.run import Run
+
+
+@dataclass(frozen=True)
+class Case:
+    keys: str
+    """Dotted names, separated by spaces."""
+    applies: Callable[[Run], object]
+    """Asked only if one of the keys differs from its default."""
+    why: str
+    """What follows "… is not used"."""
+
+
+def _sites_are_given(run: Run) -> bool:
+    return bool(run.design.placed or run.design.evaluate)
+
+
+def _reads_other_analytes(run: Run) -> bool:
+    """The advice on visits in [time] does too."""
+    return run.analytes.overview or run.study.time is not None
+
+
+def _takes_no_guideline(run: Run) -> bool:
+    if _reads_other_analytes(run):
+        return False
+    with suppress(InputError):  # a run that does not need the table of limits does not read it
+        limit = limits.in_force(run)[0] if run.study.exceedance else None
+        return limit is None or limit.source == limits.TYPED
+    return True
+
+
+def _is_left_out(section: str, run: Run) -> bool:
+    study = run.study
+    needs = {
+        "area": study.exceedance,
+        "change": study.change,
+        "time": study.time,
+        "analytes": run.analytes.overview,
+        "design": study.design or study.roving,
+    }
+    return section not in study.report.sections or not needs.get(section, True)
+
+
+CASES = (
+    Case("explore.variable", lambda run: run.explore.residuals, ", since explore.residuals is on"),
+    Case(
+        "explore.transform",
+        lambda run: run.explore.residuals or run.explore.variable is None,
+        ", since it is for another column. The measured value and its residuals follow data.transform",
+    ),
+    Case(
+        "model.prior",
+        lambda run: run.model.method != "bayes" and not run.exceedance.compare,
+        ", since model.method is not Bayesian",
+    ),
+    Case(
+        "model.second model.anisotropy",
+        lambda run: run.model.family == "nugget",
+        " in the map, since model.family is a pure nugget",
+    ),
+    Case(
+        "model.intervals",
+        lambda run: run.model.family == "nugget" and not (run.model.trend or run.model.cycle),
+        ", since a pure nugget with no trend has nothing to profile or test",
+    ),
+    Case(
+        "model.subsets.overlap",
+        lambda run: run.model.subsets and run.model.subsets.by,
+        ", since model.subsets.by divides the samples",
+    ),
+    Case(
+        "model.subsets.trend model.subsets.variogram",
+        lambda run: run.model.subsets and not run.model.subsets.by,
+        " without model.subsets.by: the samples are divided at random",
+    ),
+    Case(
+        "model.approximate",
+        lambda run: run.study.change and not change.uses_history(run),
+        " for the change, since the model of a pair of surveys goes by their size alone",
+    ),
+    Case(
+        "dependence.keep_spatial",
+        lambda run: run.model.family != "nugget" and plain(run.model.fixed) and not model.dependence(run).significant,
+        ", since model.fixed holds a parameter: the map keeps a pattern that the test does not find",
+    ),
+    Case(
+        "exceedance.total exceedance.threshold_sd exceedance.least_patch",
+        lambda run: not run.exceedance.simulations,
+        " for the mapped survey's area, since exceedance.simulations is 0",
+    ),
+    Case(
+        "exceedance.least_patch",
+        lambda run: run.exceedance.simulations and not survey.targets(run).is_area,
+        ", since the targets are points, which form no patches",
+    ),
+    Case(
+        "exceedance.simulations",
+        lambda run: not run.exceedance.simulations and (run.study.change or run.study.time),
+        " for means of the change or through time, which need simulated maps and take the default number",
+    ),
+    Case("change.simulations change.level", lambda run: not run.change.ladder, " without change.ladder"),
+    Case("design.evaluate", lambda run: run.design.placed, ", since design.placed gives the sites"),
+    Case(
+        "design.sites design.keep design.reachable design.least_spacing design.close_pairs",
+        _sites_are_given,
+        " to choose sites, since the design is given and only assessed",
+    ),
+    Case(
+        "design.close_pairs",
+        lambda run: not _sites_are_given(run) and not round(run.design.close_pairs * run.design.sites),
+        ", since that share of design.sites rounds to no site",
+    ),
+    Case("roving.drawn", lambda run: run.roving.candidates, ", since roving.candidates gives the places"),
+    Case(
+        "roving.count",
+        lambda run: run.roving.movable and (run.roving.count or 0) > len(set(run.roving.movable)),
+        ", since roving.movable names fewer plots",
+    ),
+    Case(
+        "roving.estimate",
+        lambda run: None not in vars(run.roving.fixed).values(),
+        ", since roving.fixed leaves nothing to estimate",
+    ),
+    Case("analytes.only", lambda run: not _reads_other_analytes(run), " without analytes.overview"),
+    Case(
+        "analytes.limits analytes.guideline",
+        _takes_no_guideline,
+        ", since analytes.overview is off and no area is measured against the guideline's limit",
+    ),
+    Case(
+        "analytes.own",
+        lambda run: find(choices.open_name(run) or "", run.analytes.own),
+        " for the open analyte, which follows the study's own sections",
+    ),
+    *(
+        Case(f"report.comments.{section}", partial(_is_left_out, section), ", since the report has no such section")
+        for section in get_args(Section)
+    ),
+)
+
+
+def notes(run: Run) -> list[str]:
+    given, found = plain(run.study), []
+    for case in CASES:
+        if (keys := [key for key in case.keys.split() if _holds(given, key)]) and case.applies(run):
+            found.append(f"{listing(keys)} {'is' if len(keys) == 1 else 'are'} not used{case.why}.")
+    return found
+
+
+def _holds(table: Mapping[str, Any], path: str) -> bool:
+    key, _, rest = path.partition(".")
+    return key in table and (not rest or _holds(table[key], rest))

@@ -10,7 +10,7 @@ import pandas as pd
 from core.io import write
 from core.parallel import one_blas_thread
 from core.study.bundle import input_files
-from core.study.results import analytes, area, change, design, model, survey, time
+from core.study.results import analytes, area, change, design, model, survey, time, unused
 from core.study.results.outputs import Outputs
 from core.study.results.writing import write_results
 from core.study.stages import change as change_stage
@@ -76,12 +76,9 @@ def collect(run: Run) -> Results:
             add(run, out)
     by_models = model_stage.model_inputs(run).set_aside if modelled else ()
     by_models += course.fitted(run).inputs.set_aside if "time" in out.summary else ()
-    survey.add_data(
-        run,
-        out,
-        by_models
-        + (change_stage.fitted(run, change_stage.first_choice(run))[0].inputs.set_aside if study.change else ()),
-    )
+    by_models += change_stage.fitted(run, change_stage.first_choice(run))[0].inputs.set_aside if study.change else ()
+    survey.add_data(run, out, by_models)
     if scope.overview:
         analytes.add_analytes(scope.overview, out)
+    out.warn(unused.notes(run))
     return Results(out, input_files(study))

@@ -48,6 +48,14 @@ def selection(run: Run) -> Selection:
     return replace(every, surveys=(mapped_survey(run),), joint=False, cycle=every.cycle and not every.joint)
 
 
+def to_all_surveys(run: Run) -> dict[str, object]:
+    """The edits that make the study's model one of all surveys; none if it is that already."""
+    changes: dict[str, object] = {} if run.model.history else {"model.history": True}
+    if run.model.method in OF_ONE_SURVEY:
+        changes |= dict.fromkeys(("model.method", "model.subsets", "model.scale_by"))
+    return changes
+
+
 def model_inputs(run: Run) -> Inputs:
     return inputs(run, selection(run), scales.best(run))
 
@@ -115,13 +123,16 @@ def as_asked(run: Run) -> Fitted:
 
 
 def _unused(run: Run, given: Inputs) -> list[str]:
-    """What the study asks for that a model of one survey cannot give."""
+    """What the study asks for that a model of one survey cannot give. These go with the model, to every map of it."""
     settings, notes = run.model, []
     if len(survey.samples(run).surveys) > 1 and not given.is_joint:
         if settings.history:
-            notes.append("This method takes one survey at a time, so the other surveys do not inform the map.")
+            notes.append(
+                "This method takes one survey at a time, so model.history is not used: the other surveys do not inform "
+                "the map."
+            )
         if settings.cycle:
-            notes.append("A yearly cycle needs the model of all surveys, and is left out of this map.")
+            notes.append("model.cycle is not used in this map, since it needs the model of all surveys.")
     return notes
 
 

@@ -65,6 +65,11 @@ def quantile(prediction: Prediction, normal_score: float) -> Floats:
     return prediction.mean + point * np.sqrt(prediction.variance)
 
 
+def classes(chance: Floats, confidence: float) -> Floats:
+    """1 where it is likely, −1 where it is likely not, 0 between, and NaN with no prediction."""
+    return 0 * chance + (chance >= confidence) - (chance <= 1 - confidence)
+
+
 def expected_extent(chance: Floats, weights: Floats, draws: Floats | None = None) -> Extent:
     known = np.isfinite(chance)
     amount = float(weights[known] @ chance[known])

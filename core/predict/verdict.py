@@ -12,6 +12,8 @@ from core.predict.validation import Validation
 from core.survey.sites import place_numbers, wind
 
 LEVELS = ("sound", "usable with care", "not supported")
+_TRIFLE = 1.1
+"""Many thousands of samples can show that a variance is off by less than this factor, which would mislead nobody."""
 Finding = tuple[int, str, str]
 """A level's number, a cause, and the words."""
 
@@ -69,6 +71,7 @@ def judge(fit: Fit, validation: Validation, support: Support) -> Verdict:
 def _of_errors(validation: Validation, coarse: bool, which: str) -> Iterator[Finding]:
     """Where most samples are `coarse` intervals, errors that pass a check prove little, and it is not praised."""
     errors, (low, high) = validation.errors, validation.sspe_mean_limits
+    low, high = min(low, 1 / _TRIFLE), max(high, _TRIFLE)
     covered = errors.coverage(np.array([0.9]))[0]
     held = f"the 90% intervals hold {covered:.0%} of the samples when each is left out"
     # The mean of the squares and the intervals' cover can disagree, and a sentence cites only what supports it.
@@ -105,7 +108,10 @@ def _of_errors(validation: Validation, coarse: bool, which: str) -> Iterator[Fin
             "extremes",
             "The errors have heavy tails, so extremes are likelier than the intervals say. Distrust small chances.",
         )
-    elif errors.sspe_median < validation.sspe_median_limits[0] and errors.sspe_mean >= low:
+    elif (
+        errors.sspe_median < min(validation.sspe_median_limits[0], stats.chi2.median(1) / _TRIFLE)
+        and errors.sspe_mean >= low
+    ):
         uneven = "Most errors are smaller than stated and a few are larger, so the variance may differ between places."
         yield 1, "uneven", f"{uneven} Regions may help."
     # A well's own earlier values predict it well, and say nothing of the map between the wells.

@@ -191,3 +191,12 @@ def require_enough(samples: Samples, label: str | None, also_aside: tuple[SetAsi
             f"The samples of {of} lie at fewer than 4 places. Check the columns {listing(samples.axes)}, "
             "and that their digits were not rounded away."
         )
+
+
+def latest_at_each_place(samples: Samples) -> Samples:
+    """Those of each place's latest survey."""
+    order = {label: number for number, label in enumerate(samples.surveys)}
+    when = np.array([order.get(label, 0) for label in samples.survey], dtype=int)
+    place = place_numbers(samples.xy)
+    np.maximum.at(latest := np.zeros(len(samples), dtype=int), place, when)
+    return samples.take(when == latest[place])

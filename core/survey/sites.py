@@ -88,6 +88,17 @@ def random_subset(xy: Floats, most: int, seed: int) -> Ints:
     return order if len(xy) <= most else np.random.default_rng(seed).permutation(order)[:most]
 
 
+def spread_subset(xy: Floats, count: int) -> Ints:
+    """Rows that leave no new gaps: each is the farthest from those before it."""
+    order = np.lexsort(xy.T)
+    places, gaps, taken = xy[order] @ np.array([1, 1j]), np.full(len(xy), np.inf), np.zeros(count, dtype=np.intp)
+    for number in range(count):
+        taken[number] = row = gaps.argmax()
+        np.minimum(gaps, np.abs(places - places[row]), out=gaps)
+        gaps[row] = -1
+    return order[taken]
+
+
 def wind(angle: float) -> str:
     """The name of a direction in degrees anticlockwise from east."""
     names = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")

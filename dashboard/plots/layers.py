@@ -3,7 +3,6 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.predict.averages import Z90
 from core.study.stages.fitted import Fitted
 from core.study.stages.maps import Map
 from dashboard.findings.subject import Subject
@@ -57,10 +56,10 @@ def value_layer(key: str, fitted: Fitted, mapped: Map, *others: Map) -> tuple[Fl
     """A mean or median shares its colours with that of the `others`."""
     found, subject, scale = mapped.prediction, Subject.of(fitted), scale_label(fitted)
     if key == "mean" and subject.is_presence:
-        return mapped.probability(0.0, "over"), Colours("Probability", style.CHANCE, 0, 1)
+        return mapped.presence, Colours("Probability", style.CHANCE, 0, 1)
     if key == "median" and subject.is_presence:
         classes = Colours("", style.THREE_CLASSES[1:], -2, 2, classes=("absent", "", "present"))
-        return 2 * np.round(mapped.probability(0.0, "over")) - 1, classes
+        return 2 * np.round(mapped.presence) - 1, classes
     if key in ("median", "mean"):
         each, label = [getattr(own, key) for own in (mapped, *others)], style.labelled(subject.title, subject.unit)
         return each[0], amount_colours(label, fitted, *each)
@@ -72,7 +71,7 @@ def value_layer(key: str, fitted: Fitted, mapped: Map, *others: Map) -> tuple[Fl
 def error_layer(key: str, fitted: Fitted, mapped: Map) -> tuple[Floats, Colours]:
     subject, scale = Subject.of(fitted), scale_label(fitted)
     if key == "width":
-        values, label = mapped.quantile(Z90) - mapped.quantile(-Z90), style.labelled(subject.title, subject.unit)
+        values, label = mapped.width, style.labelled(subject.title, subject.unit)
     elif key == "error":
         values, label = np.sqrt(mapped.prediction.variance), scale
     else:

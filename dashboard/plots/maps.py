@@ -10,12 +10,12 @@ from bokeh import models
 from bokeh.plotting import figure
 
 from core.arrays import Floats, Ints
-from core.survey.samples import Samples
+from core.survey.samples import Samples, latest_at_each_place
 from dashboard.findings.numbers import number
 from dashboard.plots import scenery, style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, round_ticks
-from dashboard.plots.marks import MARKS, latest_at_each_place, mark_columns, marks_of
+from dashboard.plots.marks import MARKS, mark_columns, marks_of
 from dashboard.plots.viewport import Viewport
 from dashboard.views.backdrop import Backdrop, Limit
 

@@ -60,12 +60,3 @@ def mark_columns(samples: Samples | None, limit: Limit | None) -> dict[str, Any]
         "site": [name or "" for name in samples.site],
         "written": [sign + with_unit(own, samples.unit, 6) for sign, own in zip(signs, samples.value, strict=True)],
     }
-
-
-def latest_at_each_place(samples: Samples) -> Samples:
-    """Where a place was sampled in several surveys, their marks would hide each other."""
-    order = {label: number for number, label in enumerate(samples.surveys)}
-    when = np.array([order.get(label, 0) for label in samples.survey], dtype=int)
-    place = np.unique(samples.xy @ [1, 1j], return_inverse=True)[1]
-    np.maximum.at(latest := np.zeros(len(samples), dtype=int), place, when)
-    return samples.take(when == latest[place])

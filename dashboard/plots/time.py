@@ -200,7 +200,7 @@ def _shows_mean(subject: Subject) -> bool:
 
 def _value(mapped: Map, subject: Subject) -> Floats:
     if subject.is_presence:
-        return mapped.probability(0.0, "over")
+        return mapped.presence
     return mapped.mean if _shows_mean(subject) else mapped.median
 
 

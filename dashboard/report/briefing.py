@@ -19,10 +19,9 @@ from core.study.stages.simulating import simulated
 from core.study.stages.standing import Standing
 from core.study.study import Study
 from core.survey.periods import spoken
-from core.survey.samples import Samples
+from core.survey.samples import Samples, latest_at_each_place
 from dashboard.findings.numbers import with_unit
 from dashboard.findings.subject import Subject, capital, of_ground
-from dashboard.plots.marks import latest_at_each_place
 from dashboard.views.area import AreaView, area_view
 from dashboard.views.backdrop import Backdrop, Limit, backdrop
 from dashboard.views.time import TimeView, time_view

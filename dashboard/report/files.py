@@ -7,7 +7,6 @@ from collections import deque
 from collections.abc import Collection
 from pathlib import Path
 
-from core.model.solvers import MOST_EXACT
 from core.progress import report
 from core.study.bundle import SUFFIX, safe_name, save_study
 from core.study.results import analytes, design
@@ -29,7 +28,7 @@ def as_shown(run: Run) -> Run:
     samples = survey.samples(run)
     if run.study.change is None and len(samples.surveys) > 1:
         counts = [int((samples.survey == label).sum()) for label in samples.surveys[-2:]]
-        changes |= {"change": {}} if min(counts) >= LEAST_SAMPLES and sum(counts) <= MOST_EXACT else {}
+        changes |= {"change": {}} if min(counts) >= LEAST_SAMPLES else {}
     return run.edit(changes)
 
 

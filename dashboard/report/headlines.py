@@ -114,7 +114,7 @@ def _where(found: Briefing) -> tuple[str, str] | None:
         return f"The data do not show where {found.subject.quantity} is high or low between the samples.", ""
     view = found.area
     if not (view and found.has_limit and found.supports("area") and 0.0005 < found.exceeded[0].extent.share < 0.9995):
-        values = mapped.probability(0.0, "over") if found.subject.is_presence else mapped.median
+        values = mapped.presence if found.subject.is_presence else mapped.median
         side = standing.side_of_highest(mapped.targets.xy, mapped.weights, values)
         where = f"lie mostly in the {side}" if side else "do not gather on any one side"
         return f"The highest values{_of_survey(found)} {where} of the area.", ""

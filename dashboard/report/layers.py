@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.predict.averages import Z90
+from core.predict import exceedance
 from core.study.analytes.overview import Mapped
 from core.study.stages import standing
 from core.study.stages.maps import Map
@@ -25,16 +25,16 @@ def classes(found: Briefing) -> tuple[Floats, Colours]:
     assert found.area is not None
     view, chance = found.area, found.exceeded[0].probability
     state = view.subject.state(view.threshold, view.side)
-    codes = 0 * chance + (chance >= view.confidence) - (chance <= 1 - view.confidence)
+    codes = exceedance.classes(chance, view.confidence)
     return codes, class_colours(*class_names(state, view.side, "could be either"))
 
 
 def doubt(found: Briefing, mapped: Map) -> tuple[Floats, Colours]:
     if found.subject.is_presence:
-        chance = mapped.probability(0.0, "over")
+        chance = mapped.presence
         size, label = np.minimum(chance, 1 - chance), "Chance that the likelier answer is wrong"
     else:
-        size = np.subtract(mapped.quantile(Z90), mapped.quantile(-Z90)) / 2
+        size = mapped.width / 2
         label = style.labelled("Give or take", found.subject.unit)
     return size, colours_for(label, style.SPREAD, size)
 

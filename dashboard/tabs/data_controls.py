@@ -149,7 +149,9 @@ def sidebar(session: Session) -> list[Any]:
                 "A year, date or label.",
                 columns,
                 none="One survey",
-                changes=lambda name: {"data.survey": name} | _OF_THE_SURVEYS,
+                changes=lambda name: (
+                    {"data.survey": name} | _OF_THE_SURVEYS | ({} if name else {"data.survey_by": None})
+                ),
             ),
             controls.only_if(
                 lambda run: run.study.data.survey,

@@ -180,6 +180,8 @@ class Coefficients(Part[Estimates]):
                 markup.heading("Rounds of the fit"),
                 markup.table(("Round", "Nugget", "Sill", "Range", "Weighted error"), rounds),
             ]
+        if result.profiles:
+            parts.append(markup.hint("These are by the likelihood alone, so another method's estimates can differ."))
         for name, found in (result.profiles or {}).items():
             written, title = (metres, "Range") if name == "range" else (percent, "Nugget share")
             low, high = (

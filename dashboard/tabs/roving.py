@@ -10,10 +10,9 @@ from core.arrays import Floats
 from core.design.dynamics import NAMES
 from core.errors import InputError, counted
 from core.predict.averages import summarise
-from core.study.stages import inputs, roving, scales, survey
+from core.study.stages import roving
 from core.study.stages.roving import Plan
 from core.study.stages.run import Run
-from core.survey.transforms import transform_for
 from dashboard.findings import markup
 from dashboard.findings.numbers import number, span
 from dashboard.plots import style
@@ -30,12 +29,6 @@ from dashboard.ui.widgets import Chart, Text, button, choice
 from dashboard.views.backdrop import Backdrop, backdrop
 
 _TITLES = ("φ: carried into the next year", "Nugget", "Partial sill", "Range (m)")
-
-
-def plotted_scale(run: Run) -> str:
-    """What the plots' values are, such as "log(zinc)"."""
-    samples = survey.samples(run)
-    return transform_for(scales.best(run), samples, inputs.kind(run)).label(samples.name)
 
 
 class Rovers(Part[tuple[Plan, Backdrop, str]]):
@@ -95,7 +88,7 @@ class Rovers(Part[tuple[Plan, Backdrop, str]]):
         ]
 
     def compute(self, run: Run) -> Iterator[tuple[Plan, Backdrop, str]]:
-        yield roving.plan(run), backdrop(run), plotted_scale(run)
+        yield roving.plan(run), backdrop(run), roving.plotted_scale(run)
 
     def finish(self, error: InputError | None) -> None:
         super().finish(error)

@@ -15,7 +15,7 @@ from core.io.names import find
 from core.settings.report import Section
 from core.study.analytes import choices, limits
 from core.study.schema import plain
-from core.study.stages import change, model, survey
+from core.study.stages import change, model, survey, variables
 from core.study.stages.run import Run
 
 
@@ -60,6 +60,21 @@ def _is_left_out(section: str, run: Run) -> bool:
 
 
 CASES = (
+    Case(
+        "data.power",
+        lambda run: run.study.data.transform not in ("box-cox", "auto"),
+        ", since data.transform is not Box–Cox",
+    ),
+    Case(
+        "data.categories",
+        lambda run: any(variables.lookup(run, name) is None for name in run.study.data.categories),
+        " in full, since one of its names is no column",
+    ),
+    Case(
+        "area.cell",
+        lambda run: not run.area.targets and survey.boundary(run).transect,
+        ", since the samples lie on a line",
+    ),
     Case("explore.variable", lambda run: run.explore.residuals, ", since explore.residuals is on"),
     Case(
         "explore.transform",

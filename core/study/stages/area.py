@@ -161,7 +161,7 @@ def mapped_means(run: Run, mapped: maps.Map) -> list[float | None]:
     each = (mapped.weights, *parts(run, mapped.targets).values())
     if mapped.transform.kind.name != "presence":
         return [None] * len(each)
-    chance = mapped.probability(0.0, "over")
+    chance = mapped.presence
     return [expected_extent(chance, weights).share for weights in each]
 
 
@@ -188,13 +188,9 @@ def unvisited(run: Run, threshold: float) -> str:
 def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceeded:
     settings, fitted, mapped, per_unit = run.exceedance, model.fitted(run), maps.predicted(run), basis(run)
     chance, zones = mapped.probability(threshold, settings.side), parts(run, mapped.targets)
-    likely, unlikely = (
-        float(mapped.weights @ flags) for flags in (chance >= settings.confidence, chance <= 1 - settings.confidence)
-    )
+    codes = exceedance.classes(chance, settings.confidence)
     classes = {
-        "likely": likely,
-        "uncertain": max(float(mapped.weights.sum()) - likely - unlikely, 0.0),
-        "unlikely": unlikely,
+        name: float(mapped.weights @ (codes == 1 - i)) for i, name in enumerate(("likely", "uncertain", "unlikely"))
     }
     checked = _checked(run, fitted, mapped, threshold, expected_extent(chance, mapped.weights))
     drawn, notes = simulated(run) if with_intervals else None, totals.incomplete(settings.total)

@@ -20,8 +20,7 @@ from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
 from core.survey.area import extent_of, polygons
 from core.survey.frame import place_layer
-from core.survey.samples import require_at_most
-from core.survey.sites import random_subset
+from core.survey.sites import random_subset, spread_subset
 from core.survey.targets import Targets
 
 _TARGET_CELLS, _MOST_TARGETS, _CANDIDATE_CELLS, _MOST_CANDIDATES = 2500, 5000, 5000, 8000
@@ -90,7 +89,13 @@ def _of_change(run: Run) -> Fitted:
 
 
 def _in_hand(fitted: Fitted, latest: Places) -> tuple[Places, list[str]]:
-    if not fitted.uses_history or len(latest) > MOST_EXISTING:
+    if len(latest) > MOST_EXISTING:
+        note = (
+            f"The plan builds on {MOST_EXISTING:,} of the {len(latest):,} samples, spread evenly over them, so the "
+            "errors that it states are somewhat too large."
+        )
+        return latest[spread_subset(latest.sites.xy, MOST_EXISTING)], [note]
+    if not fitted.uses_history:
         return latest, []
     data = fitted.fit.data
     rows = np.sort(np.argsort(np.abs(data.sites.survey - fitted.which), kind="stable")[:MOST_EXISTING])
@@ -135,12 +140,6 @@ def setting(run: Run) -> Setting:
         covariance = goals.latest_survey(fitted.covariance)
     existing = in_hand if wanted.goal in ("infill", "threshold", "change") else latest[:0]
     notes += cut_short * bool(len(existing))
-    require_at_most(
-        len(existing),
-        MOST_EXISTING,
-        f"The goal '{wanted.goal}'",
-        offers=(Offer("Plan for a new map", {"design.goal": "status"}),),
-    )
     if covariance.partial_sill.max() <= 1e-3 * covariance.sill.max():
         notes.append("What this goal predicts has no spatial pattern under the model, so the places matter little.")
     noise = 0.0 if fitted.transform.kind.is_continuous else goals.typical_noise(fitted.kriging)

@@ -12,6 +12,7 @@ from core.io.names import levels
 from core.model.intervals import Forecast
 from core.model.trend import Values, class_numbers
 from core.predict.anchoring import Anchor, Warp, anchor, nearest_shares
+from core.predict.averages import Z90
 from core.predict.bayes import predict_mixture
 from core.predict.exceedance import probability, quantile
 from core.predict.extrapolation import Extrapolation, extrapolation
@@ -60,6 +61,16 @@ class Map:
 
     def probability(self, threshold: float, side: str) -> Floats:
         return probability(self.prediction, float(self.cut(threshold, side)), side)
+
+    @property
+    def presence(self) -> Floats:
+        """The chance of a value over 0."""
+        return self.probability(0.0, "over")
+
+    @property
+    def width(self) -> Floats:
+        """Of the 90% interval, in the data's unit."""
+        return np.subtract(self.quantile(Z90), self.quantile(-Z90))
 
     @property
     def weights(self) -> Floats:

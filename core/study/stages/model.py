@@ -74,7 +74,7 @@ def fitted(run: Run) -> Fitted:
         flat = as_asked(
             run.edit(
                 {"model.family": "nugget", "model.second": None, "model.anisotropy": None}
-                | ({"model.method": "reml"} if settings.method == "bayes" else {})
+                | ({"model.method": "reml", "model.history": False} if settings.method == "bayes" else {})
             )
         )
         note = (

@@ -22,7 +22,7 @@ from core.survey.schemes import scattered
 from core.survey.sites import place_numbers
 from core.survey.transforms import transform_for
 
-_MOST_PLACES = 2500
+_LEAST_PLOTS, _MOST_PLACES = 5, 2500
 
 
 class NoRevisits(InputError):
@@ -72,8 +72,10 @@ def _plots(samples: Samples, scale: Scale, kind: Kind) -> tuple[Plots, tuple[str
     if samples.non_detect.any():
         notes.append("For the roving plots, half the limit stands for each non-detect.")
     table = (np.bincount(cell, values, len(visits)) / np.where(visits, visits, np.nan)).reshape(len(years), -1)
-    if np.sum(np.isfinite(table).sum(axis=0) > 1) < 5:
-        raise NoRevisits("Roving plots need at least 5 plots that were visited more than once. Check data.site.")
+    if np.sum(np.isfinite(table).sum(axis=0) > 1) < _LEAST_PLOTS:
+        raise NoRevisits(
+            f"Roving plots need at least {_LEAST_PLOTS} plots that were visited more than once. Check data.site."
+        )
     xy = np.column_stack([np.bincount(plot, axis) / np.bincount(plot) for axis in samples.xy.T])
     found = Plots(names, xy, table, years)
     if not np.nanmax(np.abs(found.centred)) > 1e-12 * np.abs(values).max():
@@ -99,6 +101,23 @@ def _movable(run: Run, found: Plots) -> tuple[Ints, int]:
     return np.array(sorted(rows)), min(wanted.count or len(rows), len(rows))
 
 
+def _affordable(found: Plots, seed: int) -> Plots:
+    """As many plots, with all their visits, as the exact likelihood can take: it has a mean for each."""
+    visits = np.isfinite(found.values).sum(axis=0)
+    if visits.sum() <= MOST_EXACT:
+        return found
+    order = np.random.default_rng(seed).permutation(np.flatnonzero(visits > 1))
+    rows = np.sort(order[: max(np.searchsorted(np.cumsum(visits[order]), MOST_EXACT, side="right"), _LEAST_PLOTS)])
+    require_at_most(int(visits[rows].sum()), MOST_EXACT, "Estimating the plots' dynamics", len(found.years))
+    return Plots(tuple(found.names[row] for row in rows), found.xy[rows], found.values[:, rows], found.years)
+
+
+def plotted_scale(run: Run) -> str:
+    """What the plots' values are, such as "log(zinc)"."""
+    samples = survey.samples(run)
+    return transform_for(scales.best(run), samples, inputs.kind(run)).label(samples.name)
+
+
 def plan(run: Run) -> Plan:
     wanted, (found, notes) = run.roving, plots(run)
     if wanted.candidates:
@@ -121,9 +140,10 @@ def plan(run: Run) -> Plan:
     if moments is not None and wanted.estimate == "moments":
         used = replace(moments, **fixed)
     else:
-        if len(fixed) < len(dynamics.NAMES):
-            require_at_most(int(visits.sum()), MOST_EXACT, "Estimating the plots' dynamics", len(found.years))
-        fit = run.cache(dynamics.by_likelihood, found, fixed)
+        some = _affordable(found, run.seed) if len(fixed) < len(dynamics.NAMES) else found
+        if some is not found:
+            notes += (f"The dynamics are estimated from a random {len(some.names):,} of the plots.",)
+        fit = run.cache(dynamics.by_likelihood, some, fixed)
         used, intervals = fit.dynamics, dict(fit.intervals)
     years = int(visits.any(axis=1).sum())
     if "phi" not in fixed and (years < 5 or np.ptp(intervals.get("phi", (0, 0))) > 0.8):

@@ -47,7 +47,11 @@ def columns(run: Run) -> Columns:
 
 
 def other_table(run: Run, file: str, setting: str) -> Table:
-    return run.cache(read_table, run.source(file, setting))
+    """One that is not Unicode is taken to have the samples' encoding, where that is set."""
+    source, encoding = run.source(file, setting), run.study.data.encoding
+    found = run.cache(read_table, source)
+    guessed = any("data.encoding" in offer.changes for note in found.notes for offer in getattr(note, "offers", ()))
+    return run.cache(read_table, source, encoding=encoding) if encoding and guessed else found
 
 
 def coordinates_table(run: Run) -> Table | None:

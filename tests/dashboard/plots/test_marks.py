@@ -1,5 +1,6 @@
 from core.study.stages import survey
-from dashboard.plots.marks import MARKS, latest_at_each_place, marks_of
+from core.survey.samples import latest_at_each_place
+from dashboard.plots.marks import MARKS, marks_of
 from dashboard.views.backdrop import Limit
 from tests.support import run_of
 

@@ -16,6 +16,7 @@ from scipy.spatial.distance import cdist, pdist
 
 import core
 from core.io import write
+from core.study.stages import design
 from tests.support import DATA, MEUSE, meuse, run_of
 
 WETLAND = core.load_study(DATA / "wetland/study.toml").edit(
@@ -276,5 +277,10 @@ def test_a_large_survey_says_that_it_is_approximate_and_refuses_what_cannot_run(
     assert any("Vecchia" in warning for warning in results.summary["warnings"])
     assert np.std(cells["mean"] - np.sin(cells.x / 400)) < 0.15
     assert results.summary["validation"]["sspe_mean"] == pytest.approx(1, abs=0.1)
+    holed = run_of(tmp_path, table[np.hypot(x - 3000, y - 2000) > 600], area={"cell": 250}, model={})
+    infill = design.design(holed.edit({"design": {"goal": "infill", "sites": 1}}))
+    assert np.hypot(*(infill.xy[0] - [3000, 2000])) < 300
+    assert "spread evenly" in infill.setting.notes[0]
+    table.to_csv(tmp_path / "samples.csv", index=False)
     with pytest.raises(core.InputError, match=r"up to 1,000 samples, and there are 3,200. Set data.thin"):
         core.run(study.edit({"model.method": "bayes"}))

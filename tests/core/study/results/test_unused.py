@@ -17,6 +17,8 @@ NOISE = {"data.value": "noise", "model.fixed.range": 100, "dependence.simulation
 
 # The setting, its value, what leaves it unused, and what then gives it a use.
 CASES = [
+    ("data.power", 0.3, {}, {"data.transform": "box-cox"}),
+    ("data.categories", ["sol"], {}, {"data.categories": ["soil"]}),
     ("explore.variable", "lead", {"explore.residuals": True}, {"explore.residuals": None}),
     ("explore.transform", "log", {}, {"explore.variable": "lead"}),
     ("model.prior", "qian", {}, {"model.method": "bayes"}),

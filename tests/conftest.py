@@ -11,3 +11,8 @@ settings.load_profile("seeded")
 def _one_thread():
     with one_blas_thread():
         yield
+
+
+def pytest_collection_modifyitems(items):
+    """The longest tests start first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.name != "test_walk.py")

@@ -48,6 +48,7 @@ def test_the_rose_picks_a_lag_shows_its_pairs_and_the_map_follows_a_drag(serve, 
     north = curves.directions[4]
     visitor.click("variogram", north.distance[11], north.semivariance[11])
     expect(visitor.text("pairs")).to_contain_text(f"{north.pairs[11]} pairs, 1,100 m to 1,200 m apart, N–S")
+    visitor.until("pairs on the map", "m.data.x0.length")
     x0, y0, x1, y1 = np.array(visitor.model("pairs on the map", "['x0','y0','x1','y1'].map((k) => [...m.data[k]])"))
     assert np.hypot(x1 - x0, y1 - y0).mean() == pytest.approx(north.distance[11])
     first, second = np.array(visitor.model("pair scatter points", "[[...m.data.first], [...m.data.second]]"))

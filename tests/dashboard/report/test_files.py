@@ -197,5 +197,5 @@ def test_every_cause_of_doubt_has_words_for_a_manager():
     verdict, standing = (
         (ROOT / "core" / name).read_text("utf-8") for name in ("predict/verdict.py", "study/stages/standing.py")
     )
-    causes = re.findall(r',\s+"([a-z-]+)",\s+(?:f?"|concern)', verdict) + re.findall(r'\("([a-z ]+)",\)', standing)
+    causes = re.findall(r',\s+"([a-z-]+)",\s+(?:f?"|support)', verdict) + re.findall(r'\("([a-z ]+)",\)', standing)
     assert set(causes) == set(CAUSES)

@@ -91,7 +91,11 @@ def left_out(gls: Gls, covariance: Covariance, data: Observations) -> Forecast:
 def _forecast(diagonal: Floats, weighted: Floats, covariance: Covariance, data: Observations) -> Forecast:
     sill = covariance.paired(data.sites, data.sites)
     diagonal[diagonal * (sill + data.noise) < 1e-8] = np.nan
-    return Forecast(data.values - weighted / diagonal, np.maximum(1 / diagonal - data.noise, 1e-12 * sill))
+    least = 1e-12 * sill
+    if data.solver.neighbours and not covariance.is_pair:
+        # Less a large noise, an approximate variance can fall under the nugget, and the sweeps would never settle.
+        least = np.maximum(least, covariance.nugget.item() * covariance.scale(data.sites) ** 2)
+    return Forecast(data.values - weighted / diagonal, np.maximum(1 / diagonal - data.noise, least))
 
 
 def _sweeper(covariance: Covariance, data: Observations, solver: Solver) -> Callable[[Observations], Forecast]:

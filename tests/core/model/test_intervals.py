@@ -133,3 +133,11 @@ def test_a_class_of_non_detects_alone_is_refused():
     data = censored(simulated(40, columns=1), 0.3)
     with pytest.raises(InputError, match="a class holds only non-detects"):
         fit_likelihood(replace(data, trend=np.column_stack([data.trend, data.is_interval])), Form())
+
+
+def test_the_sweeps_over_presences_settle_under_the_approximate_solver():
+    model = covariance(nugget=0.2, sill=3.0, distance=700.0)
+    data = simulated(1500, 1, model, columns=1)
+    present = data.values > np.median(data.values)
+    ends = {"low": np.where(present, 0.0, -np.inf), "high": np.where(present, np.inf, 0.0)}
+    assert intervals.propagated(model, replace(data, solver=Vecchia, **ends), sweeps=40)[1] < 1e-3

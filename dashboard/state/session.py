@@ -47,13 +47,13 @@ class Session(param.Parameterized):
         return self._jobs[-1]
 
     def edit(self, changes: Mapping[str, object]) -> None:
-        with self._reporting():
+        with self.reporting():
             if (study := self.study.edit(changes)) != self.study:
                 self._add(Step(study, self.key))
 
     def edit_with(self, changes: Callable[[Run], Mapping[str, object]]) -> None:
         """For changes that are worked out from the study, which may itself be refused."""
-        with self._reporting():
+        with self.reporting():
             self.edit(changes(self.run))
 
     def open(self, study: Study, new: bool = False) -> None:
@@ -65,12 +65,12 @@ class Session(param.Parameterized):
 
     def choose(self, key: str) -> None:
         """Open one of the Study list."""
-        with self._reporting():
+        with self.reporting():
             self._add(self.store.latest(key))
 
     def delete(self) -> None:
         """Delete the open study for good, and go back to the one before it."""
-        with self._reporting():
+        with self.reporting():
             key = self.key
             self.store.delete(key)
             left = self._work.keeping(lambda step: step.key != key)
@@ -112,7 +112,7 @@ class Session(param.Parameterized):
     def _go(self, work: Work, edited: bool = True) -> None:
         self._work, self.message = work, self.store.damage(work.present.study)
         if edited:
-            with self._reporting():
+            with self.reporting():
                 self.store.enter(work.present)
         self._keep()
         study = work.present.study
@@ -123,13 +123,14 @@ class Session(param.Parameterized):
     def _keep(self) -> None:
         """A study that another window has deleted is not brought back by this window's earlier steps."""
         known, key = {*EXAMPLES, *self.store.titles()}, self.key
-        with self._reporting():
+        with self.reporting():
             self.store.save(
                 replace(self._work.keeping(lambda step: step.key in known or step.key == key), tab=self.tab)
             )
 
     @contextmanager
-    def _reporting(self) -> Iterator[None]:
+    def reporting(self) -> Iterator[None]:
+        """A refusal within it becomes the page's message."""
         try:
             yield
         except InputError as error:

@@ -58,7 +58,9 @@ class EveryAnalyte(Part[Overview]):
             self.matrix.set(findings.matrix(result, live=True))
 
     def _act(self, name: str, typed: str | None) -> None:
-        self.session.edit_with(lambda run: _opening(run, name) if typed is None else _typing(run, name, typed.strip()))
+        rows = self.result.rows if self.result else ()
+        unit = next((row.readings.unit for row in rows if row.name == name and row.readings), "")
+        self.session.edit_with(lambda run: _opening(run, name) if typed is None else _typing(run, name, typed, unit))
 
     def _guideline_chosen(self) -> None:
         if self.result and (name := self.guideline.value) not in (None, self.result.guideline):
@@ -69,8 +71,9 @@ def _opening(run: Run, name: str) -> Mapping[str, object]:
     return next((choices.opening(run, item.changes) for item in choices.listed(run) if item.name == name), {})
 
 
-def _typing(run: Run, name: str, text: str) -> Mapping[str, object]:
-    value = typed_number(text.lstrip("<>≤≥="))
+def _typing(run: Run, name: str, text: str, unit: str) -> Mapping[str, object]:
+    text = text.strip()
+    value = typed_number(text.lstrip("<>≤≥="), unit=lambda: unit)
     if isinstance(value, str):
         raise InputError(f"The limit of {name} must be one number, such as 0.5 or 1500, and not '{text:.40}'.")
     return choices.with_limit(run, name, value, "under" if text.startswith((">", "≥")) else "over")

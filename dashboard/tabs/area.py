@@ -21,7 +21,7 @@ from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs import area_details
 from dashboard.tabs.data_controls import value_selects
-from dashboard.tabs.limit_controls import follow_slider, limit_box, side_select
+from dashboard.tabs.limit_controls import follow_slider, limit_box, side_select, value_unit
 from dashboard.tabs.model_controls import method_changes, survey_select
 from dashboard.ui.controls import Controls, typed_number
 from dashboard.ui.layout import column, flowing, row
@@ -33,7 +33,7 @@ from dashboard.views.area import AreaView, area_view
 
 _COMPACT = ".sg-table {font-size: 0.82rem} .sg-table :is(th, td) {padding: 0.25rem 0.35rem} td {white-space: nowrap}"
 _TOTALS = {
-    "plot_area": ("exceedance.total.plot_area", "Plot area (m²)", "The ground that one sample covers."),
+    "plot_area": ("exceedance.total.plot_area", "Plot area (m²)", "The ground one sample covers: 25, or 2 ha."),
     "depth": ("exceedance.total.depth", "Depth (m)", "Of the layer of soil that was sampled."),
     "bulk_density": ("exceedance.total.bulk_density", "Bulk density (g/cm³)", "Dry: about 1.3, or 0.1 for peat."),
     "thickness": ("exceedance.total.thickness", "Thickness (m)", "Of the ground or water that holds it."),
@@ -144,12 +144,9 @@ def build(session: Session, viewport: Viewport) -> Tab:
     controls, overview = Controls(session), Overview(session, viewport)
 
     def further(text: str) -> Mapping[str, object]:
-        return {
-            "exceedance.thresholds": [
-                *session.run.exceedance.thresholds[:1],
-                *map(typed_number, text.replace(";", " ").replace(", ", " ").split()),
-            ]
-        }
+        words = text.replace(";", " ").replace(", ", " ").split()
+        typed = [typed_number(word, unit=lambda: value_unit(session.run)) for word in words]
+        return {"exceedance.thresholds": [*session.run.exceedance.thresholds[:1], *typed]}
 
     def bayesian(on: bool) -> Mapping[str, object]:
         return method_changes("bayes" if on else "penalised") | ({"model.family": "matern"} if on else {})
@@ -189,7 +186,10 @@ def build(session: Session, viewport: Viewport) -> Tab:
             "More",
             others,
             controls.number(
-                "exceedance.threshold_sd", "Uncertainty of the limit", "A standard deviation, in the data's unit."
+                "exceedance.threshold_sd",
+                "Uncertainty of the limit",
+                "A standard deviation, in the data's unit.",
+                unit=value_unit,
             ),
             controls.number("exceedance.least_patch", "Least patch (km²)", "Empty: 0.2% of the area."),
             controls.number("exceedance.simulations", "Simulated maps", "More give steadier intervals.", whole=True),

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import panel_material_ui as pmui
 
+from core.io.units import split_unit
 from core.model.covariance import Covariance
 from core.model.variogram import Variograms
 from core.settings.data import Data
@@ -46,6 +48,10 @@ def adjusted(run: Run) -> Adjusted:
     fitted = model.fitted(run)
     free = model.as_asked(run.edit(_RELEASED)) if plain(run.model.fixed) else fitted
     return Adjusted(fitted, free, curve_sentence(fitted, checks.residual_variograms(run, fitted)))
+
+
+def _number_in(box: Any) -> object:
+    return typed_number(box.value, unit=lambda: split_unit(box.label)[1])
 
 
 class ByHand:
@@ -109,8 +115,10 @@ class ByHand:
     def _typed(self, name: str, _: object) -> None:
         text = self._boxes[name].value
         if self._shown is not None and text != self._texts[name]:
-            others = {key: typed_number(box.value) for key, box in self._boxes.items()}
-            if not self._edit(others):
+            changed = False
+            with self._session.reporting():
+                changed = self._edit({key: _number_in(box) for key, box in self._boxes.items()})
+            if not changed:
                 self._boxes[name].value = self._texts[name]
 
     def _hold(self, dragged: dict[str, float]) -> None:

@@ -4,10 +4,16 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from core.study.stages import survey
+from core.study.stages.run import Run
 from dashboard.plots.threshold import ThresholdPlots
 from dashboard.plots.time import TimePlots
 from dashboard.state.session import Session
 from dashboard.ui.controls import Controls
+
+
+def value_unit(run: Run) -> str:
+    return survey.samples(run).unit
 
 
 def _set_first(session: Session, value: object) -> Mapping[str, object]:
@@ -22,6 +28,7 @@ def limit_box(controls: Controls, hint: str = "", **look: Any) -> Any:
         hint,
         changes=partial(_set_first, controls.session),
         read=lambda run: next(iter(run.exceedance.thresholds), None),
+        unit=value_unit,
         **look,
     )
 

@@ -1,12 +1,15 @@
 """Widgets that show one setting of the study, and edit it."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import panel_material_ui as pmui
 
+from core.errors import InputError
 from core.io.cells import read_cell
 from core.io.names import find
+from core.io.units import conversion, split_unit
 from core.study.guess import Catalogue
 from core.study.stages.run import Run
 from dashboard.state.session import Session
@@ -54,7 +57,7 @@ class Controls:
 
         def edited(event: Any) -> None:
             if not syncing:
-                self.session.edit(changes(event.new))
+                self.session.edit_with(lambda _: changes(event.new))
                 sync()
 
         self.session.follow(sync, "study", "catalogue")
@@ -98,16 +101,20 @@ class Controls:
 
     def number(
         self, path: str, label: str, hint: str, whole: bool = False, changes: Changes | None = None,
-        read: Callable[[Run], float | None] | None = None, **look: Any,
+        read: Callable[[Run], float | None] | None = None, unit: Callable[[Run], str] | None = None, **look: Any,
     ) -> Any:  # fmt: skip
-        """An empty box removes the setting. It is a text box, so that decimal commas work and typing is not an edit."""
+        """An empty box removes the setting. It is a text box, so that decimal commas work and typing is not an edit.
+
+        The setting's unit is the one in brackets in `label`, unless `unit` finds it in the study.
+        """
 
         def shown() -> dict[str, Any]:
             value = read(self.session.run) if read else setting(self.session.run, path)
             return {"value": "" if value is None else f"{value:.10g}"}
 
         def parsed(text: str) -> Mapping[str, object]:
-            return (changes or (lambda own: {path: own}))(typed_number(text, whole))
+            value = typed_number(text, whole, lambda: unit(self.session.run) if unit else split_unit(label)[1])
+            return (changes or (lambda own: {path: own}))(value)
 
         return self.bind(pmui.TextInput(label=label, helper_text=hint, **_LOOK | look), shown, parsed)
 
@@ -147,11 +154,22 @@ class Controls:
         return view
 
 
-def typed_number(text: str, whole: bool = False) -> object:
-    """None for an empty box. What is no number, or could be two, stays text, for the study to refuse by name."""
-    reading = read_cell(text.strip())
-    if not text.strip():
+def typed_number(text: str, whole: bool = False, unit: Callable[[], str] = str) -> object:
+    """None for an empty box. What is no number, or could be two, stays text, for the study to refuse by name.
+
+    A unit after the number is converted to `unit()`, which is asked for only then, or else refused.
+    """
+    reading = read_cell(text := text.strip())
+    if not text:
         return None
     if reading.kind != "number" or (reading.ambiguous and "," in text and not whole):
         return text
-    return reading.comma if reading.mark == "," else reading.point
+    value = reading.comma if reading.mark == "," else reading.point
+    # In a file, letters after a number may be a laboratory's flag. Here they can only be a unit.
+    if not (typed := reading.unit or "".join(re.findall(r"[A-Za-z]+$", text))):
+        return value
+    if not (wanted := unit()):
+        raise InputError(f"'{text:.40}' has a unit, and there is none to convert it to. Type the number alone.")
+    if (factor := conversion(typed, wanted)) is None:
+        raise InputError(f"'{text:.40}' cannot be converted to {wanted}. Type a number in {wanted}.")
+    return value if factor == 1 else float(f"{value * factor:.12g}")

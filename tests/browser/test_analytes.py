@@ -21,7 +21,7 @@ def test_from_a_long_table_and_a_table_of_limits_to_the_overview(serve, visit, t
     expect(rows.nth(2)).to_contain_text("Cannot be fitted")
     expect(visitor.text("sg-matrix").get_by_title("W00: 80 µg/L in 2022")).to_have_text("80↑")
 
-    visitor.page.get_by_label("Limit of Zinc").fill("0,5e2")
+    visitor.page.get_by_label("Limit of Zinc").fill("0,5e-1 mg/L")
     visitor.page.keyboard.press("Enter")
     visitor.settle()
     expect(rows.nth(0).locator("td").nth(5)).to_have_text(f"{laboratory.over('Zinc', 50)}100%")

@@ -112,7 +112,10 @@ def test_counts_with_their_total_and_the_samples_share(serve, visit, tmp_path):
     visitor = visit(serve(study).url)
     expect(visitor.answer).to_contain_text("Moose are present on")
     expect(visitor.answer).to_have_text(expected_sentence(study, 0))
-    visitor.type("Plot area (m²)", 400)
+    visitor.type("Plot area (m²)", "4 kg")
+    expect(visitor.text("message")).to_contain_text("'4 kg' cannot be converted to m²")
+    visitor.type("Plot area (m²)", "0.04 ha")
+    expect(visitor.page.get_by_label("Plot area (m²)")).to_have_value("400")
     total = area.exceeded(Run(study.edit({"exceedance.total.plot_area": 400}), CACHE), 0).whole.total
     expect(visitor.text("total")).to_contain_text(rough(total, "moose"))
     expect(visitor.page.get_by_label("Porosity")).to_be_hidden()

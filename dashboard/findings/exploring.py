@@ -60,7 +60,7 @@ def _noise(found: Likeness) -> str:
 
 
 def _axis(angle: float) -> str:
-    return f"{compass(angle)} ({round(angle) % 180}°)"
+    return f"{compass(angle)} ({round(angle) % 180}° anticlockwise from east)"
 
 
 def _in_the_model(modelled: Direction, trend: Sequence[str]) -> str:

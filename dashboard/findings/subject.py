@@ -122,8 +122,8 @@ class Subject:
 
 
 def spelt(column: str) -> str:
-    """A column's name as one would write it: "soil TP" from "soil_tp"."""
-    return " ".join(_SYMBOLS.get(word, word) for word in re.split(r"[\s_]+", column.strip(" _")))
+    """A column's name, or a label that holds one, as one would write it: "soil TP" from "soil_tp"."""
+    return re.sub(r"[^\s,()]+", lambda word: _SYMBOLS.get(word[0], word[0]), re.sub(r"[\s_]+", " ", column).strip())
 
 
 def _is_plural(name: str) -> bool:

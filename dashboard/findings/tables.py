@@ -13,6 +13,7 @@ from core.predict.validation import Errors, Validation
 from core.study.stages.area import Exceeded, Zone
 from core.study.stages.change import Changed
 from core.study.stages.fitted import Fitted
+from core.survey.periods import spoken
 from core.survey.samples import SetAside
 from dashboard.findings import markup
 from dashboard.findings.answers import share_interval, signed_percent, total_unit
@@ -133,7 +134,8 @@ def change_table(changed: Changed) -> Markup:
         for name, item in ((whole, changed.whole), *changed.parts.items())
     ]
     means = (
-        _heading(f"{'Share' if subject.is_presence else 'Mean'} in {label}", subject.unit) for label in changed.surveys
+        _heading(f"{'Share' if subject.is_presence else 'Mean'} in {spoken(label)}", subject.unit)
+        for label in changed.surveys
     )
     change = _heading("Change", "percentage points" if unit == "%" else unit)
     return markup.table(("", *means, change, "In per cent", "Chance of a rise"), rows)

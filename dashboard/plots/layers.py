@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import Floats
 from core.study.stages.fitted import Fitted
 from core.study.stages.maps import Map
-from dashboard.findings.subject import Subject
+from dashboard.findings.subject import Subject, spelt
 from dashboard.plots import style
 from dashboard.plots.colours import Colours, colours_for
 
@@ -37,9 +37,9 @@ def scale_label(fitted: Fitted) -> str:
     """Of the model's scale."""
     subject, transform = Subject.of(fitted), fitted.transform
     if transform.name != "none":
-        return style.plain(fitted.scale_name)
+        return style.plain(spelt(fitted.scale_name))
     if subject.kind.name == "amount":
-        return style.labelled(fitted.scale_name, subject.unit)
+        return style.labelled(spelt(fitted.scale_name), subject.unit)
     return style.plain(f"underlying level of {subject.quantity}")
 
 

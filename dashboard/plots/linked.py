@@ -10,8 +10,10 @@ from core.arrays import Ints
 from core.explore.cloud import Cloud
 from core.explore.distribution import Distribution, Outliers
 from core.study.stages.explore import Variable
+from core.survey.periods import spoken
 from core.survey.samples import Samples
 from dashboard.findings.numbers import censored_sign, fixed, number
+from dashboard.findings.subject import spelt
 from dashboard.plots import style
 from dashboard.plots.canvas import drawn_rows
 from dashboard.plots.colours import colours_for
@@ -140,11 +142,13 @@ class LinkedSamples:
         rows = np.union1d(drawn_rows(len(samples)), outliers.rows[:500])
         self._rows = rows = rows[np.argsort(-np.abs(outliers.scores[rows]), kind="stable")]
         thinned = f" ({len(rows):,} of {len(samples):,} drawn)" if len(rows) < len(samples) else ""
-        self.map.frame(f"{len(samples):,} samples{f' of {shown.survey}' if shown.survey else ''}{thinned}", backdrop)
+        self.map.frame(
+            f"{len(samples):,} samples{f' of {spoken(shown.survey)}' if shown.survey else ''}{thinned}", backdrop
+        )
         residual = shown.raw is shown.values
         palette = style.DIVERGING if residual else style.AMOUNT
         logged = shown.transform.power <= 0.25 if shown.transform else shown.title.startswith("log")
-        self.map.colour(colours_for(style.labelled(shown.name, shown.unit), palette, shown.raw, log=logged))
+        self.map.colour(colours_for(style.labelled(spelt(shown.name), shown.unit), palette, shown.raw, log=logged))
         more = {"score": outliers.scores[rows], "z": shown.values[rows], "normal": shape.normal_scores[rows]}
         more |= {"flag": np.where(np.isin(rows, outliers.rows), "outlier?", "").tolist()}
         measured = shown.name == samples.name
@@ -159,7 +163,7 @@ class LinkedSamples:
         counts = np.bincount(bins, minlength=len(shape.edges) - 1)
         self.bars.data = {"left": shape.edges[:-1], "right": shape.edges[1:], "count": counts, "chosen": 0 * counts}
         self.histogram.title.text = f"Histogram (skewness {fixed(shape.skewness)})"
-        self.histogram.xaxis.axis_label = self.qq.yaxis.axis_label = style.plain(shown.label)
+        self.histogram.xaxis.axis_label = self.qq.yaxis.axis_label = style.plain(spelt(shown.label))
         unit, divisor = style.distance_unit(cloud.distance.max(initial=0))
         self.cloud.xaxis.axis_label = f"Distance ({unit})"
         kept = f"{len(cloud.distance):,} of " if cloud.total > len(cloud.distance) else ""

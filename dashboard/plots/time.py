@@ -10,6 +10,7 @@ from core.arrays import Floats
 from core.predict.course import Series
 from core.study.stages.course import Course
 from core.study.stages.maps import Map
+from core.survey.periods import spoken
 from dashboard.findings import markup
 from dashboard.findings.subject import Subject
 from dashboard.findings.time import WHOLE, quantities
@@ -123,7 +124,7 @@ class TimePlots:
         now, limit = self._frames[int(self.time.value)], Limit(view.threshold, found.side, f"{found.side} the limit")
         drawn = found.fitted.all_samples.take(rows := drawn_rows(len(found.survey_of_samples), _MOST_SAMPLES))
         for plot, title in zip((self.values, self.probability), titles[step], strict=False):
-            plot.frame(f"{title} in {found.surveys[now]}", replace(view.backdrop, limit=limit))
+            plot.frame(f"{title} in {spoken(found.surveys[now])}", replace(view.backdrop, limit=limit))
             has_dots = plot is self.values and found.targets.grid is not None
             plot.mark(drawn.take(found.survey_of_samples[rows] == now), painted=not has_dots)
         cuts = [found.maps[i].cut(found.levels, found.side) - self._centre for i in self._frames]
@@ -173,7 +174,7 @@ class TimePlots:
     def _show_charts(self, found: Course, step: int) -> dict[str, Any]:
         zones = [found.whole, *found.zones.values()]
         shown = quantities(found)
-        labels = [*map(style.plain, found.surveys)]
+        labels = [style.plain(spoken(label)) for label in found.surveys]
         names = [WHOLE, *found.zones]
         self.zone.update(options=names, value=self.zone.value if self.zone.value in names else WHOLE)
         self.zone.visible, part = len(names) > 1, names.index(self.zone.value)
@@ -251,7 +252,7 @@ class TrendMaps:
         unit, divisor = style.distance_unit(
             max(float(np.ptp([own.low, own.high])) for own in (centre.east, centre.north))
         )
-        path, ends = {}, {"text": [style.plain(found.surveys[which]) for which in (0, -1)]}
+        path, ends = {}, {"text": [style.plain(spoken(found.surveys[which])) for which in (0, -1)]}
         for axis, own in (("x", centre.east), ("y", centre.north)):
             path[axis], low, high = (np.array([own.value, own.low, own.high]) - own.value[0]) / divisor
             ends |= {axis + end: [row[0], row[-1]] for end, row in (("", path[axis]), ("0", low), ("1", high))}

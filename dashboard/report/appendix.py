@@ -12,6 +12,7 @@ from core.study.stages import change, checks, model, pair, scales
 from core.survey.samples import SetAside
 from dashboard.findings import pattern, tables
 from dashboard.findings.settings import for_page
+from dashboard.findings.subject import spelt
 from dashboard.report import methods
 from dashboard.report.content import Block, Point, Points, Table, Text, tables_of
 from dashboard.report.sections import Material
@@ -77,7 +78,7 @@ def _models(given: Material) -> Iterator[Block]:
     if (fitted := found.fitted) and found.verdict:
         why = scales.reasons(run, fitted.transform)
         chosen = f"Kind of value: {pattern.kind_title(fitted.transform.kind).lower()}. {why.kind_reason}"
-        chosen += f" Fitted to {fitted.transform.describe(fitted.name)}. {why.scale_reason}"
+        chosen += f" Fitted to {fitted.transform.describe(spelt(fitted.name))}. {why.scale_reason}"
         chosen = chosen.replace("You chose it.", "The study sets that.")
         yield from (Text("The model", "heading"), Text(f"{chosen} {pattern.history_sentence(fitted)}".strip()))
         yield from given.figure("model")

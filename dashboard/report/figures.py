@@ -13,6 +13,7 @@ from core.study.stages.run import Run
 from core.survey.targets import Targets
 from dashboard.findings.numbers import percent
 from dashboard.findings.pattern import curve_sentence
+from dashboard.findings.subject import spelt
 from dashboard.plots import style
 from dashboard.plots.change import change_layer
 from dashboard.plots.colours import Colours, colours_for
@@ -50,7 +51,7 @@ def _of_samples(run: Run, found: Briefing) -> Named:
     hidden = " A non-detect is shown at its detection limit." * bool(samples.non_detect.any())
     yield "samples", Figure(f"{subject.title} in the samples{when}.{hidden}", drawing)
     if run.study.explore:
-        draw = partial(paper_charts.variograms, explore.curves(run), explore.variable(run).label, None)
+        draw = partial(paper_charts.variograms, explore.curves(run), spelt(explore.variable(run).label), None)
         yield "variograms", Figure("The variogram in each direction.", Drawing(draw, 3.6))
 
 

@@ -10,6 +10,7 @@ from core.model.solvers import MOST_EXACT
 from core.study.stages import checks, scales
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
+from core.survey.periods import spoken
 from core.version import __version__
 from dashboard.findings.numbers import joined, metres, number, percent
 from dashboard.findings.pattern import TRANSFORMS
@@ -101,7 +102,7 @@ def _model(run: Run, fitted: Fitted, is_own: bool) -> Iterator[str]:
     if fitted.uses_history:
         yield "All surveys were fitted together, with a lasting pattern, a drifting one and a level for each survey."
     elif fitted.survey and is_own:
-        yield f"The survey of {fitted.survey} was fitted alone."
+        yield f"The survey of {spoken(fitted.survey)} was fitted alone."
     if (by := fitted.scaled_by) is not None:
         regions = isinstance(by, Regions)
         yield f"The variance differed {'between two regions' if regions else 'among the classes'} of {by.name}" + (

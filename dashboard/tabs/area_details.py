@@ -20,7 +20,7 @@ from core.study.stages.simulating import Simulated, simulated
 from core.survey.samples import Samples
 from dashboard.findings import markup
 from dashboard.findings.numbers import Measure, censored_sign, fixed, number
-from dashboard.findings.subject import Subject
+from dashboard.findings.subject import Subject, spelt
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours
@@ -233,7 +233,7 @@ class Methods(Part[Compared]):
             charts.lines(
                 series,
                 "Predictive densities, and the limit",
-                transform.label(limit.samples.name),
+                transform.label(spelt(limit.samples.name)),
                 "Density",
                 cut if np.isfinite(cut) else None,
             )

@@ -16,6 +16,7 @@ from core.study.stages import area, change, pair
 from core.study.stages.change import Changed
 from core.study.stages.pair import OneSurvey
 from core.study.stages.run import Run
+from core.survey.periods import spoken
 from dashboard.findings import markup
 from dashboard.findings.answers import change_unit
 from dashboard.findings.numbers import Measure, joined, number, percent, span, with_unit
@@ -175,7 +176,7 @@ class Overview(Part[Mapped]):
         middle, (low, high) = found.shown(found.linear)[row], found.interval()[:, row]
         title, key = main_choice(subject)
         values = [
-            f"{with_unit(value_layer(key, changed.fitted, mapped)[0][row], subject.unit)} in {label}"
+            f"{with_unit(value_layer(key, changed.fitted, mapped)[0][row], subject.unit)} in {spoken(label)}"
             for mapped, label in zip((changed.before, changed.after), changed.surveys, strict=True)
         ]
         rise = percent(found.chance_of_rise()[row])

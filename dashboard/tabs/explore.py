@@ -20,6 +20,7 @@ from core.study.stages.run import Run
 from core.survey.sites import spacing
 from dashboard.findings import exploring, markup
 from dashboard.findings.numbers import metres
+from dashboard.findings.subject import spelt
 from dashboard.plots import style
 from dashboard.plots.directions import Multiples, Rose
 from dashboard.plots.pairs import PairScatter, VariogramMapPlot
@@ -160,7 +161,7 @@ class Variography(Part[Explored]):
     def _draw_directions(self, result: Explored) -> None:
         found, lags = result.curves, result.curves.lags
         stressed = extremes(found) if self.picked is None else {self.picked}
-        self.curves.show(found, result.variable.label, lags.directions > 1, stressed)
+        self.curves.show(found, spelt(result.variable.label), lags.directions > 1, stressed)
         self.curves.figure.title.text = f"Semivariograms, lag {metres(lags.lag)}"
         self.model.show_curve(self._overlay)
         self.rose.show(found, stressed)

@@ -12,9 +12,9 @@ from core.study.analytes.limits import TYPED, Limit
 from core.study.analytes.overview import Overview, Row
 from core.study.analytes.readings import Latest, Readings
 from core.study.stages.site_trends import Trends
-from core.survey.periods import spoken
 from dashboard.findings import markup
 from dashboard.findings.numbers import Measure, censored_sign, number, p_equals, percent, with_unit
+from dashboard.findings.subject import during
 
 STYLE = (resources.files(__package__) / "analytes.css").read_text("utf-8")
 MOST_SITES = 200
@@ -96,7 +96,7 @@ def _area(row: Row) -> Markup | str:
     mapped = row.mapped
     if mapped is None or mapped.extent is None or mapped.targets is None:
         return "…" if row.is_waiting and row.limit else "–"
-    extent, when = mapped.extent, f" in {spoken(mapped.survey)}" if mapped.survey else ""
+    extent, when = mapped.extent, during(mapped.survey)
     amount = Measure.of(extent.total, mapped.targets.is_area)(extent.amount, extent.interval)
     return Markup("{}{}").format(amount, _small(percent(extent.share) + when))
 

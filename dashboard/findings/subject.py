@@ -144,6 +144,11 @@ def in_survey(words: str, survey: str | None) -> str:
     return f"In {spoken(survey)}, {words}" if survey else capital(words)
 
 
+def during(survey: str | None) -> str:
+    """To end a phrase: " in 2014", or nothing where the survey has no name."""
+    return f" in {spoken(survey)}" if survey else ""
+
+
 def of_ground(state: str) -> str:
     """A subject's state, as it is said of a place: where moose are present, the ground is occupied."""
     return {"present": "occupied", "absent": "empty"}.get(state, state)

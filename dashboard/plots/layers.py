@@ -39,7 +39,7 @@ def scale_label(fitted: Fitted) -> str:
     if transform.name != "none":
         return style.plain(spelt(fitted.scale_name))
     if subject.kind.name == "amount":
-        return style.labelled(spelt(fitted.scale_name), subject.unit)
+        return style.labelled(fitted.scale_name, subject.unit)
     return style.plain(f"underlying level of {subject.quantity}")
 
 

@@ -148,7 +148,7 @@ class LinkedSamples:
         residual = shown.raw is shown.values
         palette = style.DIVERGING if residual else style.AMOUNT
         logged = shown.transform.power <= 0.25 if shown.transform else shown.title.startswith("log")
-        self.map.colour(colours_for(style.labelled(spelt(shown.name), shown.unit), palette, shown.raw, log=logged))
+        self.map.colour(colours_for(style.labelled(shown.name, shown.unit), palette, shown.raw, log=logged))
         more = {"score": outliers.scores[rows], "z": shown.values[rows], "normal": shape.normal_scores[rows]}
         more |= {"flag": np.where(np.isin(rows, outliers.rows), "outlier?", "").tolist()}
         measured = shown.name == samples.name

@@ -8,6 +8,8 @@ import numpy as np
 from bokeh import models, palettes
 from bokeh.plotting import figure
 
+from dashboard.findings.subject import spelt
+
 BLUE = "#0072b2"
 ORANGE = "#e69f00"
 GREEN = "#009e73"
@@ -66,6 +68,7 @@ def plain(label: str) -> str:
 
 
 def labelled(name: str, unit: str) -> str:
+    name = spelt(name)
     return plain(f"{name} ({unit})" if unit and unit not in name else name)
 
 

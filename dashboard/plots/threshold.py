@@ -9,10 +9,9 @@ from bokeh import models
 from core.arrays import Floats
 from core.predict.kriging import SCORE_POINTS
 from core.study.stages import maps
-from core.survey.periods import spoken
 from dashboard.findings import markup
 from dashboard.findings.numbers import Measure, number, percent
-from dashboard.findings.subject import class_names
+from dashboard.findings.subject import class_names, during
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, class_colours, round_ticks
@@ -101,7 +100,7 @@ class ThresholdPlots:
         state = subject.state(view.threshold, side) if only_presence else f"{side} the limit"
         name = f": {subject.name}" if subject.name and self.classes else ""
         limit = Limit(view.threshold, side, state)
-        title = f"Chance of being {state}{name}{f' in {spoken(label)}' if label else ''}"
+        title = f"Chance of being {state}{name}{during(label)}"
         self.probability.frame(title, replace(view.backdrop, limit=limit), samples)
         chance = Colours("Probability" + " (lines: 0.1, 0.5, 0.9)" * bool(mapped.targets.grid), style.CHANCE, 0, 1)
         if mapped is not self._map:

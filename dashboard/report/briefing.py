@@ -21,7 +21,7 @@ from core.study.study import Study
 from core.survey.periods import spoken
 from core.survey.samples import Samples, latest_at_each_place
 from dashboard.findings.numbers import with_unit
-from dashboard.findings.subject import Subject, capital, of_ground
+from dashboard.findings.subject import Subject, capital, during, of_ground
 from dashboard.views.area import AreaView, area_view
 from dashboard.views.backdrop import Backdrop, Limit, backdrop
 from dashboard.views.time import TimeView, time_view
@@ -98,7 +98,7 @@ class Briefing:
     @property
     def when(self) -> str:
         """Such as " in 2014", of the survey that is mapped."""
-        return f" in {spoken(self.fitted.survey)}" if self.fitted and self.fitted.survey else ""
+        return during(self.fitted.survey) if self.fitted else ""
 
     @property
     def limit(self) -> Limit | None:

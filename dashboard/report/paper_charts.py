@@ -18,7 +18,7 @@ from core.study.stages.site_trends import Site
 from core.survey.samples import Samples
 from dashboard.findings.numbers import number
 from dashboard.findings.pattern import direction
-from dashboard.findings.subject import Subject, spelt
+from dashboard.findings.subject import Subject
 from dashboard.findings.tables import left_out
 from dashboard.findings.time import quantities
 from dashboard.plots import style
@@ -114,7 +114,7 @@ def course(found: Course, threshold: float | None, width: float, height: float) 
 def site_series(
     sites: Sequence[Site], samples: Samples, times: Floats, per: str, limit: float | None, width: float, height: float
 ) -> Figure:
-    labels = [(per.capitalize(), style.labelled(spelt(samples.name), samples.unit))] * len(sites)
+    labels = [(per.capitalize(), style.labelled(samples.name, samples.unit))] * len(sites)
     figure, charts = _charts(min(width, 3 * len(sites)), height, labels)
     for axes, site in zip(charts, sites, strict=True):
         x, value = _along_time(axes, times[site.rows], samples.surveys, per), samples.value[site.rows]

@@ -16,6 +16,7 @@ from core.survey.periods import spoken
 from dashboard.findings import answers, tables, time
 from dashboard.findings.design import detection_sentence
 from dashboard.findings.numbers import censored_sign, number, p_value
+from dashboard.findings.subject import during
 from dashboard.report import analytes, headlines
 from dashboard.report.briefing import Briefing
 from dashboard.report.content import ON_A_PAGE, Block, Figure, Sliders, Table, Text, tables_of
@@ -74,7 +75,7 @@ def _area(given: Material) -> Iterator[Block]:
     yield from [Sliders("area")] * (len(view.curve.levels) > 1)
     heading = "At the example limit" if view.is_example else "At the study's own limit" + "s" * (len(each) > 1)
     heading = heading if is_set or view.is_example else "In figures"
-    caption = f"{heading}: {subject.quantity}{f' in {spoken(view.fitted.survey)}' if view.fitted.survey else ''}"
+    caption = f"{heading}: {subject.quantity}{during(view.fitted.survey)}"
     caution = " The data do not support comparing the zones." * (bool(each[0].zones) and not placed)
     caption += f"{', by zone' * bool(each[0].zones)}.{caution}"
     yield from tables_of(tables.zone_table(each, is_area, subject, view.side), caption)
@@ -126,9 +127,7 @@ def _sites(given: Material, noun: str, per: str) -> Iterator[Block]:
         if (trend := site.trend) and trend.trend == "rising":
             last = site.rows[-1]
             latest = censored_sign(samples.non_detect[last], samples.above[last])
-            latest += number(samples.value[last], 5) + (
-                f" in {spoken(label)}" if (label := samples.survey[last]) else ""
-            )
+            latest += number(samples.value[last], 5) + during(samples.survey[last])
             slope = number(trend.slope, 2) if math.isfinite(trend.slope) else "hidden by non-detects"
             rows.append((site.name, f"{trend.samples:,}", latest, slope, p_value(trend.p_value)))
     if rows:

@@ -17,7 +17,7 @@ from core.survey.samples import Samples, SetAside
 from core.survey.transect import Transect
 from dashboard.findings import markup
 from dashboard.findings.numbers import joined, span
-from dashboard.findings.subject import Subject, spelt
+from dashboard.findings.subject import Subject
 from dashboard.findings.tables import set_aside_table
 from dashboard.plots import style
 from dashboard.plots.canvas import drawn_rows
@@ -58,7 +58,7 @@ def _profile(samples: Samples, line: Transect) -> Any:
         rows = np.flatnonzero(samples.survey == label)
         rows = rows[np.argsort(distance[rows])]
         series[label or samples.name] = distance[rows], samples.value[rows]
-    axes = "Distance along the line (m)", style.labelled(spelt(samples.name), samples.unit)
+    axes = "Distance along the line (m)", style.labelled(samples.name, samples.unit)
     return charts.points_and_lines((distance, samples.value), series, "Profile", *axes)
 
 
@@ -143,9 +143,7 @@ class Overview(Part[Loaded]):
         self.map.frame(
             "All samples" if len(drawn) == len(samples) else f"{len(drawn):,} of the samples", result.backdrop
         )
-        self.map.colour(
-            colours_for(style.labelled(spelt(samples.name), samples.unit), style.AMOUNT, samples.value, log=True)
-        )
+        self.map.colour(colours_for(style.labelled(samples.name, samples.unit), style.AMOUNT, samples.value, log=True))
         described = sample_columns(samples, drawn) | {"survey": [label or "" for label in samples.survey[drawn]]}
         self.map.sites(samples.take(drawn), samples.value[drawn], described)
         self.sketch.show(result.outline)

@@ -19,28 +19,21 @@ from dashboard.ui.part import Part
 from dashboard.ui.widgets import Text
 from dashboard.views.backdrop import Backdrop, backdrop
 
-Shown = tuple[Network, str, str, bool, Backdrop]
-"""With what a site is called, the unit, and whether the limit is only an example."""
 
-
-class Visits(Part[Shown]):
+class Visits(Part[tuple[Network, str, str, Backdrop]]):
     def build(self) -> list[Any]:
         self.answer, self.table, self.map = Text(name="visits"), Text(), MapPlot(self.viewport, "visits", 380)
         self.map.hover.tooltips = [("", "@site"), ("", "@advice")]
         return [self.answer, row(self.table, self.map.figure)]
 
-    def compute(self, run: Run) -> Iterator[Shown]:
-        yield (
-            network(run),
-            site_noun(run.study.data.site),
-            survey.samples(run).unit,
-            area.is_example(run),
-            backdrop(run),
-        )
+    def compute(self, run: Run) -> Iterator[tuple[Network, str, str, Backdrop]]:
+        found = network(run)
+        limit = f"the limit of {with_unit(found.threshold, survey.samples(run).unit, 8)}"
+        limit += ", which is only an example," * area.is_example(run)
+        yield found, site_noun(run.study.data.site), limit, backdrop(run)
 
-    def show(self, result: Shown) -> None:
-        found, noun, unit, is_example, shown = result
-        limit = f"the limit of {with_unit(found.threshold, unit, 8)}" + ", which is only an example," * is_example
+    def show(self, result: tuple[Network, str, str, Backdrop]) -> None:
+        found, noun, limit, shown = result
         self.answer.set(
             markup.answer(network_sentence(found, noun)),
             markup.hint(

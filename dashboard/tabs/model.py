@@ -13,7 +13,6 @@ from core.predict.verdict import Verdict
 from core.study.stages import checks, inputs, maps, model, scales, survey, variables
 from core.study.stages.fitted import Fitted
 from core.study.stages.run import Run
-from core.survey.periods import spoken
 from dashboard.findings import markup
 from dashboard.findings.answers import trust_sentence
 from dashboard.findings.pattern import (
@@ -24,7 +23,7 @@ from dashboard.findings.pattern import (
     parameter_rows,
     provisional_sentence,
 )
-from dashboard.findings.subject import Subject
+from dashboard.findings.subject import Subject, during
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.layers import ERRORS, error_layer, value_choices, value_layer
@@ -142,7 +141,7 @@ class Overview(Part[Modelled]):
         if result is None or result.map is None:
             return
         mapped, samples, canvas = result.map, result.fitted.samples, Canvas(result.map.targets)
-        subject, when = Subject.of(result.fitted), f" in {spoken(label)}" if (label := result.fitted.survey) else ""
+        subject, when = Subject.of(result.fitted), during(result.fitted.survey)
         for plot, picker, layer in (
             (self.value, self.value_choice, value_layer),
             (self.error, self.error_choice, error_layer),

@@ -1,14 +1,19 @@
 """A lattice of square cells, and its overlap with a shape."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from rasterio.errors import NotGeoreferencedWarning
 from rasterio.features import rasterize
 from rasterio.transform import Affine
 from scipy.ndimage import binary_dilation
 
 from core.arrays import Floats, Ints
+
+# It is about rasterize's own scratch image. Rasterio hides it, but in a way that fails when threads overlap.
+warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module=r"rasterio\.features")
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """What was measured, as sentences, titles and legends call it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from core.study.stages.fitted import Fitted
@@ -147,6 +148,11 @@ def in_survey(words: str, survey: str | None) -> str:
 def during(survey: str | None) -> str:
     """To end a phrase: " in 2014", or nothing where the survey has no name."""
     return f" in {spoken(survey)}" if survey else ""
+
+
+def from_to(surveys: Iterable[str]) -> str:
+    """Such as "Aug 2009 to Nov 2009"."""
+    return " to ".join(map(spoken, surveys))
 
 
 def of_ground(state: str) -> str:

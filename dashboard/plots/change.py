@@ -10,7 +10,7 @@ from core.survey.sites import round_step
 from dashboard.findings import markup
 from dashboard.findings.answers import change_sentence, change_unit, mean_change_sentence
 from dashboard.findings.numbers import Measure
-from dashboard.findings.subject import Subject
+from dashboard.findings.subject import Subject, from_to
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.colours import Colours, class_colours, colours_for
@@ -40,8 +40,7 @@ def change_layer(changed: Changed) -> tuple[Floats, Colours]:
 
 
 def show_change(plot: MapPlot, changed: Changed, backdrop: Backdrop) -> None:
-    first, second = changed.surveys
-    plot.frame(f"Change from {first} to {second}", backdrop)
+    plot.frame(f"Change from {from_to(changed.surveys)}", backdrop)
     plot.field(Canvas(changed.after.targets), *change_layer(changed))
 
 

@@ -13,7 +13,7 @@ from core.study.stages.run import Run
 from core.survey.targets import Targets
 from dashboard.findings.numbers import percent
 from dashboard.findings.pattern import curve_sentence
-from dashboard.findings.subject import spelt
+from dashboard.findings.subject import from_to, spelt
 from dashboard.plots import style
 from dashboard.plots.change import change_layer
 from dashboard.plots.colours import Colours, colours_for
@@ -96,7 +96,7 @@ def _of_limit(found: Briefing) -> Named:
 
 def _of_change(found: Briefing) -> Named:
     if changed := found.changed:
-        layer, span = change_layer(changed), " to ".join(changed.surveys)
+        layer, span = change_layer(changed), from_to(changed.surveys)
         caption = f"The change in {found.subject.quantity} from {span}. Red rose and blue fell."
         drawing = _map(found, f"{layer[1].label}, {span}", changed.after.targets, layer)
         yield "change", Figure(f"{caption} The mean is surer than any single place.", drawing)

@@ -14,6 +14,7 @@ from core.survey.periods import spoken
 from core.version import __version__
 from dashboard.findings.numbers import joined, metres, number, percent
 from dashboard.findings.pattern import TRANSFORMS
+from dashboard.findings.subject import from_to
 from dashboard.report.briefing import Briefing
 
 _STATISTICAL = "Journal of the Royal Statistical Society, Series B"
@@ -138,7 +139,7 @@ def _answers(run: Run, found: Briefing) -> Iterator[str]:
     if changed := found.changed:
         pair = "a coregionalised model of the two surveys (Marchant et al., 2009)"
         model = "the model of all surveys" if changed.fitted.uses_history else pair
-        yield f"The change from {' to '.join(changed.surveys)} comes from joint simulations under {model}."
+        yield f"The change from {from_to(changed.surveys)} comes from joint simulations under {model}."
     if found.time:
         yield "The course through time comes from joint simulations of all surveys, with a least-squares slope in each."
     if (found.time and found.time.trends.sites) or (

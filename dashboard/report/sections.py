@@ -16,7 +16,7 @@ from core.survey.periods import spoken
 from dashboard.findings import answers, tables, time
 from dashboard.findings.design import detection_sentence
 from dashboard.findings.numbers import censored_sign, number, p_value
-from dashboard.findings.subject import during
+from dashboard.findings.subject import during, from_to
 from dashboard.report import analytes, headlines
 from dashboard.report.briefing import Briefing
 from dashboard.report.content import ON_A_PAGE, Block, Figure, Sliders, Table, Text, tables_of
@@ -95,7 +95,7 @@ def _change(given: Material) -> Iterator[Block]:
         least = f" Changes under {number(settings.smallest)} {answers.change_unit(changed)} are not counted."
         yield Text(local.replace("It ", "Place by place, it ", 1) + least * bool(settings.smallest))
         yield from given.figure("change")
-    caption = "The change from {} to {}, with 90% intervals.".format(*changed.surveys)
+    caption = f"The change from {from_to(changed.surveys)}, with 90% intervals."
     yield from tables_of(tables.change_table(changed), caption)
 
 

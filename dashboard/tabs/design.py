@@ -21,6 +21,7 @@ from dashboard.findings import markup
 from dashboard.findings.answers import design_sentence
 from dashboard.findings.design import aim_warning, detection_sentence
 from dashboard.findings.numbers import fixed, number
+from dashboard.findings.subject import spelt
 from dashboard.plots import style
 from dashboard.plots.colours import colours_for
 from dashboard.plots.design import DesignMap, error_colours, show_today
@@ -178,7 +179,7 @@ class Overview(Part[Planned]):
             )
             self._curve.data = {"x": worth.curve.sites[2:], "y": worth.curve.error[2:]}
             self._own.data = {"x": [len(made.xy)], "y": [error]}
-            self.curve.yaxis.axis_label = style.plain(f"Error of {fitted.scale_name}")
+            self.curve.yaxis.axis_label = style.plain(f"Error of {spelt(fitted.scale_name)}")
         self.answer.set(markup.answer(design_sentence(made, worth, result.goal)), markup.text(" ".join(facts)))
         self.notes.set(made.setting.notes)
 

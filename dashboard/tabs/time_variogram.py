@@ -7,6 +7,7 @@ from core.explore.time_variogram import TimeVariogram
 from core.study.stages import course
 from core.study.stages.run import Run
 from dashboard.findings import markup
+from dashboard.findings.subject import spelt
 from dashboard.findings.time import variogram_sentence
 from dashboard.plots.deferred_charts import charts
 from dashboard.ui.part import Part
@@ -20,7 +21,7 @@ class InTime(Part[tuple[TimeVariogram, str, str]]):
 
     def compute(self, run: Run) -> Iterator[tuple[TimeVariogram, str, str]]:
         fitted = course.fitted(run)
-        yield course.variogram(run), course.unit_of_time(fitted), fitted.scale_name
+        yield course.variogram(run), course.unit_of_time(fitted), spelt(fitted.scale_name)
 
     def show(self, result: tuple[TimeVariogram, str, str]) -> None:
         found, per, scale = result

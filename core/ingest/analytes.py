@@ -12,7 +12,6 @@ from core.arrays import Ints
 from core.ingest.columns import Columns
 from core.ingest.unlike import analyte_columns, filters, splits
 from core.ingest.values.companions import companions_of
-from core.io.notation import roles
 from core.io.notation.cells import read_cell
 from core.io.notation.names import fold, labels, levels, tidy
 from core.io.notation.numbers import read_figure
@@ -67,11 +66,11 @@ def list_analytes(table: Table, columns: Columns, data: Data) -> tuple[Analyte, 
 def analyte_column(table: Table, columns: Columns, data: Data) -> str | None:
     """In a long table, the column that says what each row measures, whatever it is called."""
     filtered = filters(table, data)
-    is_long = roles.naming("result", data.value) > 0
+    is_long = table.naming("result", data.value) > 0
     by_header = [
         name
         for name in analyte_columns(table, columns)
-        if is_long or roles.naming("analyte", name) == 2 or name in filtered
+        if is_long or table.naming("analyte", name) == 2 or name in filtered
     ]
     if by_header:
         return next((name for name in by_header if name in filtered), by_header[0])

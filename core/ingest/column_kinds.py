@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Objects
+from core.io.declared import Role
 from core.io.notation import roles
 from core.io.notation.cells import read_cell
 from core.io.notation.dates import read_date
@@ -25,20 +26,52 @@ Kind = Literal[
     "analyte",
     "fraction",
     "matrix",
+    "basis",
     "sample type",
     "depth",
     "replicate",
     "qualifier",
     "unit",
     "limit",
+    "limit type",
     "guideline",
     "identifier",
     "value",
+    "result text",
     "number",
     "text",
     "empty",
+    "unused",
 ]
 """A `value` may be what was measured, and a `number` only describes the sample."""
+
+KIND_OF_ROLE: dict[Role, Kind] = {
+    "site": "site",
+    "sample": "site",
+    "survey": "survey",
+    "date": "date",
+    "top": "depth",
+    "bottom": "depth",
+    "depth": "depth",
+    "analyte": "analyte",
+    "species": "analyte",
+    "fraction": "fraction",
+    "matrix": "matrix",
+    "basis": "basis",
+    "sample type": "sample type",
+    "replicate": "replicate",
+    "result": "value",
+    "result text": "result text",
+    "unit": "unit",
+    "qualifier": "qualifier",
+    "limit": "limit",
+    "quantitation limit": "limit",
+    "limit type": "limit type",
+    "limit unit": "unit",
+    "guideline": "guideline",
+    "unused": "unused",
+}
+"""The kind of a column whose role its format declares."""
 
 _LOOKED_AT = 300
 # What cells look like.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Objects
-from core.ingest.column_kinds import Kind, kind_of_column
+from core.ingest.column_kinds import KIND_OF_ROLE, Kind, kind_of_column
 from core.io.notation import roles
 from core.io.notation.cells import read_cell
 from core.io.notation.names import fold, tidy, words
@@ -40,12 +40,18 @@ def judge_columns(table: Table) -> Columns:
     """Give each column its kind, by the rows that have no fault, and rank the columns of values."""
     sound = table.sound
     place_headers = _place_headers(table)
-    kinds: dict[str, Kind] = {
-        header: "place" if header in place_headers else kind_of_column(header, cells[sound], table.unit(header))
-        for header, cells in table.columns.items()
-    }
+    kinds: dict[str, Kind] = {}
+    for header, cells in table.columns.items():
+        if header in table.declared.roles:
+            kinds[header] = KIND_OF_ROLE[table.declared.roles[header]]
+        elif header in place_headers:
+            kinds[header] = "place"
+        else:
+            kinds[header] = kind_of_column(header, cells[sound], table.unit(header))
     values = [header for header, kind in kinds.items() if kind == "value"]
     # Among finer measurements, a few small whole numbers are the codes of classes.
+    results = [header for header in table.declared.columns("result") if header in kinds]
+    values = [header for header in values if header not in results]
     coded = [header for header in values if _holds_class_codes(header, table.columns[header][sound])]
     if len(coded) < len(values) / 2:
         kinds |= dict.fromkeys(coded, "number")
@@ -53,7 +59,7 @@ def judge_columns(table: Table) -> Columns:
     values.sort(
         key=lambda header: _likeness_to_result(header, table.columns[header][sound], table.unit(header)), reverse=True
     )
-    return Columns(kinds, tuple(values))
+    return Columns(kinds, (*results, *values))
 
 
 def _place_headers(table: Table) -> set[str]:

@@ -22,7 +22,6 @@ from core.ingest.values.classes import class_order, order_note, order_offers, wi
 from core.ingest.values.companions import companions_of
 from core.ingest.values.measurements import read_measurements
 from core.ingest.values.reported import one_after_another, read_reported
-from core.io.notation import roles
 from core.io.notation.names import labels, levels, tidy
 from core.io.notation.numbers import Spelling
 from core.io.notation.units import length_named, split_unit
@@ -179,7 +178,7 @@ def _value_columns(table: Table, axes: tuple[str, str], data: Data) -> dict[str,
 def _check_alike(whole: Table, table: Table, *, columns: Columns, headers: list[str], data: Data) -> list[str]:
     """Refuse, or warn of, rows that measure different things. `table` is what the filters leave of `whole`."""
     rows = table.sound
-    if not roles.naming("result", headers[0]):
+    if not table.naming("result", headers[0]):
         rows &= np.any([table.columns[header] != "" for header in headers], axis=0)
     column = analyte_column(whole, columns, data)
     offers = []
@@ -203,7 +202,7 @@ def _stacked(table: Table, rows: Ints, headers: list[str], value_header: str) ->
 
 def _name(whole: Table, table: Table, *, columns: Columns, header: str, data: Data, rows: Flags) -> str:
     """What was measured: in a long table its analyte, and else its header."""
-    column = analyte_column(whole, columns, data) if roles.naming("result", header) else None
+    column = analyte_column(whole, columns, data) if table.naming("result", header) else None
     present = levels(labels(table.columns[column][rows])) if column else ()
     if len(present) != 1:
         return split_unit(header)[0]

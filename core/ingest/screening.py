@@ -11,7 +11,8 @@ from core.arrays import Flags, Objects
 from core.ingest.columns import Columns
 from core.ingest.samples import Sieve
 from core.io.notation import roles
-from core.io.notation.names import tidy, words
+from core.io.notation.flags import Meaning
+from core.io.notation.names import fold, tidy, words
 from core.io.table import Table
 
 _ABOUT = (
@@ -47,7 +48,8 @@ def screen(table: Table, columns: Columns, chosen: Collection[str], sieve: Sieve
     for header, kind in columns.kinds.items():
         if header in chosen or kind in _NOT_SCREENED:
             continue
-        for rows, what in _non_samples(table, columns, header):
+        has_code_list = header in table.declared.codes
+        for rows, what in _listed_non_samples(table, header) if has_code_list else _non_samples(table, columns, header):
             sieve.reject(rows, partial(_reason, what, table.columns[header]))
 
 
@@ -58,7 +60,22 @@ def duplicates(table: Table, columns: Columns) -> Flags:
         marked = _matching(table.columns[header], _DUPLICATE, between="")
         if marked.mean() <= 0.6:
             is_duplicate |= marked
+    for header in table.declared.codes.keys() & table.columns.keys():
+        is_duplicate |= _declared_as("duplicate", table, header)
     return is_duplicate
+
+
+def _listed_non_samples(table: Table, header: str) -> Iterator[tuple[Flags, str]]:
+    """Each set of rows that are no samples by the format's own list of codes, with what they are."""
+    yield _declared_as("control", table, header), "a blank, spike or standard"
+    if table.declared.roles.get(header) != "qualifier":  # a flag rejects its result, and is reported with it
+        yield _declared_as("rejected", table, header), "rejected"
+
+
+def _declared_as(meaning: Meaning, table: Table, header: str) -> Flags:
+    listed = table.declared.code_list(header)
+    codes, distinct = pd.factorize(table.columns[header], use_na_sentinel=False)
+    return np.array([listed.get(fold(cell)) == meaning for cell in distinct], dtype=bool)[codes]
 
 
 def _reason(what: str, cells: Objects, row: int) -> str:

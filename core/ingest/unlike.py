@@ -128,7 +128,7 @@ def analyte_columns(table: Table, columns: Columns) -> list[str]:
         number_count = sum(bool(re.fullmatch(r"[\d-]*", cell)) for cell in cells)
         return number_count > len(cells) / 2 or bool(re.search("code|cas|id$", roles.letters(header)))
 
-    return sorted(columns.of("analyte"), key=lambda header: (holds_codes(header), -roles.naming("analyte", header)))
+    return sorted(columns.of("analyte"), key=lambda header: (holds_codes(header), -table.naming("analyte", header)))
 
 
 def check_alike(
@@ -161,7 +161,7 @@ def check_alike(
             offers.append(keeping(data, "Use them together", {split.header: sorted(set(split.named[rows]))}))
 
         is_plain = _is_plainly_unlike(table, columns, data, header=header, split=split, rows=rows)
-        if is_plain and (data.unlike_rows == "ask" or roles.is_usual_name("analyte", split.header)):
+        if is_plain and (data.unlike_rows == "ask" or table.naming("analyte", split.header) == 2):
             raise InputError(f"{finding} Choose one with data.where.", offers)
         if (is_plain or _may_be_unlike(split, present)) and len(warnings) < _MOST_WARNINGS:
             warnings.append(Advice(f"{finding} They were used together.").offering(*offers))
@@ -170,9 +170,9 @@ def check_alike(
 
 def _is_plainly_unlike(table: Table, columns: Columns, data: Data, *, header: str, split: Split, rows: Flags) -> bool:
     """Whether rows with different labels in `split` surely hold different things in the column of values, `header`."""
-    is_long_table = roles.naming("result", header) > 0
+    is_long_table = table.naming("result", header) > 0
     if split.kind == "analyte":
-        return is_long_table or roles.is_usual_name("analyte", split.header) or split.share >= 0.1
+        return is_long_table or table.naming("analyte", split.header) == 2 or split.share >= 0.1
     if split.kind in _NOUNS:
         return split.share >= 0.1
     # One column of values beside one of units is a long table, whatever its headers.

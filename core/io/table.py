@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Flags, Ints, Objects
 from core.errors import InputError, suggestion
+from core.io.declared import Declared
 from core.io.notation import roles
 from core.io.notation.cells import Mark
 from core.io.notation.names import find
@@ -51,6 +52,8 @@ class Table:
     """The sites' coordinates, where they are a table of their own in the same file."""
     results_sheet: str | None = None
     """Where this sheet mainly lists the sites, the one with their results."""
+    declared: Declared = field(default_factory=Declared)
+    """What its format says of its columns, if that was recognised."""
 
     @property
     def sound(self) -> Flags:
@@ -67,6 +70,12 @@ class Table:
             if count > max(filled_counts) / 2:
                 return pair
         return None
+
+    def naming(self, role: str, header: str) -> int:
+        """As `roles.naming`, but a role that the format declares counts as a usual name, and rules out the others."""
+        if header in self.declared.roles:
+            return 2 if self.declared.roles[header] == role else 0
+        return roles.naming(role, header)
 
     def unit(self, header: str) -> str:
         """The unit that the file states for a column, or ''."""

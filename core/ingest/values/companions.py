@@ -47,13 +47,14 @@ def companions_of(table: Table, columns: Columns, value: str, data: Data) -> Com
     def named_after_value(role: str) -> list[str]:
         return [name for name in table.columns if name != value and roles.is_named_after(name, role, value)]
 
-    limit_units = [name for name in columns.of("unit") if roles.naming("limit", name) or "limit" in words(name)]
+    limit_units = [name for name in columns.of("unit") if table.naming("limit", name) or "limit" in words(name)]
+    limit_units = table.declared.columns("limit unit") or limit_units
     units = [name for name in columns.of("unit") if name not in limit_units and neighbours.could_be_its_unit(name)]
     units = neighbours.belonging(units, "unit")
     units.sort(key=lambda name: (-len(set(words(name)) & set(words(value))), neighbours.distance(name)))
 
     limits = neighbours.belonging(columns.of("limit"), "limit")
-    limits.sort(key=lambda name: -roles.naming("limit", name))
+    limits.sort(key=lambda name: -table.naming("limit", name))
     limits = named_after_value("limit") + limits
 
     flags = [name for name in named_after_value("qualifier") if columns.kinds.get(name) != "value"]
@@ -78,10 +79,10 @@ class _Neighbours:
         self._by_words = {
             tuple(words(split_unit(name)[0])): name
             for name, kind in self._kinds.items()
-            if kind in ("value", "number", "depth", "place") and not roles.naming("result", name)
+            if kind in ("value", "number", "depth", "place") and not table.naming("result", name)
         }
-        results = sum(roles.naming("result", name) == 2 or name.startswith(value + " ") for name in self._measured)
-        self._is_long = roles.naming("result", value) > 0 and results < 2
+        results = sum(table.naming("result", name) == 2 or name.startswith(value + " ") for name in self._measured)
+        self._is_long = table.naming("result", value) > 0 and results < 2
         """A long table has one column of results, which every other column describes."""
 
     def could_be_its_unit(self, name: str) -> bool:
@@ -155,7 +156,7 @@ class _Neighbours:
 
         owner = next((other for other in near if self._looks_like_limits(other, flagged, least=1)), None)
         # A column that holds only 'ND' may be an analyte that was never found.
-        has_own_title = not roles.naming("qualifier", name) and not name.startswith("column ")
+        has_own_title = not self._table.naming("qualifier", name) and not name.startswith("column ")
         only_non_detects = all(read_cell(cell).kind in ("below", "missing") and len(tidy(cell)) != 1 for cell in cells)
         if owner or (has_own_title and only_non_detects):
             return owner

@@ -48,7 +48,9 @@ def read_reported(table: Table, header: str, companions: Companions, spelling: S
     rejected = np.where(numbers.rejected, table.columns[header], "")
     for name in companions.flags:
         codes, flags = pd.factorize(table.columns[name], use_na_sentinel=False)
-        meanings = np.array([_meaning(flag, name) for flag in flags], dtype=object)
+        listed = table.declared.code_list(name)
+        meanings = np.array([listed.get(fold(flag)) or _meaning(flag, name) for flag in flags], dtype=object)
+        meanings[meanings == "unquantified"] = "below"
         flagged_below |= (meanings == "below")[codes]
         above |= (meanings == "above")[codes]
         rejected = np.where((meanings == "rejected")[codes], table.columns[name], rejected)

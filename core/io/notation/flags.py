@@ -5,7 +5,12 @@ from typing import Literal
 
 from core.io.notation.names import fold, tidy
 
-Meaning = Literal["below", "above", "rejected", "kept"]
+Meaning = Literal["rejected", "control", "below", "unquantified", "above", "estimated", "duplicate", "kept"]
+"""What a code says of its result or its row, the gravest first.
+
+`below` is a non-detect, and `unquantified` one that is only known to be under the limit of quantitation. `control` is a
+blank, a spike or a standard. An `estimated` result, a `duplicate` and one that is `kept` are used as they stand.
+"""
 
 # The gravest meaning comes first.
 _PHRASES: dict[Meaning, str] = {

@@ -10,6 +10,7 @@ import numpy as np
 from core.arrays import Flags, Floats, Ints, Objects
 from core.errors import InputError, Offer, counted, listing
 from core.ingest.times.periods import spoken
+from core.io.lines import delivery_of
 from core.io.notation.depths import METRES_IN
 from core.io.notation.names import find
 from core.io.table import Table
@@ -102,7 +103,13 @@ class Samples:
 
     @property
     def lines(self) -> Ints:
+        """These identify rows. To show one, use `table.cite`, since each delivery has its own lines."""
         return self.table.lines
+
+    @property
+    def delivery(self) -> Ints:
+        """Which file each value came from: 0 for the first, and k for the k-th of data.more_files."""
+        return delivery_of(self.lines)
 
     @property
     def depth(self) -> Floats:
@@ -133,7 +140,7 @@ class Samples:
             words.append(f"({self.depth_label(row)} deep)")
         if self.survey[row]:
             words.append(f"in {spoken(self.survey[row])}")
-        return f"{' '.join(words)}, line {self.lines[row]}"
+        return f"{' '.join(words)}, {self.table.cite([self.lines[row]])}"
 
     def take(self, rows: Ints | Flags) -> "Samples":
         """A selection of the samples. Unlike `without`, it keeps no account of the others."""

@@ -1,12 +1,13 @@
 """A file's data rows, by column."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from core.arrays import Flags, Ints, Objects
-from core.errors import InputError, suggestion
+from core.errors import InputError, listing, suggestion
+from core.io.lines import delivery_of, own_line
 from core.io.declared import Declared
 from core.io.notation import roles
 from core.io.notation.cells import Mark
@@ -52,6 +53,10 @@ class Table:
     """The sites' coordinates, where they are a table of their own in the same file."""
     results_sheet: str | None = None
     """Where this sheet mainly lists the sites, the one with their results."""
+    later_names: tuple[str, ...] = ()
+    """The files of the later deliveries that were joined to this one. `core.io.lines` numbers their lines."""
+    cell_lines: Mapping[str, Ints] = field(default_factory=dict)
+    """The lines of a column's cells, where a delivery gave some of them on other lines than their rows'."""
     declared: Declared = field(default_factory=Declared)
     """What its format says of its columns, if that was recognised."""
 
@@ -107,4 +112,34 @@ class Table:
     def take(self, rows: Ints) -> "Table":
         """The table with only these rows."""
         columns = {header: cells[rows] for header, cells in self.columns.items()}
-        return replace(self, columns=columns, lines=self.lines[rows])
+        cell_lines = {header: lines[rows] for header, lines in self.cell_lines.items()}
+        return replace(self, columns=columns, lines=self.lines[rows], cell_lines=cell_lines)
+
+    def lines_of(self, header: str) -> Ints:
+        """The line on which each cell of a column stands."""
+        return self.cell_lines.get(header, self.lines)
+
+    def file_of(self, line: int) -> str:
+        """The name of the file that a line is in."""
+        return (self.name, *self.later_names)[delivery_of(line)]
+
+    def cite(self, lines: Iterable[int]) -> str:
+        """Word some lines: "line 4, 9"; or, where there are several files, "line 4 of a.csv and line 9 of b.csv"."""
+        if not self.later_names:
+            return f"line {listing(lines, 5)}"
+        return " and ".join(f"line {listing(own, 5)} of {name}" for name, own in self._by_file(lines).items())
+
+    def locate(self, lines: Iterable[int], header: str | None = None) -> str:
+        """Open a message on some rows: "a.csv, column 'Zn', line 4, 9", and so on for each file that has any."""
+        places = []
+        for name, own in self._by_file(lines).items():
+            # A later delivery has headers of its own.
+            column = f", column '{header}'" if header and name == self.name else ""
+            places.append(f"{name}{column}, line {listing(own, 5)}")
+        return " and ".join(places)
+
+    def _by_file(self, lines: Iterable[int]) -> dict[str, list[int]]:
+        by_file: dict[str, list[int]] = {}
+        for line in lines:
+            by_file.setdefault(self.file_of(line), []).append(own_line(int(line)))
+        return by_file

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+from core.settings.deliveries import Delivery
 from core.settings.scale import Scale
 from core.settings.values import (
     AtMost,
@@ -47,6 +48,11 @@ class Data(Scale):
 
     file: FileName
     value: str
+    more_files: Annotated[tuple[Delivery, ...], AtMost(500)] = ()
+    """Later deliveries, the oldest first."""
+    site_names: Mapping[str, Label] = empty_table()
+    analyte_names: Mapping[str, Label] = empty_table()
+    """For a name in a later delivery, the study's own. A name that stands for itself is new."""
     x: str | None = None
     y: str | None = None
     crs: Label | None = None

@@ -78,6 +78,8 @@ def build(kind: Any, value: Any, path: str = "") -> Any:
     if origin is Mapping:
         return _mapping(get_args(kind)[1], _table(value, path), path)
     if dataclasses.is_dataclass(kind):
+        if _shorthand(kind) and isinstance(value, str):
+            value = {_shorthand(kind): value}
         return _section(kind, _table(value, path), path)
     if not isinstance(value, kind):
         expected = "text in quotes" if kind is str else "true or false"
@@ -89,11 +91,13 @@ def plain(value: Any) -> Any:
     """Turn a study, a section or a setting into TOML's plain values, leaving out every key that has its default."""
     if dataclasses.is_dataclass(value):
         keys = keys_of(value.__class__)
-        return {
+        table = {
             field.name: plain(getattr(value, field.name))
             for field in dataclasses.fields(value)
             if field.name in keys and getattr(value, field.name) != _default(field)
         }
+        shorthand = _shorthand(value.__class__)
+        return table[shorthand] if list(table) == [shorthand] else table
     if isinstance(value, Mapping):
         return {key: plain(entry) for key, entry in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -122,11 +126,20 @@ def with_files(value: Any, rename: Callable[[str], str]) -> Any:
         setting = getattr(value, key)
         if unwrapped(kind)[0] == tuple[FileName, ...]:
             changes[key] = tuple(map(rename, setting))
+        elif isinstance(setting, tuple) and setting and _shorthand(type(setting[0])):
+            changes[key] = tuple(with_files(entry, rename) for entry in setting)
         elif setting and FileName in (kind, *get_args(kind)):
             changes[key] = rename(setting)
         else:
             changes[key] = with_files(setting, rename)
     return dataclasses.replace(value, **changes)
+
+
+@cache
+def _shorthand(kind: Any) -> str:
+    """The key of a table for which a bare text may stand, as a file's name does for a delivery; else ''."""
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    return next((field.name for field in fields if field.metadata.get("shorthand")), "")
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:

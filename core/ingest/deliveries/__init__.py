@@ -1,0 +1,1 @@
+"""Later deliveries: reading each, and joining its results to those that came before."""

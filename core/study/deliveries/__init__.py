@@ -1,0 +1,1 @@
+"""The deliveries of a study: adding and removing one, and what each brought."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from core.arrays import Flags, Ints, Objects
 from core.errors import InputError, listing, suggestion
-from core.io.lines import delivery_of, own_line
 from core.io.declared import Declared
+from core.io.lines import delivery_of, own_line
 from core.io.notation import roles
 from core.io.notation.cells import Mark
 from core.io.notation.names import find

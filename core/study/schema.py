@@ -135,7 +135,6 @@ def with_files(value: Any, rename: Callable[[str], str]) -> Any:
     return dataclasses.replace(value, **changes)
 
 
-@cache
 def _shorthand(kind: Any) -> str:
     """The key of a table for which a bare text may stand, as a file's name does for a delivery; else ''."""
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()

@@ -14,6 +14,7 @@ from core.io.lines import delivery_of
 from core.io.notation.depths import METRES_IN
 from core.io.notation.names import find
 from core.io.table import Table
+from core.numerals import numeral
 from core.spatial.sites import place_numbers, random_subset
 
 LEAST_DETECTED = 3
@@ -131,7 +132,7 @@ class Samples:
             sign = "<"
         elif self.above[row]:
             sign = ">"
-        words = [f"{sign}{self.value[row]:g}"]
+        words = [f"{sign}{numeral(self.value[row])}"]
         if self.unit:
             words.append(self.unit)
         if self.site[row]:
@@ -222,7 +223,7 @@ def require_enough(samples: Samples, label: str | None, also_aside: tuple[SetAsi
             "Choose another survey."
         )
     if np.ptp(samples.value) <= 1e-12 * np.abs(samples.value).max():
-        raise InputError(f"Every value of {subject} is {samples.value[0]:g}: nothing to map. Check data.value.")
+        raise InputError(f"Every value of {subject} is {numeral(samples.value[0])}: nothing to map. Check data.value.")
     if place_numbers(samples.xy).max() < 3:
         raise InputError(
             f"The samples of {subject} lie at fewer than 4 places. Check the columns {listing(samples.axes)}, "

@@ -10,6 +10,7 @@ import numpy as np
 from core.arrays import Floats, Objects
 from core.errors import InputError, Offer, listing, suggestion
 from core.io.notation.names import fold, levels
+from core.numerals import numeral
 
 Values = Mapping[str, Objects]
 INTERCEPT = "intercept"
@@ -148,7 +149,7 @@ def _fault_of(factor: Factor, column: Objects, classes: tuple[str, ...] | None) 
         least = column.min()
         if least < 0 or (factor.function == "log" and not column.all()):
             remedy = "Use sqrt instead." if least == 0 else "Use the column as it is."
-            return f"is not defined where '{factor.column}' is {least:g}. {remedy}"
+            return f"is not defined where '{factor.column}' is {numeral(least)}. {remedy}"
     return None
 
 

@@ -6,6 +6,7 @@ from core.arrays import Flags, Floats
 from core.errors import counted, listing
 from core.ingest.samples import Samples
 from core.ingest.times.periods import spoken
+from core.numerals import numeral
 from core.predict.sample_share import sides
 from core.spatial.sites import place_numbers, round_step
 
@@ -29,7 +30,7 @@ def dropped_high_sites(before: Samples, after: Samples, labels: tuple[str, str])
     high = int(np.sum(highest > level))
     lost = int(np.sum(dropped & (highest > level)))
     how_many = "All" if lost == high else f"{lost} of the"
-    with_unit = f"{level:g} {before.unit}".strip()
+    with_unit = f"{numeral(level)} {before.unit}".strip()
     return (
         f"{how_many} {high} sites that were over {with_unit} in {spoken(labels[0])} were left out in "
         f"{spoken(labels[1])}. The map there has no new sample to go by, so a fall may be overstated."

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_typ
 import numpy as np
 
 from core.errors import InputError, suggestion
+from core.numerals import numeral
 from core.settings.values import (
     LARGEST,
     MOST_CHARACTERS,
@@ -203,13 +204,15 @@ def _number(kind: type, limits: Within, value: Any, path: str) -> Any:
     if not _is_number(value) or (kind is int and value != int(value)):
         expected = "a whole number" if kind is int else "a number"
         raise InputError(f"{path} must be {expected}, not {_shown(value)}.")
+    assert limits.high is not None
     if not limits.low <= value <= limits.high or (limits.open_low and value == limits.low):
         start = "more than" if limits.open_low else "at least"
-        raise InputError(
-            f"{path} must be {start} {limits.low:,.10g} and at most {limits.high:,.10g}, not {_shown(value)}."
-        )
+        bounds = f"{start} {numeral(limits.low, 10)} and at most {numeral(limits.high, 10)}"
+        raise InputError(f"{path} must be {bounds}, not {_shown(value)}.")
     if 0 < abs(value) < SMALLEST:
-        raise InputError(f"{path} is {value:.3g}, too near zero to compute with. The least size is {SMALLEST:g}.")
+        raise InputError(
+            f"{path} is {numeral(value, 3)}, too near zero to compute with. The least size is {numeral(SMALLEST)}."
+        )
     return kind(value)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from core import numerals
 from core.errors import InputError, Offer
 from core.io.notation.units import conversion
 from core.settings.analysis import Exceedance
@@ -78,7 +79,7 @@ def mismatch(run: Run) -> str:
 
 def _numbers(settings: Exceedance) -> str:
     """For a message. Commas between them could pass for marks within one number."""
-    return "; ".join(f"{number:.10g}" for number in settings.thresholds[:_MOST_NAMED] or (settings.threshold_sd,))
+    return "; ".join(numerals.typed(number) for number in settings.thresholds[:_MOST_NAMED] or (settings.threshold_sd,))
 
 
 def with_first(run: Run, threshold: object) -> dict[str, object]:

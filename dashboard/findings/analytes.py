@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from core.errors import counted, listing
 from core.explore.site_trends import FALSE_DISCOVERIES, LEAST_TIMES, SiteTrend
+from core.numerals import typed
 from core.study.analytes.limits import TYPED, Limit
 from core.study.analytes.overview import Overview, Row
 from core.study.analytes.readings import Latest, Readings
@@ -92,7 +93,7 @@ def limit_text(limit: Limit | None, digits: int = 10) -> str:
     if limit is None:
         return ""
     sign = "≥" if limit.side == "under" else ""
-    return f"{sign}{limit.value:.{digits}g}"
+    return f"{sign}{typed(limit.value, digits)}"
 
 
 def direction(trends: Trends) -> str:

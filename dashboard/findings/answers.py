@@ -19,15 +19,19 @@ from core.study.results.grade import VAGUE_WIDTH
 from dashboard.findings.numbers import (
     AmountFormat,
     GroundKind,
+    digits_for,
+    estimate,
+    fall_or_rise,
     ground_of,
     joined,
     mass_unit,
     number,
     percent,
-    rough,
     scaled,
     share,
+    unsigned,
     with_unit,
+    within,
 )
 from dashboard.findings.subject import Subject, capital, in_survey
 
@@ -75,7 +79,8 @@ def area_sentence(
     if extent.interval is None:
         opening += " about"
     if subject.asks_presence(threshold, side):
-        sentence = f"{opening} {share(extent.share, share_interval(extent), whole)}, or {measure(extent.amount)}."
+        amount = measure.about(extent.amount, extent.interval)
+        sentence = f"{opening} {share(extent.share, share_interval(extent), whole)}, or {amount}."
     else:
         sentence = f"{opening} {measure(extent.amount, extent.interval)}, {percent(extent.share)} of {whole}."
     if high - low > VAGUE_WIDTH * extent.total:
@@ -103,8 +108,8 @@ def share_interval(extent: Extent) -> tuple[float, float] | None:
     return min(low / extent.total, 1.0), min(high / extent.total, 1.0)
 
 
-def samples_sentence(sampled: SampleShare, cause: str | None, estimate: float, state: str) -> str:
-    """Give the plain share of the samples, and why the map's share, `estimate`, is another. `state` is as "present"."""
+def samples_sentence(sampled: SampleShare, cause: str | None, mapped_share: float, state: str) -> str:
+    """Give the plain share of the samples, and why the map's share is another. `state` is as "present"."""
     if not sampled.samples:
         return "No sample is known to be on either side of this limit, so the samples give no check."
     says_none = not sampled.beyond and state != "absent"  # "none found none" would be a riddle
@@ -121,7 +126,7 @@ def samples_sentence(sampled: SampleShare, cause: str | None, estimate: float, s
         words += f" Another {sampled.undecided:,} could be on either side."
     if cause is None:
         return words
-    is_higher = estimate > sampled.share
+    is_higher = mapped_share > sampled.share
     reasons = {
         "crowding": f"because such samples lie {'farther apart' if is_higher else 'closer together'} "
         f"than the others; weighed by the ground nearest to each, the samples give {percent(sampled.by_area)}",
@@ -147,7 +152,7 @@ def total_sentence(exceeded: Exceeded, subject: Subject) -> str:
     unit, factor = total_unit(exceeded)
     name = subject.name if subject.is_thing else ""
     what = f"{unit} of {name}" if name and exceeded.basis.unit == "kg" else unit or name
-    total = rough(scaled(exceeded.whole.total.at(), factor), what)
+    total = estimate(scaled(exceeded.whole.total.at(), factor), what)
     return f"In all, about {total}, {exceeded.basis.how}. {exceeded.total_doubt}".strip()
 
 
@@ -194,41 +199,47 @@ def mean_change_sentence(
         opening = f"No clear change in {subject.mean}, {course}"
     if change.tendency.is_clear and (low > 0 or high < 0):
         return f"{opening}: by {_size(difference, relative, unit)}."
-    bounds = f"a fall of {number(abs(min(low, 0)), 2)} and a rise of {with_unit(max(high, 0), unit, 2)}"
+    bounds = fall_or_rise(difference.interval, unit)
     if relative is None:
         return f"{opening}: anything between {bounds}."
     lowest, highest = relative.interval
-    sentence = f"{opening}: anything between {bounds} ({signed_percent(lowest)} to {signed_percent(highest)})."
+    sentence = f"{opening}: anything between {bounds} ({signed_ends(relative.interval)})."
     return f"{sentence} The data cannot say more closely." if highest - lowest > 100 else sentence
 
 
 def _mean_words(subject: Subject, mean: Estimate) -> str:
-    return percent(mean.value) if subject.is_presence else with_unit(mean.value, subject.unit)
+    return percent(mean.value) if subject.is_presence else within(mean.value, mean.interval, subject.unit)
 
 
 def _size(difference: Estimate, relative: Estimate | None, unit: str) -> str:
     """The size of a clear rise or fall, without its sign: "12 mg/kg (8 to 17), or 20% (13 to 28%)"."""
-    sign = 1 if difference.interval[0] > 0 else -1
-    least, most = sorted(scaled(difference, sign).interval)
-    words = f"{with_unit(abs(difference.value), unit, 2)} ({number(least, 2)} to {number(most, 2)})"
+    words = estimate(unsigned(difference), unit)
     if relative:
-        least, most = sorted(scaled(relative, sign).interval)
-        words += f", or {_per_cent(sign * relative.value)}% ({_per_cent(least)} to {_per_cent(most)}%)"
+        size = unsigned(relative)
+        middle, least, most = (_per_cent(part, size.interval) for part in (size.value, *size.interval))
+        words += f", or {middle}% ({least} to {most}%)"
     return words
 
 
-def _per_cent(value: float) -> str:
+def _per_cent(value: float, interval: tuple[float, float]) -> str:
     """A fall of 99.7% is not one of 100%."""
-    if 99.95 <= abs(value) < 100:
-        return number(value, 4)
-    return number(value, 3 if 99 < abs(value) < 100 else 2)
+    digits = digits_for(value, interval)
+    while abs(value) < 100 and number(abs(value), digits) == "100" and digits < 4:
+        digits += 1
+    return number(value, digits)
 
 
-def signed_percent(value: float) -> str:
-    """Write "+12%" or "−12%", from a value that is in per cent already."""
+def signed_percent(value: float, interval: tuple[float, float]) -> str:
+    """Write "+12%" or "−12%" to the digits that the interval supports. Both are in per cent already."""
     if not math.isfinite(value):
         return "–"
-    return f"+{_per_cent(value)}%" if value > 0 else f"{_per_cent(value)}%"
+    sign = "+" if value > 0 else ""
+    return f"{sign}{_per_cent(value, interval)}%"
+
+
+def signed_ends(interval: tuple[float, float]) -> str:
+    """Write "−12% to +30%"."""
+    return " to ".join(signed_percent(end, interval) for end in interval)
 
 
 def local_change_sentence(amounts: dict[str, float], measure: AmountFormat, confidence: float) -> str:

@@ -17,12 +17,12 @@ from dashboard.findings.numbers import (
     WHOLE_GROUND,
     AmountFormat,
     GroundKind,
+    estimate,
     ground_of,
     joined,
     money,
     number,
     percent,
-    rough,
     span,
     with_unit,
 )
@@ -152,10 +152,10 @@ class PlanWords:
         after = plan.means[number_of_mean]
         name = capital(self.mean_name(mean))
         if number(before, 2) == number(after.value, 2):
-            return f"{name} is about {rough(after, mean.contaminant.unit)}."
+            return f"{name} is about {estimate(after, mean.contaminant.unit)}."
         verb = "falls" if after.value < before else "rises"
         unit = mean.contaminant.unit
-        return f"{name} {verb} from about {with_unit(before, unit, 2)} to {rough(after, unit)}."
+        return f"{name} {verb} from about {with_unit(before, unit, 2)} to {estimate(after, unit)}."
 
     def caveat(self) -> str:
         """What must be read with the chosen plan."""
@@ -241,8 +241,8 @@ class PlanWords:
                 spelt(contaminant.name),
                 mean.zone or WHOLE_GROUND[self.ground],
                 with_unit(contaminant.target, contaminant.unit, 8),
-                rough(answer.plans[0].means[index]),
-                rough(answer.plan.means[index]),
+                estimate(answer.plans[0].means[index]),
+                estimate(answer.plan.means[index]),
             ]
             rows.append([*row, sure(answer.plan.chances[index])] if is_for_means else row)
         header = ["Analyte", "Ground", "Target" if is_for_means else "Limit", "Mean now", "Mean afterwards"]

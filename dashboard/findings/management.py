@@ -4,7 +4,7 @@ from markupsafe import Markup
 
 from core.study.management.answer import ManagementAnswer
 from dashboard.findings import markup
-from dashboard.findings.numbers import AmountFormat, percent, rough
+from dashboard.findings.numbers import AmountFormat, estimate, percent
 from dashboard.findings.subject import Subject, during
 
 
@@ -14,7 +14,7 @@ def sentence(answer: ManagementAnswer) -> str:
     lowest, *_, highest = answer.zones
     return (
         f"The area divides into {len(answer.zones)} zones. Among them, {subject.mean}{during(answer.fitted.survey)} "
-        f"runs from {rough(lowest.mean, subject.unit)} to {rough(highest.mean, subject.unit)}. They catch "
+        f"runs from {estimate(lowest.mean, subject.unit)} to {estimate(highest.mean, subject.unit)}. They catch "
         f"{percent(answer.explained)} of the variation that the map shows."
     )
 
@@ -26,7 +26,13 @@ def table(answer: ManagementAnswer) -> Markup:
     unit = answer.fitted.unit
     header = ["Zone", "Area", "Share", "Samples", f"Mean ({unit})" if unit else "Mean"]
     rows = [
-        [zone.name, written(zone.shape.area), percent(zone.shape.area / total), f"{zone.samples:,}", rough(zone.mean)]
+        [
+            zone.name,
+            written(zone.shape.area),
+            percent(zone.shape.area / total),
+            f"{zone.samples:,}",
+            estimate(zone.mean),
+        ]
         for zone in answer.zones
     ]
     return markup.table(header, rows)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from core.ingest.places.targets import Targets
+from core.numerals import numeral
 from core.predict.averages import Estimate
 
 GroundKind = Literal["points", "area", "volume"]
@@ -13,20 +14,36 @@ WHOLE_GROUND: dict[GroundKind, str] = {"points": "All points", "area": "Whole ar
 """What a table calls its row for all targets."""
 _MASS_UNITS = (("t", 1e-3), ("kg", 1.0), ("g", 1e3))
 """From the largest down, each with the factor from kilograms."""
+_MOST_DIGITS = 6
 
 
 def number(value: float | None, digits: int = 3) -> str:
     """Write a number to significant digits, with thousands separated and a true minus sign."""
     if value is None or not math.isfinite(value):
         return "–"
-    rounded = float(f"{value:.{digits}g}") + 0.0  # adding zero turns −0 into 0
-    if rounded and not 1e-5 <= abs(rounded) < 1e12:
-        return f"{rounded:.{digits}g}".replace("-", "−")
-    magnitude = math.floor(math.log10(abs(rounded) or 1))
-    text = f"{rounded:,.{max(digits - 1 - magnitude, 0)}f}"
-    if "." in text:
-        text = text.rstrip("0").rstrip(".")
-    return text.replace("-", "−")
+    return numeral(value, digits).replace("-", "−")
+
+
+def digits_for(value: float, interval: tuple[float, float] | None) -> int:
+    """Count the significant digits that an interval supports in its estimate, or in one of its ends.
+
+    The last digit's place is the largest that is at most a quarter of the interval's width, so rounding moves no
+    number by over an eighth of that width. A number that it would move by over 5% of itself keeps one digit more,
+    and none but zero is written as 0. With no interval there are three. js/numbers.js has the same rule.
+    """
+    width = abs(interval[1] - interval[0]) if interval else 0.0
+    if not (value and width and math.isfinite(value + width)):
+        return 3
+    place = math.floor(math.log10(width / 4) + 1e-9)
+    digits = math.floor(math.log10(abs(value))) - place + 1
+    digits = max(1, min(digits, _MOST_DIGITS))
+    moved = abs(float(f"{value:.{digits}g}") - value)
+    return digits + 1 if moved > 0.05 * abs(value) else digits
+
+
+def within(value: float, interval: tuple[float, float] | None, unit: str = "") -> str:
+    """Write a number, with any unit, to the digits that the interval supports."""
+    return with_unit(value, unit, digits_for(value, interval))
 
 
 def fixed(value: float | None, decimals: int = 2) -> str:
@@ -104,38 +121,51 @@ def p_equals(value: float) -> str:
     return f"p {p_value(value)}" if value < 0.001 else f"p = {p_value(value)}"
 
 
-def span(interval: tuple[float, float] | None, digits: int = 3) -> str:
-    """Write "1.2 to 3.4"."""
-    return "–" if interval is None else f"{number(interval[0], digits)} to {number(interval[1], digits)}"
+def span(extremes: tuple[float, float], digits: int = 3) -> str:
+    """Write the least and the most of some values: "1.2 to 3.4". An interval is written by `ends`."""
+    return f"{number(extremes[0], digits)} to {number(extremes[1], digits)}"
 
 
-def estimate(estimated: Estimate, unit: str = "", digits: int = 3) -> str:
-    """Write "2.1 mg/kg (1.2 to 3.4)"."""
+def ends(interval: tuple[float, float] | None) -> str:
+    """Write an interval to the digits that it supports: "0.25 to 0.9"."""
+    return "–" if interval is None else " to ".join(within(end, interval) for end in interval)
+
+
+def estimate(estimated: Estimate, unit: str = "") -> str:
+    """Write "0.5 ha (0.25 to 0.9)", to the digits that the interval supports."""
     if not math.isfinite(estimated.value):
         return "–"
-    return f"{with_unit(estimated.value, unit, digits)} ({span(estimated.interval, digits)})"
-
-
-def rough(estimated: Estimate, unit: str = "") -> str:
-    """Write an estimate to two digits, or to three where its interval is narrow."""
-    low, high = estimated.interval
-    return estimate(estimated, unit, digits=2 if high - low > 0.2 * abs(estimated.value) else 3)
+    return f"{within(estimated.value, estimated.interval, unit)} ({ends(estimated.interval)})"
 
 
 def share(value: float, interval: tuple[float, float] | None, of: str = "") -> str:
-    """Write "42% of the area (36% to 48%)"."""
-    words = percent(value)
-    if of:
-        words += f" of {of}"
-    if interval and math.isfinite(value):
-        words += f" ({percent(interval[0])} to {percent(interval[1])})"
-    return words
+    """Write "42% of the area (36% to 48%)". An interval that whole per cents would hide gets decimals."""
+    of_what = f" of {of}" if of else ""
+    if not (interval and math.isfinite(value)):
+        return percent(value) + of_what
+    low, high = interval
+    if low < high and percent(low) == percent(high) and high < 0.995:
+        middle, least, most = (within(100 * part, (100 * low, 100 * high), "%") for part in (value, low, high))
+        return f"{middle}{of_what} ({least} to {most})"
+    return f"{percent(value)}{of_what} ({percent(low)} to {percent(high)})"
 
 
 def scaled(estimated: Estimate, factor: float) -> Estimate:
     """Put an estimate into another unit."""
     low, high = estimated.interval
     return Estimate(estimated.value * factor, (low * factor, high * factor))
+
+
+def unsigned(change: Estimate) -> Estimate:
+    """Give the size of a rise or a fall whose interval leaves out zero."""
+    least, most = sorted(map(abs, change.interval))
+    return Estimate(abs(change.value), (least, most))
+
+
+def fall_or_rise(interval: tuple[float, float], unit: str) -> str:
+    """Word the interval of a change that may go either way: "a fall of 3 and a rise of 12 mg/kg"."""
+    low, high = interval
+    return f"a fall of {within(abs(min(low, 0)), interval)} and a rise of {within(max(high, 0), interval, unit)}"
 
 
 def mass_unit(kilograms: float) -> tuple[str, float]:
@@ -160,12 +190,14 @@ class AmountFormat:
     unit: str
     factor: float
     decimals: int
+    whole: float
+    """All the targets together, in this unit."""
 
     @classmethod
     def of(cls, total: float, ground: GroundKind) -> "AmountFormat":
         """Choose the format for targets that amount to `total` m², m³ or points."""
         if ground == "points":
-            return cls("points", 1.0, 0)
+            return cls("points", 1.0, decimals=0, whole=total)
         if ground == "volume" and total >= 1e8:
             return cls._in_unit(total, "million m³", 1e-6)
         if ground == "volume":
@@ -179,7 +211,7 @@ class AmountFormat:
     @classmethod
     def _in_unit(cls, total: float, unit: str, factor: float) -> "AmountFormat":
         magnitude = math.floor(math.log10(total * factor))
-        return cls(unit, factor, decimals=max(2 - magnitude, 0) + 1)
+        return cls(unit, factor, decimals=max(2 - magnitude, 0) + 1, whole=total * factor)
 
     @property
     def preposition(self) -> str:
@@ -188,16 +220,28 @@ class AmountFormat:
             return "at"
         return "in" if self.unit.endswith("m³") else "on"
 
-    def bare(self, amount: float) -> str:
-        """Write an amount without its unit."""
-        size = amount * self.factor
+    def bare(self, amount: float, interval: tuple[float, float] | None = None) -> str:
+        """Write an amount without its unit, to the digits that any interval supports."""
+        size = float(amount * self.factor)
+        if interval and interval[0] != interval[1]:
+            digits = digits_for(size, (interval[0] * self.factor, interval[1] * self.factor))
+            last_place = math.floor(math.log10(abs(size) or 1)) - digits + 1
+            rounded = round(size, min(-last_place, self.decimals))
+            if rounded <= self.whole:  # 48 of 48 points are not 50
+                return number(rounded, digits)
         digits = 3 if size >= 100 or self.decimals > 1 else 2
         return number(round(size, self.decimals), digits)
 
+    def ends(self, interval: tuple[float, float] | None) -> str:
+        """Write "9 to 16"."""
+        return " to ".join(self.bare(end, interval) for end in interval) if interval else "–"
+
+    def about(self, amount: float, interval: tuple[float, float] | None = None) -> str:
+        """Write "12 ha", to the digits that any interval supports."""
+        bare = self.bare(amount, interval)
+        return "1 point" if self.unit == "points" and bare == "1" else f"{bare} {self.unit}"
+
     def __call__(self, amount: float, interval: tuple[float, float] | None = None) -> str:
         """Write "12 ha (9 to 16)"."""
-        unit = "point" if self.unit == "points" and round(amount) == 1 else self.unit
-        words = f"{self.bare(amount)} {unit}"
-        if interval:
-            words += f" ({self.bare(interval[0])} to {self.bare(interval[1])})"
-        return words
+        words = self.about(amount, interval)
+        return f"{words} ({self.ends(interval)})" if interval else words

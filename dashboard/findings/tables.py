@@ -21,6 +21,7 @@ from dashboard.findings.answers import (
     PRACTICALLY_NONE,
     looks_like_none,
     share_interval,
+    signed_ends,
     signed_percent,
     total_unit,
     upper_bound,
@@ -73,8 +74,8 @@ def zone_table(thresholds: Sequence[Exceeded], ground: GroundKind, subject: Subj
         row = {"": name}
         if not only_presence:
             row["Limit"] = number(threshold, 8)
-        row[f"{state.capitalize()} ({measure.unit})"] = measure.bare(extent.amount)
-        row["90% interval"] = " to ".join(map(measure.bare, extent.interval)) if extent.interval else "–"
+        row[f"{state.capitalize()} ({measure.unit})"] = measure.bare(extent.amount, extent.interval)
+        row["90% interval"] = measure.ends(extent.interval)
         row["Share"] = share(extent.share, share_interval(extent) if only_presence else None)
         if samples_beyond and zone.size and looks_like_none(extent, measure):
             row[f"{state.capitalize()} ({measure.unit})"] = "some"
@@ -114,8 +115,8 @@ def _where_sentence(exceeded: Exceeded, measure: AmountFormat, *, state: str, co
     if extent.amount - classes["likely"] < max(0.1 * extent.amount, PRACTICALLY_NONE * extent.total):
         return f"Place by place, {places}"
     return (
-        f"It is easier to say how much than where. The {measure(extent.amount)} adds up the chances of "
-        f"all places, small ones too. Taken one by one, {places}"
+        f"It is easier to say how much than where. The {measure.about(extent.amount, extent.interval)} adds up the "
+        f"chances of all places, small ones too. Taken one by one, {places}"
     )
 
 
@@ -129,7 +130,7 @@ def area_facts(exceeded: Exceeded, ground: GroundKind, subject: Subject, side: s
         if math.isfinite(mean.value):
             facts.append(
                 f"Where it is {state}, the mean is {estimate(mean, subject.unit)} and the standard deviation "
-                f"{estimate(spread, subject.unit, digits=2)}."
+                f"{estimate(spread, subject.unit)}."
             )
     patches = exceeded.patches
     if patches and not patches.count.interval[1]:
@@ -154,8 +155,9 @@ def change_table(changed: Changed) -> Markup:
         return share(mean.value, mean.interval) if subject.is_presence else estimate(mean)
 
     def relative(change: Estimate) -> str:
-        ends = " to ".join(map(signed_percent, change.interval))
-        return f"{signed_percent(change.value)} ({ends})" if math.isfinite(change.value) else "–"
+        if not math.isfinite(change.value):
+            return "–"
+        return f"{signed_percent(change.value, change.interval)} ({signed_ends(change.interval)})"
 
     whole = WHOLE_GROUND[ground_of(changed.after.targets)]
     rows = [
@@ -163,7 +165,7 @@ def change_table(changed: Changed) -> Markup:
             name,
             level(change.before),
             level(change.after),
-            estimate(scaled(change.difference, 100 if subject.is_presence else 1), digits=2),
+            estimate(scaled(change.difference, 100 if subject.is_presence else 1)),
             relative(change.percent),
             percent(min(max(change.chance_of_rise, 0.001), 0.999)),  # so few maps cannot show a certainty
             change.tendency.words(),

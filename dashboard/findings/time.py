@@ -24,6 +24,7 @@ from dashboard.findings.answers import PRACTICALLY_ALL, PRACTICALLY_NONE, looks_
 from dashboard.findings.numbers import (
     AmountFormat,
     duration,
+    estimate,
     ground_of,
     joined,
     mass_unit,
@@ -31,9 +32,7 @@ from dashboard.findings.numbers import (
     number,
     p_equals,
     percent,
-    rough,
     scaled,
-    span,
     times_as_much,
     with_unit,
 )
@@ -163,11 +162,11 @@ def _first_to_last(what: str, series: Series, quantity: Quantity, *, surveys: Se
     series = series.scaled(quantity.factor)
     if not with_amounts:
         verb = series.tendency.words(unclear="shows no clear change")
-        difference = rough(series.change, quantity.unit)
+        difference = estimate(series.change, quantity.unit)
         years = f"from {spoken(surveys[0])} to {spoken(surveys[-1])}"
         return f"{capital(what)} {verb} {years}: the difference is {difference}."
-    first = f"{rough(series.at(0), quantity.unit)} in {spoken(surveys[0])}"
-    last = f"{rough(series.at(-1), quantity.unit)} in {spoken(surveys[-1])}"
+    first = f"{estimate(series.at(0), quantity.unit)} in {spoken(surveys[0])}"
+    last = f"{estimate(series.at(-1), quantity.unit)} in {spoken(surveys[-1])}"
     if not series.tendency.is_clear:
         return f"{capital(what)} shows no clear change from {first} to {last}."
     return f"{capital(what)} {series.tendency.words()}, from {first} to {last}."
@@ -196,7 +195,7 @@ def centre_sentence(course: TimeSeries) -> str:
     between = f"between {spoken(course.surveys[0])} and {spoken(course.surveys[-1])}"
     if not centre.is_clear:
         return f"The centre of mass did not clearly move {between}."
-    distance = rough(scaled(centre.moved, 1e-3), "km") if centre.moved.value >= 2000 else rough(centre.moved, "m")
+    distance = estimate(scaled(centre.moved, 1e-3), "km") if centre.moved.value >= 2000 else estimate(centre.moved, "m")
     return f"The centre of mass moved {distance} to the {wind(centre.angle)} {between}."
 
 
@@ -205,7 +204,7 @@ def _slope_cell(series: Series, quantity: Quantity) -> str:
         return "–"
     slope = scaled(series.slope, quantity.factor)
     trend = series.slope_tendency.words("rising", "falling", "no clear trend")
-    return f"{number(slope.value, 2)} ({span(slope.interval, 2)}): {trend}"
+    return f"{estimate(slope)}: {trend}"
 
 
 def slope_table(course: TimeSeries, threshold: float) -> Markup:

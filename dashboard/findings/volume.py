@@ -3,6 +3,7 @@
 import numpy as np
 from markupsafe import Markup
 
+from core.predict.averages import Estimate
 from core.predict.exceedance import Extent
 from core.predict.measure.columns import ColumnMaps
 from core.spatial.depth_layers import DepthLayers
@@ -10,7 +11,7 @@ from core.study.area.stage import Exceeded
 from core.study.depth.volume import Volume
 from dashboard.findings import markup
 from dashboard.findings.answers import looks_like_none, total_unit, upper_bound
-from dashboard.findings.numbers import AmountFormat, GroundKind, estimate, ground_of, number, percent, rough, scaled
+from dashboard.findings.numbers import AmountFormat, GroundKind, estimate, ground_of, number, percent, scaled
 from dashboard.findings.subject import Subject
 
 _MOST_OF_IT = 0.8
@@ -23,12 +24,10 @@ def depth_words(layers: DepthLayers) -> str:
 
 
 def _tonnes(extent: Extent, density: float) -> str:
-    """Write the weight of a volume without its unit: "15,000 (12,000 to 19,000)"."""
-    words = number(extent.amount * density, 2)
+    """Write the weight of a volume: "15,000 t (12,000 to 19,000)"."""
     if extent.interval is None:
-        return words
-    low, high = (number(end * density, 2) for end in extent.interval)
-    return f"{words} ({low} to {high})"
+        return f"{number(extent.amount * density, 2)} t"
+    return estimate(scaled(Estimate(extent.amount, extent.interval), density), "t")
 
 
 def extent_sentence(volume: Volume, extent: Extent) -> str:
@@ -36,9 +35,7 @@ def extent_sentence(volume: Volume, extent: Extent) -> str:
     counted_to = f"counted {depth_words(volume.layers)}"
     if volume.density is None or looks_like_none(extent, AmountFormat.of(extent.total, "volume")):
         return f"That is {counted_to}."
-    amount, _, interval = _tonnes(extent, volume.density).partition(" ")
-    weight = f"{amount} t {interval}".strip()
-    return f"That is about {weight}, {counted_to}."
+    return f"That is about {_tonnes(extent, volume.density)}, {counted_to}."
 
 
 def stock_sentence(volume: Volume, exceeded: Exceeded) -> str:
@@ -47,8 +44,8 @@ def stock_sentence(volume: Volume, exceeded: Exceeded) -> str:
     if stock is None or exceeded.basis is None or exceeded.basis.unit != "kg":
         return ""
     if stock.value >= 0.1:
-        return f"The stock is {rough(scaled(stock, 10), 't/ha')}."
-    return f"The stock is {rough(scaled(stock, 1000), 'g/m²')}."
+        return f"The stock is {estimate(scaled(stock, 10), 't/ha')}."
+    return f"The stock is {estimate(scaled(stock, 1000), 'g/m²')}."
 
 
 def layers_sentence(volume: Volume) -> str:
@@ -81,8 +78,8 @@ def layer_table(volume: Volume, exceeded: Exceeded, ground: GroundKind, *, subje
         if not zone.size:
             continue
         extent = zone.extent()
-        row = {"Depth": label, amount_heading: measure.bare(extent.amount)}
-        row["90% interval"] = " to ".join(map(measure.bare, extent.interval)) if extent.interval else "–"
+        row = {"Depth": label, amount_heading: measure.bare(extent.amount, extent.interval)}
+        row["90% interval"] = measure.ends(extent.interval)
         if extent.interval and extent.interval[1] and looks_like_none(extent, measure):
             row["90% interval"] = f"up to {upper_bound(extent, measure)}"
         row["Share"] = percent(extent.share)

@@ -12,8 +12,8 @@ from core.predict.averages import Estimate
 from core.predict.design_based.figures import WeightedChange, WeightedFigures
 from core.predict.design_based.sites import Difference
 from core.study.weighted.answer import Subpopulation, WeightedAnswer
-from dashboard.findings import markup
-from dashboard.findings.numbers import joined, number, percent, rough, scaled, share, with_unit
+from dashboard.findings import markup, numbers
+from dashboard.findings.numbers import fall_or_rise, joined, number, percent, scaled, share, unsigned, with_unit, within
 from dashboard.findings.subject import Subject, capital, during, from_to, in_survey, of_ground
 
 LAND_HEADING = "The land between the sites, by the map"
@@ -48,7 +48,7 @@ def share_words(estimate: Estimate, of: str = "") -> str:
 
 
 def _mean_words(estimate: Estimate, unit: str = "") -> str:
-    return rough(estimate, unit) if _has_interval(estimate) else with_unit(estimate.value, unit)
+    return numbers.estimate(estimate, unit) if _has_interval(estimate) else with_unit(estimate.value, unit)
 
 
 def share_sentence(answer: WeightedAnswer) -> str:
@@ -60,7 +60,7 @@ def share_sentence(answer: WeightedAnswer) -> str:
         return f"{clause} at none of the sites, but may be so in up to {most} of {population(answer)}."
     words = f"{clause} in {share_words(estimate, population(answer))}"
     if answer.size_unit and _has_interval(estimate):
-        amount = rough(scaled(estimate, answer.figures.size), answer.size_unit)
+        amount = numbers.estimate(scaled(estimate, answer.figures.size), answer.size_unit)
         words += f": about {amount} of the {number(answer.figures.size)} {answer.size_unit}"
     return f"{words}." if answer.grade().is_supported else f"{words}. The data cannot say more closely."
 
@@ -91,14 +91,9 @@ def mean_sentence(answer: WeightedAnswer) -> str:
         return ""
     mean = _mean_words(figures.mean, subject.unit)
     words = f"{capital(subject.mean)} over {population(answer)} is {mean}{during(answer.survey)}."
-    if number(figures.plain_mean, 2) == number(figures.mean.value, 2):
+    if within(figures.plain_mean, figures.mean.interval) == within(figures.mean.value, figures.mean.interval):
         return words
-    return f"{words} Unweighted, the sites give {with_unit(figures.plain_mean, subject.unit, _digits(figures.mean))}."
-
-
-def _digits(estimate: Estimate) -> int:
-    """As many as `rough` gives it."""
-    return 2 if estimate.interval[1] - estimate.interval[0] > 0.2 * abs(estimate.value) else 3
+    return f"{words} Unweighted, the sites give {within(figures.plain_mean, figures.mean.interval, subject.unit)}."
 
 
 def _by_class(answer: WeightedAnswer, estimates: Sequence[Estimate]) -> list[tuple[str, Estimate]]:
@@ -146,28 +141,18 @@ def change_sentence(answer: WeightedAnswer) -> str:
     return " ".join(sentences)
 
 
-def _rounded(change: Estimate) -> Estimate:
-    """A change and both its ends to the place of the larger end's second digit."""
-    decimals = 1 - math.floor(math.log10(max(map(abs, change.interval))))
-    low, high = change.interval
-    return Estimate(round(change.value, decimals), (round(low, decimals), round(high, decimals)))
-
-
 def _moved(what: str, change: Difference, unit: str, *, span: str, factor: float = 1.0) -> str:
     if not _has_interval(change):
         return f"The data cannot say how {what} changed{span}."
-    rounded = _rounded(scaled(change, factor))
-    low, high = rounded.interval
-    bounds = (
-        f"anything between a fall of {number(abs(min(low, 0)), 2)} and a rise of {with_unit(max(high, 0), unit, 2)}"
-    )
+    size = scaled(change, factor)
+    low, high = size.interval
+    bounds = f"anything between {fall_or_rise(size.interval, unit)}"
     if not change.tendency.is_clear:
         return f"No clear change in {what}{span}: {bounds}."
     opening = f"{capital(what)} {change.tendency.words()}{span}"
     if low < 0 < high:
         return f"{opening}: {bounds}."
-    least, most = sorted((abs(low), abs(high)))
-    return f"{opening}: by {with_unit(abs(rounded.value), unit, 2)} ({number(least, 2)} to {number(most, 2)})."
+    return f"{opening}: by {numbers.estimate(unsigned(size), unit)}."
 
 
 def land_sentence(answer: WeightedAnswer) -> str:
@@ -199,11 +184,11 @@ def _cells(answer: WeightedAnswer, figures: WeightedFigures | None) -> list[str]
 
 def _signed(change: Estimate) -> str:
     def signed(value: float) -> str:
-        return f"+{number(value, 2)}" if value > 0 else number(value, 2)
+        words = within(value, change.interval)
+        return f"+{words}" if value > 0 else words
 
     if not _has_interval(change):
         return signed(change.value)
-    change = _rounded(change)
     return f"{signed(change.value)} ({signed(change.interval[0])} to {signed(change.interval[1])})"
 
 

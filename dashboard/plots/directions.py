@@ -69,7 +69,7 @@ class Rose:
             text_font_style="weight",
             anchor="center",
         )
-        tooltips = [("direction", "@label"), ("sill index", "@{index}")]
+        tooltips = [("direction", "@label"), ("sill index", "@{index}{0.00}")]
         plot.add_tools(models.HoverTool(renderers=[sectors], tooltips=tooltips))
         plot.on_event(events.Tap, lambda event: on_pick(self._direction_at(event.x, event.y)))
 

@@ -134,9 +134,7 @@ class MapPlot:
             self.figure.below = [layer.bar for layer in self._layers]
         self.figure.add_layout(_scale_bar(self.figure.x_range))
 
-        three_digits = models.CustomJSHover(
-            code="return isNaN(value) ? 'outside the map' : String(Number(value.toPrecision(3)))"
-        )
+        three_digits = style.number_hover("outside the map")
         self.hover = _value_hover(dots, "@value", three_digits)
         self.figure.add_tools(self.hover, _value_hover(fields, "@image", three_digits))
         self._tune_tools(dots, drags_to_select="select" in tools)

@@ -40,11 +40,13 @@ class SeriesChart:
         self.figure.line("x", "value", source=self.shown, color=style.BLUE, line_width=2)
         dots = self.figure.scatter("x", "value", source=self.shown, color=style.BLUE, size=4)
 
-        three_digits = models.CustomJSHover(code="return String(Number(value.toPrecision(3)))")
+        width = "source.data.high[special_vars.index] - source.data.low[special_vars.index]"
+        code = f"{style.script('numbers')}\nreturn writtenWithin(value, {width})"
+        by_interval = models.CustomJSHover(args={"source": self.shown}, code=code)
         hover = models.HoverTool(
             renderers=[dots],
             tooltips=[("", "@survey"), ("", "@value{custom} (@low{custom} to @high{custom})")],
-            formatters={f"@{column}": three_digits for column in _COLUMNS},
+            formatters={f"@{column}": by_interval for column in _COLUMNS},
             visible=False,
         )
         self.figure.add_tools(hover)

@@ -131,7 +131,7 @@ def _restyle(plot: Any) -> None:
     for axis in plot.xaxis:
         axis.major_label_policy = models.NoOverlap(min_distance=8)
     for formatter in plot.select(models.BasicTickFormatter):
-        formatter.update(power_limit_low=-7, power_limit_high=9)
+        formatter.update(use_scientific=False)
     plot.update(background_fill_alpha=0, border_fill_alpha=0, outline_line_color=GREY, outline_line_alpha=0.3)
     plot.grid.grid_line_color = GREY
     plot.grid.grid_line_alpha = 0.15
@@ -146,6 +146,12 @@ def chart(
     options = {"sizing_mode": "stretch_width", "min_width": 200} | options
     plot = figure(title=title, x_axis_label=x or " ", y_axis_label=y or " ", height=height, tools=tools, **options)
     return finish(plot)
+
+
+def number_hover(missing: str = "–") -> Any:
+    """Make the formatter of a tooltip's numbers. Bokeh's own would write 1840.5 as 1.840e+3."""
+    code = script("numbers") + "\nreturn isNaN(value) ? missing : writtenNumber(value)"
+    return models.CustomJSHover(args={"missing": missing}, code=code)
 
 
 def diagonal() -> Any:

@@ -12,7 +12,7 @@ from core.study.area import where
 from core.study.area.evidence import other_surveys
 from dashboard.findings import analytes, answers, surprises, time
 from dashboard.findings.class_shares import class_sentence
-from dashboard.findings.numbers import number, percent, rough, with_unit
+from dashboard.findings.numbers import estimate, number, percent, with_unit
 from dashboard.findings.subject import Subject, capital
 from dashboard.findings.volume import layers_sentence
 from dashboard.report import decisions, weighted
@@ -265,7 +265,7 @@ def _found(briefing: Briefing) -> _Wording:
         return _Wording(f"In {among}, {subject.quantity} {ranged}.")
     whole = area.measure(area.at_limit.extent.total)
     sentences = (
-        f"{capital(subject.mean)} over the {whole} is about {rough(mean, subject.unit)}{briefing.when}.",
+        f"{capital(subject.mean)} over the {whole} is about {estimate(mean, subject.unit)}{briefing.when}.",
         area.total,
         f"{capital(among)} {ranged}.",
     )
@@ -323,7 +323,7 @@ def time_agrees(briefing: Briefing, view: TimeView) -> bool:
     if not _gives_mean(briefing):
         return True
     pairs = (course.whole.mean, area.at_limit.whole.mean), (course.whole.total, area.at_limit.whole.total)
-    return all(rough(series.at(index)) == rough(single.at()) for series, single in pairs if series and single)
+    return all(estimate(series.at(index)) == estimate(single.at()) for series, single in pairs if series and single)
 
 
 def _time(briefing: Briefing) -> _Wording | None:

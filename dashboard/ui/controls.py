@@ -5,6 +5,7 @@ from typing import Any
 
 import panel_material_ui as pmui
 
+from core import numerals
 from core.io.notation.names import find
 from core.io.notation.units import split_unit
 from core.study.guess import Catalogue
@@ -170,7 +171,7 @@ class Controls:
 
         def shown(run: Run) -> dict[str, Any]:
             value = _value(run, key, read)
-            return {"value": f"{value:.10g}" if isinstance(value, int | float) else value or ""}
+            return {"value": numerals.typed(value) if isinstance(value, int | float) else value or ""}
 
         def wanted_unit() -> str:
             return unit(self.session.run) if unit else split_unit(wording.label)[1]

@@ -7,6 +7,7 @@ from contextlib import suppress
 from core.errors import InputError
 from core.io.notation.cells import Reading, read_cell
 from core.io.notation.units import conversion
+from core.numerals import with_exponents
 from core.study.data import survey
 from core.study.run import Run
 
@@ -20,7 +21,7 @@ def typed_number(text: str, run: Run, *, whole: bool = False, unit: Callable[[],
 
     A unit after the number is converted to `unit()`, which is asked for only then, or else refused.
     """
-    text = text.strip()
+    text = with_exponents(text).strip()
     if not text:
         return None
     digits, typed_unit = _number_and_unit(text)
@@ -35,7 +36,7 @@ def typed_number(text: str, run: Run, *, whole: bool = False, unit: Callable[[],
 
 def typed_numbers(text: str, run: Run, *, unit: Callable[[], str] = str) -> list[object]:
     """Numbers separated by spaces or semicolons, each read as `typed_number` reads it."""
-    parts = [part.strip(" ,") for part in _BETWEEN_NUMBERS.split(text)]
+    parts = [part.strip(" ,") for part in _BETWEEN_NUMBERS.split(with_exponents(text))]
     for part in parts:
         if re.match(r"[-+−]?0\d\d", part):
             raise InputError(f"'{text:.40}' has a space within a number. Spaces separate the numbers here: type 1000.")

@@ -13,6 +13,7 @@ from core.ingest.samples import Samples
 from core.io.formats.layers import Layer
 from core.io.notation import roles
 from core.io.notation.names import find, labels, levels
+from core.numerals import numeral
 from core.settings.values import Points
 from core.spatial.frame import Frame, place_layer
 from core.spatial.sites import place_numbers, spacing
@@ -111,7 +112,7 @@ def _refuse_if_misplaced(samples: Samples, boundary: Boundary, frame: Frame) -> 
     diagonal = np.hypot(*np.ptp(samples.xy, axis=0))
     if gap > diagonal:
         raise InputError(
-            f"The boundary is {gap / 1000:,.3g} km from the nearest sample of {samples.table.name}. "
+            f"The boundary is {numeral(gap / 1000, 3)} km from the nearest sample of {samples.table.name}. "
             "Check area.boundary, data.crs and the signs of the coordinates.",
             [Offer("Do without the boundary", {"area.boundary": None, "area.outline": None})],
         )

@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Flags, Floats
 from core.errors import InputError, Offer, counted, listing
 from core.ingest.samples import Samples
+from core.numerals import numeral
 
 _MANY = 0.02
 """The share of zeros, or of 100%, beyond which they are a value of their own."""
@@ -104,7 +105,7 @@ def _check_fits(samples: Samples, name: str) -> None:
         needs, wrong = rules[name]
         if wrong.any():
             raise InputError(
-                f"data.kind is '{name}', which needs {needs}, and '{samples.name}' has {values[wrong][0]:g} "
+                f"data.kind is '{name}', which needs {needs}, and '{samples.name}' has {numeral(values[wrong][0])} "
                 f"(line {listing(samples.lines[wrong], 5)}). Choose another kind.",
                 offers,
             )

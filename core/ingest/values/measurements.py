@@ -14,6 +14,7 @@ from core.io.notation.names import fold, tidy
 from core.io.notation.units import is_concentration
 from core.io.table import Table
 from core.io.unused import unused
+from core.numerals import numeral
 from core.settings.data import Data
 
 
@@ -99,9 +100,9 @@ def _smallest_as_limit(values: Floats, problem: str, notes: list[str]) -> float:
     if np.isinf(smallest):
         raise InputError(f"{problem} Set data.detection_limit to the laboratory's, or write the cells as '<0.5'.")
     advice = Advice(
-        f"{problem} The smallest value, {smallest:g}, stands for it. Set data.detection_limit if you know it."
+        f"{problem} The smallest value, {numeral(smallest)}, stands for it. Set data.detection_limit if you know it."
     )
-    notes.append(advice.offering(Offer(f"{smallest:g} is the limit", {"data.detection_limit": smallest})))
+    notes.append(advice.offering(Offer(f"{numeral(smallest)} is the limit", {"data.detection_limit": smallest})))
     return smallest
 
 

@@ -10,6 +10,7 @@ from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, Offer, counted, listing
 from core.ingest.samples import Samples
 from core.ingest.values.kinds import Kind
+from core.numerals import typed
 from core.settings.scale import Scale, TransformName
 from core.spatial.sites import round_step
 
@@ -135,7 +136,7 @@ class Transform:
     def describe(self, name: str) -> str:
         """The transformed variable as a formula, such as "log(zinc + 1)"."""
         sign = "+" if self.shift > 0 else "−"
-        shifted = f"{name} {sign} {abs(self.shift):g}" if self.shift else name
+        shifted = f"{name} {sign} {typed(abs(self.shift))}" if self.shift else name
         if self.name == "none":
             return shifted
         if self.name == "box-cox":
@@ -180,7 +181,7 @@ def _check_domain(name: str, shift: float, values: Floats, *, lines: Ints, colum
     if not outside.any():
         return
     enough = suggested_shift(values)
-    offers = [Offer(f"Add {enough:g} first", {"data.shift": enough})]
+    offers = [Offer(f"Add {typed(enough)} first", {"data.shift": enough})]
     if shifted.min() >= 0:
         offers.append(Offer("Use the square root", {"data.transform": "sqrt"}))
     offers.append(Offer("Use normal scores", {"data.transform": "normal-score"}))
@@ -189,7 +190,7 @@ def _check_domain(name: str, shift: float, values: Floats, *, lines: Ints, colum
     when = " after the shift" if shift else ""
     raise InputError(
         f"'{column}' has {counted(int(outside.sum()), 'value')} of {size}{when} (line {listing(lines[outside], 5)}), "
-        f"where {name} is not defined. Set data.shift to {enough:g}, or choose another data.transform.",
+        f"where {name} is not defined. Set data.shift to {typed(enough)}, or choose another data.transform.",
         offers,
     )
 

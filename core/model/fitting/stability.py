@@ -12,6 +12,7 @@ from core.model.fitting.likelihood import Likelihood
 from core.model.kernels.covariance import Covariance
 from core.model.kernels.terms.nugget import NUGGET
 from core.model.observations import Observations
+from core.numerals import numeral
 
 F = TypeVar("F", bound=Fit)
 _NUGGET_SHARES = (1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1)
@@ -69,8 +70,8 @@ def stabilised(fit: F) -> F:
     if covariance is original:
         return fit
     note = (
-        f"The nugget was raised from {original.nugget[0, 0]:.3g} to {covariance.nugget[0, 0]:.3g}: with less, this "
-        "model cannot pass through samples that lie close together without wild swings in the map."
+        f"The nugget was raised from {numeral(original.nugget[0, 0], 3)} to {numeral(covariance.nugget[0, 0], 3)}: "
+        "with less, this model cannot pass through samples that lie close together without wild swings in the map."
     )
     data = propagated(covariance, fit.data)[0]
     log_likelihood = Likelihood(data, restricted=fit.restricted).of_samples(covariance)

@@ -8,6 +8,7 @@ from core.ingest.analytes import Analyte
 from core.ingest.limit_tables import LimitTable, TableLimit, read_limits
 from core.io.notation.names import fold
 from core.io.notation.units import conversion
+from core.numerals import numeral
 from core.study import threshold_unit
 from core.study.data import survey
 from core.study.run import Run
@@ -87,7 +88,7 @@ def of_guideline(run: Run) -> tuple[Limit | None, tuple[str, ...]]:
     if not unit and stated[0].unit:
         notes.append("Values with no unit were taken to be in that of their limit.")
     if len(set(converted)) > 1:
-        values = listing(f"{limit.value:g}" for limit in dict.fromkeys(converted))
+        values = listing(numeral(limit.value) for limit in dict.fromkeys(converted))
         notes.append(f"{analyte.name} has several limits ({values}), and the first is used.")
     return converted[0], tuple(notes)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.ingest.places.targets import Targets
+from core.numerals import numeral
 from core.predict.measure.measure import Zone
 from core.study.area import by_method
 from core.study.area import stage as area
@@ -29,7 +30,7 @@ def add_exceedance(run: Run, answer: AreaAnswer, outputs: Outputs) -> None:
     for exceeded, grade, volume in zip_longest(answer.exceeded, answer.grades, answer.volumes):
         threshold = exceeded.threshold
         outputs.warn(exceeded.notes)
-        outputs.warn(exceeded.evidence.warnings(f"the limit of {threshold:g} {answer.fitted.unit}".strip()))
+        outputs.warn(exceeded.evidence.warnings(f"the limit of {numeral(threshold)} {answer.fitted.unit}".strip()))
         keys = {
             "threshold": threshold,
             "side": answer.side,

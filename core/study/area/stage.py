@@ -10,6 +10,7 @@ from core.arrays import Floats
 from core.ingest.samples import Samples
 from core.ingest.values import totals
 from core.ingest.values.transforms import largest_result
+from core.numerals import numeral
 from core.predict.averages import Estimate
 from core.predict.exceedance import Extent
 from core.predict.map import Map
@@ -218,8 +219,8 @@ def tail_note(drawn: Simulated, samples: Samples) -> tuple[str, ...]:
     share = shape.share_of_mean_from_over(maps, drawn.targets.weights, largest)
     if share < _MUCH_OF_A_MEAN:
         return ()
-    with_unit = f"{largest:.3g} {samples.unit}".strip()
+    with_unit = f"{numeral(largest, 3)} {samples.unit}".strip()
     return (
         f"About {share:.0%} of the mean comes from simulated values over the largest sample, {with_unit}. They are "
-        f"held to {maps.transforms[0].most:.3g}, and the mean and any total are rough.",
+        f"held to {numeral(maps.transforms[0].most, 3)}, and the mean and any total are rough.",
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.ingest.values.transforms import largest_result
+from core.numerals import numeral
 from core.predict.measure.cutoffs import round_levels
 from core.study.data import survey
 from core.study.model import inputs
@@ -43,7 +44,7 @@ def is_example_limit(run: Run) -> bool:
 def example_note(run: Run) -> tuple[str, ...]:
     if not is_example_limit(run):
         return ()
-    return (f"exceedance.thresholds is not set, so {thresholds_of(run)[0]:g} was used as an example.",)
+    return (f"exceedance.thresholds is not set, so {numeral(thresholds_of(run)[0])} was used as an example.",)
 
 
 def slider_levels(run: Run, count: int = 160) -> Floats:

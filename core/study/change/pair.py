@@ -12,6 +12,7 @@ from core.model.kernels import recipes
 from core.model.kernels.model import CovarianceModel
 from core.model.kernels.parameters import Values, matrix_values
 from core.model.solvers.solver import MOST_EXACT
+from core.numerals import typed
 from core.predict.validation import Validation
 from core.settings.analysis import Change
 from core.settings.scale import Scale
@@ -137,8 +138,9 @@ def _check_ladder(settings: Change, pair_inputs: Inputs) -> None:
         return
     enough = int(np.ceil(1 / settings.level)) - 1
     raise InputError(
-        f"With change.simulations = {settings.simulations} no p-value can reach change.level = {settings.level:g}. "
-        f"Use at least {enough} simulations, or a level of {1 / (settings.simulations + 1):.2g}.",
+        f"With change.simulations = {settings.simulations} no p-value can reach change.level = "
+        f"{typed(settings.level)}. Use at least {enough} simulations, or a level of "
+        f"{typed(1 / (settings.simulations + 1), 2)}.",
         [Offer(f"Use {enough} simulations", {"change.simulations": enough})],
     )
 

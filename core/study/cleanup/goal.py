@@ -6,6 +6,7 @@ import shapely
 
 from core.decide.cleanup.plans import CleanupPlan
 from core.errors import InputError, Offer
+from core.numerals import numeral
 from core.study import threshold_unit
 from core.study.analytes import limits
 from core.study.data import survey
@@ -75,8 +76,8 @@ def aim(run: Run) -> CleanupAim:
     assert target is not None
     if settings.fill > target or (settings.fill == target and settings.goal == "mean"):
         raise InputError(
-            f"What is put back (cleanup.fill = {settings.fill:g}) is not under the target of {target:g}, so no digging "
-            "can meet it. Lower cleanup.fill, or raise cleanup.target."
+            f"What is put back (cleanup.fill = {numeral(settings.fill)}) is not under the target of "
+            f"{numeral(target)}, so no digging can meet it. Lower cleanup.fill, or raise cleanup.target."
         )
     return CleanupAim(target, target if limit is None or settings.goal == "limit" else limit, settings.fill)
 

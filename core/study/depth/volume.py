@@ -7,6 +7,7 @@ import numpy as np
 from core.errors import Advice, Offer
 from core.ingest.depths.ground import holes_of
 from core.ingest.places.targets import Targets
+from core.numerals import numeral
 from core.predict.averages import Estimate
 from core.predict.exceedance import Extent
 from core.predict.measure.measure import Zone
@@ -96,7 +97,7 @@ def _open_notes(run: Run, threshold: float, layers: DepthLayers, *, whole: Zone,
     samples = model.fitted(run).samples
     side = run.exceedance.side
     bottom = float(layers.edges[-1])
-    limit = f"{side} {threshold:g} {samples.unit}".strip()
+    limit = f"{side} {numeral(threshold)} {samples.unit}".strip()
     holes = holes_of(samples)
     is_beyond, _ = sides(samples, threshold, side)
     missed = is_beyond & (holes.middle > bottom)

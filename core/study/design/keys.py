@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.design.roving import Year
+from core.numerals import numeral
 from core.study.area.thresholds import example_note
 from core.study.design import roving
 from core.study.design.answer import DesignAnswer, RovingAnswer
@@ -51,7 +52,9 @@ def add_design(run: Run, answer: DesignAnswer, outputs: Outputs) -> None:
         outputs.warn(example_note(run))
     if settings.target_error and worth.sites_needed is None:
         curve = worth.curve
-        note = f"Even {curve.sites[-1]} sites leave an error of {curve.error[-1]:.3g}, above design.target_error."
+        note = (
+            f"Even {curve.sites[-1]} sites leave an error of {numeral(curve.error[-1], 3)}, above design.target_error."
+        )
         outputs.warn([note])
     _add_site_ranking(run, outputs)
 

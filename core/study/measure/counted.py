@@ -7,6 +7,7 @@ from core.arrays import Floats
 from core.errors import counted
 from core.ingest.places.targets import Targets
 from core.ingest.samples import Samples
+from core.numerals import numeral
 from core.predict.measure.measure import Measure
 from core.spatial.sites import distinct_places
 
@@ -28,7 +29,7 @@ def total_doubt(measure: Measure, samples: Samples, targets: Targets, survey: in
     if estimate.interval[0] >= _ROUNDING * in_plots:
         return ""
     rounded = float(f"{in_plots:.6g}")
-    held = f"{rounded:,.12g} {basis.unit}".strip()
+    held = f"{numeral(rounded, 12)} {basis.unit}".strip()
     what = "This total" if estimate.value < _ROUNDING * in_plots else "The low end of this total"
     words = f"{what} is too small: the {counted(len(amounts), 'plot')} in the area alone hold {held}."
     cover = len(amounts) * basis.plot_area / measure.whole.size

@@ -7,6 +7,7 @@ from core.model.diagnostics.inference import RatioTest, ratio_test
 from core.model.fitting.fit import Fit
 from core.model.fitting.least_squares import VariogramFit
 from core.model.kernels.families import FAMILIES, family_title
+from core.numerals import numeral
 from core.predict.ensemble.member import Member
 from core.predict.validation import Errors
 from core.progress import step
@@ -97,7 +98,10 @@ def _choose(fits: Mapping[str, Fit], *, is_dependent: bool) -> tuple[str, str]:
     scores = {title: score(fit) for title, fit in fits.items() if title != _NO_TREND and fit.model.families}
     if isinstance(fits["Exponential"], VariogramFit):
         choice = min((title for title in scores if fits[title].parameters <= 3), key=scores.__getitem__)
-        return choice, f"Of the three-parameter families it has the smallest weighted error, {scores[choice]:.3g}."
+        return (
+            choice,
+            f"Of the three-parameter families it has the smallest weighted error, {numeral(scores[choice], 3)}.",
+        )
     best = min(scores, key=scores.__getitem__)
     close = [title for title in scores if scores[title] <= scores[best] + _NO_REAL_DIFFERENCE]
     choice = min(close, key=lambda title: fits[title].parameters)

@@ -13,6 +13,7 @@ from core.ingest.samples import Samples
 from core.ingest.values.transforms import largest_result
 from core.io.notation.names import levels
 from core.model.trend import Values, class_numbers
+from core.numerals import numeral
 from core.predict.anchoring import mixed_anchor
 from core.predict.ensemble.shifts import Shifts
 from core.predict.extrapolation import beyond_holes, extrapolation
@@ -156,7 +157,7 @@ def _blank_notes(targets: Targets, prediction: Prediction, sampled: Values, cova
     if blank.all():
         raise variables.Unmappable(f"No target can be predicted: {why}. Check the covariates at the targets.")
     weight = targets.weights[blank].sum()
-    size = f"{weight / 1e6:.3g} km²" if targets.is_area else counted(int(blank.sum()), "point")
+    size = f"{numeral(weight / 1e6, 3)} km²" if targets.is_area else counted(int(blank.sum()), "point")
     if targets.is_volume:
         size = f"{weight:,.0f} m³"
     return (f"No prediction for {size} ({weight / targets.weights.sum():.1%}): {why}.",)
@@ -205,10 +206,10 @@ def _peak_notes(samples: Samples, peak: float) -> tuple[str, ...]:
     largest = largest_result(samples)
     if peak <= largest + 0.5 * (largest - samples.value.min()):
         return ()
-    with_unit = f"{peak:.3g} {samples.unit}".strip()
+    with_unit = f"{numeral(peak, 3)} {samples.unit}".strip()
     return (
-        f"{_PEAK_WORDS} {with_unit}, far above the largest sample ({largest:.3g}). No sample supports that: check "
-        "the trend terms, and sample there before relying on it.",
+        f"{_PEAK_WORDS} {with_unit}, far above the largest sample ({numeral(largest, 3)}). "
+        "No sample supports that: check the trend terms, and sample there before relying on it.",
     )
 
 

@@ -15,6 +15,7 @@ from core.model.kernels.covariance import Covariance
 from core.model.kernels.model import CovarianceModel
 from core.model.observations import Observations
 from core.model.solvers.solver import MOST_EXACT, Exact
+from core.numerals import typed
 from core.settings import analysis
 from core.study.data import survey, variables
 from core.study.model.fitting import Method, fit_model
@@ -60,8 +61,8 @@ def division(run: Run, inputs: Inputs, wanted: analysis.Regions, setting: str) -
         region = in_regions(inputs.data, values, wanted.edge, wanted.threshold).sites.region
         if np.bincount(2 * group + region, minlength=2 * len(inputs.trends)).min() < _LEAST_IN_REGION:
             raise InputError(
-                f"{setting}.threshold = {wanted.threshold:g} leaves fewer than {_LEAST_IN_REGION} samples of a survey "
-                f"on one side. Choose one from {thresholds[0]:.4g} to {thresholds[-1]:.4g}.",
+                f"{setting}.threshold = {typed(wanted.threshold)} leaves fewer than {_LEAST_IN_REGION} samples "
+                f"of a survey on one side. Choose one from {typed(thresholds[0], 4)} to {typed(thresholds[-1], 4)}.",
                 [Offer("Fit the threshold", {f"{setting}.threshold": None})],
             )
     return Division(name, wanted.edge, values, thresholds, wanted.threshold)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from core.errors import Advice, Offer, counted, listing
 from core.ingest.exclusions import of_value
+from core.numerals import numeral
 from core.predict.ensemble.events import Event
 from core.study.model.fitted import Fitted
 from core.study.run import Run
@@ -85,7 +86,7 @@ def _note(run: Run, fitted: Fitted, event: Event) -> Advice:
     samples = fitted.all_samples
     surprise = _surprise(fitted, event)
     rounded = float(f"{surprise.expected:.{surprise.digits}g}")
-    expected = f"{rounded:,.12g} {samples.unit}".strip()
+    expected = f"{numeral(rounded, 12)} {samples.unit}".strip()
     if surprise.mapped:
         handling = "It is taken as real, and the map shows it around that site."
     else:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from core.errors import InputError
+from core.numerals import typed
 from core.study import threshold_unit
 from core.study.data import survey
 from core.study.run import Run
@@ -21,7 +22,7 @@ def value_unit(run: Run) -> str:
 def _in_box(run: Run, numbers: Sequence[float]) -> str:
     """Numbers that cannot be converted to the data's unit are shown with their own."""
     unit = run.exceedance.threshold_unit or ""
-    return " ".join(f"{number:.10g} {unit}".strip() for number in numbers)
+    return " ".join(f"{typed(number)} {unit}".strip() for number in numbers)
 
 
 def limit_box(controls: Controls, hint: str = "", **look: Any) -> Any:

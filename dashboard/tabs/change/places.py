@@ -10,7 +10,7 @@ from core.predict.averages import Z90
 from core.predict.change import transect
 from core.study.change.stage import Changed
 from dashboard.findings.answers import change_unit
-from dashboard.findings.numbers import joined, number, percent, span, with_unit
+from dashboard.findings.numbers import ends, joined, number, percent, with_unit, within
 from dashboard.findings.subject import Subject
 from dashboard.plots import style
 from dashboard.plots.deferred_charts import charts
@@ -35,12 +35,11 @@ def place_sentence(changed: Changed, x: float, y: float) -> str:
     for predicted, label in zip((changed.before, changed.after), changed.surveys, strict=True):
         values, _ = value_layer(layer, changed.fitted, predicted)
         survey_values.append(f"{with_unit(values[nearest], subject.unit)} in {spoken(label)}")
-    estimate = with_unit(change_map.shown(change_map.linear)[nearest], change_unit(changed), 2)
     low, high = change_map.interval()[:, nearest]
+    change = within(change_map.shown(change_map.linear)[nearest], (low, high), change_unit(changed))
     chance = percent(change_map.chance_of_rise()[nearest])
     return (
-        f"{title} here: {joined(survey_values)}. Change {estimate} ({span((low, high), 2)}); "
-        f"chance of an increase {chance}."
+        f"{title} here: {joined(survey_values)}. Change {change} ({ends((low, high))}); chance of an increase {chance}."
     )
 
 

@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from core.errors import InputError, counted
 from core.io.notation.names import tidy
+from core.numerals import typed
 from core.study.column_roles import RoledTable, assigning, column_roles
 from core.study.run import Run
 from dashboard.findings import markup
@@ -42,7 +43,7 @@ def _role_cell(number: int, shown: RoledTable, header: str) -> Markup:
 
 def _data_cell(shown: RoledTable, header: str, row: int) -> Markup:
     cell = shown.table.columns[header][row]
-    text = f"{cell:.14g}" if isinstance(cell, float) else tidy(cell)[:40]
+    text = typed(cell, 14) if isinstance(cell, float) else tidy(cell)[:40]
     return Markup('<td class="{}">{}</td>').format("used" if header in shown.roles else "", text)
 
 

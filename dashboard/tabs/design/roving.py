@@ -21,7 +21,7 @@ from core.study.design.roving import RovingPlan
 from core.study.run import Run
 from core.study.study import Study
 from dashboard.findings import markup
-from dashboard.findings.numbers import number, span
+from dashboard.findings.numbers import ends, estimate, number
 from dashboard.plots import style
 from dashboard.plots.colours import colours_for
 from dashboard.plots.deferred_charts import charts
@@ -74,7 +74,7 @@ class Rovers(Part[RovingView]):
         self.site_list = Text(name="plots")
         self.dynamics = Text(name="dynamics")
         self.values = MapPlot(self.viewport, "plot values", 400)
-        self.values.hover.tooltips = [("plot", "@name"), ("value", "@value")]
+        self.values.hover.tooltips = [("plot", "@name"), ("value", "@value{custom}")]
         self.moves = RovingMap(self.viewport, 400)
         self.year = choice({}, self._draw, "Survey")
         self.ahead = choice({}, self._draw, "Years ahead")
@@ -158,9 +158,7 @@ def _dynamics_table(plan: RovingPlan) -> Markup:
     rows = []
     for name, title in _PARAMETER_TITLES.items():
         by_moments = plan.moment_phi if name == "phi" else getattr(plan.moments, name, None)
-        rows.append(
-            (title, number(getattr(plan.dynamics, name)), span(plan.intervals.get(name), 2), number(by_moments))
-        )
+        rows.append((title, number(getattr(plan.dynamics, name)), ends(plan.intervals.get(name)), number(by_moments)))
     return markup.table(("", "Used", "90% interval", "By moments"), rows)
 
 
@@ -179,8 +177,7 @@ class Experiment(Part[Floats]):
     def show(self, result: Floats) -> None:
         gain = summarise(result)
         words = (
-            f"Over {len(result):,} random networks like yours, roving lowers the uncertainty by "
-            f"{number(gain.value, 2)}% ({span(gain.interval, 2)})."
+            f"Over {len(result):,} random networks like yours, roving lowers the uncertainty by {estimate(gain, '%')}."
         )
         self.words.set(
             markup.answer(words),

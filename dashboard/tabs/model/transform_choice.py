@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from core.errors import InputError, Offer
 from core.io.notation.units import is_concentration
+from core.numerals import typed
 from core.study.data import survey
 from core.study.model import inputs, transforms
 from core.study.model import stage as model
@@ -115,7 +116,7 @@ def _other_transforms(run: Run, reasons: transforms.Reasons) -> Iterator[Offer]:
 
 def _about_transform(reasons: transforms.Reasons) -> Iterator[Markup]:
     transform = reasons.transform
-    shift = f", after adding {transform.shift:g}" if transform.shift else ""
+    shift = f", after adding {typed(transform.shift)}" if transform.shift else ""
     yield markup.heading("Scale")
     yield markup.text(f"The {transform.title} scale{shift}. {reasons.scale_reason}")
     if reasons.tried:

@@ -45,9 +45,9 @@ SOME = Extent(168e6, 400e6, (144e6, 192e6))
     ("extent", "ground", "ending"),
     [
         (Extent(1563.8e6, 5392e6), "area", "on about 1,560 km², 29% of the area."),
-        (Extent(178.4e6, 423.5e6, (154.6e6, 204.9e6)), "area", "on 178 km² (155 to 205), 42% of the area."),
+        (Extent(178.4e6, 423.5e6, (154.6e6, 204.9e6)), "area", "on 180 km² (150 to 200), 42% of the area."),
         (Extent(3.2e4, 20e4, (2e4, 4.5e4)), "area", "on 3.2 ha (2 to 4.5), 16% of the area."),
-        (Extent(8417, 7e4, (6900, 10_440)), "volume", "in 8,420 m³ (6,900 to 10,400), 12% of the ground."),
+        (Extent(8417, 7e4, (6900, 10_440)), "volume", "in 8,400 m³ (6,900 to 10,400), 12% of the ground."),
         (Extent(21.3, 48, (17, 25)), "points", "at 21 points (17 to 25), 44% of the 48 points."),
         (Extent(1e3, 400e6, (0, 0)), "area", "on practically none of the area."),
         (Extent(400e6, 400e6, (400e6, 400e6)), "area", "on practically all of the area."),
@@ -65,9 +65,9 @@ def test_area(extent, ground, ending):
 @pytest.mark.parametrize(
     ("column", "unit", "kind", "limit", "side", "opening"),
     [
-        ("moose_count", "", COUNT, 0, "over", "Moose are present on 42% of the area (36% to 48%), or 168 km²."),
+        ("moose_count", "", COUNT, 0, "over", "Moose are present on 42% of the area (36% to 48%), or 170 km²."),
         ("Number of moose", "", COUNT, 0.5, "over", "Moose are present on"),
-        ("moose", "count", COUNT, 3, "over", "The count of moose is over 3 on 168 km²"),
+        ("moose", "count", COUNT, 3, "over", "The count of moose is over 3 on 170 km²"),
         ("count", "", COUNT, 3, "over", "The count is over 3 on"),
         ("richness", "", COUNT, 0, "over", "Richness is over 0 on"),
         ("Presence of cattail", "", PRESENCE, 1, "under", "Cattail is absent on"),
@@ -104,7 +104,7 @@ def test_the_samples_check_says_why_it_differs():
         (
             (16.2, 9.1, 23.4),
             (16, 9, 24),
-            "The mean of zinc very likely rose from {}: by 16 mg/kg (9.1 to 23), or 16% (9 to 24%).",
+            "The mean of zinc very likely rose from {}: by 16 mg/kg (9 to 23), or 16% (9 to 24%).",
         ),
         (
             (-4, -6, -2),

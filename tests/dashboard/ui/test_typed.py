@@ -1,3 +1,5 @@
+import unicodedata
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -33,7 +35,7 @@ def test_typed_numbers():
 @given(st.floats(-10, 10), st.integers(-8, 14), st.sampled_from(WRITERS), st.sampled_from(["", " mg/kg", " mg kg-1"]))
 def test_what_the_page_writes_can_be_typed_back(digits, exponent, write, unit):
     text = write(round(digits, 9) * 10.0**exponent)
-    meant = float(text.replace(",", "").replace("−", "-"))
+    meant = float(unicodedata.normalize("NFKC", text).replace(" × 10", "e").replace(",", "").replace("−", "-"))
     assert typed_number(text + unit, RUN, unit=lambda: "mg/kg") == meant
     assert typed_numbers(f"{text}{unit} {text}; {text}{unit}, 7", RUN, unit=lambda: "mg/kg") == [meant, meant, meant, 7]
 

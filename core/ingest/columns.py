@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.arrays import Objects
 from core.ingest.column_kinds import KIND_OF_ROLE, Kind, kind_of_column
+from core.ingest.places.crs_columns import crs_headers
 from core.io.notation import roles
 from core.io.notation.cells import read_cell
 from core.io.notation.names import fold, tidy, words
@@ -64,7 +65,7 @@ def judge_columns(table: Table) -> Columns:
 
 def _place_headers(table: Table) -> set[str]:
     """The columns that hold coordinates or their parts. E and N count only if they are the table's best pair."""
-    headers = {*(table.geometry or ()), *table.place_parts}
+    headers = {*(table.geometry or ()), *table.place_parts, *crs_headers(table)}
     for pair in roles.coordinate_pairs(list(table.columns)):
         if {fold(header) for header in pair} != {"e", "n"} or pair == table.axes():
             headers.update(pair)

@@ -13,6 +13,7 @@ from core.ingest.depths.columns import DepthColumns
 from core.ingest.depths.intervals import Intervals, read_intervals, reject_faulty
 from core.ingest.filtering import filter_rows
 from core.ingest.places import coordinates
+from core.ingest.places.pairs import fuller_pair_notes
 from core.ingest.samples import Samples, Sieve, commonest_reasons
 from core.ingest.species import with_species_value
 from core.ingest.times.decimal_years import order_matters, read_times
@@ -67,7 +68,7 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
     header = table.header(data.value, "data.value")
     sieve = Sieve(table)
     if places is None:
-        positions = coordinates.read_coordinates(table, axes, spelling, data.crs)
+        positions = coordinates.read_coordinates(table, axes, spelling, data.crs, whole=whole)
         xy = positions.xy
         coordinates.reject_unplaced(table, axes, xy, sieve)
     else:
@@ -100,6 +101,7 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
     if classes:
         notes.append(order_note(name, classes))
     if unusable:
+        notes += fuller_pair_notes(places or table, axes, spelling)
         advice = Advice(f"{table.name}: set aside because {commonest_reasons(unusable)}.")
         notes.append(advice.offering(*coordinates.fill_offers(whole, columns)))
     samples = Samples(

@@ -90,6 +90,18 @@ def local_crs(degrees: Floats) -> str:
     return f"+proj=laea +lat_0={latitude:.1f} +lon_0={longitude:.1f} +datum=WGS84 +units=m +no_defs"
 
 
+def in_area_of_use(xy: Floats, crs: CRS) -> bool:
+    """Whether the middle of `xy` is in the CRS's region, or within 1° north or south or 3° east or west of it."""
+    region = crs.area_of_use
+    if region is None:
+        return True
+    degrees = Frame(source=None, crs=crs.to_string()).to_degrees(np.nanmedian(xy, axis=0)[None])
+    assert degrees is not None
+    longitude, latitude = degrees[0].tolist()
+    width = (region.east - region.west) % 360 or 360
+    return region.south - 1 <= latitude <= region.north + 1 and (longitude - region.west + 3) % 360 <= width + 6
+
+
 def distortion(frame: Frame, xy: Floats) -> float:
     """By what fraction the frame's distances differ from those on the ground, at the middle of `xy`."""
     points = np.median(xy, axis=0) + np.array([[0, 0], [100, 0], [0, 100]])

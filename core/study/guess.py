@@ -14,6 +14,8 @@ from core.errors import InputError
 from core.ingest.analytes import Analyte
 from core.ingest.columns import Columns, mostly_filled, site_column
 from core.ingest.depths.layers import SampledLayer
+from core.ingest.places.coordinates import find_axes
+from core.ingest.places.pairs import likeliest_axes
 from core.ingest.samples import LEAST_SAMPLES
 from core.ingest.siting import siting_column
 from core.ingest.times.decimal_years import date_columns
@@ -164,6 +166,7 @@ def guessed_study(file: Path, folder: Path, changes: Mapping[str, object], cache
     run = Run(bare_study(file, folder).edit(changes), cache)
     with suppress(InputError):
         run = run.edit(_besides(_guesses_from_columns(run), changes))
+        run = run.edit(_besides(_guessed_axes(run), changes))
         run = run.edit(_besides(depths.guesses(run), changes))
         if "data.weight" not in changes:
             run = run.edit(_besides(guessed_weights(run), changes))
@@ -207,6 +210,20 @@ def _guesses_from_columns(run: Run) -> dict[str, object]:
         "data.siting_column": siting_column(table, taken),
         "data.survey": next((name for name in times if name not in taken and mostly_filled(table, name)), None),
     }
+
+
+def _guessed_axes(run: Run) -> dict[str, object]:
+    """The columns of x and y, where the table has a fuller pair than the one that its headers suggest."""
+    data = run.study.data
+    if data.x or data.y:
+        return {}
+    with suppress(InputError):
+        table = survey.coordinates_table(run) or survey.table(run)
+        axes = find_axes(table, None, None, data.crs)
+        x, y = likeliest_axes(table, axes, run.spelling, data.crs)
+        if (x, y) != axes:
+            return {"data.x": x, "data.y": y}
+    return {}
 
 
 def _likely_values(table: Table, columns: Columns) -> list[str]:

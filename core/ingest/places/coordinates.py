@@ -1,7 +1,7 @@
 """The coordinates in a table: its own, or joined by site from a second table."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,10 +10,11 @@ import pandas as pd
 from core.arrays import Flags, Floats, Ints, Objects
 from core.errors import InputError, Offer, listing
 from core.ingest.columns import Columns
-from core.ingest.places.utm import stated_crs
+from core.ingest.places.stated import Coordinates, with_stated_crs
 from core.ingest.samples import LEAST_SAMPLES, Sieve
 from core.io.layout.joins import shared_sites
 from core.io.notation import roles
+from core.io.notation.cells import read_cell
 from core.io.notation.degrees import read_angle
 from core.io.notation.names import fold, labels, levels, tidy
 from core.io.notation.numbers import Numbers, Spelling, read_numbers
@@ -21,19 +22,6 @@ from core.io.notation.sexagesimal import hemisphere
 from core.io.notation.units import length_named
 from core.io.table import Table
 from core.spatial.frame import is_local, parse_crs
-
-
-@dataclass(frozen=True, eq=False)
-class Coordinates:
-    """The x and y of each row as the table gives them, and what it says of their unit and CRS."""
-
-    xy: Floats
-    """NaN where a cell is not a coordinate."""
-    in_degrees: bool
-    """Whether the headers or the cells say so."""
-    unit: str
-    crs: str | None
-    notes: tuple[str, ...]
 
 
 def find_axes(table: Table, x: str | None, y: str | None, crs: str | None) -> tuple[str, str]:
@@ -67,10 +55,19 @@ def swap_offer(axes: tuple[str, str]) -> Offer:
     return Offer("Swap x and y", {"data.x": axes[1], "data.y": axes[0]})
 
 
-def read_coordinates(table: Table, axes: tuple[str, str], spelling: Spelling, crs: str | None = "local") -> Coordinates:
+def read_coordinates(
+    table: Table,
+    axes: tuple[str, str],
+    spelling: Spelling,
+    crs: str | None = "local",
+    *,
+    whole: Table | None = None,
+    overrules: bool = True,
+) -> Coordinates:
     """Read the columns `axes` as numbers or angles.
 
-    `crs` is the study's. Unless that is a local grid, a CRS that the table states itself is looked for.
+    `crs` is the study's. Unless that is a local grid, a CRS that the table states itself is looked for; `overrules`
+    says whether the study's holds against a file that states only one. `whole` is the table before any filter.
     """
     headers_say_degrees = any(roles.is_longitude(header) or roles.is_latitude(header) for header in axes)
     # No angle has thousands, so "25.792" under a header that says degrees is not in doubt.
@@ -88,14 +85,11 @@ def read_coordinates(table: Table, axes: tuple[str, str], spelling: Spelling, cr
             values = np.where(sign < 0, -np.abs(values), values)
         columns.append(values)
         notes += numbers.notes
-    stated = stated_crs(table, axes, xy=np.column_stack(columns), study_crs=crs)
-    return Coordinates(
-        xy=stated.xy,
-        in_degrees=in_degrees,
-        unit=_coordinate_unit(table, axes[0]),
-        crs=stated.crs or table.crs,
-        notes=(*notes, *stated.notes),
-    )
+    unit = _coordinate_unit(table, axes[0])
+    written = Coordinates(np.column_stack(columns), in_degrees=in_degrees, unit=unit, crs=table.crs, notes=tuple(notes))
+    if table.crs and table.geometry == axes:  # a layer's attributes may tell of the CRS that it was made from
+        return written
+    return with_stated_crs(written, table, axes, study_crs=crs, whole=(whole or table) if overrules else None)
 
 
 def _with_angles(numbers: Numbers, cells: Objects) -> tuple[Floats, int]:
@@ -121,13 +115,19 @@ def _coordinate_unit(table: Table, x_header: str) -> str:
 
 def reject_unplaced(table: Table, axes: tuple[str, str], xy: Floats, sieve: Sieve) -> None:
     """Reject the rows that lack a coordinate, saying what their cell holds."""
-    for axis, header in enumerate(axes):
-        sieve.reject(~np.isfinite(xy[:, axis]), partial(_why_unplaced, table, header))
+    sieve.reject(~np.isfinite(xy.sum(axis=1)), partial(_why_unplaced, table, axes, xy))
 
 
-def _why_unplaced(table: Table, header: str, row: int) -> str:
-    cell = tidy(table.columns[header][row])
-    return f"{header} is not a coordinate: '{cell}'" if cell else f"{header} is blank"
+def _why_unplaced(table: Table, axes: tuple[str, str], xy: Floats, row: int) -> str:
+    cells = {axes[axis]: tidy(table.columns[axes[axis]][row]) for axis in np.flatnonzero(~np.isfinite(xy[row]))}
+    # A row that is moved to another CRS loses both its coordinates with either.
+    for header, cell in cells.items():
+        if read_cell(cell).kind != "number":
+            return f"{header} is not a coordinate: '{cell}'" if cell else f"{header} is blank"
+    if len(cells) == 2 and len(set(cells.values())) == 2:
+        return "its zone or CRS is not known"
+    header, cell = next(iter(cells.items()))
+    return f"{header} is not a coordinate: '{cell}'"
 
 
 def fill_offers(table: Table, columns: Columns) -> list[Offer]:

@@ -12,7 +12,7 @@ from core.ingest.samples import Samples
 from core.io.notation.roles import is_latitude, is_longitude
 from core.io.notation.units import conversion
 from core.settings.data import Exclusion
-from core.spatial.frame import DEGREES, Frame, distortion, is_local, local_crs, parse_crs
+from core.spatial.frame import DEGREES, Frame, distortion, in_area_of_use, is_local, local_crs, parse_crs
 
 _TOLERATED_DISTORTION = 0.02
 
@@ -46,7 +46,8 @@ def _source_crs(samples: Samples, stated: str | None) -> tuple[str | None, Sampl
     if stated:
         return stated, samples
     if samples.in_degrees:
-        return DEGREES, samples
+        is_datum = samples.stated_crs and parse_crs(samples.stated_crs, samples.table.name).is_geographic
+        return (samples.stated_crs if is_datum else DEGREES), samples
     if samples.stated_crs and _fit_crs_of_file(samples):
         return samples.stated_crs, samples
     if _could_be_degrees(samples.xy).mean() > 0.9 and not conversion(samples.coordinate_unit, "m"):
@@ -129,30 +130,18 @@ def _check_degrees(samples: Samples) -> Samples:
 def _check_projected(samples: Samples, crs: CRS) -> Samples:
     """Refuse degrees under a projected CRS, and note samples that lie outside its region."""
     name = samples.table.name
-    if _could_be_degrees(samples.xy).all() and (samples.in_degrees or not _in_area_of_use(samples.xy, crs)):
+    if _could_be_degrees(samples.xy).all() and (samples.in_degrees or not in_area_of_use(samples.xy, crs)):
         raise InputError(
             f"{name}: {listing(samples.axes)} look like degrees, but data.crs ({crs.name}) is projected. "
             "Set data.crs to EPSG:4326; the CRS for the maps goes in area.crs.",
             [Offer("They are degrees", {"data.crs": DEGREES})],
         )
-    if _in_area_of_use(samples.xy, crs):
+    if in_area_of_use(samples.xy, crs):
         return samples
-    if _in_area_of_use(samples.xy[:, ::-1], crs):
+    if in_area_of_use(samples.xy[:, ::-1], crs):
         advice = Advice(f"{name}: the axes look swapped; only with x and y exchanged do the samples lie in {crs.name}.")
         return samples.noting(advice.offering(swap_offer(samples.axes)))
     return samples.noting(f"{name}: the samples lie outside the region for which {crs.name} is meant. Check data.crs.")
-
-
-def _in_area_of_use(xy: Floats, crs: CRS) -> bool:
-    """Whether the middle of `xy` is in the CRS's region, or within 1° north or south or 3° east or west of it."""
-    region = crs.area_of_use
-    if region is None:
-        return True
-    degrees = Frame(source=None, crs=crs.to_string()).to_degrees(np.median(xy, axis=0)[None])
-    assert degrees is not None
-    longitude, latitude = degrees[0].tolist()
-    width = (region.east - region.west) % 360 or 360
-    return region.south - 1 <= latitude <= region.north + 1 and (longitude - region.west + 3) % 360 <= width + 6
 
 
 def _working_frame(samples: Samples, source: str | None, working: str | None) -> tuple[Frame, list[str]]:

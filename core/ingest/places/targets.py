@@ -7,12 +7,9 @@ import shapely
 from rasterio.features import shapes
 
 from core.arrays import Flags, Floats, Ints
-from core.errors import InputError, Offer, counted, listing
-from core.ingest.places.coordinates import read_coordinates
-from core.io.notation.numbers import Spelling
+from core.errors import InputError, Offer
 from core.io.table import Table
 from core.spatial.depth_layers import DepthLayers
-from core.spatial.frame import DEGREES, Frame
 from core.spatial.grid import Grid
 from core.spatial.sites import distinct_places, round_step
 
@@ -188,34 +185,6 @@ def _cell_size(boundary: shapely.Geometry, wanted: float | None, default_cells: 
             [use_default],
         )
     return wanted
-
-
-def point_targets(table: Table, axes: tuple[str, str], frame: Frame, spelling: Spelling) -> Targets:
-    """A file's points as targets, in its order. `axes` are the samples' headers, which it is first searched for.
-
-    The points are in the data's CRS, unless the file is a layer with its own, or has other headers that say degrees.
-    """
-    x, y = (table.find(axis) for axis in axes)
-    point_axes = table.geometry or ((x, y) if x and y else table.axes())
-    if point_axes is None:
-        raise InputError(f"{table.name} has no coordinates. Give it the columns {listing(axes)}, as the samples have.")
-    coordinates = read_coordinates(table, point_axes, spelling)
-    fits_crs_of_file = table.crs != DEGREES or np.nanmax(np.abs(coordinates.xy)) <= 360
-    crs = None
-    if table.crs and fits_crs_of_file:
-        crs = table.crs
-    elif coordinates.in_degrees and point_axes != (x, y):
-        crs = DEGREES
-    xy = frame.to_metres(coordinates.xy, crs)
-    unusable = ~np.isfinite(xy).all(axis=1) | ~table.sound
-    if unusable.any():
-        raise InputError(
-            f"{table.name}, line {listing(table.lines[unusable], 5)}: {counted(int(unusable.sum()), 'point')} without "
-            "usable coordinates. Correct or remove them."
-        )
-    return Targets(
-        xy=xy, weights=np.ones(len(xy)), grid=lattice_of(xy), table=table, notes=table.notes + coordinates.notes
-    )
 
 
 def lattice_of(xy: Floats) -> Grid | None:

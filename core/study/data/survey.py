@@ -15,8 +15,9 @@ from core.ingest.depths.layers import one_layer
 from core.ingest.exclusions import leave_out
 from core.ingest.places import area
 from core.ingest.places.coordinates import filled_down
+from core.ingest.places.listed_points import point_targets
 from core.ingest.places.placing import place_samples
-from core.ingest.places.targets import Targets, grid_targets, point_targets
+from core.ingest.places.targets import Targets, grid_targets
 from core.ingest.samples import Samples, thinned
 from core.io.formats.layers import Layer, read_layer
 from core.io.reader import read_table
@@ -190,4 +191,6 @@ def _along(line: Transect, notes: tuple[str, ...]) -> Targets:
 
 
 def points(run: Run, file: str, setting: str) -> Targets:
-    return run.cache(point_targets, other_table(run, file, setting), samples(run).axes, frame(run), run.spelling)
+    listed = other_table(run, file, setting)
+    extent = area.extent_of(samples(run).xy)
+    return run.cache(point_targets, listed, samples(run).axes, frame(run), run.spelling, extent)

@@ -1,0 +1,1 @@
+"""Values that a formula makes from columns or analytes."""

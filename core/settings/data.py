@@ -19,6 +19,7 @@ from core.settings.values import (
 )
 
 Period = Literal["year", "quarter", "month", "day"]
+NonDetectRule = Literal["half", "zero", "limit"]
 Siting = Literal["unknown", "spread", "followed", "aimed"]
 
 
@@ -97,6 +98,10 @@ class Data(Scale):
     detection_limit: Positive | None = None
     non_detects_are: tuple[Literal["negative", "zero"], ...] | None = None
     species: Species | None = None
+    calculated: Annotated[Mapping[str, Annotated[str, AtMost(20_000)]], AtMost(100)] = empty_table()
+    """Formulas by the name of what they give. They are parsed, and never run as Python."""
+    non_detect_parts: NonDetectRule = "half"
+    """What a non-detect counts as in a formula, where other parts were measured."""
     thin: Annotated[int, Within(8)] | None = None
     unused_files: tuple[FileName, ...] = ()
     """Files that came with the samples and have no role. No result depends on them."""

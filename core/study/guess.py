@@ -107,6 +107,8 @@ def catalogue(run: Run) -> Catalogue:
         measured = {*options["numeric"], *columns.values, *run.cache(_class_columns, table, columns)}
         measured -= {*columns.of("place"), table.find(run.study.data.weight or "")}
         options["values"] = tuple(name for name in table.columns if name in measured)
+        if run.study.data.calculated:
+            options["values"] += tuple(survey.recipes(run).column_values())
         options["place_columns"] = tuple((survey.coordinates_table(run) or table).columns)
         options["weights"] = tuple(candidates(run))
         options["layers"] = depths.layers(run)
@@ -239,7 +241,7 @@ def guesses_for_lost_columns(run: Run) -> dict[str, object]:
     """After another sheet or layout is chosen: new guesses for the columns that the table no longer has."""
     table = survey.table(run)
     data = run.study.data
-    if table.find(data.value) or data.survey_columns or data.species:
+    if table.find(data.value) or data.survey_columns or data.species or data.value in data.calculated:
         return {}
     places = survey.coordinates_table(run) or table
     lost: dict[str, object] = {}

@@ -20,7 +20,7 @@ from core.settings.values import LARGEST
 
 RULES: dict[NonDetectRule, str] = {"half": "half its limit", "zero": "zero", "limit": "its limit"}
 _SHARE_OF_LIMIT = {"half": 0.5, "zero": 0.0, "limit": 1.0}
-_TOLD_FOR_THE_WHOLE = ("set aside because", "data.detection_limit is not used")
+_TOLD_FOR_THE_WHOLE = ("set aside because", "data.detection_limit has no effect")
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +173,9 @@ def _in_unit(recipe: Recipe, result: Operand, stated: str | None) -> tuple[float
         notes = [f"{recipe.name} is in {derived}, and data.unit calls it {stated}. No value was converted."]
         return factor or 1.0, stated, notes if is_renamed else []
     if result.has_constants and result.unit:
-        advice = Advice(f"{recipe.name} has no unit yet, since the numbers in its formula may change it. Set data.unit.")
+        advice = Advice(
+            f"{recipe.name} has no unit yet, since the numbers in its formula may change it. Set data.unit."
+        )
         offers = [Offer(f"It is in {result.unit}", {"data.unit": result.unit})] if len(result.units) == 1 else []
         return 1.0, "", [advice.offering(*offers)]
     return 1.0, derived, list(_unlike_ratio_notes(recipe, result))

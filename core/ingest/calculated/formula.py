@@ -1,9 +1,9 @@
 """The parser of a calculated value's formula. A study may come from a stranger, so no text is ever run as Python.
 
-    sum     = product { ("+" | "-") product }
-    product = signed { ("*" | "/") signed }
-    signed  = "-" signed | atom [ "^" ["-"] number ]
-    atom    = number | name | "[" any name "]" | '"' any name '"' | "(" sum ")"
+sum     = product { ("+" | "-") product }
+product = signed { ("*" | "/") signed }
+signed  = "-" signed | atom [ "^" ["-"] number ]
+atom    = number | name | "[" any name "]" | '"' any name '"' | "(" sum ")"
 """
 
 import math

@@ -43,7 +43,9 @@ def match_by_visit(parts: Sequence[Samples], columns: Columns) -> Matches:
     for header in columns.of("site", "replicate", "sample type", "identifier", "text"):
         if not best.by_order:
             break
-        finer = [key.assign(**{f"column {header}": _folded(part, header)}) for key, part in zip(keys, parts, strict=True)]
+        finer = [
+            key.assign(**{f"column {header}": _folded(part, header)}) for key, part in zip(keys, parts, strict=True)
+        ]
         matches = _matched(finer)
         if matches.complete >= best.complete and matches.by_order < best.by_order:
             keys = finer

@@ -203,7 +203,9 @@ def _reading_tasks(run: Run, analytes: list[Analyte]) -> dict[str, Task]:
     tasks: dict[str, Task] = {}
     for analyte in analytes:
         edits, inherited = choices.swapping(run, analyte.changes, leaving=leaving, coming=analyte.name)
-        tasks[analyte.name] = run.edit(edits | {"analytes.own": None}), inherited
+        if analyte.name not in run.study.data.calculated:  # a formula reads the choices that its parts keep
+            edits["analytes.own"] = None
+        tasks[analyte.name] = run.edit(edits), inherited
     return tasks
 
 

@@ -19,7 +19,9 @@ _COMPANIONS = ("unit_column", "qualifier_column", "limit_column")
 def calculated_samples(run: Run, recipe: Recipe, columns: Columns, read: Callable[[Run], Samples]) -> Samples:
     """The samples of the open calculated value. `read` is the stage that reads each part."""
     data = run.study.data
-    parts = {name: part_samples(run, part, read, beside_analytes=recipe.joins_rows) for name, part in recipe.parts.items()}
+    parts = {
+        name: part_samples(run, part, read, beside_analytes=recipe.joins_rows) for name, part in recipe.parts.items()
+    }
     return run.cache(calculate, recipe, parts, columns, rule=data.non_detect_parts, unit=data.unit, label=data.label)
 
 

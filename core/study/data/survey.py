@@ -7,6 +7,7 @@ import numpy as np
 from core.errors import InputError
 from core.ingest import reading
 from core.ingest.analytes import Analyte, list_analytes
+from core.ingest.calculated.recipes import Recipe, Recipes
 from core.ingest.columns import Columns, judge_columns
 from core.ingest.depths.columns import DepthColumns
 from core.ingest.depths.ground import ground_in_depth, points_in_depth
@@ -25,6 +26,7 @@ from core.io.table import Table
 from core.settings.scale import Scale
 from core.spatial.frame import Frame
 from core.spatial.transect import Transect
+from core.study.data.calculated import calculated_samples, exclusions_in_force
 from core.study.memo import once_per_run
 from core.study.run import Run
 
@@ -74,18 +76,36 @@ def layer(run: Run, file: str, setting: str, prefer: str = "") -> Layer:
     return run.cache(read_layer, run.source(name, setting), wanted or None, prefer)
 
 
+@once_per_run
+def recipes(run: Run) -> Recipes:
+    """The study's formulas, read against its table."""
+    return run.cache(Recipes, table(run), columns(run), run.study.data)
+
+
+@once_per_run
+def open_recipe(run: Run) -> Recipe | None:
+    """The formula of the study's value, if that is a calculated one."""
+    name = recipes(run).open_name if run.study.data.calculated else None
+    return None if name is None else recipes(run).recipe(name)
+
+
 def as_read(run: Run) -> Samples:
     """The samples in the file's own coordinates, with none left out."""
+    if recipe := open_recipe(run):
+        return calculated_samples(run, recipe, columns(run), as_read)
     data = run.study.data
     unread = replace(data, **asdict(Scale()), categories=(), hot_spots=True, exclude=(), thin=None)
     unread = replace(unread, weight=None, population=None, subpopulation=None)
-    unread = replace(unread, siting="unknown", siting_column=None)
+    unread = replace(unread, siting="unknown", siting_column=None, calculated={}, non_detect_parts="half")
     return run.cache(reading.read_samples, table(run), columns(run), coordinates_table(run), unread)
 
 
 def at_all_depths(run: Run) -> Samples:
     """The samples in the file's own coordinates, less those left out, whichever layer is chosen."""
-    return run.cache(leave_out, as_read(run), run.study.data.exclude)
+    if recipe := open_recipe(run):
+        from_kept_parts = calculated_samples(run, recipe, columns(run), at_all_depths)
+        return run.cache(leave_out, from_kept_parts, exclusions_in_force(run, recipe.name))
+    return run.cache(leave_out, as_read(run), exclusions_in_force(run, None))
 
 
 def _at_chosen_depths(every_depth: Samples, chosen_layer: tuple[float, ...]) -> Samples:
@@ -116,7 +136,8 @@ def frame(run: Run) -> Frame:
 @once_per_run
 def analytes(run: Run) -> tuple[Analyte, ...]:
     """Every analyte of the file. It needs only the table, so it works before one is chosen."""
-    return run.cache(list_analytes, table(run), columns(run), run.study.data)
+    in_file = run.cache(list_analytes, table(run), columns(run), run.study.data)
+    return recipes(run).with_calculated(in_file) if run.study.data.calculated else in_file
 
 
 @once_per_run

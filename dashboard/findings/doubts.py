@@ -38,5 +38,9 @@ CAUSES = {
     "wide": Doubt("the samples leave a wide range", MORE_SAMPLES),
     "tail": Doubt("much rests on hot spots that were not sampled", "samples around the highest results"),
     "under the plots": Doubt("the total may be less than the plots alone hold", "a check of the plot's area"),
+    "one density": Doubt("one bulk density stands for all the ground", "a bulk density measured with each sample"),
+    "wrong density": Doubt(
+        "the samples' own bulk densities give another total than the one typed", "taking the density from its column"
+    ),
     "no interval": Doubt("no range was worked out", "working out its range"),
 }

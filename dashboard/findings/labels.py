@@ -58,6 +58,11 @@ CONTROLS: dict[Whereabouts, dict[str, Wording]] = {
         "data.species.measure": Wording("Measure"),
         "data.where": Wording("Filter rows by", "Such as the analyte of a laboratory table."),
     },
+    Whereabouts("Data", "Calculate a value: a sum, a ratio or a stock"): {
+        "data.non_detect_parts": Wording(
+            "A non-detect in a formula counts as", "If all parts of a sum are non-detects, so is the sum."
+        ),
+    },
     Whereabouts("Data", "File and grid"): {
         "data.sheet": Wording("Sheet or layer"),
         "data.header_line": Wording("Header line", "Empty: find it. 0: no header."),

@@ -17,6 +17,7 @@ _IN_WORDS = {
     "data.qualifier_column": "the column of flags",
     "data.unit_column": "the column of units",
     "data.limit_column": "the column of detection limits",
+    "data.calculated": "under “Calculate a value” on the Data tab",
     "exceedance.total": "the total",
     "design.no_go": "the no-go area",
     "roving.candidates": "the list of candidate places",

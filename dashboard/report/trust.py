@@ -60,7 +60,8 @@ def _named_grades(briefing: Briefing) -> dict[str, Grade]:
         extent = "the number of points that are" if area.ground == "points" else f"the {area.ground} that is"
         names["area"] = f"{extent} {briefing.state}"
     if briefing.includes("found"):
-        names["mean"] = "the mean (with the total)" if area and area.total else "the mean"
+        names["mean"] = "the mean (with the total)" if area and area.total and not area.total_grade else "the mean"
+        names["total"] = "the total"
     names["map"] = "the map's detail"
     if briefing.includes("change"):
         names["change"] = "the change"

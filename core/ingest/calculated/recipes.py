@@ -15,6 +15,7 @@ from core.io.table import Table
 from core.settings.data import Data
 
 Filters = Mapping[str, tuple[str, ...]]
+_MOST_READINGS = 1000
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Recipe:
     formula: Formula
     parts: Mapping[str, Ingredient]
     """By their names in the formula."""
+    readings: int
+    """The most times that a part is read for it. A formula within it may be read twice, to name its unit."""
 
     @property
     def setting(self) -> str:
@@ -105,7 +108,7 @@ class Recipes:
         edits: dict[str, object] = {"data.calculated": others or None}
         if name != self.open_name or self._is_in_file(name):
             return edits
-        edits["data.value"] = self._result
+        edits |= {"data.value": self._result, "data.unit": None, "data.label": None, "exceedance.thresholds": None}
         if self._analytes and self._is_analyte(name):
             edits |= next(iter(self._analytes.values())).changes
         return edits
@@ -168,7 +171,10 @@ class Recipes:
                 parts[part] = Ingredient(other, self._result, where, is_analyte=True)
             else:
                 parts[part] = Ingredient(other, other, self._data.where)
-        known[name] = Recipe(name, text, formula, _beside_first_analyte(parts))
+        readings = sum(2 * known[part.name].readings if part.name in known else 1 for part in parts.values())
+        if readings > _MOST_READINGS:
+            raise InputError(f"{setting} has too many parts, or too many formulas within it. Simplify it.")
+        known[name] = Recipe(name, text, formula, parts=_beside_first_analyte(parts), readings=readings)
         return known[name]
 
     def _in_file(self, part: str, setting: str) -> Ingredient:

@@ -25,6 +25,8 @@ class Basis:
     """In words that follow "the total"."""
     plot_area: float | None = None
     """In m², where each value is what one plot holds."""
+    has_one_density: bool = False
+    """Whether one typed bulk density stands for all the ground."""
 
 
 def basis_of(settings: Total, kind: Kind, unit: str, is_area: bool) -> Basis | None:
@@ -38,6 +40,8 @@ def basis_of(settings: Total, kind: Kind, unit: str, is_area: bool) -> Basis | N
         raise _refusal("needs an area, and the study has target points. Give it a boundary in their place.")
     if settings.plot_area is not None and len(keys) == 1:
         return _of_plots(settings.plot_area, kind, unit)
+    if keys == {"depth"} and is_stock_by_volume(unit):
+        return _of_stock(unit, settings.depth or 0.0, f"in {settings.depth:g} m of soil")
     if keys <= {"depth", "bulk_density"}:
         return _of_soil(settings, unit)
     if keys <= {"thickness", "porosity"}:
@@ -59,10 +63,18 @@ def basis_of_volume(settings: Total, unit: str) -> Basis | None:
     if settings.porosity is not None:
         basis = _of_water(in_one_metre, unit)
         return basis and replace(basis, how=f"dissolved in ground with a porosity of {settings.porosity:g}")
+    if is_stock_by_volume(unit):
+        return _of_stock(unit, 1.0, "in the whole volume")
     if settings.bulk_density is not None and parsed.dimension == "g/g" and parsed.basis != "wet":
         basis = _of_soil(in_one_metre, unit)
-        return basis and replace(basis, how=f"in ground with a bulk density of {settings.bulk_density:g} g/cm³")
+        return basis and replace(basis, how=f"in ground {_with_density(settings.bulk_density)}")
     return None
+
+
+def is_stock_by_volume(unit: str) -> bool:
+    """Whether a unit is a mass in a volume of ground, such as kg/m³. Water's concentrations are far smaller."""
+    parsed = parse_unit(unit)
+    return parsed.dimension == "g/l" and parsed.denominator.endswith("3") and parsed.size >= 1
 
 
 def without_mass(settings: Total, unit: str) -> tuple[str, ...]:
@@ -75,8 +87,10 @@ def without_mass(settings: Total, unit: str) -> tuple[str, ...]:
     )
 
 
-def incomplete(settings: Total) -> tuple[str, ...]:
+def incomplete(settings: Total, unit: str = "") -> tuple[str, ...]:
     """A note where one of two settings that belong together is missing."""
+    if settings.depth is not None and is_stock_by_volume(unit):
+        return ()
     return tuple(
         f"For a total, give exceedance.total.{missing} too."
         for present, missing in _PAIRS
@@ -116,9 +130,18 @@ def _of_soil(settings: Total, unit: str) -> Basis | None:
     factor = 1000 * parsed.size * settings.depth * settings.bulk_density
     # "Dry" is said of the soil, and not of what it holds.
     label = "kg" if parsed.basis == "dry" else _kilograms(parsed.basis)
-    return Basis(
-        factor, label, f"in {settings.depth:g} m of soil with a bulk density of {settings.bulk_density:g} g/cm³"
-    )
+    how = f"in {settings.depth:g} m of soil {_with_density(settings.bulk_density)}"
+    return Basis(factor, label, how, has_one_density=True)
+
+
+def _with_density(bulk_density: float) -> str:
+    return f"with a bulk density of {bulk_density:g} g/cm³, taken as exact"
+
+
+def _of_stock(unit: str, depth: float, how: str) -> Basis:
+    """kg/m² = kg/m³ × depth (m). A gram in a litre is a kilogram in a cubic metre."""
+    parsed = parse_unit(unit)
+    return Basis(parsed.size * depth, _kilograms(parsed.basis), how)
 
 
 def _of_water(settings: Total, unit: str) -> Basis | None:

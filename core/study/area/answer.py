@@ -8,6 +8,7 @@ from core.progress import report
 from core.study.area import stage as area
 from core.study.area.evidence import Evidence
 from core.study.area.stage import Exceeded
+from core.study.area.stock import one_density
 from core.study.area.thresholds import is_example_limit, thresholds_of
 from core.study.data import rounds
 from core.study.depth.volume import Volume, volume
@@ -54,6 +55,8 @@ class AreaAnswer:
     """Of the area beyond each threshold. An early answer has neither these nor a verdict."""
     mean_grade: Grade | None = None
     """Of the mean and the total. There is none without simulations, or for presences, whose mean is the area."""
+    total_grade: Grade | None = None
+    """Of a total that takes one bulk density for all the ground, and so is less sure than the mean."""
 
     @property
     def at_limit(self) -> Exceeded:
@@ -109,7 +112,8 @@ def area_answer(run: Run, verdict: Verdict | None = None) -> AreaAnswer:
     if answer.siting_is_open:
         grades = tuple(map(with_open_siting, grades))
         mean_grade = mean_grade and with_open_siting(mean_grade)
-    return replace(answer, verdict=verdict, grades=grades, mean_grade=mean_grade)
+    total_grade = _total_grade(run, answer, mean_grade)
+    return replace(answer, verdict=verdict, grades=grades, mean_grade=mean_grade, total_grade=total_grade)
 
 
 def _measure(run: Run, *, with_intervals: bool) -> AreaAnswer:
@@ -148,6 +152,18 @@ def _mean_grade(run: Run, answer: AreaAnswer, verdict: Verdict) -> Grade | None:
     if drawn is None or mean is None or answer.fitted.transform.kind.name == "presence":
         return None
     tail_note = run.cache(area.tail_note, drawn, answer.fitted.all_samples)
-    grade = grade_mean(verdict, mean, rests_on_tail=bool(tail_note), under_counted=bool(answer.at_limit.total_doubt))
-    grade = grade
+    basis = answer.at_limit.basis
+    under_counted = bool(answer.at_limit.total_doubt and basis and basis.plot_area)
+    grade = grade_mean(verdict, mean, rests_on_tail=bool(tail_note), under_counted=under_counted)
     return with_gaps(grade, borrowed=answer.mean_is_borrowed, high_limits=False)
+
+
+def _total_grade(run: Run, answer: AreaAnswer, mean_grade: Grade | None) -> Grade | None:
+    basis = answer.at_limit.basis
+    if mean_grade is None or basis is None or not basis.has_one_density:
+        return None
+    against_samples = one_density(run)
+    if against_samples and against_samples.is_far_off:
+        return Grade("not supported", ("wrong density",))
+    level = "approximate" if mean_grade.is_supported else mean_grade.level
+    return Grade(level, ("one density", *mean_grade.causes))

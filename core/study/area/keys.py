@@ -41,6 +41,8 @@ def add_exceedance(run: Run, answer: AreaAnswer, outputs: Outputs) -> None:
             "anchored": answer.anchored,
             **simulation_keys,
         }
+        if answer.total_grade:
+            keys["total_grade"] = answer.total_grade
         if run.exceedance.compare:
             methods = by_method.by_method(run)
             outputs.warn(methods.notes)

@@ -22,6 +22,7 @@ from core.predict.sample_share import SampleShare, sample_share, sides
 from core.predict.simulation import SMOOTH_FIELDS
 from core.spatial.sites import round_step
 from core.study.area.evidence import Evidence, evidence
+from core.study.area.stock import one_density
 from core.study.area.thresholds import slider_levels
 from core.study.measure.counted import total_doubt
 from core.study.measure.ground import empty_part_notes, shapes
@@ -55,7 +56,7 @@ class Exceeded:
     """How many of the samples in each zone are beyond the threshold."""
     notes: tuple[str, ...]
     total_doubt: str = ""
-    """A warning that the total is under what the plots hold. It is among the notes too."""
+    """A warning that the total is under what the plots hold, or ignores their densities. It is among the notes too."""
     inside: tuple[Estimate, Estimate] | None = None
     """The mean and the standard deviation of the values that are beyond the threshold."""
     patches: Patches | None = None
@@ -110,7 +111,7 @@ def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceede
     codes = mapped.classes(threshold, settings.side, settings.confidence)
     class_codes = {"likely": 1, "uncertain": 0, "unlikely": -1}
     (sampled,) = _sample_shares(run, fitted, mapped, measure.cutoffs)
-    total_notes = totals.incomplete(settings.total)
+    total_notes = totals.incomplete(settings.total, fitted.unit)
     if mapped.targets.is_volume:
         total_notes = totals.without_mass(settings.total, fitted.unit)
     result = Exceeded(
@@ -134,6 +135,8 @@ def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceede
     inside, patches = run.cache(_shape, drawn, measure.cutoffs, least=least, amounts=amounts)
     notes = count_notes(settings.simulations) + run.cache(tail_note, drawn, fitted.all_samples)
     doubt = total_doubt(measure, fitted.samples, mapped.targets)
+    if measure.basis and measure.basis.has_one_density and (against_samples := one_density(run)):
+        doubt = against_samples.warning
     if doubt:
         notes += (doubt,)
     return replace(

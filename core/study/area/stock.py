@@ -16,6 +16,7 @@ from core.io.notation.names import find, words
 from core.io.notation.units import length_named, parse_unit, split_unit
 from core.numerals import numeral, typed
 from core.study.analytes import choices
+from core.study.analytes.formulas import defining
 from core.study.data import survey
 from core.study.data.calculated import part_samples
 from core.study.memo import once_per_run
@@ -25,7 +26,9 @@ _DENSITY = re.compile(
     r"\b(bulk ?dens(ity)?|dry dens(ity)?|soil density|d?bd|bdod|db|rho ?b|densite apparente|densidade? aparente"
     r"|lagerungsdichte|trockenrohdichte|bulkdichtheid)\b|^density$"
 )
-_THICKNESS = re.compile(r"\b(thick(ness)?|(peat|soil|layer|horizon|core) (depth|length)|epaisseur|espesor|machtigkeit|dikte)\b")
+_THICKNESS = re.compile(
+    r"\b(thick(ness)?|(peat|soil|layer|horizon|core) (depth|length)|epaisseur|espesor|machtigkeit|dikte)\b"
+)
 _DENSEST = 5.0
 """In g/cm³. A column with no unit is in g/cm³ if its median is less, and else in kg/m³."""
 _KILOGRAMS_PER_CUBIC_METRE = 1000.0
@@ -209,9 +212,8 @@ def _mapping(run: Run, stock: Stock, depth: tuple[str, float] | None) -> dict[st
         if find(name, taken) is None:
             break
         name = f"{stem} {number}"
-    edits: dict[str, object] = {"data.calculated": formulas | {name: formula}}
-    edits = choices.opening(run, edits | survey.recipes(run.edit(edits)).selecting(name))
-    edits["data.unit"] = f"kg/{'m³' if depth is None else 'm²'} {stock.basis}".strip()
+    per = "m³" if depth is None else "m²"
+    edits = defining(run, name, formula, f"kg/{per} {stock.basis}")
     if depth is not None:
         edits["exceedance.total"] = None
     return edits

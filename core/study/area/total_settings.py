@@ -25,7 +25,8 @@ def total_settings(run: Run) -> tuple[str, ...]:
     if kind.name in ("count", "zeros") or is_mass or (is_whole and not samples.unit):
         groups.append(("plot_area",))
     if not kind.classes and "cover" not in samples.name.lower():
-        groups += [("depth", "bulk_density"), ("thickness", "porosity")]
+        of_soil = ("depth",) if totals.is_stock_by_volume(samples.unit) else ("depth", "bulk_density")
+        groups += [of_soil, ("thickness", "porosity")]
     keys = [key for key, value in vars(run.exceedance.total).items() if value is not None]
     for group in groups:
         with suppress(InputError):
@@ -35,5 +36,6 @@ def total_settings(run: Run) -> tuple[str, ...]:
 
 
 def _of_volume(settings: Total, unit: str) -> tuple[str, ...]:
-    suited = "porosity" if parse_unit(unit).dimension == "g/l" else "bulk_density"
+    is_of_water = parse_unit(unit).dimension == "g/l" and not totals.is_stock_by_volume(unit)
+    suited = "porosity" if is_of_water else "bulk_density"
     return tuple(key for key, value in vars(settings).items() if value is not None or key == suited)

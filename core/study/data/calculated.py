@@ -43,14 +43,14 @@ def part_samples(run: Run, part: Ingredient, read: Callable[[Run], Samples], *, 
         value=part.value,
         where=part.where,
         label=None,
-        unit=own.unit if part.name in data.calculated else None,
+        unit=None,
         classes=own.classes,
         detection_limit=own.detection_limit or data.detection_limit,
         **companions,  # type: ignore[arg-type]
     )
     samples = read(Run(replace(run.study, data=alone), run.cache))
     if own.unit and conversion(samples.unit, own.unit) is None:  # the user named a unit that the file does not give
-        return run.cache(_called, samples, own.unit)
+        return read(Run(replace(run.study, data=replace(alone, unit=own.unit)), run.cache))
     return samples
 
 
@@ -69,7 +69,3 @@ def _own_choices(run: Run, name: str) -> Own:
     """What the study keeps for a part from when it was the open analyte."""
     kept = run.analytes.own
     return kept.get(find(name, kept) or find(split_unit(name)[0], kept) or "", Own())
-
-
-def _called(samples: Samples, unit: str) -> Samples:
-    return replace(samples, unit=unit)

@@ -28,6 +28,9 @@ def add_data(run: Run, outputs: Outputs, by_models: tuple[SetAside, ...]) -> Non
         "surveys": {label: int(np.sum(samples.survey == label)) for label in samples.surveys},
         "set_aside": set_aside,
     }
+    if recipe := survey.open_recipe(run):
+        rule = run.study.data.non_detect_parts
+        outputs.summary["data"]["calculated"] = {"name": recipe.name, "formula": recipe.text, "non_detect_parts": rule}
     outputs.tables["samples"] = {
         "line": samples.lines,
         "site": samples.site,

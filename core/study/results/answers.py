@@ -53,11 +53,12 @@ class Answers:
 
     @property
     def grades(self) -> dict[str, Grade]:
-        """The grades of the "map", "area", "mean", "cleanup", "change" and series through "time", if any."""
+        """The grades of the "map", "area", "mean", "total", "cleanup", "change" and series through "time", if any."""
         grades = {
             "map": self.model.grade if self.model else None,
             "area": self.area.grade if self.area else None,
             "mean": self.area.mean_grade if self.area else None,
+            "total": self.area.total_grade if self.area else None,
             "cleanup": self.cleanup.grade if self.cleanup else None,
             "change": self.change.grade if self.change else None,
             "time": self.time.grade if self.time else None,

@@ -17,6 +17,7 @@ from core.predict.measure.measure import Measure, Zone
 from core.predict.measure.movement import Centre, SlopeMap
 from core.predict.verdict import Verdict
 from core.progress import step
+from core.study.area.stock import one_density
 from core.study.area.thresholds import slider_levels
 from core.study.data import survey
 from core.study.measure.counted import total_doubt
@@ -215,7 +216,7 @@ def notes(run: Run, series: TimeSeries) -> tuple[str, ...]:
         *question.change_notes(run, series.fitted, range(len(series.surveys))),
         *series.fitted.notes,
         *series.maps[-1].notes,
-        *totals.incomplete(run.exceedance.total),
+        *totals.incomplete(run.exceedance.total, series.fitted.unit),
     ]
     if not run.specification.takes_all_surveys:
         remarks.append(
@@ -228,6 +229,8 @@ def notes(run: Run, series: TimeSeries) -> tuple[str, ...]:
         if doubt := total_doubt(series.measure, series.fitted.samples_of(index), series.targets, survey=index):
             remarks.append(f"Survey {label}: {doubt}")
             break
+    if series.measure.basis and series.measure.basis.has_one_density and (against_samples := one_density(run)):
+        remarks.append(against_samples.warning)
     remarks += count_notes(series.simulations)
     remarks += empty_part_notes(run, series.measure)
     return tuple(dict.fromkeys(remarks))

@@ -8,10 +8,12 @@ import numpy as np
 from markupsafe import Markup
 
 from core.arrays import Floats
+from core.errors import Offer
 from core.io.notation.units import split_unit
 from core.spatial.frame import Frame
 from core.study import preflight
 from core.study.area.answer import AreaAnswer, area_answer, early_area_answer
+from core.study.area.stock import stock_offers
 from core.study.area.total_settings import total_settings
 from core.study.data import survey
 from core.study.model import transforms
@@ -31,7 +33,7 @@ from dashboard.ui.layout import column, flowing, row
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
 from dashboard.ui.tab import group
-from dashboard.ui.widgets import Notes, Text
+from dashboard.ui.widgets import Notes, Offers, Text
 from dashboard.views.area import AreaView, area_view
 
 _COMPACT = ".sg-table {font-size: 0.82rem} .sg-table :is(th, td) {padding: 0.25rem 0.35rem} td {white-space: nowrap}"
@@ -49,6 +51,7 @@ class MeasuredArea:
     total_settings: tuple[str, ...]
     """Those of a total that suit the values."""
     provisional: bool
+    stock_offers: tuple[Offer, ...] = ()
     siting: SitingAnswer | None = None
 
 
@@ -58,7 +61,7 @@ def measurements(run: Run) -> Iterator[MeasuredArea]:
     if provisional_run := transforms.provisional(run):
         yield _measured(provisional_run, early_area_answer(provisional_run), provisional=True)
     yield _measured(run, early_area_answer(run))
-    measured = _measured(run, area_answer(run))
+    measured = replace(_measured(run, area_answer(run)), stock_offers=stock_offers(run))
     yield measured
     yield replace(measured, siting=siting_answer(run))
 
@@ -85,6 +88,7 @@ class AreaOverview(Part[MeasuredArea]):
         self.siting = SitingQuestion(self.session.edit)
         self._drawn_view: AreaView | None = None
         self.total = Text(name="total")
+        self.stock_offers = Offers(self.session.edit)
         self.note = Text(name="interval-note")
         self.with_answer = Notes(self.session.edit, name="with-answer")
         self.facts = Text(name="facts")
@@ -101,6 +105,7 @@ class AreaOverview(Part[MeasuredArea]):
             self.caveats.view,
             self.siting.view,
             self.total,
+            self.stock_offers.view,
             self.with_answer.view,
             plots.check,
             self.note,
@@ -129,6 +134,7 @@ class AreaOverview(Part[MeasuredArea]):
             filter(None, (view.evidence.on_other_surveys, *view.on_rounds, *view.on_layer, *open_at_depth))
         )
         self.total.set(markup.answer(view.total) if view.total else Markup())
+        self.stock_offers.set(result.stock_offers)
         self.limit_box.visible = not view.subject.is_presence or len(view.curve.levels) > 1
         self.total_controls.visible = bool(result.total_settings)
         for name, box in self.total_boxes.items():

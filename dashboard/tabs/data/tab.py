@@ -30,6 +30,7 @@ from dashboard.plots.linked import SAMPLE_TOOLTIPS, sample_columns
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
+from dashboard.tabs.data import calculating
 from dashboard.tabs.data.controls import sidebar
 from dashboard.tabs.data.file_list import FileList
 from dashboard.tabs.data.places import BaseMap, CrsSearch, position
@@ -191,6 +192,7 @@ class DataOverview(Part[Loaded]):
 def build(session: Session, viewport: Viewport) -> Tab:
     """Put the Data tab together."""
     places: dict[str, type[Part[Any]]] = {
+        calculating.TITLE: calculating.Calculating,
         "Find the CRS by its name or code": CrsSearch,
         "Check the place on a base map": BaseMap,
     }

@@ -1,6 +1,5 @@
 """Which columns of dense points, and which attributes of polygons, describe the ground; and which hold classes."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,35 +8,23 @@ import pandas as pd
 from core.arrays import Objects
 from core.ingest.columns import Columns
 from core.io.notation import roles
-from core.io.notation.names import labels, levels, words
+from core.io.notation.names import labels, levels
 from core.io.notation.numbers import is_numeric, rough_numbers
 from core.io.notation.units import split_unit
+from core.io.notation.vocabulary import says
 from core.io.table import Table
 
 _MOST_CLASSES = 25
 """Of whole numbers that are taken for codes."""
-_OF_LAND = re.compile(
-    r"soils?(?:map|type|unit|class|series)?|bodem\w*|boden\w*|sols?|suelos?|geolog\w*|litho\w*|formation|bedrock"
-    r"|land(?:use|cover|form)|lulc|nlcd|corine|clc|veg|vegetation|habitat|crop|variety|texture|drainage"
-    r"|mu(?:sym|name|key)|series"
-)
-_OF_CLASSES = re.compile(r"class|classes|type|category|code|gridcode|group|unit")
-_OF_LOGGING = re.compile(
-    r"\w{0,20}speed|heading|bearing|track|course|swath\w*|swth|wdth|width|duration|interval|time|seconds|pass|sats?"
-    r"|satellites|[hpv]dop|fix|gps|quality|status|accuracy|offset|flw|prod|fuel|rpm|engine|battery"
-    r"|id|fid|(?:object|section|point|cell)id"
-)
-_OF_LOGGING_ALONE = ("distance", "area", "flow", "weight", "cell", "row", "col", "column")
-_OF_SHAPE = re.compile(r"shape|area|acres|ha|hectares|perimeter|perim|length|leng|fid|id|objectid|version|spatialver")
 
 
 def speaks_of_land(name: str) -> bool:
     """Whether a header or a file's name says soil, geology, land use or the like."""
-    return _has_word(_OF_LAND, name) or bool(re.search("land(use|cover)", roles.letters(name)))
+    return _has_word("land", name)
 
 
-def _has_word(pattern: re.Pattern[str], name: str) -> bool:
-    return any(pattern.fullmatch(word.rstrip("0123456789")) for word in words(split_unit(name)[0]))
+def _has_word(concept: str, name: str) -> bool:
+    return says(split_unit(name)[0], f"... {concept} digit* ...")
 
 
 def holds_classes(header: str, cells: Objects, *, of_polygons: bool = False) -> bool:
@@ -51,11 +38,11 @@ def holds_classes(header: str, cells: Objects, *, of_polygons: bool = False) -> 
     numbers = numbers[np.isfinite(numbers)]
     if (numbers % 1 != 0).any() or split_unit(header)[1]:
         return False
-    if of_polygons and _has_word(_OF_CLASSES, header):
+    if of_polygons and _has_word("classes", header):
         return True
     # "Soil" and "land cover" hold codes, but "soil moisture" does not.
-    names_only_land = bool(_OF_LAND.fullmatch(roles.letters(header)))
-    suggests_codes = of_polygons or names_only_land or _has_word(_OF_CLASSES, header)
+    names_only_land = says(roles.letters(header), "land")
+    suggests_codes = of_polygons or names_only_land or _has_word("classes", header)
     return suggests_codes and len(numbers) <= _MOST_CLASSES
 
 
@@ -87,7 +74,7 @@ def point_columns(table: Table, columns: Columns) -> tuple[str, ...]:
 
 def _is_record_of_logging(header: str) -> bool:
     """A bare "distance" is the way driven since the last reading; a distance to something describes the ground."""
-    return _has_word(_OF_LOGGING, header) or roles.letters(header) in _OF_LOGGING_ALONE
+    return _has_word("logging", header) or says(roles.letters(header), "logging_alone")
 
 
 def polygon_attributes(attributes: Mapping[str, Objects]) -> tuple[str, ...]:
@@ -100,7 +87,7 @@ def polygon_attributes(attributes: Mapping[str, Objects]) -> tuple[str, ...]:
     for header in sorted(attributes, key=lambda header: (not speaks_of_land(header), is_numeric(attributes[header]))):
         cells = attributes[header]
         class_numbers, classes = pd.factorize(labels(cells))
-        if len(classes) < 2 or _has_word(_OF_SHAPE, header):
+        if len(classes) < 2 or _has_word("shape", header):
             continue
         is_class = holds_classes(header, cells, of_polygons=True)
         by_division.setdefault(class_numbers.tobytes() if is_class else header, header)

@@ -12,6 +12,7 @@ from core.io.notation.cells import read_cell
 from core.io.notation.names import fold, tidy
 from core.io.notation.numbers import Spelling, read_numbers
 from core.io.notation.units import looks_like_unit, split_unit
+from core.io.notation.vocabulary import mentions
 from core.io.table import Table
 
 _ELEMENTS = (
@@ -22,8 +23,6 @@ _ELEMENTS = (
 )
 _SYMBOLS = {name: symbol for symbol, name in (pair.split(":") for pair in _ELEMENTS.split())}
 _FRACTIONS = {"total", "dissolved", "recoverable", "filtered", "unfiltered"}
-_NO_LIMIT = r"(^|[^a-z])(id|no|nr|number|cas|code|year|row|index|lo[dq]|mdl|detection|reporting)($|[^a-z])"
-_LIMIT = r"limit|guideline|standard|criteri|threshold|screening|level|mcl|eqs|max|min|value"
 _MINIMUM = r"\s*([>≥]|min\b|minimum|at least)"
 
 
@@ -114,7 +113,7 @@ def _units(table: Table, headers: Sequence[str]) -> list[str]:
 
     def score(header: str) -> float:
         share = float(np.mean([looks_like_unit(tidy(cell)) for cell in table.columns[header]]))
-        return share + 1 if re.search(r"unit|uom", header, re.IGNORECASE) else share
+        return share + 1 if mentions(header, "unit") else share
 
     best = max(headers, key=score, default=None)
     if best is None or not score(best):
@@ -141,8 +140,8 @@ def _by_row(table: Table, name_column: str, notes: list[str]) -> Iterator[tuple[
     """Each analyte's name with a limit, where analytes are rows. Columns that are called limits come first."""
     numeric = [header for header in table.columns if header != name_column and _has_numbers(table, header)]
     units = _units(table, [header for header in table.columns if header not in (name_column, *numeric)])
-    headers = [header for header in numeric if not re.search(_NO_LIMIT, header.lower())]
-    for header in sorted(headers, key=lambda header: not re.search(_LIMIT, header.lower())):
+    headers = [header for header in numeric if not mentions(header, "no_guideline")]
+    for header in sorted(headers, key=lambda header: not mentions(header, "guideline_hint|guideline|limit")):
         guideline, _ = split_unit(header)
         for cell in _cells(table, header, notes):
             if name := tidy(table.columns[name_column][cell.row]):

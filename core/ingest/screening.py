@@ -13,26 +13,15 @@ from core.ingest.samples import Sieve
 from core.io.notation import roles
 from core.io.notation.flags import Meaning
 from core.io.notation.names import fold, tidy, words
+from core.io.notation.vocabulary import fits
 from core.io.table import Table
 
-_ABOUT = (
-    r"field|trip|travel|equip(?:ment)?|method|lab(?:oratory)?|matrix|rinse|filter|reagent|bottle|ambient|calibration"
-    r"|procedural|instrument|quality|control|sample|water|solution|certified|standard|dup(?:licate)?|q[ac]|\d"
-)
 # The whole cell must be such words: spike rush is a plant, and Blank Creek a place.
-_CONTROL = re.compile(
-    rf"(?:{_ABOUT})*(?:blanks?|blk|spiked?s?|rinsate|surrogate|referencematerial|lcsd?|crm|labcontrol|blanco)"
-    rf"(?:{_ABOUT}|spike)*"
-)
+_CONTROL = "about_control|digit* control about_control|digit*"
 _CONTROL_CODES = re.compile(r"[tfemlra]b|msd?|[bm]s|[sb]d|kd|surr?|std|srm|tripb|fieldb|trips|standard")
 _CONTROL_NAME = re.compile(r".+ (?:blank|spike|msd?|[fe]b)|(?:[fe]b|blank|spike) ?\d+.*")
-_DUPLICATE = re.compile(r".*(dup|replicate|split).*|f[dr]|lr|(field|lab|interlab)[dt]")
-_SUMMARY = re.compile(
-    r"(?:(?:site|plot|overall|grand|sub|arithmetic|geometric|geo|all) ?)*"
-    r"(?:means?|averages?|avg|median|totals?|sum|minimum|maximum|st(?:andar)?d? ?dev\w*|mittelwert|gemiddelde)"
-    r"(?: (?:of|all|value|site|sites|samples|n|\d+))*"
-    r"|.+ (?:mean|average|avg|median|total|subtotal)|(?:mean|average|median|total|sum) (?:of|for) .+"
-)
+_DUPLICATE_CODES = re.compile(r"f[dr]|lr|(field|lab|interlab)[dt]")
+_SUMMARY = ("before_summary* summary after_summary|number*", "word ... summary_at_end")
 _SUMMARY_AT_END = re.compile(r"min|max|sd|std|count|(95 )?ucl( ?95)?")
 _LAST_ROWS = 10
 
@@ -57,7 +46,8 @@ def duplicates(table: Table, columns: Columns) -> Flags:
     """The rows that are marked as duplicates of a sample. They are samples like any other."""
     is_duplicate = np.zeros(len(table.lines), dtype=bool)
     for header in columns.of("sample type", "replicate", "text"):
-        marked = _matching(table.columns[header], _DUPLICATE, between="")
+        cells = table.columns[header]
+        marked = _matching(cells, _DUPLICATE_CODES, between="") | _fitting(cells, "... duplicate ...")
         if marked.mean() <= 0.6:
             is_duplicate |= marked
     for header in table.declared.codes.keys() & table.columns.keys():
@@ -87,7 +77,7 @@ def _non_samples(table: Table, columns: Columns, header: str) -> Iterator[tuple[
     kind = columns.kinds[header]
     cells = table.columns[header]
     if kind in _MAY_NAME_CONTROLS:
-        controls = _matching(cells, _CONTROL, between="")
+        controls = _fitting(cells, _CONTROL)
         if kind == "sample type" and _holds_laboratory_codes(header, cells):
             controls |= _matching(cells, _CONTROL_CODES, between="")
         yield controls, "a blank, spike or standard"
@@ -96,7 +86,7 @@ def _non_samples(table: Table, columns: Columns, header: str) -> Iterator[tuple[
     if kind == "text":
         if sites := columns.of("site"):
             has_no_site = table.columns[sites[0]] == ""
-            yield has_no_site & _matching(cells, _SUMMARY, between=" "), "a summary of other rows"
+            yield has_no_site & _labelled_as_summaries(cells), "a summary of other rows"
         yield _saying(cells, [("rejected",), ("reject", "record")]), "rejected"
         if "reportable" in words(header):
             yield np.isin([tidy(cell).lower() for cell in cells], ("no", "n")), "not the result to report"
@@ -127,12 +117,27 @@ def _summaries(cells: Objects) -> Flags:
     at_end = np.arange(len(cells)) >= len(cells) - _LAST_ROWS
     occurs_once = ~pd.Series(cells).duplicated(keep=False).to_numpy()
     by_short_word = _matching(cells, _SUMMARY_AT_END, between=" ") & at_end & occurs_once
-    return _matching(cells, _SUMMARY, between=" ") | by_short_word
+    return _labelled_as_summaries(cells) | by_short_word
+
+
+def _labelled_as_summaries(cells: Objects) -> Flags:
+    """The rows that say such as 'Grand total', 'Plot 3 mean' or 'Mean of the wells'."""
+
+    def is_summary(cell_words: Words) -> bool:
+        names_what_of = len(cell_words) > 2 and cell_words[1] in ("of", "for") and fits(cell_words[:1], "summary_of")
+        return names_what_of or fits(cell_words, *_SUMMARY)
+
+    return _rows_where(cells, is_summary)
 
 
 def _matching(cells: Objects, pattern: re.Pattern[str], *, between: str) -> Flags:
     """The rows whose words, joined by `between`, match the pattern."""
     return _rows_where(cells, lambda cell_words: pattern.fullmatch(between.join(cell_words)))
+
+
+def _fitting(cells: Objects, *forms: str) -> Flags:
+    """The rows whose words fit one of these forms of the vocabulary."""
+    return _rows_where(cells, lambda cell_words: fits(cell_words, *forms))
 
 
 def _saying(cells: Objects, phrases: list[Words]) -> Flags:

@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Objects
 from core.io.notation.names import labels, levels, words
+from core.io.notation.vocabulary import mentions
 from core.io.table import Table
 from core.settings.data import Siting
 
@@ -18,7 +19,6 @@ _MEANINGS: tuple[tuple[Siting, str], ...] = (
     ("spread", r"grid(?:ded)?|random|systematic|spread|herringbone|transect|stratified|convenience|grts"),
     ("unknown", r"unknown"),
 )
-_TELLING_HEADER = re.compile(r"siting|design|strategy|rationale|basis|reason|purpose|selection|approach|placement")
 _MOST_LABELS = 30
 _CELLS_LOOKED_AT = 5000
 _MOSTLY = 0.8
@@ -52,6 +52,6 @@ def siting_column(table: Table, taken: Collection[str | None]) -> str | None:
         understood = [answer for answer in answers if answer not in (None, "unknown")]
         if not understood or len(understood) + answers.count("unknown") < _MOSTLY * len(answers):
             continue
-        if len(set(understood)) > 1 or _TELLING_HEADER.search(header.casefold()):
+        if len(set(understood)) > 1 or mentions(header, "siting"):
             return header
     return None

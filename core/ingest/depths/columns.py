@@ -9,19 +9,11 @@ import pandas as pd
 from core.io.notation import roles
 from core.io.notation.depths import DepthCell, depth_unit_named, read_depth
 from core.io.notation.names import labels, words
+from core.io.notation.vocabulary import fits, header_words, mentions
 from core.io.table import Table
 
 _LOOKED_AT = 300
-_DEPTH = re.compile(r"depth|dpth|diepte|tiefe|profond|profund")
-_TOP = r"top|from|upper|up|start|begin(?:ning)?|min|von|van|boven(?:kant)?|oben|desde|sbd|hzdept"
-_BOTTOM = r"bottom|bot|btm|base|to|lower|low|end(?:ing)?|max|bis|tot|onder(?:kant)?|unten|hasta|sed|hzdepb"
-_BESIDE = (
-    r"depth|dpth|dep|diepte|tiefe|profondeur|profundidad|samp(?:le|ling)?|spec|screen(?:ed)?|interval|horizon|hzn?"
-    r"|layer|core|slice|soil|of|activity|height|measure|value|[cm]?m|ft|feet|in(?:ch(?:es)?)?|met(?:re|er)s|bg[ls]|r"
-)
-_OF_SOMETHING_ELSE = re.compile(
-    r"\w*water|gw|secchi|snow|total|final|max\w*|floc|peat|root\w*|\w*rock|thaw|refusal|casing|well|eoh|litter|to|lake"
-)
+_BESIDE = "beside_depth|depth|depth_unit*"
 
 
 @dataclass(frozen=True)
@@ -39,8 +31,10 @@ class DepthColumns:
 
 def depth_columns(table: Table) -> list[DepthColumns]:
     """The columns that may hold the samples' depths, the likeliest first: from and to, ranges, single depths."""
-    tops = [header for header in table.columns if _names_end(header, _TOP) and _holds_depths(table, header)]
-    bottoms = [header for header in table.columns if _names_end(header, _BOTTOM) and _are_depths(_cells(table, header))]
+    tops = [header for header in table.columns if _names_end(header, "top") and _holds_depths(table, header)]
+    bottoms = [
+        header for header in table.columns if _names_end(header, "bottom") and _are_depths(_cells(table, header))
+    ]
     pairs = [DepthColumns(top, _nearest(table, top, bottoms)) for top in tops if bottoms]
     others = [header for header in table.columns if header not in bottoms]
     ranges = [header for header in others if _holds_ranges(table, header)]
@@ -49,15 +43,18 @@ def depth_columns(table: Table) -> list[DepthColumns]:
 
 
 def _names_end(header: str, end: str) -> bool:
-    """Whether a header is such as 'From', 'SAMP_TOP' or 'depthfrom_m', for the pattern of one end's names."""
-    pattern = f"(?:{_BESIDE}){{0,6}}(?:{end})(?:{_BESIDE}){{0,6}}(?:mbg[ls])?"
-    return bool(re.fullmatch(pattern, roles.letters(header)[:60]))
+    """Whether a header is such as 'From', 'SAMP_TOP' or 'depthfrom_m', where `end` is 'top' or 'bottom'."""
+    return fits((roles.letters(header)[:60],), f"{_BESIDE} {end} {_BESIDE}")
+
+
+def _speaks_of_depth(header: str) -> bool:
+    return fits(header_words(header), "... depth_stem ...")
 
 
 def _names_sample_depth(header: str) -> bool:
-    if not _DEPTH.search(roles.letters(header)) or roles.naming("unit", header):
+    if not _speaks_of_depth(header) or roles.naming("unit", header):
         return False
-    return not any(_OF_SOMETHING_ELSE.fullmatch(word) for word in words(header))
+    return not mentions(header, "other_depth")
 
 
 def _cells(table: Table, header: str) -> list[DepthCell]:
@@ -76,7 +73,7 @@ def _holds_depths(table: Table, header: str) -> bool:
 
 def _holds_ranges(table: Table, header: str) -> bool:
     """Whether most cells are ranges: with a unit of length, or under a header such as 'Depth' or 'Layer'."""
-    is_named = bool(roles.naming("depth", header) or _DEPTH.search(roles.letters(header)))
+    is_named = bool(roles.naming("depth", header) or _speaks_of_depth(header))
     if not is_named and not any(read_depth(cell).is_range for cell in table.columns[header][:5]):
         return False
     is_range = [cell.is_range and (is_named or bool(cell.bottom_unit)) for cell in _cells(table, header)]
@@ -91,10 +88,10 @@ def _nearest(table: Table, header: str, others: list[str]) -> str:
 
 def unit_of_header(table: Table, header: str) -> str:
     """The unit of depth that a header or the row of units gives, or ''."""
-    header_words = words(header)
+    all_words = words(header)
     bracketed = re.findall(r"[(\[]([^()\[\]]*)[)\]]", header[:200])
     # In "depth in cm" the last word is the unit, and "in" is inches only at the end.
-    named = [word for word in header_words[:-1] if word != "in"] + list(header_words[-1:])
+    named = [word for word in all_words[:-1] if word != "in"] + list(all_words[-1:])
     return next(filter(None, map(depth_unit_named, [table.unit(header), *bracketed, *reversed(named)])), "")
 
 
@@ -103,7 +100,7 @@ def unit_column(table: Table, header: str) -> str | None:
     candidates = [
         other
         for other in table.columns
-        if "unit" in roles.letters(other) or "uom" in words(other)
-        if _DEPTH.search(roles.letters(other)) and (table.columns[other] != "").any()
+        if "unit" in roles.letters(other) or roles.naming("unit", other)
+        if _speaks_of_depth(other) and (table.columns[other] != "").any()
     ]
     return _nearest(table, header, candidates) if candidates else None

@@ -6,6 +6,7 @@ from collections import Counter
 from core.io.notation import roles
 from core.io.notation.dates import read_date
 from core.io.notation.units import looks_like_unit
+from core.io.notation.vocabulary import says
 
 Tier = list[str]
 
@@ -27,7 +28,7 @@ def is_part(cell: str) -> bool:
     """Whether a header says which part of something its column holds, but not of what."""
     if any(roles.is_usual_name(role, cell) for role in ("result", "qualifier", "limit")):
         return True
-    return bool(_PART.fullmatch(cell) or re.fullmatch("(?i)units?", cell)) or _is_unit(cell) or is_period(cell)
+    return bool(_PART.fullmatch(cell) or says(cell, "unit")) or _is_unit(cell) or is_period(cell)
 
 
 def _is_unit(cell: str) -> bool:

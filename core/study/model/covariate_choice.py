@@ -1,6 +1,5 @@
 """Which covariates the model shrinks: all that are known at both the samples and the targets, or those listed."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from scipy import stats
 from core.errors import InputError, Offer, listing
 from core.ingest.samples import LEAST_SAMPLES, Samples
 from core.io.notation import roles
-from core.io.notation.names import words
+from core.io.notation.vocabulary import fits, header_words
 from core.model.covariate_basis import LEAST_PLACES_IN_CLASS, coding_of
 from core.model.trend import columns_of
 from core.spatial.covariates import Column
@@ -30,13 +29,13 @@ _ABOUT_THE_SAMPLE = {
     "replicate": "it numbers the replicates",
 }
 _IDENTIFIER = "it seems to identify the samples"
-# Each matches the words of a whole header, so that "water depth" and "shoot weight" stay covariates.
+# Each is a form of the vocabulary for a whole header, so that "water depth" and "shoot weight" stay covariates.
 _HEADERS = {
-    "it seems to be the depth of the sample": r"((sample|sampling|top|bottom|upper|lower|from|to|mid|min|max) ){0,4}"
-    r"(depths?|top|bottom|from|to|upper|lower|horizon)( (top|bottom|upper|lower|from|to|mid|min|max|c?m|ft|mbgl)){0,4}",
-    "it seems to be a design weight": r"((design|survey|sampling|adj|adjusted|final) ){0,4}(weights?|wgt|wt)( \d+)?"
-    r"|wgt .*|inclusion prob\w*",
-    "it seems to be the time of sampling": r"((sample|sampling) )?(time|hour|day|week|month|quarter|season|doy)",
+    "it seems to be the depth of the sample": (
+        "sample_depth|layer_end_hint* depth|layer_end_hint|horizon layer_end_hint|sample_depth|depth_unit*",
+    ),
+    "it seems to be a design weight": ("design|design_hint|adjusted* weight number?", "wgt ...", "inclusion"),
+    "it seems to be the time of sampling": ("sampling? clock|time_of_sampling",),
 }
 
 
@@ -193,9 +192,9 @@ def _guessed_role(header: str, kind: str | None, column: Column, samples: Sample
     """What a column of both tables seems to be, if that is something about the sample and not about the land."""
     if kind in _ABOUT_THE_SAMPLE:
         return _ABOUT_THE_SAMPLE[kind]
-    phrase = " ".join(words(re.sub(r"[(\[][^()\[\]]*[)\]]", " ", header[:200])))
-    for reason, pattern in _HEADERS.items():
-        if re.fullmatch(pattern, phrase):
+    phrase = header_words(header)
+    for reason, forms in _HEADERS.items():
+        if fits(phrase, *forms):
             return reason
     if roles.is_usual_name("site", header) or roles.is_usual_name("sample", header):
         return _IDENTIFIER
@@ -204,7 +203,7 @@ def _guessed_role(header: str, kind: str | None, column: Column, samples: Sample
     numbers = column.values[column.known]
     # Whole numbers that many places share are the codes of classes, whatever their header.
     is_own_to_each_place = len(np.unique(numbers)) > len(np.unique(samples.xy[column.known], axis=0)) / 2
-    names_a_site = kind == "site" and re.search(r"\b(id|code|no|nr|num|number|ref)$", phrase)
+    names_a_site = kind == "site" and fits(phrase, "... naming|reference")
     if is_own_to_each_place and (kind == "identifier" or names_a_site):
         return _IDENTIFIER
     return "it repeats the value" if _repeats_the_value(column, samples) else None

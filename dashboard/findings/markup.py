@@ -52,6 +52,12 @@ def heading(words: str) -> Markup:
     return Markup('<h3 class="sg-heading">{}</h3>').format(explained(words))
 
 
+def folded(title: str, *content: Markup) -> Markup:
+    """Small print that opens at a click on its title; nothing for no content."""
+    body = Markup().join(content)
+    return Markup('<details class="sg-folded"><summary>{}</summary>{}</details>').format(title, body) if body else body
+
+
 def _each_once(tag: str, notes: Iterable[str]) -> Markup:
     """Wrap each distinct note in the tag, with the settings in it named as their controls are."""
     element = Markup("<{0}>{1}</{0}>")

@@ -84,21 +84,25 @@ def distance_unit(reach: float) -> tuple[str, float]:
 
 
 def growing(height: int) -> dict[str, str]:
-    """Write the CSS for a figure that is taller on a large screen."""
-    return {"height": f"max({height}px, {height / 8.4:.0f}vh)"}
+    """Write the CSS for a figure that is taller on a large screen. On a tab's stage it is as tall as that allows."""
+    return {"height": f"var(--figure-height, {_usual_height(height)})"}
+
+
+def _usual_height(height: int) -> str:
+    return f"max({height}px, {height / 8.4:.0f}vh)"
 
 
 def fitting(height: int) -> dict[str, str]:
     """Write the CSS that gives a map's frame the area's shape: narrower and taller if tall, and lower if wide.
 
     js/viewport.js sets `--aspect`, the area's width over its height, and `--across`, the frame's width. js/depth.js
-    sets `--depth-bar`, the height that its slider adds.
+    sets `--depth-bar`, the height that its slider adds. A tab's stage sets `--figure-height` and `--figure-width`.
     """
-    tallest = f"{growing(height)['height']} * clamp(1, 0.8 / var(--aspect, 1), 1.15)"
+    tallest = f"var(--figure-height, {_usual_height(height)} * clamp(1, 0.8 / var(--aspect, 1), 1.15))"
     fitted = f"min({tallest}, max(250px, var(--across, 100vw) / var(--aspect, 1) + {_AROUND_A_MAP}px))"
     return {
         "height": f"calc({fitted} + var(--depth-bar, 0px))",
-        "max-width": f"max(260px, ({tallest} - {_AROUND_A_MAP}px) * var(--aspect, 1.5) + 50px)",
+        "max-width": f"var(--figure-width, max(260px, ({tallest} - {_AROUND_A_MAP}px) * var(--aspect, 1.5) + 50px))",
     }
 
 

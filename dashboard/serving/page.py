@@ -10,11 +10,13 @@ import panel_material_ui as pmui
 from dashboard.findings import markup
 from dashboard.plots.style import script
 from dashboard.plots.viewport import Viewport
+from dashboard.serving.frame import HEADER_BUTTON_LOOK, SIDEBAR_WIDTH, THEME, PhoneWatch, page_look
+from dashboard.serving.menu import Menu
 from dashboard.serving.welcome import welcome
 from dashboard.state.options import OptionsFollower
 from dashboard.state.session import Session
 from dashboard.tabs.listing import TABS
-from dashboard.ui.layout import column
+from dashboard.ui.layout import GUTTER, column, row
 from dashboard.ui.opacity import opacity_slider
 from dashboard.ui.panel_internals import OuterBox, ignore_busy_flag
 from dashboard.ui.study_list import StudyList
@@ -25,43 +27,11 @@ _FULL_SCREEN = """
 if (source.data.on[0]) document.documentElement.requestFullscreen?.().catch(() => {})
 else if (document.fullscreenElement) document.exitFullscreen()
 """
-_GREEN = "#00694f"
-_NARROW = "@media (max-width: 1300px)"
-_NARROWER = "@media (max-width: 1000px)"
-_THEME = {
-    "light": {"palette": {"primary": {"main": _GREEN}}},
-    "dark": {"palette": {"primary": {"main": "#3fae8c"}}},
-}
-_PAGE_LOOK = {
-    ".MuiAppBar-root": {"backgroundColor": _GREEN, "backgroundImage": "none"},
-    ".MuiAppBar-root svg": {"color": "white"},
-    _NARROWER: {
-        ".MuiAppBar-root .title": {"display": "none"},
-        ".MuiAppBar-root .MuiIconButton-root": {"marginRight": 0},
-    },
-}
-_MENU_LOOK = {
-    ".MuiTab-root": {"color": "#ffffffcc", "minWidth": 0, "padding": "12px 13px"},
-    ".MuiTab-root.Mui-selected": {"color": "white"},
-    ".MuiTabs-indicator": {"backgroundColor": "white"},
-    _NARROWER: {".MuiTab-root": {"padding": "12px 7px", "textTransform": "none"}},
-}
-_HEADER_BUTTON_LOOK = {
-    "color": "white",
-    "textTransform": "none",
-    "minWidth": 0,
-    "&.Mui-disabled": {"color": "#ffffff66"},
-    _NARROW: {
-        "fontSize": 0,
-        "padding": "6px !important",
-        ".MuiButton-icon": {"margin": 0},
-        ".MuiIcon-root": {"fontSize": "20px !important"},
-    },
-}
+_AT_THE_END = {"width": "auto", "gap": "0", "margin-left": "auto"}
 
 
 def _header_button(label: str, icon: str, action: Callable[[], object]) -> Any:
-    return button(label, action, icon=icon, variant="text", align="center", margin=(0, 2), sx=_HEADER_BUTTON_LOOK)
+    return button(label, action, icon=icon, variant="text", align="center", margin=(0, 2), sx=HEADER_BUTTON_LOOK)
 
 
 class Page:
@@ -74,9 +44,9 @@ class Page:
         self._sidebar_slots = {name: column() for name in TABS}
         self._main_slots = {name: column(css_classes=[f"tab-{name}"]) for name in TABS}
         self._is_welcoming = False
+        self._is_phone = False
 
-        self._menu = pmui.TabMenu(items=list(TABS), active=0, sx=_MENU_LOOK, margin=(0, 10), align="center")
-        self._menu.param.watch(self._picked, "active")
+        self._menu = Menu(session)
         self._home = _header_button("Start", "home", lambda: session.param.update(tab=""))
         self._undo = _header_button("Undo", "undo", partial(session.step, -1))
         self._redo = _header_button("Redo", "redo", partial(session.step, 1))
@@ -110,34 +80,41 @@ class Page:
             opacity_slider(self.session),
             *self._sidebar_slots.values(),
             self._glossary,
-            padding="0 4px 16px",
+            padding="4px 10px 60px",
         )
         main = OuterBox(
             self._message,
             self._notice,
             self._full_screen.view,
             self._to_top.view,
+            PhoneWatch(self._resized),
             self._welcome,
             *self._main_slots.values(),
-            padding="0 14px",
+            padding=f"0 {GUTTER} 32px",
         )
+        buttons = row(self._home, self._undo, self._redo, self._leave, css=_AT_THE_END, sheet="")
+        header = row(self._menu.view, buttons, css={"align-items": "center"}, sheet="")
         page = pmui.Page(
             title="Sawgrass",
-            header=[self._menu, self._home, self._undo, self._redo, self._leave],
+            header=[OuterBox(header, padding="0 0 0 16px")],
             sidebar=[sidebar],
             main=[main],
-            sidebar_width=290,
+            sidebar_width=SIDEBAR_WIDTH,
             sidebar_variant="persistent",
             busy_indicator=None,
-            theme_config=_THEME,
-            sx=_PAGE_LOOK,
+            theme_config=THEME,
+            sx=page_look(has_menu=True),
         )
         ignore_busy_flag(page)
         return page
 
-    def _picked(self, event: Any) -> None:
-        if event.new is not None:
-            self.session.tab = list(TABS)[event.new]
+    def _resized(self, is_phone: bool) -> None:
+        self._is_phone = is_phone
+        self._place_sidebar()
+
+    def _place_sidebar(self) -> None:
+        """On a phone it would hide the answer, so there it waits to be opened."""
+        self.view.sidebar_open = not (self.session.presenting or self._is_welcoming or self._is_phone)
 
     def _show_steps(self) -> None:
         self._undo.disabled = not self.session.can_step(-1)
@@ -153,7 +130,7 @@ class Page:
         self._show_welcome(wanted=not name)
         if name and name not in self._tabs:
             self._build_tab(name)
-        self._menu.active = list(TABS).index(name) if name else None
+        self._menu.mark(name)
         for tab_name, tab in self._tabs.items():
             tab.activate(tab_name == name)
         self._to_top.run(tab=[name])
@@ -163,7 +140,7 @@ class Page:
             self._welcome.objects = [welcome(self.session)]
         if wanted != self._is_welcoming:
             self._is_welcoming = wanted
-            self.view.sidebar_open = not wanted
+            self._place_sidebar()
         self._welcome.visible = wanted
 
     def _build_tab(self, name: str) -> None:
@@ -176,8 +153,9 @@ class Page:
 
     def _show_mode(self) -> None:
         presenting = self.session.presenting
-        self.view.sidebar_open = not (presenting or self._is_welcoming)
-        for control in (self._menu, self._home, self._undo, self._redo):
+        self._place_sidebar()
+        self.view.sx = page_look(has_menu=not presenting)
+        for control in (self._menu.view, self._home, self._undo, self._redo):
             control.visible = not presenting
         self._leave.visible = presenting
         self._full_screen.run(on=[presenting])

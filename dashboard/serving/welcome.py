@@ -28,6 +28,11 @@ QUESTIONS = {
     "works": ("How much ground did the spill reach, and how deep?", "Area"),
 }
 """The question of each example, with the tab that answers it."""
+_WHAT_TO_DROP = (
+    "Or click to choose them. A laboratory's CSV or workbook as it came, a layer of points, or a saved study; "
+    "with it, if you have them, the sites' coordinates, limits, a boundary, zones, an aerial photograph, "
+    "and layers that may explain the values: rasters, a soil map, a sensor's readings."
+)
 _ZONE = {
     "textTransform": "none",
     "fontSize": "1.2rem",
@@ -117,9 +122,7 @@ def welcome(session: Session) -> Any:
     zone = _Zone(
         session,
         "Drop your files here",
-        "Or click to choose them. A laboratory's CSV or workbook as it came, a layer of points, or a saved study; "
-        "with it, if you have them, the sites' coordinates, limits, a boundary, zones, an aerial photograph, "
-        "and layers that may explain the values: rasters, a soil map, a sensor's readings.",
+        "",
         partial(load_samples, session),
         primary=False,
         look=_ZONE,
@@ -131,6 +134,7 @@ def welcome(session: Session) -> Any:
     return column(
         Text(markup.title("What do your samples say?"), markup.text(about)),
         zone.view,
+        Text(markup.hint(_WHAT_TO_DROP), margin=(-12, 10, 4, 10)),
         Text(markup.heading("Or open an example")),
         column(*(_card(session, name) for name in EXAMPLES), css=_CARDS),
         css={"max-width": "1180px", "margin": "0 auto", "padding": "24px 10px", "gap": "10px"},

@@ -23,3 +23,11 @@ TABS = {
     "Design": design.build,
     "Summary": summary.build,
 }
+STEPS = {
+    "Load": ("Data", "Analytes"),
+    "Understand": ("Explore", "Model"),
+    "Measure": ("Area", "Change", "Time"),
+    "Act": ("Decide", "Design"),
+    "Share": ("Summary",),
+}
+"""The way through the tabs, in the same order."""

@@ -12,6 +12,7 @@ from core.study.guess import Catalogue
 from core.study.run import Run
 from dashboard.findings.labels import WORDINGS, Wording
 from dashboard.state.session import Session
+from dashboard.ui.help import help_sheets
 from dashboard.ui.panel_internals import ignoring_late_choices
 from dashboard.ui.typed import typed_number
 
@@ -220,7 +221,7 @@ class Controls:
         wording = _wording(key, label, hint)
         widget = pmui.Switch(
             label=wording.label,
-            description=wording.hint,
+            stylesheets=help_sheets(wording.hint),
             size="small",
             margin=(6, 4, 2, 10),
             sx={".MuiFormControlLabel-label": {"fontSize": "0.9rem"}},

@@ -16,19 +16,24 @@ from dashboard.ui.widgets import Text
 
 _FOLD_LOOK = {
     "textTransform": "none",
-    "fontSize": "1rem",
+    "fontSize": "0.98rem",
+    "fontWeight": 400,
+    "textAlign": "left",
+    "paddingBlock": "9px !important",
     "color": "text.primary",
     "borderTop": "1px solid #8884",
     "borderRadius": 0,
 }
-_GROUP_LOOK = {"color": "text.secondary", "fontSize": "0.78rem", "fontWeight": 600, "paddingLeft": 0}
+_GROUP_LOOK = {"color": "text.secondary", "fontSize": "0.9rem", "textTransform": "none", "paddingLeft": 0}
 
 
 def _folding(title: str, holder: Box, toggled: Callable[[], None], *, look: Mapping[str, Any], margin: Any = 0) -> Box:
-    """A heading that shows and hides `holder`."""
+    """A heading that shows and hides `holder`, and follows it when something else does."""
 
     def toggle(_: object) -> None:
         holder.visible = not holder.visible
+
+    def follow(_: object) -> None:
         heading.icon = "expand_more" if holder.visible else "chevron_right"
         toggled()
 
@@ -41,7 +46,19 @@ def _folding(title: str, holder: Box, toggled: Callable[[], None], *, look: Mapp
         margin=margin,
         on_click=toggle,
     )
+    holder.param.watch(follow, "visible")
     return column(heading, holder)
+
+
+def details(title: str, *views: Any) -> Box:
+    """A fold for what a part has computed already. Its figures cost the browser nothing until it is first opened."""
+    holder = column(css={"padding-bottom": "14px", "gap": "6px"}, visible=False)
+
+    def fill() -> None:
+        if not holder.objects:
+            holder.objects = list(views)
+
+    return _folding(title, holder, fill, look=_FOLD_LOOK)
 
 
 class Fold:
@@ -60,6 +77,20 @@ class Fold:
         if self._part is not None:
             self._part.activate(active and self._holder.visible)
 
+    def opening_if(self, session: Session, wanted: Callable[[], object]) -> "Fold":
+        """Have the fold open by itself whenever a condition of the study comes to hold."""
+        was_wanted = False
+
+        def follow() -> None:
+            nonlocal was_wanted
+            is_wanted = bool(wanted())
+            if is_wanted and not was_wanted:
+                self._holder.visible = True
+            was_wanted = is_wanted
+
+        session.follow(follow, "study")
+        return self
+
     def _toggled(self) -> None:
         if self._part is None:
             self._part = self._make()
@@ -75,11 +106,11 @@ def folds(session: Session, viewport: Viewport, kinds: Mapping[str, type[Part[An
 class OnlyIf:
     """A part that is on the page only while a condition of the session holds. It is built when that first happens."""
 
-    def __init__(self, session: Session, applies: Callable[[], object], make: Callable[[], Part[Any]]) -> None:
+    def __init__(self, session: Session, applies: Callable[[], object], make: Callable[[], Part[Any] | Fold]) -> None:
         self._applies = applies
         self._make = make
         self._tab_is_open = False
-        self._part: Part[Any] | None = None
+        self._part: Part[Any] | Fold | None = None
         self.view = column(visible=False)
         session.follow(self._update, "study", "catalogue")
 
@@ -102,7 +133,7 @@ class Tab:
     """Controls for the sidebar, and parts and folds for the page."""
 
     def __init__(self, sidebar: list[Any], *sections: Part[Any] | Fold | OnlyIf) -> None:
-        self.sidebar = column(*sidebar)
+        self.sidebar = column(*sidebar, css={"gap": "4px"})
         self._sections = sections
         self.view = column(*(section.view for section in sections))
 
@@ -117,8 +148,8 @@ class Tab:
 def group(title: str, *controls: Any, folded: bool = False) -> Any:
     """A titled group of controls in the sidebar. Those of a folded group join the page when it is first opened."""
     if not folded:
-        return column(Text(markup.heading(title), margin=(4, 6, 0, 6)), *controls)
-    holder = column(visible=False)
+        return column(Text(markup.heading(title), margin=(4, 6, 0, 6)), *controls, css={"gap": "4px"})
+    holder = column(css={"gap": "4px"}, visible=False)
 
     def fill() -> None:
         holder.objects = list(controls)

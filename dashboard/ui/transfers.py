@@ -26,6 +26,7 @@ from dashboard.plots.style import script
 from dashboard.state.jobs import Receiver
 from dashboard.state.session import Session
 from dashboard.state.work import files_of
+from dashboard.ui.help import help_sheets
 from dashboard.ui.layout import column
 from dashboard.ui.widgets import Script, Text, button
 
@@ -37,10 +38,6 @@ link.download = source.data.name[0]
 link.click()
 setTimeout(() => URL.revokeObjectURL(link.href), 60000)
 """
-
-
-def _hint(words: str) -> Text:
-    return Text(markup.hint(words), margin=(-4, 10, 4, 10))
 
 
 class Transfer(Receiver):
@@ -137,9 +134,10 @@ class Drop(Transfer):
             margin=4,
             sx=dict(look or {"textTransform": "none"}),
             css_classes=["upload-" + label.lower().replace(" ", "-"), zone],
+            stylesheets=help_sheets(hint),
         )
         self._input.param.watch(self._arrived, "value")
-        self.view = column(self._input, _hint(hint), self.status, EmptyFiles(zone, self._announced))
+        self.view = column(self._input, self.status, EmptyFiles(zone, self._announced))
 
     def _announced(self, empty_names: list[str], others: int) -> None:
         """Called before the files are sent. If all are empty, nothing follows."""
@@ -204,8 +202,10 @@ class Download(Transfer):
         self._make = make
         self._save = Script(_SAVE)
         self._count = itertools.count()
-        start = button(label, self._start, primary=primary, sizing_mode="stretch_width", margin=4)
-        self.view = column(start, _hint(hint), self.status, self._save.view)
+        start = button(
+            label, self._start, primary=primary, sizing_mode="stretch_width", margin=4, stylesheets=help_sheets(hint)
+        )
+        self.view = column(start, self.status, self._save.view)
 
     def _start(self) -> None:
         run = self.session.run

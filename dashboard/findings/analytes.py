@@ -15,6 +15,7 @@ from core.study.analytes.readings import Latest, Readings
 from core.study.results.grade import grade_map
 from core.study.time.site_trends import Trends
 from dashboard.findings import markup
+from dashboard.findings.answer_block import KeyNumber
 from dashboard.findings.answers import looks_like_none, upper_bound
 from dashboard.findings.badges import badges, model_badges
 from dashboard.findings.numbers import AmountFormat, censored_sign, ground_of, number, p_equals, percent, with_unit
@@ -56,6 +57,19 @@ def sentence(overview: Overview) -> str:
             f"{counted(undecided, 'sample')} cannot be judged against it."
         )
     return f"No sample is {over} its limit, of {len(judged):,} {noun}."
+
+
+def count_number(overview: Overview) -> KeyNumber | None:
+    """How many analytes have a sample beyond their limit. There is no count while some are unread or undecided."""
+    if overview.unread:
+        return None
+    judged = [row.readings for row in overview.rows if row.readings and row.limit]
+    if not judged:
+        return KeyNumber(counted(len(overview.rows), "analyte"))
+    exceeding = sum(bool(readings.beyond) for readings in judged)
+    if not exceeding and any(readings.undecided for readings in judged):
+        return None
+    return KeyNumber(f"{exceeding:,} of {len(judged):,}", f"with samples {_over_or_beyond(overview)} the limit")
 
 
 def caveats(overview: Overview) -> list[str]:

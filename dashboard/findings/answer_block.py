@@ -1,6 +1,7 @@
 """The block that opens a tab or a card: one large number, its interval as a bar, and a sentence to read aloud."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from markupsafe import Markup
@@ -9,6 +10,9 @@ from dashboard.findings import markup
 
 _MARGIN = 0.15
 """The room beside an interval on an axis that is not given, as a share of what the axis must hold."""
+_SENTENCE_END = re.compile(r"(?<!\b[A-Z])(?<!\b[A-Z][a-z])\. (?=[A-Z0-9])")
+"""Not after an initial or a short abbreviation, as in "St. Mary"."""
+_MOST_LARGE_LETTERS = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,19 +42,29 @@ class KeyNumber:
 def answer_block(sentence: str, key: KeyNumber | None = None, badges: Markup | str = "") -> Markup:
     """The number and its bar, beside the sentence and its badges. Where room is short, they stand one over the other.
 
-    The sentence must say all that the number and the bar show, since it alone is read aloud and copied.
+    Of several sentences only the first is large. They must stand without the number, since they are read aloud.
     """
-    said = markup.answer(sentence)
+    said = _first_sentence_large(sentence)
     if badges:
         said += Markup('<p class="sg-grades">{}</p>').format(badges)
     layout = Markup('<div class="sg-block">{}<div class="sg-said">{}</div></div>')
     return layout.format(key_number(key) if key else "", said)
 
 
+def _first_sentence_large(sentences: str) -> Markup:
+    end = _SENTENCE_END.search(sentences)
+    if end is None:
+        return markup.answer(sentences)
+    first = markup.explained(sentences[: end.end()])
+    further = markup.explained(sentences[end.end() :])
+    return markup.answer(Markup('{}<span class="sg-further">{}</span>').format(first, further))
+
+
 def key_number(key: KeyNumber) -> Markup:
     """The large number over its bar."""
-    layout = Markup('<div class="sg-key"><p><b class="sg-number">{}</b> <span class="sg-label">{}</span></p>{}</div>')
-    return layout.format(key.words, key.label, interval_bar(key.bar) if key.bar else "")
+    size = "sg-number wordy" if len(key.words) > _MOST_LARGE_LETTERS else "sg-number"
+    layout = Markup('<div class="sg-lead"><p><b class="{}">{}</b> <span class="sg-label">{}</span></p>{}</div>')
+    return layout.format(size, key.words, key.label, interval_bar(key.bar) if key.bar else "")
 
 
 def interval_bar(bar: IntervalBar) -> Markup:

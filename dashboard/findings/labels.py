@@ -90,13 +90,15 @@ CONTROLS: dict[Whereabouts, dict[str, Wording]] = {
         "data.exclude": Wording("Left out", "Put a sample back with its ×."),
         "explore.variable": Wording("Variable", "What to look at; the maps keep the measured value."),
         "explore.transform": Wording("Transform of this variable"),
+        "explore.survey": Wording("Survey"),
+        "explore.depth": Wording("At a depth of (m)", "Each hole's nearest sample. Empty: the median depth."),
+    },
+    Whereabouts("Explore", "More"): {
         "explore.directions": Wording("Directions", "Fewer give each more pairs."),
         "explore.estimator": Wording("Estimator", "Cressie–Hawkins resists outliers."),
         "explore.tolerance": Wording("Tolerance (± degrees)", "Empty: sectors just touch."),
         "explore.bandwidth": Wording("Bandwidth (m)", "Farthest a pair may lie off a direction."),
         "explore.min_pairs": Wording("Least pairs", "Classes with fewer are left out."),
-        "explore.survey": Wording("Survey"),
-        "explore.depth": Wording("At a depth of (m)", "Each hole's nearest sample. Empty: the median depth."),
     },
     Whereabouts("Explore", "What explains the pattern?"): {
         "explore.candidates": Wording(
@@ -111,16 +113,18 @@ CONTROLS: dict[Whereabouts, dict[str, Wording]] = {
             "Shared profile", "Adds a profile that all holes share, and a pattern that all depths share."
         ),
         "model.family": Wording("Family", "How likeness fades with distance."),
-        "model.method": Wording("Method", "The first suits most surveys."),
         "model.fixed.smoothness": Wording("Smoothness", "Empty: estimate it."),
         "model.fixed.exponent": Wording("Exponent", "Up to 2. Empty: estimate it."),
+        "model.cycle": Wording("Yearly cycle", "Allows for values that rise and fall with the seasons."),
+        "model.trend": Wording("Trend terms", "What explains the broad pattern."),
+        "model.survey": Wording("Survey"),
+    },
+    Whereabouts("Model", "Method, direction and regions"): {
+        "model.method": Wording("Method", "The first suits most surveys."),
         "model.prior": Wording("Prior"),
         "model.anisotropy": Wording("Direction (anisotropy)", "Automatic allows for as much as the samples show."),
         "model.subsets.overlap": Wording("Samples for trend and variogram", "Separate ones avoid a bias."),
         "model.scale_by": Wording("Scale residuals by", "Gives each class its own variance."),
-        "model.cycle": Wording("Yearly cycle", "Allows for values that rise and fall with the seasons."),
-        "model.trend": Wording("Trend terms", "What explains the broad pattern."),
-        "model.survey": Wording("Survey"),
         "model.regions.by": Wording("Regions by", "Lets an edge vary more than the interior."),
         "model.regions.edge": Wording("The edge has"),
         "model.regions.threshold": Wording("Threshold", "Empty: fit it."),
@@ -134,17 +138,16 @@ CONTROLS: dict[Whereabouts, dict[str, Wording]] = {
     },
     Whereabouts("Area"): {
         "exceedance.side": Wording("The concern is", "Too low: as for acid lakes."),
-        "exceedance.confidence": Wording("Confidence", "For the three-class map."),
-        "exceedance.anchored": Wording(
-            "Anchor to the samples",
-            "Corrects the area by how far the model misses the samples at this limit, and widens the interval.",
-        ),
         "exceedance.thresholds": Wording("Limit"),
         "data.population": Wording("What the weights count", "Such as lakes, or stream length (km)."),
         "data.subpopulation": Wording("Weighted figures by", "A column, such as the region."),
+    },
+    Whereabouts("Area", "The ground"): {
         "area.depth": Wording("Down to (m)", "Empty: as deep as the holes support."),
         "area.top": Wording("Starting at (m)", "Empty: the surface, unless all samples lie deep."),
         "area.layer": Wording("Thickness of a layer (m)", "Empty: as the holes were sampled."),
+    },
+    Whereabouts("Area", "For a total"): {
         "exceedance.total.plot_area": Wording("Plot area (m²)", "The ground one sample covers: 25, or 2 ha."),
         "exceedance.total.depth": Wording("Depth (m)", "Of the layer of soil that was sampled."),
         "exceedance.total.bulk_density": Wording("Bulk density (g/cm³)", "Dry: about 1.3, or 0.1 for peat."),
@@ -152,13 +155,18 @@ CONTROLS: dict[Whereabouts, dict[str, Wording]] = {
         "exceedance.total.porosity": Wording("Porosity", "About 0.25 for sand; 1 for open water."),
     },
     Whereabouts("Area", "More"): {
+        "exceedance.confidence": Wording("Confidence", "For the three-class map."),
+        "exceedance.anchored": Wording(
+            "Anchor to the samples",
+            "Corrects the area by how far the model misses the samples at this limit, and widens the interval.",
+        ),
         "data.siting": Wording("How the sites were chosen", "Aimed sites need an allowance."),
         "data.siting_column": Wording("Column that says so", "For each sample: grid, targeted or step-out."),
         "exceedance.threshold_sd": Wording("Uncertainty of the limit", "A standard deviation, in the data's unit."),
         "exceedance.least_patch": Wording("Least patch (km²)", "Empty: 0.2% of the area."),
         "exceedance.simulations": Wording("Simulated maps", "More give steadier intervals."),
     },
-    Whereabouts("Change"): {
+    Whereabouts("Change", "Trend and regions"): {
         "change.history": Wording(
             "One model of all surveys",
             "As on the Model tab. Off: Marchant's model of these two alone, which regions and their tests need.",
@@ -182,12 +190,18 @@ CONTROLS: dict[Whereabouts, dict[str, Wording]] = {
         "time": Wording("Include in the results", "Adds these tables to the download."),
     },
     Whereabouts("Decide"): {
-        "compliance.method": Wording("Confidence limit", "Which of the usual ones is the samples' bound."),
-        "data.hot_spots": Wording("Allow for an unseen hot spot", "Raises the upper end of every skewed mean."),
         "area.polygons": Wording("Drawn units", "Remove one with its ×."),
         "compliance": Wording("Include the verdict in the results", "Summary and the report then lead with it."),
+    },
+    Whereabouts("Decide", "More"): {
+        "compliance.method": Wording("Confidence limit", "Which of the usual ones is the samples' bound."),
+        "data.hot_spots": Wording("Allow for an unseen hot spot", "Raises the upper end of every skewed mean."),
+    },
+    Whereabouts("Decide", "What must be cleaned up?"): {
         "cleanup.goal": Wording("Goal of the clean-up"),
         "cleanup.target": Wording("Target", "Empty: the limit."),
+    },
+    Whereabouts("Decide", "Clean-up"): {
         "cleanup.each_zone": Wording("In each zone", "The mean of every zone must meet the target."),
         "cleanup.all_analytes": Wording("For all analytes", "One plan for every analyte that has a limit."),
         "cleanup": Wording("Include the plan", "On Summary, in the report and in the files."),

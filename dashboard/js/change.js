@@ -5,7 +5,7 @@ const wantedChance = confidence.value / 100
 
 const {codes, amounts} = classify()
 paint(classes, codes)
-setLocally(sentence, {text: `<p class="sg-answer">${settings.opening} ${whereItChanged()}</p>`})
+setLocally(sentence, {text: `<p class="sg-text">${whereItChanged()}</p>`})
 const tallies = `Rose ${written(amounts.rose)} · fell ${written(amounts.fell)} · cannot tell ${written(amounts.unsure)}`
 setLocally(title, {text: tallies})
 

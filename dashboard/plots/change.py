@@ -2,13 +2,12 @@
 
 import numpy as np
 from bokeh import models
-from markupsafe import escape
 
 from core.arrays import Floats
 from core.spatial.sites import round_step
 from core.study.change.stage import Changed
 from dashboard.findings import markup
-from dashboard.findings.answers import change_sentence, change_unit, mean_change_sentence
+from dashboard.findings.answers import change_unit, places_changed_sentence
 from dashboard.findings.numbers import AmountFormat, ground_of
 from dashboard.findings.subject import Subject, from_to
 from dashboard.plots import style
@@ -103,7 +102,7 @@ class ChangeClasses:
         self.map.frame(" ", backdrop)
         self.map.field(canvas, classes, class_colours("fell", "cannot tell", "rose"))
         self._place_sliders(changed, smallest, confidence)
-        self.sentence.text = str(markup.answer(change_sentence(changed, smallest, confidence)))
+        self.sentence.text = str(markup.text(places_changed_sentence(changed, smallest, confidence)))
         self._send_cells(changed, canvas)
 
     def _place_sliders(self, changed: Changed, smallest: float, confidence: float) -> None:
@@ -120,10 +119,8 @@ class ChangeClasses:
         """Send what js/change.js needs to class the cells and word the sentence at other positions of the sliders."""
         targets = changed.after.targets
         amount_format = AmountFormat.of(targets.weights.sum(), ground_of(targets))
-        opening = mean_change_sentence(Subject.of(changed.fitted), changed.whole, changed.surveys)
         settings = {
             "ratio": bool(changed.map.is_ratio),
-            "opening": str(escape(opening)),
             "unit": amount_format.unit,
             "factor": amount_format.factor,
             "decimals": amount_format.decimals,

@@ -11,8 +11,9 @@ from bokeh import models
 from core.arrays import Floats
 from core.decide.cleanup.plans import SURE, CleanupPlan, least_for, most_within
 from core.study.cleanup.answer import CleanupAnswer
-from dashboard.findings import markup
+from dashboard.findings.answer_block import answer_block
 from dashboard.findings.cleanup import PlanWords
+from dashboard.findings.key_numbers import cleanup_number
 from dashboard.findings.numbers import number
 from dashboard.findings.subject import capital, spelt
 from dashboard.plots import style
@@ -153,7 +154,7 @@ class CleanupPlots:
         self._step_outs.data = {"x": sites[:, 0], "y": sites[:, 1]}
         resting = {"plan": chosen, "proposals": len(answer.plans)}
         resting |= {"confidence": self._show_confidences(answer), "budget": self._show_budgets(answer, words)}
-        sentences = [str(markup.answer(words.sentence(plan))) for plan in plans]
+        sentences = [str(answer_block(words.sentence(plan), cleanup_number(words, plan))) for plan in plans]
         self.sentence.text = sentences[chosen]
         self._words.tags = [resting]
         self._words.data = {

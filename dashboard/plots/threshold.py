@@ -9,6 +9,7 @@ from bokeh import models
 from core.arrays import Floats
 from core.predict.map import Map
 from dashboard.findings import markup
+from dashboard.findings.answer_block import answer_block
 from dashboard.findings.numbers import AmountFormat, ground_of, number, percent
 from dashboard.findings.subject import class_names, during
 from dashboard.plots import style
@@ -164,8 +165,10 @@ class ThresholdPlots:
         curve = view.curve
         prediction = view.map.prediction
         sentences = [
-            str(markup.answer(words) + markup.warnings(filter(None, [warning])))
-            for words, warning in zip(view.sentences(), view.high_limit_warnings(), strict=True)
+            str(answer_block(words, key) + markup.warnings(filter(None, [warning])))
+            for words, key, warning in zip(
+                view.sentences(), view.key_numbers(), view.high_limit_warnings(), strict=True
+            )
         ]
         checks = [str(markup.text(words)) for words in view.checks()]
         step = int(np.searchsorted(curve.levels, view.threshold))

@@ -11,7 +11,8 @@ from core.ingest.times.periods import spoken
 from core.predict.map import Map
 from core.predict.measure.series import Series
 from core.study.time.course import TimeSeries
-from dashboard.findings import markup
+from dashboard.findings.answer_block import answer_block
+from dashboard.findings.key_numbers import time_number
 from dashboard.findings.subject import Subject
 from dashboard.findings.time import WHOLE, quantities
 from dashboard.plots import style
@@ -98,7 +99,9 @@ class TimePlots:
         self.levels = series.levels
         step = series.number_of(view.threshold)
         titles = [_titles(series, subject, level) for level in series.levels]
-        sentences = [str(markup.answer(view.sentence(number))) for number in range(len(series.levels))]
+        sentences = [
+            str(answer_block(view.sentence(level), time_number(series, level))) for level in range(len(series.levels))
+        ]
         values_title, probability_title, chart_title = titles[step]
 
         self.slider.update(end=max(len(series.levels) - 1, 1), value=step)

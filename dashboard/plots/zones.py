@@ -54,7 +54,6 @@ class BoundsChart:
             x_range=(0, 1),
             y_range=(1, 0),
         )
-        self.figure.styles = {"flex": "20 1 320px"}
         self.figure.ygrid.visible = False
         self._sources = {kind: empty_source(("mean", "bound", "row"), f"{name} {kind}") for kind in _LOOKS}
         items = []

@@ -49,7 +49,7 @@ _CAPTIONS_SHEET = f"""
   color: #ffffffd0; font-size: 10.5px; line-height: 15px; letter-spacing: 0.06em; text-align: center;
   text-transform: uppercase
 }}
-.need {{position: absolute; inset: auto 0 4px; color: #ffffffd0; font-size: 10px; line-height: 12px; text-align: center}}
+.need {{position: absolute; inset: auto 0 4px; font-size: 10px; line-height: 12px; text-align: center; opacity: 0.8}}
 {PHONE} {{
   .cells {{grid-template-columns: repeat({_PHONE_COLUMNS}, 1fr); grid-auto-rows: 40px}}
   .step {{display: none}}

@@ -78,14 +78,21 @@ class Fold:
             self._part.activate(active and self._holder.visible)
 
     def opening_if(self, session: Session, wanted: Callable[[], object]) -> "Fold":
-        """Have the fold open by itself whenever a condition of the study comes to hold."""
+        """Have the fold open by itself when a condition of the study comes to hold, and close when it no longer does.
+
+        One that the visitor has opened stays open.
+        """
         was_wanted = False
+        opened_itself = False
 
         def follow() -> None:
-            nonlocal was_wanted
+            nonlocal was_wanted, opened_itself
             is_wanted = bool(wanted())
             if is_wanted and not was_wanted:
+                opened_itself = not self._holder.visible
                 self._holder.visible = True
+            elif was_wanted and not is_wanted and opened_itself:
+                self._holder.visible = False
             was_wanted = is_wanted
 
         session.follow(follow, "study")

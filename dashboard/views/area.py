@@ -11,7 +11,9 @@ from core.study.area.evidence import HighLimits
 from core.study.data import depths
 from core.study.depth.columns import columns
 from core.study.run import Run
+from dashboard.findings.answer_block import KeyNumber
 from dashboard.findings.answers import area_sentence, interval_note, samples_sentence, total_sentence
+from dashboard.findings.key_numbers import area_number
 from dashboard.findings.numbers import AmountFormat, GroundKind, ground_of
 from dashboard.findings.subject import Subject
 from dashboard.findings.volume import extent_sentence, stock_sentence
@@ -68,6 +70,14 @@ class AreaView(AreaAnswer):
     def sentences(self) -> list[str]:
         """Word the answer at each level of the curve."""
         return list(map(self.sentence, self.curve.extents, self.curve.levels, self.curve.sampled))
+
+    def key_numbers(self) -> list[KeyNumber]:
+        """Give the answer's large number at each level of the curve."""
+        curve = self.curve
+        return [
+            area_number(extent, self.ground, level, subject=self.subject, side=self.side, sampled=sampled)
+            for extent, level, sampled in zip(curve.extents, curve.levels, curve.sampled, strict=True)
+        ]
 
     def high_limit_warnings(self) -> list[str]:
         """Word, at each level of the curve, that detection limits are above it; empty where few are."""

@@ -27,6 +27,7 @@ _ROUND_TRIPS = """async () => {
         await fetch("static/js/bokeh.min.js", {method: "HEAD", cache: "no-store"})
     }
 }"""
+_TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 _NAMED = "Bokeh.documents[0].get_model_by_name(name)"
 
 
@@ -149,10 +150,45 @@ class Visitor:
         expect(self.page.locator(f".tab-{name}")).to_be_visible()
         self.settle()
 
+    def resize(self, width, height):
+        """Give the window another size, and wait until the sidebar has made way and the figures are drawn again."""
+        self.page.set_viewport_size({"width": width, "height": height})
+        sidebar = expect(self.page.locator(".sidebar"))
+        if width <= 600:
+            sidebar.to_be_hidden()
+        else:
+            sidebar.to_be_in_viewport(ratio=0.99)
+        self.page.evaluate(_ROUND_TRIPS)
+        self.page.evaluate(_TWO_FRAMES)
+
+    def too_wide(self):
+        """What scrolls sideways or is cut off, of the window, its main area and its tabs."""
+        width = self.page.viewport_size["width"]
+        faults = []
+        for area in ("html", ".main-scroll"):
+            excess = self.page.locator(area).evaluate("(area) => area.scrollWidth - area.clientWidth")
+            if excess > 0:
+                faults.append(f"{area} scrolls sideways by {excess} px")
+        ends = self.page.get_by_role("tab").evaluate_all(
+            "(tabs) => tabs.map((tab) => tab.getBoundingClientRect().right)"
+        )
+        if max(ends, default=0) > width + 1:
+            faults.append("a tab is out of sight")
+        return faults
+
     def press(self, label, settle=True):
         self.page.get_by_role("button", name=label).locator("visible=true").first.click()
         if settle:
             self.settle()
+
+    def unfold(self, *titles):
+        """Open those of these folds, of the page or the sidebar, that are closed."""
+        for title in titles:
+            fold = self.page.get_by_role("button", name=title).locator("visible=true").first
+            if "chevron_right" in fold.text_content():
+                fold.click()
+                expect(fold).to_contain_text("expand_more")
+        self.settle()
 
     def _control(self, label):
         own = self.page.locator("label").filter(has_text=re.compile(f"^{re.escape(label)}$"))

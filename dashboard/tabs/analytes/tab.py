@@ -15,6 +15,7 @@ from core.study.run import Run
 from core.study.study import Study
 from dashboard.findings import analytes as findings
 from dashboard.findings import markup
+from dashboard.findings.answer_block import answer_block
 from dashboard.findings.labels import label_of
 from dashboard.plots.viewport import Viewport
 from dashboard.report import files
@@ -61,12 +62,13 @@ class EveryAnalyte(Part[Overview]):
         yield from overview(run)
 
     def show(self, result: Overview) -> None:
-        self.answer.set(markup.answer(findings.sentence(result)), markup.hint(_HOW_TO))
+        self.answer.set(answer_block(findings.sentence(result), findings.count_number(result)))
         self.notes.set([*findings.caveats(result), *result.notes])
         guidelines = list(result.guidelines)
         self.guideline.param.update(options=guidelines, value=result.guideline, visible=len(guidelines) > 1)
         self.table.set(findings.overview_table(result, live=True))
-        self.about.set(markup.hint(findings.overview_note(result)))
+        how_to_read = markup.folded("How to read this", markup.hint(findings.overview_note(result)))
+        self.about.set(markup.hint(_HOW_TO), how_to_read)
         opened = next((row.name for row in result.rows if row.analyte.chosen and not row.reason), None)
         self.onward.param.update(label=f"Show the map of {opened}", visible=opened is not None)
         # The matrix is large, and no fit changes it.

@@ -25,7 +25,7 @@ from dashboard.views.area import AreaView
 def ground_controls(controls: Controls) -> Any:
     """The boxes for how deep the ground goes and how thick its layers are. Only a study of all depths shows them."""
     boxes = [controls.number(key) for key in ("area.depth", "area.top", "area.layer")]
-    return controls.only_if(models_all_depths, group("The ground", *boxes))
+    return controls.only_if(models_all_depths, group("The ground", *boxes, folded=True))
 
 
 class InDepth:

@@ -29,10 +29,10 @@ from dashboard.plots.threshold import ThresholdPlots
 from dashboard.tabs.area.in_depth import InDepth
 from dashboard.tabs.area.limit_controls import follow_slider, limit_box
 from dashboard.tabs.area.siting import SitingQuestion
-from dashboard.ui.layout import column, flowing, row
+from dashboard.ui.layout import column, row, stage
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
-from dashboard.ui.tab import group
+from dashboard.ui.tab import details, group
 from dashboard.ui.widgets import Notes, Offers, Text
 from dashboard.views.area import AreaView, area_view
 
@@ -74,14 +74,14 @@ def _measured(run: Run, answer: AreaAnswer, *, provisional: bool = False) -> Mea
 
 
 class AreaOverview(Part[MeasuredArea]):
-    """The answer, the slider and the box for the limit, two maps, and the figures for each zone."""
+    """The answer over its map, with the limit's slider and box and the figures for each zone beside that."""
 
     def build(self) -> list[Any]:
         plots = ThresholdPlots(self.viewport, "area", full=True, height=400)
         assert plots.classes is not None
         self.plots = plots
         follow_slider(self.session, plots)
-        self.limit_box = limit_box(self.controls, width=130, sizing_mode=None)
+        self.limit_box = limit_box(self.controls, width=100, sizing_mode=None)
         self.sketch = Sketch(plots.probability, "an area to measure", closed=True, done=self._polygon_drawn)
         self.provisional = Text(name="provisional")
         self.caveats = Notes(self.session.edit)
@@ -89,33 +89,38 @@ class AreaOverview(Part[MeasuredArea]):
         self._drawn_view: AreaView | None = None
         self.total = Text(name="total")
         self.stock_offers = Offers(self.session.edit)
-        self.note = Text(name="interval-note")
+        self.note = Text(name="area-trust")
+        self.method = Text(name="interval-note")
         self.with_answer = Notes(self.session.edit, name="with-answer")
         self.facts = Text(name="facts")
         self.zones = Text(name="zones")
         self.zones.stylesheets = [markup.STYLE, _COMPACT]
         self.in_depth: InDepth | None = None
-        self.in_depth_holder = column(visible=False)
+        self.in_depth_holder = column()
+        self.in_depth_fold = details("Layer by layer, and the depth to clean ground", self.in_depth_holder)
         self.total_boxes = {name: self.controls.number(f"exceedance.total.{name}") for name in _TOTAL_SETTINGS}
-        self.total_controls = column(group("For a total", *self.total_boxes.values()), visible=False)
+        self.total_controls = column(group("For a total", *self.total_boxes.values(), folded=True), visible=False)
         """For the sidebar. Which of them suit the values is known only from a result."""
+        large_map = stage(
+            column(plots.probability.figure, self.sketch.view),
+            self.total,
+            self.stock_offers.view,
+            plots.check,
+            self.zones,
+            self.method,
+            first=[self.note, row(plots.slider, self.limit_box, sheet="")],
+        )
         return [
             self.provisional,
             plots.sentence,
             self.caveats.view,
             self.siting.view,
-            self.total,
-            self.stock_offers.view,
             self.with_answer.view,
-            plots.check,
-            self.note,
-            row(plots.slider, self.limit_box),
-            flowing(plots.probability.figure, plots.classes.figure, self.zones),
-            self.sketch.view,
-            self.in_depth_holder,
-            self.facts,
+            large_map,
             self.notes.view,
-            row(plots.curve, plots.histogram),
+            self.in_depth_fold,
+            details("Where is it sure, and where not?", stage(plots.classes.figure, self.facts)),
+            details("How much does the limit matter?", row(plots.curve, plots.histogram)),
         ]
 
     def compute(self, run: Run) -> Iterator[MeasuredArea]:
@@ -133,13 +138,14 @@ class AreaOverview(Part[MeasuredArea]):
         self.caveats.set(
             filter(None, (view.evidence.on_other_surveys, *view.on_rounds, *view.on_layer, *open_at_depth))
         )
-        self.total.set(markup.answer(view.total) if view.total else Markup())
+        self.total.set(markup.text(view.total))
         self.stock_offers.set(result.stock_offers)
         self.limit_box.visible = not view.subject.is_presence or len(view.curve.levels) > 1
         self.total_controls.visible = bool(result.total_settings)
         for name, box in self.total_boxes.items():
             box.visible = name in result.total_settings
-        self.note.set(*_note(result))
+        self.note.set(*_trust(view))
+        self.method.set(markup.hint(" ".join(_hints(result))))
         self.with_answer.set((*view.surprise_notes, *by_hand_notes(view.by_hand)))
         said_above = (*open_at_depth, *view.surprise_notes, view.at_limit.total_doubt)
         self.notes.set(note for note in view.notes if note not in said_above)
@@ -149,7 +155,7 @@ class AreaOverview(Part[MeasuredArea]):
 
     def _show_depth(self, view: AreaView) -> None:
         """Its figures are built only when a study first has depth."""
-        self.in_depth_holder.visible = bool(view.volumes)
+        self.in_depth_fold.visible = bool(view.volumes)
         if not view.volumes:
             return
         if self.in_depth is None:
@@ -160,7 +166,6 @@ class AreaOverview(Part[MeasuredArea]):
     def _show_figures(self, view: AreaView) -> None:
         subject = view.subject
         has_zones = bool(view.at_limit.zones)
-        self.zones.styles = {"flex": "1 1 min-content" if has_zones else "1 1 100%"}
         self.zones.set(
             markup.heading("By zone" if has_zones else "In figures"),
             zone_table(view.exceeded, ground=view.ground, subject=subject, side=view.side),
@@ -176,10 +181,9 @@ class AreaOverview(Part[MeasuredArea]):
             self.session.edit({"exceedance.polygon": polygon})
 
 
-def _note(measured: MeasuredArea) -> list[Markup]:
-    """What stands under the answer: hints, and the verdict's concerns."""
-    view = measured.view
-    paragraphs = [markup.hint(" ".join(_hints(measured)))]
+def _trust(view: AreaView) -> list[Markup]:
+    """What must be read with the answer: that its limit is not the user's, and its grades with their reasons."""
+    paragraphs = [markup.warnings(["No limit is set, so this one is only an example."] if view.is_example else [])]
     if view.verdict and view.grade:
         amount = "Count" if view.ground == "points" else view.ground.capitalize()
         paragraphs.append(answer_trust(amount, view.grade, view.verdict))
@@ -189,16 +193,14 @@ def _note(measured: MeasuredArea) -> list[Markup]:
 def _hints(measured: MeasuredArea) -> Iterator[str]:
     view = measured.view
     subject = view.subject
-    if view.is_example:
-        yield "No limit is set, so this one is only an example."
     if subject.asks_presence(view.threshold, view.side):
         yield "Present means that one sample like those taken would find it."
     yield view.note
     if subject.kind.name == "count" and "plot_area" in measured.total_settings and not view.total:
         plot_area, _ = split_unit(label_of("exceedance.total.plot_area"))
-        yield f"For how many there are in all, fill in “{plot_area}” in the sidebar."
+        yield f"For how many there are in all, fill in “{plot_area}” in the sidebar, under “For a total”."
     if view.ground == "volume" and "bulk_density" in measured.total_settings and view.volumes[0].density is None:
         density, _ = split_unit(label_of("exceedance.total.bulk_density"))
-        yield f"For tonnes, fill in “{density}” in the sidebar."
+        yield f"For tonnes, fill in “{density}” in the sidebar, under “For a total”."
     if not subject.name:
         yield f"To name what was measured, fill in “{label_of('data.label')}” on the Data tab."

@@ -12,7 +12,7 @@ from dashboard.tabs.area.section import SectionAndHoles
 from dashboard.tabs.area.simulated_maps import SimulatedMaps
 from dashboard.tabs.area.weighted import WeightedShare, with_weights
 from dashboard.tabs.data.depths import models_all_depths
-from dashboard.ui.tab import OnlyIf, Tab, folds
+from dashboard.ui.tab import Fold, OnlyIf, Tab, folds
 
 
 def build(session: Session, viewport: Viewport) -> Tab:
@@ -28,8 +28,12 @@ def build(session: Session, viewport: Viewport) -> Tab:
     )
     weighted = with_weights(session, viewport, WeightedShare)
     classes = OnlyIf(session, lambda: session.catalogue.classes, lambda: EveryClass(session, viewport))
-    section = OnlyIf(session, partial(_has_volume, session), lambda: SectionAndHoles(session, viewport))
+    section = OnlyIf(session, partial(_has_volume, session), partial(_section_fold, session, viewport))
     return Tab(sidebar(session, overview.total_controls), weighted, classes, overview, section, *details)
+
+
+def _section_fold(session: Session, viewport: Viewport) -> Fold:
+    return Fold("A section through the ground, and each hole's log", partial(SectionAndHoles, session, viewport))
 
 
 def _has_volume(session: Session) -> bool:

@@ -1,5 +1,6 @@
 """What stands over the map's figures in a probability survey: the weighted ones, or the offer of the weights."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -12,14 +13,18 @@ from core.study.run import Run
 from core.study.weighted.answer import WeightedAnswer, weighted_answer
 from core.study.weighted.sample import offer_notes
 from dashboard.findings import markup, weighted
+from dashboard.findings.answer_block import answer_block
 from dashboard.findings.badges import badges
 from dashboard.findings.doubts import CAUSES
-from dashboard.findings.subject import during
+from dashboard.findings.key_numbers import difference_number, weighted_number
+from dashboard.findings.numbers import scaled
+from dashboard.findings.subject import during, from_to
+from dashboard.plots import style
 from dashboard.plots.viewport import Viewport
 from dashboard.plots.weighted import DistributionChart
 from dashboard.state.session import Session
 from dashboard.tabs.area.limit_controls import limit_box
-from dashboard.ui.layout import column, row
+from dashboard.ui.layout import column, stage
 from dashboard.ui.part import Part
 from dashboard.ui.tab import OnlyIf
 from dashboard.ui.widgets import Text
@@ -61,14 +66,12 @@ class WeightedShare(WeightsNotice):
         self.tables = Text(name="weighted-tables")
         self.chart = DistributionChart("weighted distribution", 320)
         self.limit_box = limit_box(self.controls, width=130, sizing_mode=None)
-        self.curve = column(self.chart.figure, css={"flex": "1 1 340px"})
+        self.chart.figure.styles = style.growing(320)
+        self.curve = column(self.chart.figure)
+        self.meaning = Text(name="weighted-meaning")
         self.land_heading = Text(markup.heading(weighted.LAND_HEADING))
         notes, land = super().build()
-        self.figures = column(
-            self.answer,
-            self.limit_box,
-            row(self.curve, column(self.tables, css={"flex": "1 1 420px"}), css={"flex-wrap": "wrap"}),
-        )
+        self.figures = column(self.answer, stage(self.curve, self.tables, first=[self.meaning, self.limit_box]))
         return [self.figures, notes, self.land_heading, land]
 
     def show(self, result: WeightedView) -> None:
@@ -78,7 +81,8 @@ class WeightedShare(WeightsNotice):
         if answer is None:
             return
         self.notes.set(answer.notes)
-        self.answer.set(*_lead(answer))
+        self.answer.set(answer_block(weighted.share_sentence(answer), weighted_number(answer)))
+        self.meaning.set(*_meaning(answer))
         self.curve.visible = self.limit_box.visible = weighted.has_mean(answer)
         self.chart.show(answer)
         heading = "By zone" if answer.zones else "In figures"
@@ -107,7 +111,7 @@ class WeightedSurveys(WeightsNotice):
         parts = [_by_survey(answer)]
         if answer.whole.change:
             caption = markup.heading("The change") + markup.hint(weighted.change_caption(answer))
-            parts = [markup.answer(weighted.change_sentence(answer)), *parts, caption, weighted.change_table(answer)]
+            parts = [_change_block(answer), *parts, caption, weighted.change_table(answer)]
         self.answer.set(*parts, markup.heading(weighted.LAND_HEADING))
 
 
@@ -116,7 +120,26 @@ def _by_survey(answer: WeightedAnswer) -> Markup:
     return markup.heading("By survey") + table if table else table
 
 
-def _lead(answer: WeightedAnswer) -> list[Markup]:
+def _change_block(answer: WeightedAnswer) -> Markup:
+    """The change of the mean, or of the share where there is no mean."""
+    change = answer.whole.change
+    assert change is not None and answer.compared is not None
+    if weighted.has_mean(answer):
+        what = "mean"
+        difference = change.mean
+        size = scaled(difference, 1)
+        unit = weighted.subject_of(answer).unit_of_change
+    else:
+        what = "share"
+        difference = change.shares[0]
+        size = scaled(difference, 100)
+        unit = "percentage points"
+    label = f"weighted {what}, {from_to(answer.compared)}"
+    key = difference_number(size, difference.tendency, unit=unit, label=label)
+    return answer_block(weighted.change_sentence(answer), key if math.isfinite(sum(size.interval)) else None)
+
+
+def _meaning(answer: WeightedAnswer) -> list[Markup]:
     grades = {"Weighted share": answer.grade()}
     if weighted.has_mean(answer):
         grades["Weighted mean"] = answer.mean_grade
@@ -126,11 +149,10 @@ def _lead(answer: WeightedAnswer) -> list[Markup]:
     if answer.is_example:
         hint = f"No limit is set, so this one is only an example. {hint}"
     return [
-        markup.answer(weighted.share_sentence(answer)),
+        Markup('<p class="sg-text">{} {}</p>').format(badges(grades), reasons),
         markup.text(weighted.meaning_sentence(answer)),
         markup.text(weighted.mean_sentence(answer)),
         markup.hint(hint),
-        Markup('<p class="sg-text">{} {}</p>').format(badges(grades), reasons),
     ]
 
 

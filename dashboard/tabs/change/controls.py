@@ -32,10 +32,14 @@ def sidebar(session: Session) -> list[Any]:
     return [
         _survey_select(controls, 0, "Before"),
         _survey_select(controls, 1, "After"),
-        controls.switch("change.history", changes=_to_all_surveys, read=change.uses_history),
-        trend_select(controls, "change.trend"),
-        region_controls(controls, "change.regions", dependent_keys=("change.ladder", "change.other_regions")),
-        controls.only_if(lambda run: run.change.regions, controls.switch("change.ladder")),
+        group(
+            "Trend and regions",
+            controls.switch("change.history", changes=_to_all_surveys, read=change.uses_history),
+            trend_select(controls, "change.trend"),
+            region_controls(controls, "change.regions", dependent_keys=("change.ladder", "change.other_regions")),
+            controls.only_if(lambda run: run.change.regions, controls.switch("change.ladder")),
+            folded=True,
+        ),
         group(
             "More",
             controls.select("change.family", FAMILY_TITLES, none="The default"),

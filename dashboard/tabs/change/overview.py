@@ -20,7 +20,10 @@ from core.study.change.pair import OneSurvey
 from core.study.change.stage import Changed
 from core.study.run import Run
 from dashboard.findings import markup
+from dashboard.findings.answer_block import answer_block
+from dashboard.findings.answers import mean_change_sentence
 from dashboard.findings.badges import answer_trust
+from dashboard.findings.key_numbers import change_number
 from dashboard.findings.numbers import AmountFormat, ground_of
 from dashboard.findings.pattern import change_model_sentence, ladder_sentence
 from dashboard.findings.subject import Subject
@@ -33,9 +36,10 @@ from dashboard.plots.layers import main_choice, value_layer
 from dashboard.plots.maps import MapPlot
 from dashboard.state.examples import example
 from dashboard.tabs.change.places import TransectCharts, place_sentence
-from dashboard.ui.layout import row
+from dashboard.ui.layout import column, row, stage
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
+from dashboard.ui.tab import details
 from dashboard.ui.widgets import Text, button
 from dashboard.views.backdrop import Backdrop, backdrop
 
@@ -54,7 +58,7 @@ class MappedChange:
 
 
 class ChangeOverview(Part[MappedChange]):
-    """Six maps, on which a click gives a place's figures, and a line can be drawn for a transect."""
+    """The map of change, and five more in folds. A click on any gives a place's figures, and a line a transect."""
 
     def build(self) -> list[Any]:
         self._drawn: object = None
@@ -71,6 +75,8 @@ class ChangeOverview(Part[MappedChange]):
         self.classes.smallest.on_change("value_throttled", self._smallest_released)
         self.classes.confidence.on_change("value_throttled", self._confidence_released)
 
+        self.answer = Text(name="answer")
+        self.method = Text(name="change-method")
         self.dropped_sites = Text(name="dropped-sites")
         self.note = Text(name="change-note")
         self.table = Text(name="mean-change")
@@ -81,17 +87,26 @@ class ChangeOverview(Part[MappedChange]):
             "Open the wetland example, which has two", lambda: self.session.open(example("wetland")), visible=False
         )
         self.leading = [self.example_button]
-        return [
+        large_map = stage(
+            column(self.change_map.figure, self.sketch.view),
             self.classes.sentence,
-            self.dropped_sites,
-            self.note,
-            row(self.before_map.figure, self.after_map.figure, self.change_map.figure),
-            row(self.sketch.view, self.place),
-            self.transect.view,
             self.table,
-            row(self.classes.smallest, self.classes.confidence),
-            row(self.classes.map.figure, self.chance_map.figure, self.error_map.figure),
+            self.place,
+            self.method,
+            first=[self.note],
+        )
+        return [
+            self.answer,
+            self.dropped_sites,
+            large_map,
+            self.transect.view,
             self.notes.view,
+            details("Before and after", row(self.before_map.figure, self.after_map.figure)),
+            details(
+                "Where did it surely rise or fall?",
+                row(self.classes.smallest, self.classes.confidence),
+                row(self.classes.map.figure, self.chance_map.figure, self.error_map.figure),
+            ),
         ]
 
     def compute(self, run: Run) -> Iterator[MappedChange]:
@@ -121,10 +136,14 @@ class ChangeOverview(Part[MappedChange]):
             self._draw_maps(changed, result.backdrop)
             self._draw_transect(self._transect_line)
             self.place.set(markup.hint("Click a place on any map for its figures."))
+        subject = Subject.of(changed.fitted)
+        sentence = mean_change_sentence(subject, changed.whole, changed.surveys)
+        self.answer.set(answer_block(sentence, change_number(subject, changed.whole, changed.surveys)))
         self.classes.show(changed, result.backdrop, smallest=answer.smallest, confidence=answer.confidence)
         self.dropped_sites.set(markup.warnings([changed.dropped] if changed.dropped else []))
         trust = answer_trust("Change", answer.grade, changed.verdict, said=[changed.dropped])
-        self.note.set(markup.hint(_note(result)), trust)
+        self.note.set(trust)
+        self.method.set(markup.folded("How to read this", markup.hint(_note(result))))
         self.notes.set(changed.notes)
         heading = "By zone" if changed.parts else "In figures"
         self.table.set(markup.heading(heading), change_table(changed), *_crossings(result))

@@ -29,11 +29,12 @@ from dashboard.findings.doubts import CAUSES
 from dashboard.findings.numbers import number
 from dashboard.findings.settings import for_page
 from dashboard.plots.cleanup import CleanupPlots
-from dashboard.tabs.decide.cleanup_controls import follow_sliders
-from dashboard.ui.layout import column, row, wrapping
+from dashboard.tabs.decide.cleanup_controls import follow_sliders, goal_controls
+from dashboard.ui.layout import column, row, stage, wrapping
 from dashboard.ui.part import Part
 from dashboard.ui.shape_downloads import shape_downloads
 from dashboard.ui.sketch import Sketch
+from dashboard.ui.tab import details
 from dashboard.ui.transfers import Download
 from dashboard.ui.widgets import Text, button, choice
 from dashboard.views.backdrop import Backdrop, backdrop
@@ -54,7 +55,7 @@ class CleanupPart(Part[Planned | str]):
     """The plan with its sliders, map and curve; or, as a text, why the study has nothing to plan for."""
 
     def build(self) -> list[Any]:
-        self.leading = [Text(markup.heading("What must be cleaned up?"), margin=(14, 0, 0, 0))]
+        self.leading = [goal_controls(self.controls)]
         plots = self.plots = CleanupPlots(self.viewport, "cleanup")
         follow_sliders(self.session, plots)
         self.no_goal = Text(name="no-goal")
@@ -66,19 +67,19 @@ class CleanupPart(Part[Planned | str]):
         self.further = Text(name="further-samples")
         self.files = shape_downloads(self.session, OUTLINE, _polygons)
         self.sites_file = Download(self.session, "Step-outs", "CSV, the most useful first.", _step_outs_file).view
+        large_map = stage(
+            column(plots.map.figure, self._drawing_controls()),
+            plots.curve,
+            first=[self.trust, plots.confidence.slider, plots.budget.slider],
+        )
+        further_samples = column(self.further, column(self.sites_file, css={"max-width": "200px"}))
         self.plan = column(
             plots.sentence,
             self.caveat,
-            row(plots.confidence.slider, plots.budget.slider),
-            row(plots.map.figure, plots.curve),
-            self._drawing_controls(),
-            self.trust,
-            self.means,
-            wrapping(
-                (340, column(self.facts, self.further, column(self.sites_file, css={"max-width": "200px"}))),
-                (340, column(self.parts, self.files)),
-            ),
+            large_map,
             self.notes.view,
+            wrapping((340, column(self.parts, self.files)), (340, further_samples)),
+            details("What the plan leaves, and what it takes", self.facts, self.means),
         )
         return [self.no_goal, self.plan]
 
@@ -109,7 +110,7 @@ class CleanupPart(Part[Planned | str]):
         self.plots.show(answer, result.backdrop)
         self.caveat.set(markup.warnings(filter(None, [words.caveat()])))
         self.trust.set(_trust(answer))
-        self.facts.set(markup.heading("What it leaves, and what it takes"), markup.bullets(words.facts()))
+        self.facts.set(markup.bullets(words.facts()))
         self.means.set(words.means_table())
         self.parts.set(*([markup.heading("For the contractor"), words.parts_table()] if answer.plan.parts else []))
         self.files.visible = bool(answer.plan.parts)

@@ -10,25 +10,32 @@ from dashboard.plots.cleanup import CleanupPlots, PlanSlider
 from dashboard.state.session import Session
 from dashboard.tabs.area.limit_controls import value_unit
 from dashboard.ui.controls import Controls
+from dashboard.ui.layout import row
 from dashboard.ui.tab import group
 from dashboard.ui.transfers import Upload
 
 _GOALS = {"A mean under the target": "mean", "No ground likely over it": "limit"}
 
 
+def goal_controls(controls: Controls) -> Any:
+    """The goal and the target, which stand over the plan."""
+    goal = controls.select("cleanup.goal", _GOALS, width=240, sizing_mode=None)
+    target = controls.number("cleanup.target", unit=value_unit, width=110, sizing_mode=None)
+    return row(goal, target, css={"gap": "0"})
+
+
 def cleanup_sidebar(session: Session) -> list[Any]:
-    """The goal, and folded under it the costs and the rules of the outline."""
+    """What the plan covers, its costs, and the rules of its outline."""
     controls = Controls(session)
     each_zone = controls.switch("cleanup.each_zone")
     upload = Upload(session, "Your own outline", "Polygons to judge, with any depths in depth_m.", _with_outline)
     return [
         group(
-            "Clean up",
-            controls.select("cleanup.goal", _GOALS),
-            controls.number("cleanup.target", unit=value_unit),
+            "Clean-up",
             controls.only_if(_may_plan_by_zone, each_zone),
             controls.switch("cleanup.all_analytes"),
             controls.switch("cleanup", changes=lambda on: {"cleanup": {} if on else None}, read=_has_plan),
+            folded=True,
         ),
         group(
             "Costs",

@@ -21,14 +21,18 @@ from core.study.run import Run
 from dashboard.findings import compliance as findings
 from dashboard.findings import markup
 from dashboard.findings.analyte_verdicts import analytes_reasons, analytes_sentence, analytes_table
+from dashboard.findings.answer_block import answer_block
 from dashboard.findings.badges import answer_trust
 from dashboard.findings.exceedances import exceedances_sentence, exceedances_table
+from dashboard.findings.key_numbers import verdict_number
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.zones import VERDICT_TITLE, VERDICTS, BoundsChart, show_zones
+from dashboard.tabs.area.limit_controls import side_select
 from dashboard.ui.controls import Controls
-from dashboard.ui.layout import flowing
+from dashboard.ui.layout import column, stage
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
+from dashboard.ui.tab import details, group
 from dashboard.ui.widgets import Text
 from dashboard.views.zones import ZoneMap, verdict_map
 
@@ -45,10 +49,15 @@ def sidebar(controls: Controls) -> list[Any]:
         changes=lambda names: _keeping_polygons(controls.session.run, names),
     )
     return [
-        controls.select("compliance.method", methods),
-        controls.switch("data.hot_spots", changes=lambda on: {"data.hot_spots": on}),
         controls.only_if(lambda run: run.area.polygons, polygons),
         controls.switch("compliance", changes=lambda on: {"compliance": {} if on else None}, read=_is_included),
+        group(
+            "More",
+            side_select(controls),
+            controls.select("compliance.method", methods),
+            controls.switch("data.hot_spots", changes=lambda on: {"data.hot_spots": on}),
+            folded=True,
+        ),
     ]
 
 
@@ -77,9 +86,11 @@ class Verdicts(Part[tuple[ComplianceAnswer, ZoneMap]]):
         self.chart = BoundsChart("bounds", _HEIGHT)
         self.sketch = Sketch(self.map, "a unit to judge", closed=True, done=self._polygon_drawn)
         self.table = Text(name="units")
+        self.rule = Text(name="rule")
         self.reasons = Text(name="reasons")
-        figures = flowing(self.map.figure, self.chart.figure)
-        return [self.answer, self.trust, self.notes.view, figures, self.sketch.view, self.table, self.reasons]
+        large_map = stage(column(self.map.figure, self.sketch.view), self.chart.figure, self.rule, first=[self.trust])
+        figures = details("The figures behind each verdict", self.table, self.reasons)
+        return [self.answer, self.notes.view, large_map, figures]
 
     def compute(self, run: Run) -> Iterator[tuple[ComplianceAnswer, ZoneMap]]:
         """The samples' own figures come first, but do not displace a verdict that is on the page."""
@@ -92,7 +103,7 @@ class Verdicts(Part[tuple[ComplianceAnswer, ZoneMap]]):
         answer, zones = result
         analyte = answer.analyte
         badges = findings.headline_badges(analyte)
-        self.answer.set(markup.heading("Does it comply?"), markup.answer(findings.sentence(analyte), badges))
+        self.answer.set(answer_block(findings.sentence(analyte), verdict_number(analyte), badges))
         trust = (
             answer_trust("Map's mean", answer.grade, answer.verdict) if answer.grade and answer.verdict else Markup()
         )
@@ -102,7 +113,8 @@ class Verdicts(Part[tuple[ComplianceAnswer, ZoneMap]]):
         self.chart.show(analyte)
         self.sketch.show(None)
         self.table.set(findings.units_table(analyte), markup.hint(findings.units_note(analyte)))
-        self.reasons.set(markup.bullets(findings.reasons(answer)), markup.hint(findings.rule(answer)))
+        self.reasons.set(markup.bullets(findings.reasons(answer)))
+        self.rule.set(markup.hint(findings.rule(answer)))
 
     def _polygon_drawn(self, corners: Floats | None) -> None:
         if corners is not None:

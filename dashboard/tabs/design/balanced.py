@@ -4,16 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from core.errors import counted
 from core.spatial.frame import Frame
 from core.study.data import survey
 from core.study.design.balanced import BalancedSample, balanced_sample
 from core.study.run import Run
 from dashboard.findings import markup
+from dashboard.findings.answer_block import KeyNumber, answer_block
 from dashboard.findings.balanced import READING_BACK, sample_columns, sample_facts, sample_sentence, strata_table
 from dashboard.findings.design import word_columns
 from dashboard.plots.design import DesignMap
-from dashboard.ui.layout import column, flowing
+from dashboard.ui.layout import stage
 from dashboard.ui.part import Part
+from dashboard.ui.tab import details
 from dashboard.ui.widgets import Text
 from dashboard.views.backdrop import Backdrop, backdrop
 
@@ -26,6 +29,8 @@ class DrawnView:
     backdrop: Backdrop
     frame: Frame
     axes: tuple[str, str]
+    sites: int
+    """Without the spares."""
 
 
 class DrawnSample(Part[DrawnView]):
@@ -36,17 +41,19 @@ class DrawnSample(Part[DrawnView]):
         self.strata = Text(name="strata")
         self.site_list = Text(name="sites")
         self.map = DesignMap(self.viewport, "probability sample", 420)
-        beside = column(self.strata, css={"flex": "1 1 440px"})
-        return [self.answer, self.notes.view, flowing(self.map.figure, beside), self.site_list]
+        large_map = stage(self.map.figure, self.strata)
+        return [self.answer, self.notes.view, large_map, details("The list of sites", self.site_list)]
 
     def compute(self, run: Run) -> Iterator[DrawnView]:
-        yield DrawnView(balanced_sample(run), backdrop(run), survey.frame(run), axes=survey.samples(run).axes)
+        axes = survey.samples(run).axes
+        yield DrawnView(balanced_sample(run), backdrop(run), survey.frame(run), axes=axes, sites=run.design.sites)
 
     def show(self, result: DrawnView) -> None:
         sample = result.sample
-        self.answer.set(markup.answer(sample_sentence(sample)), markup.text(sample_facts(sample)))
+        key = KeyNumber(counted(result.sites, "site"), "drawn by chance")
+        self.answer.set(answer_block(sample_sentence(sample), key))
         self.notes.set(sample.notes)
-        self.strata.set(strata_table(sample), markup.hint(READING_BACK))
+        self.strata.set(markup.text(sample_facts(sample)), strata_table(sample), markup.hint(READING_BACK))
         self.map.show_drawn(sample, result.backdrop)
         columns = sample_columns(sample, result.frame, result.axes)
         table = markup.table(tuple(columns), zip(*columns.values(), strict=True), left=word_columns(columns))

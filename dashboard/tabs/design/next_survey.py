@@ -1,4 +1,4 @@
-"""The Design tab's main part: today's sites beside the plan, which can be edited on its map."""
+"""The Design tab's main part: the plan, which can be edited on its map."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -22,8 +22,10 @@ from core.study.design.problem import DesignProblem, design_problem, variance_to
 from core.study.design.stage import SiteLayout, SurveyPlan, design, placing
 from core.study.run import Run
 from dashboard.findings import markup
+from dashboard.findings.answer_block import answer_block
 from dashboard.findings.answers import design_sentence
 from dashboard.findings.design import aim_warning, detection_sentence, target_sentence
+from dashboard.findings.key_numbers import design_number
 from dashboard.findings.numbers import money, number
 from dashboard.findings.subject import spelt
 from dashboard.plots import style
@@ -31,8 +33,9 @@ from dashboard.plots.design import ADDED_SITE, DesignMap, error_colours, show_to
 from dashboard.plots.maps import MapPlot
 from dashboard.tabs.design.keeping import KeepPlan
 from dashboard.tabs.design.site_table import site_table
-from dashboard.ui.layout import column, flowing, row
+from dashboard.ui.layout import column, stage, wrapping
 from dashboard.ui.part import Part
+from dashboard.ui.tab import details
 from dashboard.ui.widgets import Text
 from dashboard.views.backdrop import Backdrop, backdrop
 
@@ -61,6 +64,7 @@ class NextSurvey(Part[PlanView]):
 
     def build(self) -> list[Any]:
         self.answer = Text(name="answer")
+        self.facts = Text(name="design-facts")
         self.baselines = Text(name="baselines")
         self.site_list = Text(name="sites")
         self.editing = Text()
@@ -75,11 +79,10 @@ class NextSurvey(Part[PlanView]):
         return [
             self.answer,
             self.notes.view,
-            flowing(self.today.figure, self.map.figure, column(self.baselines, css={"flex": "1 1 290px"})),
-            self.editing,
-            self.keep.view,
-            self.site_list,
-            row(self.precision, self.search),
+            stage(column(self.map.figure, self.editing), self.facts, self.precision, first=[self.keep.view]),
+            details("The list of sites", self.site_list),
+            details("How sure is the map today?", self.today.figure),
+            details("The criterion, and the search", wrapping((320, self.baselines), (320, self.search))),
         ]
 
     def _add_editor(self) -> None:
@@ -100,7 +103,7 @@ class NextSurvey(Part[PlanView]):
         self._precision_line = models.ColumnDataSource({"x": [0], "y": [0]})
         self._precision_of_plan = models.ColumnDataSource({"x": [0], "y": [0]})
         title = "Precision against the number of sites"
-        self._precision_chart = style.chart(title, "Sites", "Typical error", height=230, tools="save")
+        self._precision_chart = style.chart(title, "Sites", "Typical error", height=280, tools="save")
         self._precision_chart.line(source=self._precision_line, color=style.BLUE, line_width=2)
         self._precision_chart.scatter(source=self._precision_of_plan, color=style.GREEN, size=10)
         self.precision = column(self._precision_chart)
@@ -162,7 +165,8 @@ class NextSurvey(Part[PlanView]):
         self.editing.set(markup.hint(_EDITING))
         self.site_list.set(site_table(plan.sites, result.frame, axes=plan.problem.fitted.samples.axes, noun="site"))
         sentence = design_sentence(plan, result.worth, result.settings.goal)
-        self.answer.set(markup.answer(sentence), markup.text(" ".join(_facts(result, plan))))
+        self.answer.set(answer_block(sentence, design_number(plan)))
+        self.facts.set(markup.warnings(filter(None, [result.aim_warning])), *map(markup.text, _facts(result, plan)))
         self.notes.set(plan.notes)
         if result.worth is not None:
             self._show_worth(plan, result.worth)
@@ -170,6 +174,7 @@ class NextSurvey(Part[PlanView]):
     def _show_waiting(self, view: PlanView) -> None:
         self.answer.set(markup.answer("Looking for the best sites…"))
         self.notes.set(view.problem.notes)
+        self.facts.set()
         self.editing.set()
         self.site_list.set()
         self.map.frame("The plan", view.backdrop_with_no_go)
@@ -216,11 +221,9 @@ def _positions(columns: Mapping[str, Any]) -> Floats:
 
 
 def _facts(view: PlanView, plan: SurveyPlan) -> list[str]:
-    """The sentences under the answer."""
+    """The sentences beside the map."""
     settings = view.settings
     facts = ["The ± is half the width of a 90% interval, around today's values."]
-    if view.aim_warning:
-        facts.append(view.aim_warning)
     if settings.cost_per_site:
         facts.append(f"They cost {money(settings.cost_per_site * len(plan.sites), view.currency, 6)}.")
     if view.worth is not None:

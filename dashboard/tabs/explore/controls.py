@@ -80,16 +80,17 @@ def sidebar(session: Session, lag_sliders: LagSliders) -> list[Any]:
         controls.only_if(lambda run: run.explore.variable, covariate_transform_select),
         survey_select(controls, "explore.survey", default="As on the Model tab"),
         controls.only_if(models_all_depths, controls.number("explore.depth")),
+        lag_sliders.view,
+        left_out_list(controls),
         group(
-            "Lags",
-            lag_sliders.view,
+            "More",
             controls.select("explore.directions", _DIRECTIONS),
             controls.select("explore.estimator", _ESTIMATORS),
             controls.number("explore.tolerance"),
             controls.number("explore.bandwidth"),
             controls.number("explore.min_pairs", whole=True),
+            folded=True,
         ),
-        left_out_list(controls),
     ]
 
 

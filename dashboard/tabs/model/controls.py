@@ -88,20 +88,28 @@ def sidebar(session: Session, cycle_switch: Any) -> list[Any]:
     families = FAMILY_TITLES | {"Pure nugget": "nugget"}
     return [
         survey_select(controls),
+        trend_select(controls, "model.trend"),
+        controls.select("model.family", families, changes=partial(_structure_changes, "model.family")),
+        controls.only_if(lambda run: run.model.family == "matern", controls.number("model.fixed.smoothness")),
+        controls.only_if(lambda run: run.model.family == "stable", controls.number("model.fixed.exponent")),
         controls.only_if(can_use_history, controls.switch("model.history", changes=lambda on: {"model.history": on})),
         cycle_switch,
         controls.only_if(models_all_depths, controls.switch("model.profile", changes=_profile_changes)),
-        trend_select(controls, "model.trend"),
-        controls.select("model.family", families, changes=partial(_structure_changes, "model.family")),
+        _method_group(controls),
+        _more(controls),
+    ]
+
+
+def _method_group(controls: Controls) -> Any:
+    return group(
+        "Method, direction and regions",
         controls.select("model.method", inverted(METHODS), changes=method_changes),
-        controls.only_if(lambda run: run.model.family == "matern", controls.number("model.fixed.smoothness")),
-        controls.only_if(lambda run: run.model.family == "stable", controls.number("model.fixed.exponent")),
         controls.only_if(lambda run: run.model.method == "bayes", controls.select("model.prior", _PRIORS)),
         controls.select("model.anisotropy", _ANISOTROPIES, changes=partial(_structure_changes, "model.anisotropy")),
         controls.only_if(lambda run: run.model.method not in BY_VARIOGRAM, region_controls(controls, "model.regions")),
         controls.only_if(lambda run: run.model.method in BY_VARIOGRAM, _variogram_fit_controls(controls)),
-        _more(controls),
-    ]
+        folded=True,
+    )
 
 
 def _structure_changes(key: str, value: object) -> dict[str, object]:

@@ -28,6 +28,11 @@ from dashboard.ui.widgets import Text
 from dashboard.views.backdrop import Backdrop, backdrop
 from dashboard.views.effects import EffectsView, effects_view
 
+_NO_LAYERS = (
+    "The map uses no layers (covariates) beside any in its trend. Drop a raster, a soil map or a sensor's readings on "
+    "the Data tab to add some."
+)
+
 
 @dataclass(frozen=True)
 class LayerAccount:
@@ -74,10 +79,10 @@ class ModelLayers(Part[LayerAccount | None]):
     def show(self, result: LayerAccount | None) -> None:
         self._cells.visible = result is not None and bool(result.answer.effects or result.answer.left_out)
         if result is None or not (self._cells.visible or _has_more_than_the_trend(result.answer)):
-            self.answer.set()
+            self.answer.set(markup.text("" if result is None else _NO_LAYERS))
             self.remarks.set()
             return
-        self.answer.set(markup.heading("Layers (covariates)"), markup.answer(_headline(result)))
+        self.answer.set(markup.answer(_headline(result)))
         remarks = [line for effect in result.answer.effects for line in words.reach_sentences(effect, result.names)]
         remarks += words.unused_sentences(result.answer.unused)
         self.remarks.set(markup.bullets(remarks), markup.hint(_legend(result)))

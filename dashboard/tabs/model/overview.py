@@ -22,8 +22,10 @@ from core.study.model.fitted import Fitted
 from core.study.model.seasons import allows_cycle
 from core.study.run import Run
 from dashboard.findings import markup
+from dashboard.findings.answer_block import answer_block
 from dashboard.findings.badges import model_badges, trust_sentence
 from dashboard.findings.covariates import LayerNames, bought_sentence
+from dashboard.findings.key_numbers import model_number
 from dashboard.findings.pattern import (
     dependence_sentence,
     gain_sentence,
@@ -39,8 +41,9 @@ from dashboard.plots.layers import ERRORS, error_layer, value_choices, value_lay
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.variograms import VariogramPlot
 from dashboard.tabs.model.by_hand import Adjusted, ByHand, adjusted
-from dashboard.ui.layout import column, wrapping
+from dashboard.ui.layout import column, stage, wrapping
 from dashboard.ui.part import Part
+from dashboard.ui.tab import details
 from dashboard.ui.widgets import Text, choice
 from dashboard.views.backdrop import Backdrop, backdrop
 
@@ -73,10 +76,11 @@ class Modelled:
 
 
 class ModelOverview(Part[Modelled]):
-    """The verdict on the model, above its two maps, its variogram and its parameters."""
+    """The verdict on the model, above its map and its variogram."""
 
     def build(self) -> list[Any]:
         self.answer = Text(name="answer")
+        self.reasons = Text(name="model-reasons")
         self.parameters = Text(name="parameters")
         self.history = Text(name="history")
         self.cycle_switch = column(self.controls.switch("model.cycle"), visible=False)
@@ -90,16 +94,20 @@ class ModelOverview(Part[Modelled]):
         self._extrapolated = crosses.data_source
         self.error_map.at_depth.append(crosses)
         self.extrapolation = Text()
-        both_maps = wrapping(
-            (250, column(self.value_choice, self.value_map.figure)),
-            (250, column(self.error_choice, self.error_map.figure, self.extrapolation)),
-        )
 
         self.variogram = VariogramPlot("fitted variogram", "Residual semivariogram and the model", height=330)
         self.by_hand = ByHand(self.session, self.variogram)
-        figures = wrapping((540, both_maps), (440, column(self.variogram.figure, self.by_hand.view)))
-        self.maps = figures.objects[0]
-        return [self.answer, self.notes.view, figures, wrapping((330, self.parameters), (500, self.history))]
+        self.maps = column(self.value_map.figure, self.value_choice)
+        self.uncertainty = details(
+            "How uncertain is each place?", stage(self.error_map.figure, first=[self.error_choice, self.extrapolation])
+        )
+        return [
+            self.answer,
+            self.notes.view,
+            stage(self.maps, self.variogram.figure, self.by_hand.view, first=[self.reasons]),
+            self.uncertainty,
+            details("The model's parameters", wrapping((330, self.parameters), (500, self.history))),
+        ]
 
     def compute(self, run: Run) -> Iterator[Modelled]:
         preflight.check_model(run)
@@ -125,7 +133,8 @@ class ModelOverview(Part[Modelled]):
 
     def show(self, result: Modelled) -> None:
         fitted = result.fitted
-        self.answer.set(*_answer(result))
+        self.answer.set(_answer(result))
+        self.reasons.set(*_reasons(result))
         self.notes.set(fitted.notes + (result.map.notes if result.map else ()))
         self.history.set(markup.text(history_sentence(fitted)))
         self.cycle_switch.visible = result.offers_cycle
@@ -158,6 +167,7 @@ class ModelOverview(Part[Modelled]):
     def _draw_maps(self) -> None:
         result = self.result
         self.maps.visible = result is not None and result.map is not None
+        self.uncertainty.visible = self.maps.visible
         if result is None or result.map is None:
             return
         fitted = result.fitted
@@ -188,15 +198,23 @@ def _fit(run: Run) -> Modelled:
     )
 
 
-def _answer(result: Modelled) -> list[Markup]:
-    """The verdict with its reasons, or what stands there until it is known."""
-    fitted = result.fitted
+def _answer(result: Modelled) -> Markup:
+    """The verdict, or what stands there until it is known."""
     verdict = result.verdict
     if result.has_no_map:  # checks that use what no target has would flatter it
-        return [markup.answer("This model makes no map: a term of it is known only at the samples.")]
+        return answer_block("This model makes no map: a term of it is known only at the samples.")
     if verdict is None:
-        return [markup.answer(provisional_sentence(fitted) if result.provisional else "Checking the maps…")]
-    reasons = [*verdict.concerns, *verdict.strengths]
+        return answer_block(provisional_sentence(result.fitted) if result.provisional else "Checking the maps…")
+    return answer_block(trust_sentence(verdict), model_number(verdict), model_badges(verdict))
+
+
+def _reasons(result: Modelled) -> list[Markup]:
+    """The verdict's concerns and what the values are taken as; and, folded, all else that the checks found."""
+    fitted = result.fitted
+    verdict = result.verdict
+    if verdict is None:
+        return []
+    reasons = list(verdict.strengths)
     if result.bought:
         reasons.append(result.bought)
     if result.dependence:
@@ -209,13 +227,10 @@ def _answer(result: Modelled) -> list[Markup]:
             "covariate that was measured only where the value was adds next to nothing."
         )
     kind = kind_title(fitted.transform.kind).lower()
-    taken_as = (
-        f"The values are taken as {kind}, on the {fitted.transform.title} scale. The reasons are under the figures."
-    )
     return [
-        markup.answer(trust_sentence(verdict), model_badges(verdict)),
-        markup.bullets(reasons),
-        markup.hint(taken_as),
+        markup.warnings(verdict.concerns),
+        markup.hint(f"The values are taken as {kind}, on the {fitted.transform.title} scale."),
+        markup.folded("What the checks found", markup.bullets(reasons)),
     ]
 
 

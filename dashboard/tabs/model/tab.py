@@ -20,6 +20,8 @@ def build(session: Session, viewport: Viewport) -> Tab:
         session,
         viewport,
         {
+            "What do the layers add?": ModelLayers,
+            "Why this kind of value, and this scale?": TransformChoice,
             "Cross-validation": CrossValidation,
             "Compare models": ModelComparison,
             "Coefficients and intervals": CoefficientsAndIntervals,
@@ -27,5 +29,4 @@ def build(session: Session, viewport: Viewport) -> Tab:
             "Could the test have found it?": PowerOfTest,
         },
     )
-    parts = overview, ModelLayers(session, viewport), TransformChoice(session, viewport)
-    return Tab(sidebar(session, overview.cycle_switch), *parts, *details)
+    return Tab(sidebar(session, overview.cycle_switch), overview, *details)

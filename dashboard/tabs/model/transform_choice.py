@@ -121,5 +121,5 @@ def _about_transform(reasons: transforms.Reasons) -> Iterator[Markup]:
     yield markup.text(f"The {transform.title} scale{shift}. {reasons.scale_reason}")
     if reasons.tried:
         rows = [(tried.title, fixed(score, 1), percent(weight)) for tried, score, weight in reasons.tried]
-        yield markup.table(("Scales tried", "Score", "Weight"), rows, marked=0)
-        yield markup.hint(_ABOUT_SCORES)
+        table = markup.table(("Scales tried", "Score", "Weight"), rows, marked=0)
+        yield markup.folded("Scores and weights", table, markup.hint(_ABOUT_SCORES))

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from markupsafe import Markup
-
 from core.errors import InputError
 from core.explore.site_trends import LEAST_TIMES
 from core.study import preflight
@@ -18,8 +16,9 @@ from dashboard.plots.time import TimePlots, TrendMaps
 from dashboard.state.examples import example
 from dashboard.tabs.area.limit_controls import follow_slider
 from dashboard.tabs.time.sites import SiteTrendViews
-from dashboard.ui.layout import column, flowing, row
+from dashboard.ui.layout import row, stage
 from dashboard.ui.part import Part
+from dashboard.ui.tab import details
 from dashboard.ui.widgets import Notes, Text, button
 from dashboard.views.time import SitesView, TimeView, sites_view, time_view
 
@@ -34,6 +33,9 @@ class TimeOverview(Part[tuple[TimeView, SitesView]]):
         self.trend_maps = TrendMaps(self.viewport, "time")
         self.sites = SiteTrendViews(self.viewport)
         self.with_answer = Notes(self.session.edit, name="with-answer")
+        self.dropped_sites = Text(name="dropped-sites")
+        self.trust = Text(name="time-trust")
+        self.method = Text(name="time-method")
         self.facts = Text(name="time-facts")
         self.slopes = Text(name="slopes")
         self.centre = Text(name="centre")
@@ -43,19 +45,24 @@ class TimeOverview(Part[tuple[TimeView, SitesView]]):
             "Open the groundwater example", lambda: self.session.open(example("groundwater")), visible=False
         )
         self.leading = [self.example_button]
-        beyond_chart = column(plots.charts["beyond"].figure, plots.zone, css={"flex": "20 1 300px"})
+        player = row(plots.play, plots.time, css={"align-items": "flex-end"}, sheet="")
+        large_map = stage(
+            plots.probability.figure,
+            plots.charts["beyond"].figure,
+            plots.zone,
+            self.method,
+            first=[self.trust, player, plots.slider],
+        )
+        self.sites_fold = details("Each site's own trend", self.sites.view)
         return [
             plots.sentence,
+            self.dropped_sites,
             self.with_answer.view,
-            self.facts,
-            row(plots.play, plots.time, plots.slider, css={"align-items": "flex-end"}),
-            flowing(plots.values.figure, plots.probability.figure, beyond_chart),
-            self.series_row,
-            self.slopes,
-            self.sites.view,
-            self.centre,
-            self.trend_row,
+            large_map,
             self.notes.view,
+            self.sites_fold,
+            details("The values, their mean and their slopes", self.facts, self.series_row, self.slopes),
+            details("Where it changes", self.centre, self.trend_row),
         ]
 
     def compute(self, run: Run) -> Iterator[tuple[TimeView, SitesView]]:
@@ -73,20 +80,24 @@ class TimeOverview(Part[tuple[TimeView, SitesView]]):
         self.plots.show(view)
         self.trend_maps.show(view)
         self._place_figures(view)
-        self.facts.set(*_facts(view))
+        self.dropped_sites.set(markup.warnings([view.dropped] if view.dropped else []))
+        self.trust.set(answer_trust("Change", view.grade, view.verdict, said=[view.dropped]))
+        self.method.set(markup.hint(_how_to_read(view)))
+        self.facts.set(markup.text(mean_sentences(view.course)))
         self.slopes.set(slope_table(view.course, view.threshold))
         self.centre.set(
-            markup.heading("Where it changes"),
             markup.text(centre_sentence(view.course)),
             markup.hint("A slope is that of a straight line through all surveys. Each cell's chance stands alone."),
         )
         self.with_answer.set(view.surprise_notes)
         self.notes.set(note for note in (*view.notes, *view.trends.notes) if note not in view.surprise_notes)
         self.sites.show(sites, view.noun)
+        self.sites_fold.visible = bool(sites.sites)
 
     def _place_figures(self, view: TimeView) -> None:
         """A chart that is hidden from the start finds no ranges, so one with nothing to show stays off the page."""
-        series_figures = [self.plots.charts[name].figure for name in quantities(view.course) if name != "beyond"]
+        series_figures = [self.plots.values.figure]
+        series_figures += [self.plots.charts[name].figure for name in quantities(view.course) if name != "beyond"]
         trend_figures = [self.trend_maps.chance.figure, self.trend_maps.slope.figure]
         if view.course.centre:
             trend_figures.append(self.trend_maps.path)
@@ -95,14 +106,8 @@ class TimeOverview(Part[tuple[TimeView, SitesView]]):
                 holder.objects = figures
 
 
-def _facts(view: TimeView) -> list[Markup]:
-    """What stands under the answer: the trend of the mean, the doubts about it, and how to read the ranges."""
+def _how_to_read(view: TimeView) -> str:
     hint = "Ranges in brackets, and bands, are 90% intervals. Every survey informs every map."
     if not view.trends.sites:
         hint += f" No {view.noun} has the {LEAST_TIMES} visits that a trend of its own needs."
-    return [
-        markup.text(mean_sentences(view.course)),
-        markup.warnings([view.dropped] if view.dropped else []),
-        answer_trust("Change", view.grade, view.verdict, said=[view.dropped]),
-        markup.hint(hint),
-    ]
+    return hint

@@ -30,14 +30,13 @@ class SiteTrendViews:
     def show(self, view: SitesView, noun: str) -> None:
         """Draw the sites, which `noun` names, as "well" might."""
         self._shown = view
-        self.view.visible = bool(view.sites)
         meaning = (
             f"From its samples alone, by Mann and Kendall's test; about {FALSE_DISCOVERIES:.0%} of those called "
             f"rising or falling may be so by chance. Click a {noun} for its series, or a heading to sort."
         )
         if len(view.sites) == MOST_SITES:
             meaning += f" These are the first {MOST_SITES:,}; the results list all."
-        self._introduction.set(markup.heading(f"Each {noun}'s own trend"), markup.hint(meaning))
+        self._introduction.set(markup.hint(meaning))
 
         names = [site.name for site in view.sites]
         chosen_row = names.index(self._chosen_name) if self._chosen_name in names else 0

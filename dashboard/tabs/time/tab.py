@@ -24,7 +24,6 @@ def _sidebar(session: Session) -> list[Any]:
     return [
         *value_selects(controls),
         limit_box(controls, hint="The same as on the Area tab."),
-        side_select(controls),
         controls.switch("time", changes=lambda on: {"time": {} if on else None}),
-        group("More", simulations_box, folded=True),
+        group("More", side_select(controls), simulations_box, folded=True),
     ]

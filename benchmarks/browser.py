@@ -84,6 +84,7 @@ def _confidence(browser: Any, url: str) -> float:
     """From the slider of a clean-up's confidence to the repaint of its map, on the limit's own example."""
     visitor = Visitor(browser, url)
     visitor.tab("Decide")
+    visitor.unfold("What must be cleaned up")
     visitor.choose("Goal of the clean-up", "No ground likely over it")
     visitor.element("cleanup map").scroll_into_view_if_needed()
     found = _repaint(visitor, "cleanup map", "cleanup confidence", shown=_CONFIDENCE, move=_END_TO_END)

@@ -77,6 +77,7 @@ def test_edits_errors_and_zoom(serve, visit):
     visitor.settle()
     moved = visitor.model("area probability", ZOOM)
     assert moved != whole
+    visitor.unfold("Where is it sure", "More")
     np.testing.assert_allclose(
         visitor.model("area classes", ZOOM), moved, atol=100
     )  # the frames differ by a few pixels
@@ -107,6 +108,7 @@ def test_edits_errors_and_zoom(serve, visit):
 
     visitor.page.reload()
     visitor.settle()
+    visitor.unfold("More")
     visitor.switch("Bayesian interval")
     expect(visitor.text("interval-note")).not_to_contain_text("Bayesian")
     assert map_agrees_with_core(visitor, MEUSE) == 333  # the family is no longer Matérn
@@ -120,6 +122,7 @@ def test_counts_with_their_total_and_the_samples_share(serve, visit, tmp_path):
     visitor = visit(serve(study).url)
     expect(visitor.answer).to_contain_text("Moose are present on")
     expect(visitor.answer).to_have_text(expected_sentence(study, 0))
+    visitor.unfold("For a total")
     visitor.type("Plot area (m²)", "4 kg")
     expect(visitor.text("message")).to_contain_text("'4 kg' cannot be converted to m²")
     visitor.type("Plot area (m²)", "0.04 ha")
@@ -137,6 +140,7 @@ def test_counts_with_their_total_and_the_samples_share(serve, visit, tmp_path):
     visitor.release()
 
     visitor.tab("Model")
+    visitor.unfold("Why this kind of value")
     expect(visitor.text("kind")).to_contain_text("Counts. The values are small whole numbers.")
     tried = [member.transform.title for member in transforms.tried(Run(study, CACHE))]
     visitor.press(f"Use the {tried[1]} scale")

@@ -6,8 +6,9 @@ from playwright.sync_api import expect
 
 from core.study.change import stage as change
 from core.study.run import Run
-from dashboard.findings.answers import change_sentence
+from dashboard.findings.answers import mean_change_sentence, places_changed_sentence
 from dashboard.findings.numbers import number
+from dashboard.findings.subject import Subject
 from dashboard.state.examples import example
 from tests.browser.studies import MEUSE, WETLAND, summary
 
@@ -16,18 +17,24 @@ CHANGE = WETLAND.edit(
 )
 
 
+def expect_change(visitor, changed, smallest, confidence):
+    expect(visitor.answer).to_have_text(
+        mean_change_sentence(Subject.of(changed.fitted), changed.whole, changed.surveys)
+    )
+    expect(visitor.page.get_by_text(places_changed_sentence(changed, smallest, confidence))).to_be_visible()
+
+
 def test_change(serve, visit):
     visitor, changed = visit(serve(CHANGE).url), change.changed(Run(CHANGE))
-    expect(visitor.answer).to_have_text(change_sentence(changed, 0, 0.9))
+    expect_change(visitor, changed, 0, 0.9)
+    visitor.unfold("Before and after", "Where did it surely", "Trend and regions")
     visitor.grab("change confidence", 0.4)
     confidence = visitor.model("change confidence", "m.value") / 100
     assert 0.6 < confidence < 0.8
-    expect(visitor.answer).to_have_text(change_sentence(changed, 0, confidence))
+    expect_change(visitor, changed, 0, confidence)
     visitor.release()
     visitor.grab("smallest change", 0.3)
-    expect(visitor.answer).to_have_text(
-        change_sentence(changed, visitor.model("smallest change", "m.value"), confidence)
-    )
+    expect_change(visitor, changed, visitor.model("smallest change", "m.value"), confidence)
     visitor.release()
 
     row = len(changed.after.targets) // 2 + 20
@@ -60,7 +67,7 @@ def test_change(serve, visit):
     smallest = visitor.model("smallest change", "m.value")
     visitor.switch("One model of all surveys")
     together = change.changed(Run(CHANGE.edit({"change.regions": None})))
-    expect(visitor.answer).to_have_text(change_sentence(together, smallest, confidence))
+    expect_change(visitor, together, smallest, confidence)
     expect(visitor.text("ladder")).to_contain_text("Drifting pattern")
     expect(visitor.text("error")).to_contain_text("takes these two surveys alone")
 
@@ -68,10 +75,12 @@ def test_change(serve, visit):
 def test_design(serve, visit, tmp_path):
     study = MEUSE.edit({"exceedance": None, "explore": None, "area.cell": 80})
     visitor = visit(serve(study).url)
+    expect(visitor.page.locator(".need[data-tab=Change]")).to_have_text("needs 2 surveys")
     visitor.tab("Change")
     expect(visitor.text("error")).to_contain_text("Change needs two surveys")
     visitor.tab("Design")
     expect(visitor.answer).to_contain_text("These 50 sites alone would map zinc")
+    visitor.unfold("How sure is the map today", "The criterion, and the search")
     assert visitor.model("design today samples", "m.data.x.length") == 155
     visitor.type("Number of sites", 12)
     planned = summary(study, design__sites=12)["design"]

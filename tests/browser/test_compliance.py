@@ -17,6 +17,7 @@ def test_the_verdict_follows_the_limit_and_the_method_and_a_drawn_unit_is_judged
     expect(answer).to_contain_text("does not meet the limit of 300 mg/kg")
     expect(answer).to_contain_text(f"{number(limits['student'])} by the samples alone")
     visitor.type("Limit", "900")
+    visitor.unfold("More")
     visitor.choose("Confidence limit", "Chebyshev")
     expect(answer).to_contain_text("meets the limit of 900 mg/kg")
     expect(answer).to_contain_text(f"{number(limits['chebyshev'])} by the samples alone")

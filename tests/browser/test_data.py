@@ -70,7 +70,7 @@ def test_a_laboratory_table_in_two_files_by_keyboard(serve, visit, tmp_path):
 
     enter("tab", "Area")
     visitor.settle()
-    expect(visitor.text("interval-note")).to_contain_text("only an example")
+    expect(visitor.text("area-trust")).to_contain_text("only an example")
     visitor.choose("Analyte", "zinc")
     visitor.type("Limit", 500)
     visitor.element("area slider").query_selector(".noUi-handle").focus()

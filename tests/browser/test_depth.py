@@ -30,6 +30,7 @@ def test_the_depth_slider_shows_each_layer_without_the_server(serve, visit):
         np.testing.assert_allclose(visitor.model(f"{name} image", IMAGE), expected, atol=0.001)
 
     anywhere = columns(run, 40).anywhere
+    visitor.unfold("Where is it sure")
     visitor.until("area classes image", "m._ofAnyDepth")
     assert_shown("area probability", anywhere)
     assert len(visitor.model("area probability samples", MARKED)) == 40
@@ -54,6 +55,7 @@ def test_the_depth_slider_shows_each_layer_without_the_server(serve, visit):
 def test_a_drawn_line_cuts_the_section_and_a_click_on_a_hole_shows_its_log(serve, visit):
     visitor = visit(serve(WORKS).url)
     visitor.tab("Area")
+    visitor.unfold("A section through the ground")
     first, second = sectioned(Run(WORKS)).holes[:2]
     visitor.click("section line", *second.xy)
     expect(visitor.text("hole-words")).to_contain_text(f"{second.name} has {len(second.samples)} samples")

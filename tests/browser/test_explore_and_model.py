@@ -56,7 +56,7 @@ def test_explore_follows_its_controls_and_links_its_selections(serve, visit):
     expect(visitor.text("not-sent")).to_contain_text("these are known only at the samples")
     visitor.press("Send river")
     expect(visitor.page.locator(".tab-Model")).to_be_visible()
-    expect(visitor.answer).to_contain_text("Map: ")
+    expect(visitor.text("answer")).to_contain_text("Map: ")
 
 
 def test_all_surveys_and_the_yearly_cycle(serve, visit):
@@ -66,8 +66,9 @@ def test_all_surveys_and_the_yearly_cycle(serve, visit):
     )
     visitor = visit(serve(study).url)
     visitor.tab("Model")
+    visitor.unfold("The model's parameters")
     expect(visitor.text("history")).to_contain_text("is a pattern that drifts")
-    expect(visitor.text("answer")).to_contain_text("The other surveys")
+    expect(visitor.text("model-reasons")).to_contain_text("The other surveys")
     for label, changes in (("Yearly cycle", {"model.cycle": True}), ("Use all surveys", {"model.history": False})):
         visitor.switch(label)
         study = study.edit(changes)
@@ -78,6 +79,7 @@ def test_all_surveys_and_the_yearly_cycle(serve, visit):
 def test_a_layer_is_left_out_and_put_back(serve, visit):
     run = Run(LAYERED.edit({"exceedance": None, "explore": None, "dependence": None, "area.cell": 100}), CACHE)
     visitor = visit(serve(run.study).url)
+    visitor.unfold("What do the layers add")
     everything = covariate_answer(run)
     of_all = f"Your 3 layers cut the error by {everything.error_cut:.0%}; most of it is from distance to river."
     expect(visitor.text("bought")).to_contain_text(of_all)
@@ -103,12 +105,14 @@ def test_model(serve, visit):
         expect(row).to_contain_text(fixed(expected["model"]["log_likelihood"]))
         expect(visitor.text("parameters")).to_contain_text(number(expected["model"]["partial_sill"]))
 
+    folds = "The model's parameters", "Why this kind of value", "Method, direction and regions"
+    visitor.unfold(*folds)
     shows(summary(study))
     visitor.choose("Trend terms", "x")
     fitted = summary(study, model__trend=["sqrt(river)", "x"])
     shows(fitted)
-    expect(visitor.answer).to_contain_text(f"Intervals: {fitted['validation']['grade']['level']}")
-    expect(visitor.answer).to_contain_text(f"Map: {fitted['model']['grade']['level']}")
+    expect(visitor.text("answer")).to_contain_text(f"Intervals: {fitted['validation']['grade']['level']}")
+    expect(visitor.text("answer")).to_contain_text(f"Map: {fitted['model']['grade']['level']}")
 
     def picture():
         return visitor.model("prediction image", "Array.from(m.data.image[0]).filter(isFinite)"), visitor.model(
@@ -123,6 +127,7 @@ def test_model(serve, visit):
     expect(visitor.text("scale")).to_contain_text("You chose it")  # the nugget belongs to this scale
     visitor.page.reload()
     visitor.settle()
+    visitor.unfold(*folds)
     visitor.press("Return to the fit")
     expect(visitor.text("scale")).to_contain_text("Scales tried")
     shows(fitted)

@@ -78,7 +78,7 @@ def test_backdrops_marks_names_and_coordinates(serve, visit, tmp_path):
     read = re.findall(r"\d+", visitor.text("coordinates").inner_text().replace(",", ""))
     assert list(map(float, read)) == pytest.approx([x, y], abs=10)  # a pixel is 7 m
     visitor.page.keyboard.press("Escape")
-    visitor.until(MAP, "m.inner_width < m.inner_height")
+    visitor.until(MAP, "m.inner_width < 700")
 
     visitor.tab("Summary")
     saved = core.load_study(visitor.download("Save the study", tmp_path))

@@ -16,6 +16,7 @@ def test_the_sliders_follow_core_without_the_server_and_a_well_shows_its_series(
     visitor, found = visit(serve(PLUME).url), course.time_series(Run(PLUME))
     visitor.tab("Time")
     expect(visitor.answer).to_contain_text("2 of 25 wells are rising (MW-21, MW-22)")
+    visitor.unfold("Each site's own trend")
     visitor.page.locator(".slick-cell").get_by_text("MW-04").click()
     expect(visitor.text("site")).to_contain_text("MW-04 is falling")
     assert visitor.model("site samples", "m.data.x.length") == sum(found.fitted.all_samples.site == "MW-04")
@@ -33,4 +34,4 @@ def test_the_sliders_follow_core_without_the_server_and_a_well_shows_its_series(
     assert visitor.model("time probability image", MEAN_CHANCE) == pytest.approx(chance.mean(), abs=1e-4)
     visitor.release()
     visitor.press("Play", settle=False)
-    visitor.until("time values", "m.title.text.endsWith('2024')")
+    visitor.until("time probability", "m.title.text.endsWith('2024')")

@@ -95,8 +95,8 @@ class Verdicts(Part[tuple[ComplianceAnswer, ZoneMap]]):
     def compute(self, run: Run) -> Iterator[tuple[ComplianceAnswer, ZoneMap]]:
         """The samples' own figures come first, but do not displace a verdict that is on the page."""
         stages = [open_compliance_answer] if self.result else [early_compliance_answer, open_compliance_answer]
-        for stage in stages:
-            answer = stage(run)
+        for answer_of in stages:
+            answer = answer_of(run)
             yield answer, verdict_map(run, answer.analyte)
 
     def show(self, result: tuple[ComplianceAnswer, ZoneMap]) -> None:

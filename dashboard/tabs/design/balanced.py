@@ -29,8 +29,6 @@ class DrawnView:
     backdrop: Backdrop
     frame: Frame
     axes: tuple[str, str]
-    sites: int
-    """Without the spares."""
 
 
 class DrawnSample(Part[DrawnView]):
@@ -45,12 +43,11 @@ class DrawnSample(Part[DrawnView]):
         return [self.answer, self.notes.view, large_map, details("The list of sites", self.site_list)]
 
     def compute(self, run: Run) -> Iterator[DrawnView]:
-        axes = survey.samples(run).axes
-        yield DrawnView(balanced_sample(run), backdrop(run), survey.frame(run), axes=axes, sites=run.design.sites)
+        yield DrawnView(balanced_sample(run), backdrop(run), survey.frame(run), axes=survey.samples(run).axes)
 
     def show(self, result: DrawnView) -> None:
         sample = result.sample
-        key = KeyNumber(counted(result.sites, "site"), "drawn by chance")
+        key = KeyNumber(counted(sample.count, "site"), "drawn by chance")
         self.answer.set(answer_block(sample_sentence(sample), key))
         self.notes.set(sample.notes)
         self.strata.set(markup.text(sample_facts(sample)), strata_table(sample), markup.hint(READING_BACK))

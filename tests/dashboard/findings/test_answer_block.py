@@ -39,3 +39,13 @@ def test_the_block_escapes_all_of_its_words():
     html = answer_block(text, KeyNumber(text, text, bar), text)
     assert "<img" not in html
     assert html.count("&lt;img") == 10
+
+
+@pytest.mark.parametrize(
+    ("first", "further"),
+    [("It rose by 1.5 mg/kg. ", "2 wells rise. None falls."), ("It is high at St. Mary and in J. Hill's yard.", "")],
+)
+def test_only_the_first_sentence_is_large_and_no_word_is_lost(first, further):
+    block = answer_block(first + further)
+    assert block.striptags() == first + further
+    assert re.findall(r'"sg-further">([^<]*)', block) == ([further] if further else [])

@@ -40,14 +40,18 @@ _GAP = 16
 def screens(visitor: Visitor, most_height: int) -> Image.Image:
     """The window, and under it what scrolling brings into sight."""
     scroller = visitor.page.locator(".main-scroll")
-    top = round(scroller.bounding_box()["y"])
+    box = scroller.bounding_box()
+    left = round(box["x"])
+    top = round(box["y"])
     in_sight, whole = scroller.evaluate("(area) => [area.clientHeight, area.scrollHeight]")
-    picture = Image.new("RGB", (visitor.page.viewport_size["width"], min(top + whole, most_height)))
+    picture = Image.new("RGB", (visitor.page.viewport_size["width"], min(top + whole, most_height)), "white")
     for wanted in reversed(range(0, picture.height - top, in_sight)):
         scrolled = round(scroller.evaluate("(area, to) => { area.scrollTop = to; return area.scrollTop }", wanted))
         screen = Image.open(io.BytesIO(visitor.page.screenshot()))
-        hidden = top if wanted else 0
-        picture.paste(screen.crop((0, hidden, *screen.size)), (0, scrolled + hidden))
+        if wanted:
+            picture.paste(screen.crop((left, top, *screen.size)), (left, top + scrolled))
+        else:
+            picture.paste(screen)
     return picture
 
 

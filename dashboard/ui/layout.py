@@ -17,7 +17,7 @@ _STAGE = f"""
   grid-template: "figure first" auto "figure beside" 1fr / minmax(0, 1fr) clamp(330px, 39%, 560px);
   column-gap: {GUTTER}; margin: 10px 0 16px !important
 }}
-:host > .large {{--figure-height: clamp(500px, 100vh - 205px, 900px); --figure-width: 100%}}
+:host > .large {{--figure-height: clamp(500px, 100vh - 225px, 900px); --figure-width: 100%}}
 {TABLET} {{
   :host {{grid-template: "first" "figure" "beside" / minmax(0, 1fr); row-gap: 10px}}
   :host > .large {{--figure-height: clamp(420px, 58vh, 135vw)}}

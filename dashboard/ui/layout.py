@@ -54,11 +54,6 @@ def flowing(*children: Any) -> Box:
     return row(*children, css={"flex-wrap": "wrap"}, sheet=":host > .bk-Figure.map {flex: 20 1 230px}")
 
 
-def under_map(figure: Any, *children: Any) -> Box:
-    """A column that is no wider than its map."""
-    return column(figure, *children, css={"max-width": figure.styles["max-width"]})
-
-
 def wrapping(*cells: tuple[int, Any]) -> Box:
     """A row that breaks on a narrow screen. Each cell comes with the pixels that it needs, and grows in proportion."""
     columns = [column(content, css={"flex": f"{width} 1 {width}px"}) for width, content in cells]

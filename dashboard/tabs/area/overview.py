@@ -203,4 +203,4 @@ def _hints(measured: MeasuredArea) -> Iterator[str]:
         density, _ = split_unit(label_of("exceedance.total.bulk_density"))
         yield f"For tonnes, fill in “{density}” in the sidebar, under “For a total”."
     if not subject.name:
-        yield f"To name what was measured, fill in “{label_of('data.label')}” on the Data tab."
+        yield f"To name what was measured, fill in “{label_of('data.label')}” on the Data tab, under “Columns”."

@@ -1,6 +1,7 @@
 """The Data tab's sidebar: its files, the roles of the columns, and how the file is read."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import panel_material_ui as pmui
@@ -77,6 +78,10 @@ def sidebar(session: Session) -> list[Any]:
     controls = Controls(session)
     return [
         *main_files(session),
+        *value_selects(controls),
+        layer_select(controls),
+        controls.text("data.unit", changes=partial(_in_unit, session)),
+        controls.text("data.crs"),
         _columns_group(controls),
         more_files(controls),
         _rows_and_values_group(controls),
@@ -92,10 +97,11 @@ def _numeric_columns(catalogue: Catalogue) -> tuple[str, ...]:
     return catalogue.numeric
 
 
-def _columns_group(controls: Controls) -> Any:
-    def in_unit(unit: str) -> Mapping[str, object]:
-        return keeping_meaning(controls.session.run, {"data.unit": unit.strip() or None})
+def _in_unit(session: Session, unit: str) -> Mapping[str, object]:
+    return keeping_meaning(session.run, {"data.unit": unit.strip() or None})
 
+
+def _columns_group(controls: Controls) -> Any:
     def surveys_from(column: str | None) -> Mapping[str, object]:
         changes = {"data.survey": column} | _OF_THE_SURVEYS
         if not column:
@@ -107,14 +113,10 @@ def _columns_group(controls: Controls) -> Any:
 
     return group(
         "Columns",
-        *value_selects(controls),
-        layer_select(controls),
         controls.text("data.label"),
-        controls.text("data.unit", changes=in_unit),
         transform_select(controls),
         controls.select("data.x", lambda catalogue: catalogue.place_columns, none="Guess"),
         controls.select("data.y", lambda catalogue: catalogue.place_columns, none="Guess"),
-        controls.text("data.crs"),
         controls.select("data.survey", _all_columns, none="One survey", changes=surveys_from),
         controls.only_if(
             lambda run: run.study.data.survey, controls.select("data.survey_by", _PERIODS, changes=surveys_by)
@@ -126,6 +128,7 @@ def _columns_group(controls: Controls) -> Any:
             none="None",
             read=lambda run: run.study.data.weight or None,
         ),
+        folded=True,
     )
 
 

@@ -19,6 +19,7 @@ from core.study.model import stage as model
 from core.study.run import Run
 from core.study.weighted.sample import offer_notes
 from dashboard.findings import markup
+from dashboard.findings.answer_block import KeyNumber, answer_block
 from dashboard.findings.numbers import joined, span
 from dashboard.findings.subject import Subject
 from dashboard.findings.tables import set_aside_table
@@ -36,7 +37,7 @@ from dashboard.tabs.data.file_list import FileList
 from dashboard.tabs.data.places import BaseMap, CrsSearch, position
 from dashboard.tabs.data.preview import Preview
 from dashboard.tabs.model.transform_choice import TransformChoice
-from dashboard.ui.layout import column, row, under_map
+from dashboard.ui.layout import column, stage
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
 from dashboard.ui.tab import Tab, folds
@@ -118,6 +119,7 @@ class DataOverview(Part[Loaded]):
         self.answer = Text(name="answer")
         self.roles = Text(name="roles")
         self.aside = Text(name="set-aside")
+        self.credit = Text(name="credit")
         self.profile = Chart()
         self.map = MapPlot(self.viewport, "data map")
         self.map.hover.tooltips = [*SAMPLE_TOOLTIPS, ("survey", "@survey")]
@@ -129,7 +131,7 @@ class DataOverview(Part[Loaded]):
             self.answer,
             self.notes.view,
             self.profile,
-            row(under_map(self.map.figure, self.sketch.view), column(self.roles, onward, self.aside)),
+            stage(column(self.map.figure, self.sketch.view), self.aside, self.credit, first=[self.roles, onward]),
         ]
 
     def compute(self, run: Run) -> Iterator[Loaded]:
@@ -162,7 +164,8 @@ class DataOverview(Part[Loaded]):
         yield replace(loaded, notes=loaded.notes + inputs.notes, set_aside=set_aside)
 
     def show(self, result: Loaded) -> None:
-        self.answer.set(markup.answer(_headline(result)), markup.hint(result.credit))
+        self.answer.set(answer_block(_headline(result), KeyNumber(f"{len(result.samples):,}", "samples were read")))
+        self.credit.set(markup.hint(result.credit))
         self.notes.set(result.notes)
         facts = _as_it_was_read(result.samples, result.frame, result.rounds)
         self.roles.set(markup.heading("As it was read"), markup.table(("", ""), facts, left=2))
@@ -192,9 +195,10 @@ class DataOverview(Part[Loaded]):
 def build(session: Session, viewport: Viewport) -> Tab:
     """Put the Data tab together."""
     places: dict[str, type[Part[Any]]] = {
+        "Why this kind of value, and this scale?": TransformChoice,
         calculating.TITLE: calculating.Calculating,
         "Find the CRS by its name or code": CrsSearch,
         "Check the place on a base map": BaseMap,
     }
-    parts = [part(session, viewport) for part in (FileList, DataOverview, TransformChoice, Preview)]
+    parts = [part(session, viewport) for part in (DataOverview, FileList, Preview)]
     return Tab(sidebar(session), *parts, *folds(session, viewport, places))

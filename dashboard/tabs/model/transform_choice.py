@@ -61,7 +61,7 @@ class ChosenTransform:
 
 
 class TransformChoice(Part[ChosenTransform]):
-    """The kind of value and the transform, side by side. It stands under another part, on Data and on Model."""
+    """The kind of value and the transform, side by side. It is a fold of Data and of Model."""
 
     def build(self) -> list[Any]:
         self.kind = Text(name="kind")
@@ -73,15 +73,6 @@ class TransformChoice(Part[ChosenTransform]):
     def compute(self, run: Run) -> Iterator[ChosenTransform]:
         reasons = transforms.reasons(run, model.model_inputs(run).transform)
         yield ChosenTransform(reasons, tuple(_other_kinds(run)), tuple(_other_transforms(run, reasons)))
-
-    def finish(self, error: InputError | None) -> None:
-        """Hide after an error, since the part above this one shows the same."""
-        super().finish(error)
-        self.view.visible = error is None
-
-    def refresh(self) -> None:
-        self.view.visible = True
-        super().refresh()
 
     def show(self, result: ChosenTransform) -> None:
         reasons = result.reasons

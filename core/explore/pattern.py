@@ -10,10 +10,12 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.model.fitting.fit import Fit
 from core.model.fitting.maximise import fit_likelihood
+from core.model.kernels.covariance import Covariance
 from core.model.kernels.families import FAMILIES
 from core.model.kernels.recipes import one_survey
+from core.model.kernels.terms.pattern import Pattern
 from core.model.observations import Observations
-from core.model.variogram import Lags, variograms
+from core.model.variogram import Curve, Lags, variograms
 from core.spatial.layout import Layout
 from core.spatial.sites import distinct_places, spacing
 
@@ -27,7 +29,23 @@ _NO_REAL_DIFFERENCE = 2.0
 """The difference in AIC that counts for nothing, as where models are compared."""
 _NARROW = 0.03
 """Samples lie along a line if their spread across it is under this share of that along it."""
+_CLASSES = 20
 _ISOTROPIC = one_survey(penalised=True)
+
+
+@dataclass(frozen=True)
+class PlainCurve:
+    """A model variogram with one structure, the same in every direction."""
+
+    family: str
+    nugget: float
+    partial_sill: float
+    range: float
+
+    @property
+    def covariance(self) -> Covariance:
+        nugget = Covariance.pure_nugget(self.nugget).nugget_term
+        return Covariance((nugget, Pattern(self.family, self.range, sill=np.array([[self.partial_sill]]))))
 
 
 @dataclass(frozen=True)
@@ -43,6 +61,8 @@ class Likeness:
     farthest: float
     noise_share: float
     """The nugget over the semivariance of any two samples."""
+    curve: PlainCurve
+    """What all of these are read from."""
 
 
 @dataclass(frozen=True)
@@ -127,24 +147,29 @@ def _anisotropic_fit(data: Observations) -> Fit:
 
 
 def _likeness(data: Observations, fit: Fit, seed: int) -> Likeness:
-    covariance = fit.covariance
+    """Read the strength, the reach and the noise off one curve, which is the one that is drawn."""
     gaps = spacing(data.sites.xy)
+    farthest = gaps.largest / 2
+    if data.is_interval.any():  # the variogram is of the recorded values, not of the level that underlies them
+        fit = isotropic_fit(data.with_values(data.values), seed)
+    lags = Lags(farthest / _CLASSES, farthest, directions=1, tolerance=90.0)
+    covariance = _curve_through(variograms(data.sites.xy, data.values, lags, seed)[0].omni, lags, fit.covariance)
+
     stride = len(data) // MOST_SAMPLES + 1
     places = data.sites.xy[data.order()[::stride]]
     between_any = float(covariance.semivariance(pdist(places)).mean())
     between_neighbours = float(covariance.semivariance(np.array([gaps.typical]))[0])
     of_neighbours = 1 - between_neighbours / between_any
-
-    farthest = gaps.largest / 2
-    modelled_range = covariance.structures[0].practical_range
-    # A likelihood hardly tells a long range from a longer one with a higher sill. The variogram may still level off.
-    reach = modelled_range if modelled_range <= farthest else _empirical_range(data, farthest, seed)
+    structure = covariance.structures[0]
+    # A spherical curve reaches its sill, and an exponential one only nears it.
+    reach = structure.range if structure.has_kink else structure.practical_range
     return Likeness(
         strength=_strength(of_neighbours),
         of_neighbours=of_neighbours,
-        reach=reach,
+        reach=reach if reach <= farthest else None,
         farthest=farthest,
         noise_share=min(covariance.nugget.item() / between_any, 1.0),
+        curve=PlainCurve(structure.family, covariance.nugget.item(), structure.sill.item(), range=structure.range),
     )
 
 
@@ -156,29 +181,36 @@ def _strength(of_neighbours: float) -> str:
     return "weak"
 
 
-def _empirical_range(data: Observations, farthest: float, seed: int) -> float | None:
-    """Fit the range of a spherical model to twenty lag classes, with the weights N(h) / h².
+def _curve_through(points: Curve, lags: Lags, by_likelihood: Covariance) -> Covariance:
+    """The likelihood's curve, where it levels off among the points and follows them; or else one fitted to them.
 
-    None if too few classes have pairs, or the variogram does not level off among them.
+    A likelihood hardly tells a long range from a longer one with a higher sill, though the variogram may level off.
     """
-    lag = farthest / 20
-    lags = Lags(lag, farthest, directions=1, tolerance=90.0)
-    curve = variograms(data.sites.xy, data.values, lags, seed)[0].omni
-    kept = curve.pairs >= 3
-    if kept.sum() < 5:
-        return None
-    distance = curve.distance[kept]
-    semivariance = curve.semivariance[kept]
-    root_weights = np.sqrt(curve.pairs[kept]) / np.maximum(distance, lag)
+    kept = points.pairs >= 3
+    if kept.sum() < 5 or not points.semivariance[kept].any():
+        return by_likelihood
+    distance = points.distance[kept]
+    semivariance = points.semivariance[kept]
+    pairs = points.pairs[kept]
+    levels_off = by_likelihood.structures[0].practical_range <= lags.max_lag
+    height_ratio = (pairs @ by_likelihood.semivariance(distance)) / (pairs @ semivariance)
+    if levels_off and abs(np.log(height_ratio)) < np.log(1.25):
+        return by_likelihood
+    root_weights = np.sqrt(pairs) / np.maximum(distance, lags.lag)
+    return _spherical_fit(distance, semivariance, root_weights).covariance
 
-    def misfit(reach: float) -> float:
+
+def _spherical_fit(distance: Floats, semivariance: Floats, root_weights: Floats) -> PlainCurve:
+    """Fit a spherical model by weighted least squares, with a range from the second point to twice the last."""
+
+    def fit_at(reach: float) -> tuple[float, PlainCurve]:
         rise = 1 - FAMILIES["spherical"].correlation(distance / reach, 0.0)
         design = np.column_stack([root_weights, root_weights * rise])
-        _, residual_norm = optimize.nnls(design, root_weights * semivariance)
-        return residual_norm
+        (nugget, partial_sill), misfit = optimize.nnls(design, root_weights * semivariance)
+        return misfit, PlainCurve("spherical", float(nugget), float(partial_sill), range=float(reach))
 
-    best = float(min(np.geomspace(distance[1], 2 * farthest, 200), key=misfit))
-    return best if distance[1] < best < 0.9 * farthest else None
+    fits = map(fit_at, np.geomspace(distance[1], 2 * distance[-1], 200))
+    return min(fits, key=lambda fit: fit[0])[1]
 
 
 def _gradient(data: Observations, layout: Layout, *, judges_direction: bool) -> Gradient:

@@ -42,6 +42,11 @@ class Lags:
     def angles(self) -> Floats:
         return np.arange(self.directions) * 180 / self.directions
 
+    def nearest(self, angle: float) -> float:
+        """The one of the directions that is nearest to an axis, in degrees."""
+        turns = np.abs((self.angles - angle + 90) % 180 - 90)
+        return float(self.angles[turns.argmin()])
+
 
 def choose_lags(settings: Explore, xy: Floats) -> Lags:
     """The lags that the settings ask for; by default about twelve classes, out to half the largest distance."""
@@ -53,11 +58,12 @@ def choose_lags(settings: Explore, xy: Floats) -> Lags:
             f"explore.lag ({lag:g} m) must go between 1 and {_MOST_CLASSES} times into explore.max_lag ({reach:g} m).",
             [Offer("Use the default lags", {"explore.lag": None, "explore.max_lag": None})],
         )
+    directions = settings.directions or Lags.directions
     return Lags(
         lag=lag,
         max_lag=reach,
-        directions=settings.directions,
-        tolerance=settings.tolerance or 90 / settings.directions,
+        directions=directions,
+        tolerance=settings.tolerance or 90 / directions,
         bandwidth=settings.bandwidth,
         min_pairs=settings.min_pairs,
         robust=settings.estimator == "cressie-hawkins",
@@ -84,6 +90,10 @@ class Variograms:
     omni: Curve
     directions: tuple[Curve, ...]
     samples: int
+
+    def curve(self, angle: float | None) -> Curve:
+        """The curve of one of the directions, or with None that over all."""
+        return next(curve for curve in (self.omni, *self.directions) if curve.angle == angle)
 
     @property
     def sill_index(self) -> Floats:

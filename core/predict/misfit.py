@@ -11,10 +11,8 @@ from core.ingest.places.targets import Targets
 from core.model.fitting.fit import Fit
 from core.model.fitting.intervals import completed
 from core.model.fitting.maximise import fit_likelihood
-from core.model.kernels.covariance import Covariance
 from core.model.kernels.recipes import one_survey
 from core.model.observations import estimable
-from core.model.variogram import Variograms
 from core.predict.kriging import Kriging
 from core.spatial.layout import Layout
 from core.spatial.sites import Sites, one_layer
@@ -70,16 +68,3 @@ def missed_gradient(fit: Fit, survey: int = 0) -> float | None:
     if stats.f.sf(statistic, count, degrees) > 0.001 or layout.contradicts(slopes, plain_slopes):
         return None
     return layout.uphill(slopes)
-
-
-def leaves_the_points(covariance: Covariance, curves: Variograms) -> bool:
-    """Whether the model's curve runs well above or below the farther half of the variogram."""
-    omni = curves.omni
-    far = (omni.pairs >= curves.lags.min_pairs) & (omni.distance > curves.lags.max_lag / 2)
-    if not far.any():
-        return False
-    observed = float(np.mean(omni.semivariance[far]))
-    if not observed > 0:
-        return False
-    modelled = np.mean(covariance.semivariance(omni.distance[far]))
-    return bool(abs(np.log(modelled / observed)) > np.log(1.25))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+from core.settings.scale import TransformName
 from core.settings.values import (
     Auto,
     Confidence,
@@ -33,7 +34,9 @@ class Explore:
     depth: NonNegative | None = None
     lag: Distance | None = None
     max_lag: Distance | None = None
-    directions: Annotated[int, Within(1, 36)] = 8
+    directions: Annotated[int, Within(1, 36)] | None = None
+    fill: bool = True
+    """Whether a lag and directions that are not set are made as coarse as the pairs need."""
     tolerance: Annotated[float, Within(0, 90, open_low=True)] | None = None
     bandwidth: Distance | None = None
     min_pairs: Count = 10
@@ -100,6 +103,15 @@ class Model:
     approximate: bool | None = None
     compare: bool = False
     intervals: bool = False
+
+
+@dataclass(frozen=True)
+class Pinned(Model):
+    """The [pinned] section: a model that is kept for comparison, with the transform that it had."""
+
+    transform: TransformName = "auto"
+    shift: float = 0.0
+    power: Annotated[float, Within(-1, 3)] | None = None
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ _DEFAULTS_OF_FORMAT_1: dict[str, dict[str, object]] = {
 }
 _DEFAULTS_OF_FORMAT_2: dict[str, dict[str, object]] = {
     "data": {"siting": "spread", "hot_spots": False},
+    "explore": {"directions": 8, "fill": False},
     "model": {"covariates": [], "anisotropy": False},
 }
 

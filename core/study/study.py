@@ -11,7 +11,7 @@ import tomli_w
 from core.errors import InputError
 from core.io.formats.text import decode
 from core.io.source import Source
-from core.settings.analysis import Change, Dependence, Exceedance, Explore, Model
+from core.settings.analysis import Change, Dependence, Exceedance, Explore, Model, Pinned
 from core.settings.analytes import Analytes
 from core.settings.cleanup import Cleanup
 from core.settings.compliance import Compliance, Management
@@ -40,6 +40,7 @@ class Study:
     covariates: Annotated[Mapping[str, Covariate], AtMost(1000)] = empty_table()
     explore: Explore | None = None
     model: Model | None = None
+    pinned: Pinned | None = None
     dependence: Dependence | None = None
     exceedance: Exceedance | None = None
     change: Change | None = None

@@ -9,9 +9,11 @@ from core.model.variogram import compass
 from core.spatial.sites import wind
 from core.study.explore.pattern import Explained
 from core.study.explore.variable import Variable
-from dashboard.findings.numbers import fixed, metres, p_equals, percent
+from dashboard.findings.answer_block import KeyNumber
+from dashboard.findings.numbers import fixed, p_equals, percent
 from dashboard.findings.pattern import transform_sentence
 from dashboard.findings.subject import Subject, in_survey
+from dashboard.findings.variograms import roughly
 
 _SIGN_COUNTS = (
     "None of the three signs shows",
@@ -27,10 +29,6 @@ def _quantity(shown: Variable) -> str:
     return "the model's residual" if shown.raw is shown.values else shown.name
 
 
-def _roughly(distance: float) -> str:
-    return metres(float(f"{distance:.2g}"))
-
-
 def lead(shown: Variable, pattern: PatternSummary) -> str:
     """Say whether the variable has a pattern, how strong it is, and how far it reaches."""
     opening = in_survey(_quantity(shown), shown.survey)
@@ -40,10 +38,19 @@ def lead(shown: Variable, pattern: PatternSummary) -> str:
             return f"{opening} shows no clear pattern, but {pattern.places} places are too few to rule one out."
         return f"{opening} shows no spatial pattern: neighbours are no more alike than distant samples."
     if likeness.reach is None:
-        reach = f"samples keep growing less alike, to {_roughly(likeness.farthest)} apart and beyond"
+        reach = f"samples keep growing less alike, to {roughly(likeness.farthest)} apart and beyond"
     else:
-        reach = f"samples are alike up to about {_roughly(likeness.reach)} apart"
+        reach = f"samples are alike up to about {roughly(likeness.reach)} apart"
     return f"{opening} has a {likeness.strength} pattern: {reach}."
+
+
+def key(pattern: PatternSummary) -> KeyNumber | None:
+    """The distance that `lead` names, as the tab's large number."""
+    likeness = pattern.likeness
+    if likeness is None:
+        return None
+    distance = f"over {roughly(likeness.farthest)}" if likeness.reach is None else roughly(likeness.reach)
+    return KeyNumber(distance, "the reach of the pattern")
 
 
 def findings(

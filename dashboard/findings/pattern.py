@@ -9,8 +9,7 @@ from core.model.diagnostics.ladder import TITLES, Ladder
 from core.model.fitting.regions import RegionSplit
 from core.model.kernels.families import family_title
 from core.model.kernels.term import Scope, TableRow
-from core.model.variogram import Variograms, compass
-from core.predict.misfit import leaves_the_points
+from core.model.variogram import compass
 from core.predict.validation import Gain
 from core.study.model.fitted import Fitted
 from core.study.model.typical import typical_range
@@ -152,13 +151,6 @@ def history_sentence(fitted: Fitted) -> str:
             )
     opening = f"All {len(fitted.surveys)} surveys inform this map. Of the variation within a survey,"
     return f"{opening} {', '.join(parts)}.{level}"
-
-
-def curve_sentence(fitted: Fitted, curves: Variograms) -> str:
-    """Explain a fit by likelihood that would look like a mistake beside the variogram; else empty."""
-    if fitted.held or fitted.follows_variogram or not leaves_the_points(fitted.covariance, curves):
-        return ""
-    return "The fit follows the near pairs, which decide the map, and so may leave the points farther out."
 
 
 def gain_sentence(gain: Gain, survey: str | None) -> str:

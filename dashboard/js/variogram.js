@@ -1,11 +1,11 @@
 // Drags the nugget, the sill or the range of a fitted variogram. `DraggedModel` draws the same marks from the server.
 // γ(h) = nugget + rest(h) + partial_sill · (1 − ρ(stretch · h / range)), where `rest` is every other part of the model.
+// A curve over all directions averages ρ over their stretches.
 const NUGGET = 0 // rows of `handles`
 const SILL = 1
 const RANGE = 2
 const event = cb_obj
-const {x_scale, y_scales} = Bokeh.index.find_one(plot).frame
-const y_scale = y_scales.get("model")
+const {x_scale, y_scale} = Bokeh.index.find_one(plot).frame
 const fitted = Object.fromEntries(Object.entries(model.data).map(([name, column]) => [name, column[0]]))
 
 if (event.event_name == "panstart") {
@@ -70,10 +70,12 @@ function updateLocally(source, columns) {
 }
 
 function redrawCurves() {
-  const {xs, rest, stretch} = curves.data
+  const {xs, rest, stretches} = curves.data
   const ys = Array.from(xs, (distances, curve) =>
     Array.from(distances, (distance, point) => {
-      const rise = 1 - correlation((stretch[curve] * distance * fitted.divisor) / dragged.range)
+      const ranges = (distance * fitted.divisor) / dragged.range
+      const total = stretches[curve].reduce((sum, stretch) => sum + correlation(stretch * ranges), 0)
+      const rise = 1 - total / stretches[curve].length
       return dragged.nugget + rest[curve][point] + dragged.partial_sill * rise
     }),
   )

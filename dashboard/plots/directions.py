@@ -13,8 +13,8 @@ from core.model.variogram import Curve, Variograms, compass
 from dashboard.findings.numbers import fixed, metres, number
 from dashboard.findings.pattern import direction
 from dashboard.plots import style
-from dashboard.plots.sources import empty_source, fill
-from dashboard.plots.variograms import curve_colour
+from dashboard.plots.sources import clear, empty_source, fill
+from dashboard.plots.variograms import add_model_lines, curve_colour
 
 Pick = Callable[[float | None], None]
 """Takes the direction that was clicked, in degrees; None for all directions."""
@@ -47,6 +47,7 @@ class Rose:
         self._angles: Floats = np.zeros(1)
         self._petals = empty_source(("radius", "start", "end", "colour", "alpha", "label", "index"), "rose petals")
         self._ring = empty_source(("radius",))
+        self._needle = empty_source(("xs", "ys", "width", "casing", "dash"), "rose needle")
         self._names = empty_source(("x", "y", "text", "colour", "weight"), "rose names")
 
         self.figure = plot = _bare_figure("rose", height, match_aspect=True)
@@ -59,6 +60,7 @@ class Rose:
         plot.wedge(radius="radius", color="colour", alpha="alpha", line_width=0, **wedges)
         sectors = plot.wedge(radius=1, color=style.GREY, fill_alpha=0, line_alpha=0.15, **wedges)
         plot.circle(0, 0, radius="radius", source=self._ring, fill_alpha=0, line_color=style.GREY, line_dash="dashed")
+        add_model_lines(plot, self._needle)
         plot.text(
             x="x",
             y="y",
@@ -80,8 +82,11 @@ class Rose:
         turns = np.abs((self._angles - clicked + 90) % 180 - 90)
         return float(self._angles[turns.argmin()])
 
-    def show(self, variograms: Variograms, stressed: Collection[float]) -> None:
-        """Draw two opposite petals for each direction, and a dashed ring at 1. Those not `stressed` are faint."""
+    def show(self, variograms: Variograms, stressed: Collection[float], fastest: float | None) -> None:
+        """Draw two opposite petals for each direction, and a dashed ring at 1. Those not `stressed` are faint.
+
+        A needle lies along the axis of `fastest` change, where one is named.
+        """
         self._angles = variograms.lags.angles
         angles = np.append(self._angles, self._angles + 180)
         sill_indices = np.tile(variograms.sill_index, 2)
@@ -98,7 +103,13 @@ class Rose:
         }
         self._ring.data = {"radius": [1 / longest]}
 
-        labels = _rim_labels(variograms, stressed)
+        clear(self._needle)
+        if fastest is not None:
+            ends = np.radians([fastest, fastest + 180])
+            needle = {"xs": np.cos(ends), "ys": np.sin(ends), "width": 1.5, "casing": 3, "dash": "solid"}
+            fill(self._needle, [needle])
+
+        labels = _rim_labels(variograms, stressed, fastest)
         radians = np.radians([label.angle for label in labels])
         self._names.data = {
             "x": 1.21 * np.cos(radians),
@@ -109,16 +120,26 @@ class Rose:
         }
 
 
-def _rim_labels(variograms: Variograms, stressed: Collection[float]) -> list[_RimLabel]:
-    """Give a stressed direction its wind at one end and its index at the other. The four winds go where they fit."""
+def _upper_end(angle: float) -> str:
+    """Name the end of an axis that points this way, for an angle from 0 to 180."""
+    ends = compass(angle).split("–")
+    return ends[-1] if angle > 168.75 else ends[0]
+
+
+def _rim_labels(variograms: Variograms, stressed: Collection[float], fastest: float | None) -> list[_RimLabel]:
+    """Name the needle's ends, and give each other stressed direction its index. The four winds go where they fit."""
     labels = []
+    under_needle = None
+    if fastest is not None:
+        under_needle = variograms.lags.nearest(fastest)
+        colour = curve_colour(under_needle)
+        labels.append(_RimLabel(fastest, _upper_end(fastest), colour=colour, weight="bold"))
+        labels.append(_RimLabel(fastest + 180, "fastest", colour=colour, weight="bold"))
     for angle, sill_index in zip(variograms.lags.angles, variograms.sill_index, strict=True):
-        if angle not in stressed:
+        if angle not in stressed or angle == under_needle:
             continue
-        ends = compass(angle).split("–")
-        wind = ends[-1] if angle > 168.75 else ends[0]
         colour = curve_colour(angle)
-        labels.append(_RimLabel(angle, wind, colour=colour, weight="bold"))
+        labels.append(_RimLabel(angle, _upper_end(angle), colour=colour, weight="bold"))
         labels.append(_RimLabel(angle + 180, fixed(sill_index, 1), colour=colour, weight="bold"))
     for angle, wind in _WINDS.items():
         gaps = [abs((angle - label.angle + 180) % 360 - 180) for label in labels]

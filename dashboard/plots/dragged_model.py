@@ -9,13 +9,14 @@ from bokeh import events, models
 from core.arrays import Floats
 from core.model.kernels.covariance import Covariance
 from core.model.kernels.term import Scope
-from core.model.variogram import Variograms
 from dashboard.findings.numbers import number
+from dashboard.findings.variograms import roughly
 from dashboard.plots import style
-from dashboard.plots.sources import clear, empty_source
-from dashboard.plots.variograms import VariogramPlot, span_from_zero
+from dashboard.plots.sources import clear, empty_source, fill
+from dashboard.plots.variograms import INK, VariogramPlot, add_model_labels, add_model_lines, span_from_zero
+from dashboard.views.fitted_variogram import BY_HAND
 
-BY_HAND = ("nugget", "partial_sill", "range")
+_LINE_COLUMNS = ("xs", "ys", "width", "casing", "dash")
 _LOG_U = np.arange(-12, 6, 0.02)
 """Where the correlation is tabulated for the browser, in the logarithm of distance over range."""
 _HELP = (
@@ -34,48 +35,22 @@ class DraggedModel:
     def __init__(self, chart: VariogramPlot, on_release: Callable[[dict[str, float]], None]) -> None:
         self._chart = chart
         name = chart.figure.name
-        self._curves = empty_source(("xs", "ys", "colour", "rest", "stretch"), f"{name} model")
+        self._curves = empty_source((*_LINE_COLUMNS, "rest", "stretches"), f"{name} model")
         self._handles = empty_source(("x", "y", "text", "anchor", "dx", "dy", "help"), f"{name} handles")
         self._guides = empty_source(("xs", "ys"))
-        self._residuals = empty_source(("x", "y"), f"{name} residuals")
+        self._pinned = empty_source(_LINE_COLUMNS, f"{name} pinned")
+        self._pinned_label = empty_source(("x", "y", "text", "anchor", "dx", "dy"))
         self._parameters = models.ColumnDataSource()
-        self._add_axis(chart.figure)
         self._add_glyphs(chart.figure)
         self._follow_drags(chart.figure, on_release)
 
-    def _add_axis(self, plot: Any) -> None:
-        self._range = models.Range1d(syncable=False)
-        plot.extra_y_ranges["model"] = self._range
-        self._axis = models.LinearAxis(
-            y_range_name="model",
-            visible=False,
-            syncable=False,
-            minor_tick_line_color=None,
-            axis_label="Of the model",
-            axis_label_text_font_style="normal",
-        )
-        plot.add_layout(self._axis, "right")
-
     def _add_glyphs(self, plot: Any) -> None:
-        plot.multi_line(source=self._guides, color=style.RED, line_dash="dotted", line_width=1.2, y_range_name="model")
-        plot.scatter(source=self._residuals, marker="x", size=8, color=style.RED, line_width=1.5, y_range_name="model")
-        plot.multi_line(source=self._curves, color="colour", line_width=3, y_range_name="model")
-        marks = plot.scatter(
-            source=self._handles, marker="diamond", size=19, color=style.RED, line_color="white", y_range_name="model"
-        )
-        plot.text(
-            source=self._handles,
-            anchor="anchor",
-            x_offset="dx",
-            y_offset="dy",
-            text_font_size="11px",
-            text_color="white",
-            padding=(3, 0),
-            border_radius=3,
-            background_fill_color=style.RED,
-            background_fill_alpha=0.85,
-            y_range_name="model",
-        )
+        plot.multi_line(source=self._guides, color=style.GREY, line_dash="dotted", line_width=1.5)
+        add_model_lines(plot, self._pinned)
+        add_model_labels(plot, self._pinned_label)
+        add_model_lines(plot, self._curves)
+        marks = plot.scatter(source=self._handles, marker="diamond", size=19, color=INK, line_color="white")
+        add_model_labels(plot, self._handles)
         tooltip = '<div style="width: 170px">@help</div>'
         plot.add_tools(models.HoverTool(renderers=[marks], tooltips=tooltip, attachment="above", visible=False))
 
@@ -101,77 +76,61 @@ class DraggedModel:
 
     def clear(self) -> None:
         """Take the model off the chart."""
-        self._axis.visible = False
-        clear(self._curves, self._handles, self._guides, self._residuals)
+        clear(self._curves, self._handles, self._guides, self._pinned, self._pinned_label)
 
-    def show(
-        self,
-        covariance: Covariance,
-        movable: bool,
-        left: Variograms | None = None,
-        factor: float = 1.0,
-        angle: float | None = None,
-    ) -> None:
-        """Draw a model, after the chart's own `show`.
-
-        `left` is the variogram that the model describes, if the chart's is another. With a `factor`, the model has
-        its own axis, which spans that many times as much. With an `angle`, both are of that direction alone.
-        """
-        highest_residual = self._draw_residuals(left, angle)
-        top = max(self._chart.highest * factor, highest_residual)
-        sill = covariance.sill.item()
+    def show(self, covariance: Covariance, *, movable: bool, angle: float | None, pinned: Covariance | None) -> None:
+        """Draw a model in one direction, or averaged over all, after the chart's own `show`."""
+        lags = np.linspace(0.003, 1, 150) ** 2 * self._chart.reach
+        top = 1.15 * self._chart.highest
+        drawn = [covariance] if pinned is None else [covariance, pinned]
         # A sill far over the points would flatten them, so its mark then waits at the top.
-        if sill < 2.5 * top:
-            top = max(top, sill)
-        span_from_zero(self._range, 1.12 * top)
-        span_from_zero(self._chart.figure.y_range, 1.12 * top / factor)
-        self._axis.visible = factor != 1
+        heights = [covariance.sill.item(), *(model.semivariance(lags[-1:], angle)[0] for model in drawn)]
+        top = max([top, *(height for height in heights if height < 2.2 * top)])
+        span_from_zero(self._chart.figure.y_range, 1.12 * top)
 
-        anisotropy = covariance.anisotropy
-        if angle is None and anisotropy is not None and not anisotropy.is_marked:
-            angle = anisotropy.angle + 45  # the diagonal stands for all directions
-        self._draw_curves(covariance, angle)
+        self._draw_curves(covariance, lags, angle)
+        self._draw_pinned(pinned, lags, angle)
         if covariance.structures:
-            practical_range = covariance.structures[0].practical_range / _stretch(covariance, angle)
+            practical_range = covariance.practical_range(angle)
             self._draw_marks(covariance, top, practical_metres=practical_range, movable=movable)
             self._send_parameters(covariance, top, practical_metres=practical_range, movable=movable)
         else:
             clear(self._handles, self._guides)
 
-    def _draw_residuals(self, variograms: Variograms | None, angle: float | None) -> float:
-        """Draw the residuals' variogram in one direction, or in all, as crosses. Return its highest semivariance."""
-        distance: Floats = np.zeros(0)
-        semivariance: Floats = np.zeros(0)
-        if variograms is not None:
-            curve = next((curve for curve in variograms.directions if curve.angle == angle), variograms.omni)
-            kept = curve.pairs >= variograms.lags.min_pairs
-            distance = curve.distance[kept]
-            semivariance = curve.semivariance[kept]
-        self._residuals.data = {"x": distance / self._chart.divisor, "y": semivariance}
-        return semivariance.max(initial=0)
+    def _draw_pinned(self, pinned: Covariance | None, lags: Floats, angle: float | None) -> None:
+        clear(self._pinned, self._pinned_label)
+        if pinned is None:
+            return
+        xs = lags / self._chart.divisor
+        ys = pinned.semivariance(lags, angle)
+        fill(self._pinned, [{"xs": xs, "ys": ys, "width": 2, "casing": 3.5, "dash": "dashed"}])
+        place = {"x": xs[-1], "y": ys[-1], "anchor": "top_right", "dx": 0, "dy": 8}
+        fill(self._pinned_label, [{"text": "pinned", **place}])
 
-    def _draw_curves(self, covariance: Covariance, picked: float | None) -> None:
-        """Draw the model's curve in the picked direction; or else, with anisotropy, along both of its axes."""
-        lags = np.linspace(0.003, 1, 150) ** 2 * self._chart.reach
+    def _draw_curves(self, covariance: Covariance, lags: Floats, picked: float | None) -> None:
+        """Draw the model's curve. One over all directions lies between thin ones along any marked axes."""
         anisotropy = covariance.anisotropy
-        angles = [picked]
-        colours = [style.RED]
-        if picked is None and anisotropy is not None:
-            axes = anisotropy.angle, (anisotropy.angle + 90) % 180
-            angles = list(axes)
-            colours = [style.direction_colour(axis) for axis in axes]
+        widths = {picked: 3.0}
+        if picked is None and anisotropy is not None and anisotropy.is_marked:
+            widths |= {anisotropy.angle: 0.8, (anisotropy.angle + 90) % 180: 0.8}
 
         # All that dragging leaves alone: the model less its nugget and its first structure.
         rest = covariance.with_nugget(np.zeros((1, 1)))
         if covariance.structures:
             rest = rest.with_term(covariance.structures[0].with_sill(np.zeros((1, 1))))
-        self._curves.data = {
-            "xs": [lags / self._chart.divisor] * len(angles),
-            "ys": [covariance.semivariance(lags, angle) for angle in angles],
-            "colour": colours,
-            "rest": [rest.semivariance(lags, angle) for angle in angles],
-            "stretch": [_stretch(covariance, angle) for angle in angles],
-        }
+        curves = [
+            {
+                "xs": lags / self._chart.divisor,
+                "ys": covariance.semivariance(lags, angle),
+                "rest": rest.semivariance(lags, angle),
+                "stretches": covariance.lengthenings(angle),
+                "width": width,
+                "casing": width + 1.5,
+                "dash": "solid",
+            }
+            for angle, width in widths.items()
+        ]
+        fill(self._curves, curves)
 
     def _draw_marks(self, covariance: Covariance, top: float, *, practical_metres: float, movable: bool) -> None:
         """Draw the marks of the nugget, the sill and the range, in that order. One off the chart waits at its edge."""
@@ -191,7 +150,7 @@ class DraggedModel:
         sill_label = f"sill {number(sill)}"
         if sill > top:
             sill_label += " ↑"
-        range_label = f"practical range {number(practical_range)} {chart.unit}"
+        range_label = f"practical range {roughly(practical_metres)}"
         if practical_range > reach:
             range_label += " →"
         hint = " Drag to change it." if movable else ""
@@ -230,13 +189,6 @@ class DraggedModel:
             "step": _LOG_U[1] - _LOG_U[0],
         }
         self._parameters.data = {name: [value] for name, value in parameters.items()}
-
-
-def _stretch(covariance: Covariance, angle: float | None) -> float:
-    """By how much anisotropy lengthens distances in a direction; 1 without either."""
-    if covariance.anisotropy is None or angle is None:
-        return 1.0
-    return float(covariance.anisotropy.lengthening(angle))
 
 
 def _site_variance(covariance: Covariance) -> float:

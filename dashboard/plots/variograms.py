@@ -1,24 +1,30 @@
 """The chart of empirical variograms, updated in place."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from bokeh import models
 
 from core.explore.cloud import Envelope
+from core.explore.model_band import Band
+from core.explore.pattern import Likeness
 from core.model.variogram import Curve, Variograms
 from dashboard.findings.pattern import direction
+from dashboard.findings.variograms import roughly
 from dashboard.plots import style
 from dashboard.plots.sources import clear, empty_source, fill
 
+INK = "#1c1c1c"
+"""The colour of every model, which no direction has."""
 _POINT_COLUMNS = ("distance", "gamma", "pairs", "size", "colour", "alpha", "label", "angle", "number")
 _ALL_DIRECTIONS = -1
 """Stands in the column "angle" for the overall curve."""
 _TOOLTIPS = [
     ("direction", "@label"),
     ("distance", "@distance{0,0[.]00}"),
-    ("semivariance", "@gamma"),
+    ("semivariance", "@gamma{custom}"),
     ("pairs", "@pairs{0,0}"),
 ]
 
@@ -33,6 +39,28 @@ def extremes(variograms: Variograms) -> set[float]:
     if variograms.lags.directions <= 1:
         return set()
     return {angle for angle in (variograms.peak, variograms.trough) if angle is not None}
+
+
+def add_model_lines(plot: Any, source: Any) -> None:
+    """Draw the columns xs, ys, width and dash in ink, over a white casing that shows them on a dark page too."""
+    plot.multi_line(source=source, color="white", alpha=0.75, line_width="casing")
+    plot.multi_line(source=source, color=INK, line_width="width", line_dash="dash")
+
+
+def add_model_labels(plot: Any, source: Any) -> None:
+    """Write the column text at x and y, placed by the columns anchor, dx and dy."""
+    plot.text(
+        source=source,
+        anchor="anchor",
+        x_offset="dx",
+        y_offset="dy",
+        text_font_size="11px",
+        text_color="white",
+        padding=(3, 0),
+        border_radius=3,
+        background_fill_color=INK,
+        background_fill_alpha=0.8,
+    )
 
 
 def span_from_zero(axis_range: Any, end: float) -> None:
@@ -51,9 +79,11 @@ class VariogramPlot:
         self.divisor = 1.0  # metres in that unit
         self.lines = empty_source(("xs", "ys", "colour", "alpha", "width"), f"{name} lines")
         self.points = empty_source(_POINT_COLUMNS, f"{name} points")
-        self._band = empty_source(("distance", "low", "high"))
+        self._band = empty_source(("distance", "low", "high"), f"{name} band")
         self._variance = empty_source(("x", "y"))
         self._ring = empty_source(("x", "y"))
+        self._plain_lines = empty_source(("xs", "ys", "width", "casing", "dash"), f"{name} curve")
+        self._plain_labels = empty_source(("x", "y", "text", "anchor", "dx", "dy"), f"{name} reach")
 
         self.figure = plot = style.chart(
             title,
@@ -68,10 +98,13 @@ class VariogramPlot:
         plot.varea("distance", "low", "high", source=self._band, color=style.GREY, alpha=0.18)
         plot.line("x", "y", source=self._variance, color=style.GREY, line_dash="dashed", line_width=1.5)
         plot.multi_line(source=self.lines, color="colour", alpha="alpha", line_width="width")
+        add_model_lines(plot, self._plain_lines)
+        add_model_labels(plot, self._plain_labels)
         dots = plot.scatter("distance", "gamma", source=self.points, size="size", color="colour", alpha="alpha")
         dots.nonselection_glyph = None
         plot.scatter(source=self._ring, size=20, fill_alpha=0, line_color=style.ORANGE, line_width=2.5)
         hover = models.HoverTool(renderers=[dots], tooltips=_TOOLTIPS, visible=False, limit=1, sort_by=[("size", -1)])
+        hover.formatters = {"@gamma": style.number_hover()}
         plot.add_tools(hover)
         plot.select_one(models.TapTool).update(renderers=[dots], visible=False)
 
@@ -98,6 +131,37 @@ class VariogramPlot:
         self.highest = max([*self.points.data["gamma"], 1.15 * variograms.variance]) or 1.0
         span_from_zero(self.figure.x_range, 1.03 * self.reach / self.divisor)
         span_from_zero(self.figure.y_range, 1.08 * self.highest)
+
+    def show_one(self, variograms: Variograms, of: str, angle: float | None) -> None:
+        """Draw the points of one direction alone, or those over all."""
+        alone = replace(variograms, omni=variograms.curve(angle), directions=())
+        self.show(alone, of, directional=angle is not None, stressed=() if angle is None else {angle}, joined=False)
+
+    def likeness(self, likeness: Likeness | None) -> None:
+        """Draw the curve that the words on the pattern are read from, and mark its reach; with None, neither."""
+        clear(self._plain_lines, self._plain_labels)
+        if likeness is None:
+            return
+        covariance = likeness.curve.covariance
+        lags = np.linspace(0.003, 1, 150) ** 2 * self.reach
+        lines = [
+            {
+                "xs": lags / self.divisor,
+                "ys": covariance.semivariance(lags),
+                "width": 2.5,
+                "casing": 4.5,
+                "dash": "solid",
+            }
+        ]
+        if likeness.reach is not None and likeness.reach <= self.reach:
+            x = likeness.reach / self.divisor
+            top = covariance.semivariance(np.array([likeness.reach]))[0]
+            lines.append({"xs": [x, x], "ys": [0, top], "width": 1.2, "casing": 1.2, "dash": "dotted"})
+            is_on_right = likeness.reach > 0.55 * self.reach
+            label = {"x": x, "y": 0, "text": f"alike up to {roughly(likeness.reach)}", "dy": -4}
+            side = {"anchor": "bottom_right", "dx": -5} if is_on_right else {"anchor": "bottom_left", "dx": 5}
+            fill(self._plain_labels, [label | side])
+        fill(self._plain_lines, lines)
 
     def _draw_curves(
         self, variograms: Variograms, stressed: Collection[float], *, directional: bool, joined: bool
@@ -134,12 +198,12 @@ class VariogramPlot:
         self.points.data = points
         fill(self.lines, lines)
 
-    def envelope(self, band: Envelope | None) -> None:
-        """Shade a permutation envelope; with None, remove it."""
+    def shade(self, band: Envelope | Band | None) -> None:
+        """Shade where the points should fall; with None, nowhere."""
         if band is None:
             clear(self._band)
             return
-        kept = np.isfinite(band.distance)
+        kept = np.isfinite(band.distance + band.low)
         self._band.data = {
             "distance": band.distance[kept] / self.divisor,
             "low": band.low[kept],

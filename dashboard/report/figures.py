@@ -15,12 +15,12 @@ from core.study.explore import stage as explore
 from core.study.explore.variable import explored_variable
 from core.study.model.answer import ModelAnswer
 from core.study.model.fitted import Fitted
-from core.study.model.pooled_variogram import pooled_variogram
+from core.study.model.residual_variogram import residual_bands, residual_variograms
 from core.study.time import site_trends
 from core.study.time.site_trends import Site
 from dashboard.findings.numbers import percent
-from dashboard.findings.pattern import curve_sentence
 from dashboard.findings.subject import from_to, spelt
+from dashboard.findings.variograms import band_sentence, points_sentence
 from dashboard.findings.volume import clean_ground_sentence
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
@@ -136,18 +136,17 @@ def _samples_map(briefing: Briefing) -> Figure:
 
 def _variograms(briefing: Briefing) -> Figure:
     label = spelt(explored_variable(briefing.run).label)
-    draw = partial(paper_charts.variograms, explore.curves(briefing.run), label, None)
+    draw = partial(paper_charts.variograms, explore.curves(briefing.run), label)
     return Figure("The variogram in each direction.", Drawing(draw, 3.6))
 
 
 def _of_model(briefing: Briefing, model: ModelAnswer) -> NamedFigures:
     fitted = model.fitted
-    curves = pooled_variogram(briefing.run, fitted)
-    draw = partial(paper_charts.variograms, curves, "the residuals", fitted.covariance)
-    caption = (
-        "The variogram of the residuals within a survey (dots), their variance (dashes) and the fitted model (line)."
-    )
-    yield "model", Figure(f"{caption} {curve_sentence(fitted, curves)}".strip(), Drawing(draw, 2.6))
+    curves = residual_variograms(briefing.run, fitted)
+    bands = residual_bands(briefing.run, fitted)
+    draw = partial(paper_charts.fitted_variogram, curves, fitted.covariance, bands.by_angle[None])
+    caption = f"The variogram and the fitted model (line). {points_sentence(fitted)} {band_sentence(curves, bands)}"
+    yield "model", Figure(caption, Drawing(draw, 2.6))
     caption = "Validation: each sample against its prediction from the others, and how often intervals hold."
     if fitted.samples.top is not None:
         caption = caption.replace("the others", "the other holes")

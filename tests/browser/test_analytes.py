@@ -62,6 +62,7 @@ def test_a_limit_keeps_its_meaning_and_a_value_is_left_out_alone(serve, visit, t
     expect(visitor.answer).to_contain_text("over 1,000 mg/kg")
 
     visitor.tab("Explore")
+    visitor.unfold("The samples, and leaving some out")
     visitor.click("sample map", *table.loc[154, ["x", "y"]])
     visitor.press("Leave out the selected")
     visitor.choose("What to leave out", "The whole row")

@@ -20,6 +20,7 @@ def test_explore_follows_its_controls_and_links_its_selections(serve, visit):
     visitor.page.get_by_role("slider").first.press("ArrowRight")
     visitor.settle()
     expected = summary(MEUSE, data__transform="sqrt", explore__lag=110, exceedance=None)["explore"]
+    visitor.unfold("The samples, and leaving some out")
     shown = visitor.model("variogram lines", "Array.from(m.data.ys.at(-1))")
     np.testing.assert_allclose(shown, expected["omni"]["semivariance"])
     assert visitor.model("histogram", "m.title.text") == f"Histogram (skewness {fixed(expected['skewness'])})"

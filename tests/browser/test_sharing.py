@@ -89,6 +89,7 @@ def test_summary_report_and_saved_study_with_markup_in_every_name(serve, visit, 
     visitor.tab("Explore")
     visitor.page.mouse.move(*visitor.at("sample map", table.x.iloc[-1], table.y.iloc[-1]))
     expect(visitor.page.locator(".bk-tooltip-row-value", has_text=MARKUP).first).to_be_visible()
+    visitor.unfold("The samples, and leaving some out")
     expect(visitor.page.locator(".slick-cell", has_text=MARKUP).first).to_be_attached()
     for name in ("Data", "Change", "Summary"):
         visitor.tab(name)

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from core.study.explore import pattern
 from core.study.explore import stage as explore
 from core.study.model import checks
 from core.study.model import stage as model
+from core.study.model.residual_variogram import residual_bands, residual_variograms
 from core.study.run import Run
 from dashboard.findings.numbers import fixed, number
 from tests.browser.studies import CACHE, LAYERED, WETLAND
@@ -38,7 +40,12 @@ def test_the_rose_picks_a_lag_shows_its_pairs_and_the_map_follows_a_drag(serve, 
     visitor, curves = visit(serve(run.study).url), explore.curves(run)
     visitor.tab("Explore")
     expect(visitor.answer).to_contain_text("strong pattern")
-    assert set(visitor.model("variogram points", BOLD)) == {curves.peak, curves.trough}
+    reach = visitor.model("variogram reach", "m.data.text[0]").removeprefix("alike up to ")
+    expect(visitor.answer).to_contain_text(f"alike up to about {reach} apart")
+    fastest = pattern.pattern(run).direction.fastest
+    assert 146.25 < fastest < 168.75
+    assert set(visitor.model("variogram points", BOLD)) == {157.5, 67.5}
+    assert visitor.model("rose needle", "m.data.xs[0][0]") == pytest.approx(np.cos(np.radians(fastest)))
     radius = visitor.model("rose petals", "Array.from(m.data.radius).slice(0, 8)")
     np.testing.assert_allclose(radius, curves.sill_index / curves.sill_index.max())
 
@@ -61,23 +68,32 @@ def test_the_rose_picks_a_lag_shows_its_pairs_and_the_map_follows_a_drag(serve, 
     visitor.until("variogram points", f"String([...new Set({BOLD})]) == '0'")
     visitor.page.get_by_role("button", name="Together").click()
 
-    expect(visitor.text("overlay")).to_contain_text("It is drawn along E–W")
-    east = checks.residual_variograms(run, model.fitted(run)).directions[0]
-    crosses = visitor.model("variogram residuals", "Array.from(m.data.y)")
-    np.testing.assert_allclose(crosses, east.semivariance[east.pairs >= curves.lags.min_pairs])
+    visitor.press("The model")
+    expect(visitor.answer).to_contain_text("samples are alike along E–W")
+    east = residual_variograms(run, model.fitted(run)).directions[0]
+    points = visitor.model("variogram points", "Array.from(m.data.gamma)")
+    np.testing.assert_allclose(points, east.semivariance[east.pairs >= curves.lags.min_pairs])
+    low = residual_bands(run, model.fitted(run)).by_angle[0].low
+    np.testing.assert_allclose(visitor.model("variogram band", "Array.from(m.data.low)"), low[np.isfinite(low)])
 
+    fitted_curve = visitor.model("variogram model", "Array.from(m.data.ys[0])")
+    visitor.press("Pin this model")
+    expect(visitor.text("pinned")).to_contain_text("This model is pinned")
     fit = typed(visitor)
-    hold(visitor, "variogram", 1, lambda x, y: (x, 0.6))
+    hold(visitor, "variogram", 1, lambda x, y: (x, 0.25))
     assert typed(visitor) == fit, "the server hears nothing until the release"
     in_hand = visitor.model("variogram model", "Array.from(m.data.ys[0])")
     visitor.release()
     held = typed(visitor)
-    assert held["nugget"] + held["partial_sill"] == pytest.approx(0.6, abs=0.02)  # three pixels
+    assert held["nugget"] + held["partial_sill"] == pytest.approx(0.25, abs=0.01)  # three pixels
     axes = model.fitted(run).covariance.anisotropy
     after = run.edit({"model.fixed": held | {"angle": round(axes.angle, 2), "ratio": round(axes.ratio, 4)}})
     lags = np.array(visitor.model("variogram model", "Array.from(m.data.xs[0])"))
     np.testing.assert_allclose(in_hand, model.fitted(after).covariance.semivariance(lags, 0), rtol=2e-3)
     expect(visitor.text("errors")).to_contain_text(f"missed by {number(checks.validation(after).errors.rmse)} on")
+    np.testing.assert_allclose(visitor.model("variogram pinned", "Array.from(m.data.ys[0])"), fitted_curve)
+    for judged in (run, after):
+        expect(visitor.text("pinned")).to_contain_text(number(checks.validation(judged).errors.rmse))
     visitor.until("explored map image", "m.data.image.length == 1")
 
     visitor.tab("Model")
@@ -93,12 +109,11 @@ def test_the_dragged_curve_of_all_surveys_keeps_its_other_parts(serve, visit):
     visitor.tab("Model")
     before = visitor.model("prediction image", "Array.from(m.data.image[0]).filter(isFinite)")
     hold(visitor, "fitted variogram", 2, lambda x, y: (x / 2, y))
-    lags, across = visitor.model("fitted variogram model", "[[...m.data.xs[1]], [...m.data.ys[1]]]")
+    lags, curves = visitor.model("fitted variogram model", "[[...m.data.xs[0]], m.data.ys.map((ys) => [...ys])]")
     visitor.release()
     first = replace(covariance.structures[0], range=typed(visitor)["range"])
     expected = covariance.with_term(first)
     assert covariance.varies_in_time and first.range < 0.6 * covariance.structures[0].range
-    np.testing.assert_allclose(
-        across, expected.semivariance(1000 * np.array(lags), covariance.anisotropy.angle + 90), 2e-3
-    )
+    for curve, angle in ((curves[0], None), (curves[2], covariance.anisotropy.angle + 90)):
+        np.testing.assert_allclose(curve, expected.semivariance(1000 * np.array(lags), angle), 2e-3)
     assert visitor.model("prediction image", "Array.from(m.data.image[0]).filter(isFinite)") != before

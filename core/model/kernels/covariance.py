@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import optimize
 
 from core.arrays import Floats, Ints
 from core.model.kernels.anisotropy import Anisotropy
@@ -19,6 +20,9 @@ from core.model.kernels.term import Scope, Term, squeezed
 from core.model.kernels.terms.nugget import Nugget
 from core.model.kernels.terms.pattern import Pattern
 from core.spatial.sites import Sites
+
+_DIRECTIONS = np.arange(0.0, 180, 5)
+"""Those over which a variogram is averaged, in degrees."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -243,11 +247,27 @@ class Covariance:
         """γ(h) within a survey, for h > 0 where the scale is 1: in one direction, or averaged over all."""
         if self.anisotropy is not None:
             if angle is None:
-                directions = np.arange(0.0, 180, 5)
-                return np.mean([self.semivariance(distance, direction, survey) for direction in directions], axis=0)
+                return np.mean([self.semivariance(distance, direction, survey) for direction in _DIRECTIONS], axis=0)
             distance = distance * self.anisotropy.lengthening(angle)
         rises = (term.semivariance(distance, survey) for term in self.signal)
         return sum(rises, self.nugget_term.semivariance(distance, survey))
+
+    def lengthenings(self, angle: float | None) -> Floats:
+        """The factors by which anisotropy lengthens distances in one direction; with None, in each that is averaged."""
+        if self.anisotropy is None:
+            return np.ones(1)
+        return self.anisotropy.lengthening(_DIRECTIONS if angle is None else np.array([angle]))
+
+    def practical_range(self, angle: float | None = None) -> float:
+        """Where the first structure's correlation falls to 0.05: in one direction, or averaged over all."""
+        structure = self.structures[0]
+        lengthenings = self.lengthenings(angle)
+
+        def excess(log_distance: float) -> float:
+            return float(structure.correlation_at(np.exp(log_distance) * lengthenings).mean()) - 0.05
+
+        along_long_axis = np.log(structure.practical_range)
+        return float(np.exp(optimize.brentq(excess, along_long_axis - 20, along_long_axis + 1)))
 
     def semivariance_between(self, a: Sites, b: Sites) -> Floats:
         """Half the variance of the difference of separate measurements a[i] and b[i], where the scale is 1."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.errors import Advice, InputError, Offer
 from core.explore import cloud, distribution, screening
+from core.explore.filled_lags import filled_lags
 from core.explore.signs import Signs, trend_signs
 from core.model.variogram import MOST_SAMPLES, Lags, Variograms, choose_lags, variograms
 from core.study.data import variables
@@ -29,7 +30,7 @@ class MappableTerms:
 
 
 def lags(run: Run) -> Lags:
-    return run.cache(choose_lags, run.explore, explored_variable(run).samples.xy)
+    return run.cache(filled_lags, run.explore, explored_variable(run).samples.xy)
 
 
 def curves(run: Run) -> Variograms:

@@ -6,14 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats
-from core.ingest.depths.ground import holes_of
 from core.ingest.samples import worst_in_each_hole
 from core.model.diagnostics import inference
 from core.model.diagnostics.dependence import Power, power
 from core.model.fitting.fit import Fit
 from core.model.fitting.intervals import completed
 from core.model.observations import Observations
-from core.model.variogram import Lags, Variograms, choose_lags, variograms
 from core.predict import misfit
 from core.predict import validation as cross_validation
 from core.predict.ensemble.ensemble import Ensemble
@@ -102,27 +100,6 @@ def residuals(run: Run, fitted: Fitted) -> Floats:
     coefficients, _ = fitted.kriging.joint_coefficients
     explained = fitted.kriging.joint_trend(data.sites, data.trend) @ coefficients
     return (data.values - explained) / fitted.covariance.scale(data.sites)
-
-
-def residual_variograms(run: Run, fitted: Fitted) -> Variograms:
-    """The variograms of the residuals within one survey; in depth, within its layers."""
-    rows = fitted.rows_of(model.tested_survey(fitted.inputs, fitted.survey_index))
-    lags = choose_lags(run.explore, fitted.all_samples.xy[rows])
-    xy, values = residuals_within_layers(run, fitted, lags)
-    return run.cache(variograms, xy[rows], values[rows], lags, run.seed)[0]
-
-
-def residuals_within_layers(run: Run, fitted: Fitted, lags: Lags) -> tuple[Floats, Floats]:
-    """The samples' places and residuals. Layers are each centred, and laid so far apart that no lag spans two."""
-    xy = fitted.all_samples.xy
-    values = residuals(run, fitted)
-    if not fitted.has_depth:
-        return xy, values
-    holes = holes_of(fitted.all_samples)
-    layers = holes.default_layers(holes.supported_top, float(holes.ends.max()))
-    layer = np.unique(layers.at(holes.middle), return_inverse=True)[1]
-    means = np.bincount(layer, values) / np.bincount(layer)
-    return xy + np.outer(layer, [np.ptp(xy[:, 0]) + 2 * lags.max_lag, 0]), values - means[layer]
 
 
 def coefficients(fitted: Fitted, survey_index: int = 0) -> dict[str, inference.Coefficient]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Floats
+from core.errors import InputError
 from core.ingest.values.transforms import Transform
 from core.model.fitting.least_squares import VariogramFit
 from core.model.fitting.posterior import Posterior
@@ -21,6 +22,7 @@ from core.study.model.comparison import Comparison, compare_models
 from core.study.model.covariate_keys import covariate_keys, effect_columns
 from core.study.model.fit_keys import coefficient_keys, fit_keys, region_keys, validation_keys
 from core.study.model.fitted import Fitted
+from core.study.model.pinned import pinned_comparison
 from core.study.model.surprises import surprises
 from core.study.model.variogram_options import Classes
 from core.study.results.grade import grade_intervals
@@ -53,6 +55,7 @@ def add_model(run: Run, answer: ModelAnswer, outputs: Outputs) -> None:
         **_diagnostic_keys(run),
         "surprises": surprises(fitted, range(len(fitted.surveys))),
         "by_hand": answer.by_hand,
+        **_pinned_keys(run, outputs),
         "grade": answer.grade,
     }
     outputs.tables["coefficients"] = rows_to_table([{"term": name} | asdict(row) for name, row in coefficients.items()])
@@ -71,6 +74,20 @@ def add_dependence(run: Run, outputs: Outputs) -> None:
     if run.dependence.power:
         keys["power"] = checks.power_of_test(run)
     outputs.summary["dependence"] = keys
+
+
+def _pinned_keys(run: Run, outputs: Outputs) -> dict[str, Any]:
+    """A pinned model that cannot be fitted costs a warning, and not the results."""
+    try:
+        comparison = pinned_comparison(run)
+    except InputError as error:
+        outputs.warn([str(error)])
+        return {}
+    if comparison is None:
+        return {}
+    pinned = comparison.pinned
+    keys = _transform_keys(pinned.fitted.transform) | fit_keys(pinned.fitted.fit) | pinned.errors.summary()
+    return {"pinned": keys | {"error_ratio": comparison.error_ratio}}
 
 
 def _transform_keys(transform: Transform) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from core.arrays import Floats
+from core.explore.model_band import Band
 from core.ingest.samples import Samples
 from core.model.kernels.covariance import Covariance
 from core.model.variogram import Variograms
@@ -60,25 +61,39 @@ def _charts(width: float, height: float, labels: Sequence[tuple[str, str]]) -> t
     return figure, charts
 
 
-def variograms(curves: Variograms, of: str, model: Covariance | None, width: float, height: float) -> Figure:
-    """Draw the variogram of all directions with the model's curve; or, with no model, that of each direction."""
-    unit, divisor = style.distance_unit(curves.lags.max_lag)
-    figure, (axes,) = _charts(min(width, 1.9 * height), height, [(f"Distance ({unit})", f"Semivariance of {of}")])
-    shown = [curves.omni] if model else [curves.omni, *curves.directions]
-    for curve in shown:
+def variograms(curves: Variograms, of: str, width: float, height: float) -> Figure:
+    """Draw the variogram of all directions, and that of each."""
+    figure, axes, divisor = _variogram_chart(curves, of, width, height)
+    directions = curves.directions if len(curves.directions) > 1 else ()
+    for curve in (curves.omni, *directions):
         kept = curve.pairs >= curves.lags.min_pairs
         colour = "#444444" if curve.angle is None else style.direction_colour(curve.angle)
         label = "all" if curve.angle is None else direction(curve.angle)
-        line = "o" if model else "o-"
-        axes.plot(curve.distance[kept] / divisor, curve.semivariance[kept], line, color=colour, label=label, ms=4)
-    if model is None:
-        axes.legend(fontsize=SMALL, ncols=3, frameon=False)
-    else:
-        lags = np.linspace(1e-4, 1, 120) * curves.lags.max_lag
-        axes.plot(lags / divisor, model.semivariance(lags), color=style.RED)
-    axes.axhline(curves.variance, color=style.GREY, linestyle="--")
+        axes.plot(curve.distance[kept] / divisor, curve.semivariance[kept], "o-", color=colour, label=label, ms=4)
+    axes.legend(fontsize=SMALL, ncols=3, frameon=False)
     axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
     return figure
+
+
+def fitted_variogram(curves: Variograms, model: Covariance, band: Band, width: float, height: float) -> Figure:
+    """Draw the residuals' variogram of all directions, with the model's curve and the band of its own variograms."""
+    figure, axes, divisor = _variogram_chart(curves, "the residuals", width, height)
+    points = curves.omni
+    kept = points.pairs >= curves.lags.min_pairs
+    lags = np.linspace(1e-4, 1, 120) * curves.lags.max_lag
+    axes.fill_between(band.distance / divisor, band.low, band.high, color=style.GREY, alpha=0.18, linewidth=0)
+    axes.plot(points.distance[kept] / divisor, points.semivariance[kept], "o", color=style.BLUE, ms=4)
+    axes.plot(lags / divisor, model.semivariance(lags), color="black")
+    axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
+    return figure
+
+
+def _variogram_chart(curves: Variograms, of: str, width: float, height: float) -> tuple[Figure, Axes, float]:
+    """Make a chart with the variance as a dashed line. Also return the metres in its unit of distance."""
+    unit, divisor = style.distance_unit(curves.lags.max_lag)
+    figure, (axes,) = _charts(min(width, 1.9 * height), height, [(f"Distance ({unit})", f"Semivariance of {of}")])
+    axes.axhline(curves.variance, color=style.GREY, linestyle="--")
+    return figure, axes, divisor
 
 
 def validation(fitted: Fitted, checked: Validation, width: float, height: float) -> Figure:

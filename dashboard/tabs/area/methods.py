@@ -12,7 +12,7 @@ from core.model.variogram import Variograms
 from core.predict.bayes import Mixture
 from core.study import preflight
 from core.study.area import by_method
-from core.study.model import checks
+from core.study.model.residual_variogram import residual_variograms
 from core.study.run import Run
 from dashboard.findings import markup
 from dashboard.findings.numbers import AmountFormat, censored_sign, fixed, ground_of, number
@@ -76,7 +76,7 @@ class MethodComparison(Part[ComparedMethods]):
         methods = by_method.by_method(run)
         limit = first_limit(run)
         clicked_xy = self.clicked_xy
-        variograms = checks.residual_variograms(run, methods.maps["Exponential"].fitted)
+        variograms = residual_variograms(run, methods.maps["Exponential"].fitted)
         result = ComparedMethods(limit, methods.maps, residual_variograms=variograms, notes=methods.notes)
         yield result
         if clicked_xy is not None:

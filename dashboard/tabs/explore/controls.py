@@ -84,7 +84,7 @@ def sidebar(session: Session, lag_sliders: LagSliders) -> list[Any]:
         left_out_list(controls),
         group(
             "More",
-            controls.select("explore.directions", _DIRECTIONS),
+            controls.select("explore.directions", _DIRECTIONS, none="Automatic"),
             controls.select("explore.estimator", _ESTIMATORS),
             controls.number("explore.tolerance"),
             controls.number("explore.bandwidth"),

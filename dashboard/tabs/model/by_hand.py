@@ -1,6 +1,6 @@
 """Setting the model's nugget, sill and range by hand: on a variogram, or typed. Explore and Model share it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -10,66 +10,29 @@ import panel_material_ui as pmui
 
 from core.io.notation.units import split_unit
 from core.model.kernels.covariance import Covariance
-from core.model.variogram import Variograms
-from core.study.model import checks
-from core.study.model import stage as model
 from core.study.model.fitted import Fitted
 from core.study.run import Run
-from core.study.schema import plain
 from core.study.study import Study
 from dashboard.findings import markup
 from dashboard.findings.numbers import fixed
-from dashboard.findings.pattern import curve_sentence
-from dashboard.plots.dragged_model import BY_HAND, DraggedModel
+from dashboard.findings.variograms import band_sentence, points_sentence
+from dashboard.plots.dragged_model import DraggedModel
 from dashboard.plots.variograms import VariogramPlot
 from dashboard.state.session import Session
+from dashboard.tabs.model.pinning import Pinning
 from dashboard.ui.layout import column, row
 from dashboard.ui.typed import typed_number
 from dashboard.ui.widgets import Text, button
+from dashboard.views.fitted_variogram import BY_HAND, FittedVariogram, held_together
 
 _LABELS = {"nugget": "Nugget", "partial_sill": "Partial sill", "range": "Range (m)"}
-_DIRECTION = ("angle", "ratio")
-
-
-@dataclass(frozen=True)
-class Adjusted:
-    """The study's model, beside the one that would be fitted with none of the three parameters held."""
-
-    fitted: Fitted
-    free: Fitted
-    remark: str
-    """On how the model's curve lies among the points of the variogram."""
-
-    @property
-    def is_held(self) -> bool:
-        """Whether any of the three parameters is set by hand."""
-        return not self.fitted.held.isdisjoint(BY_HAND)
-
-
-def _held_together(run: Run) -> tuple[str, ...]:
-    """A range is along an axis, so an automatic direction is held with the three parameters, and freed with them."""
-    holds_a_range = run.model.fixed.range is not None
-    return BY_HAND + _DIRECTION if run.model.anisotropy == "auto" and holds_a_range else BY_HAND
-
-
-def adjusted(run: Run) -> Adjusted:
-    """Fit the study's model, and fit it again freely if some of its parameters are held."""
-    fitted = model.fitted(run)
-    free = (
-        model.as_asked(run.under(run.specification.releasing(_held_together(run))))
-        if plain(run.model.fixed)
-        else fitted
-    )
-    return Adjusted(fitted, free, curve_sentence(fitted, checks.residual_variograms(run, fitted)))
 
 
 @dataclass(frozen=True)
 class _OnChart:
-    """A model with the variograms that it is drawn against, as `DraggedModel.show` takes them."""
+    """A model, and the direction in which it is drawn."""
 
-    model: Adjusted
-    residual_variograms: Variograms | None
-    variance_ratio: float
+    model: FittedVariogram
     angle: float | None
 
 
@@ -83,11 +46,11 @@ class _Drag:
 
 
 class ByHand:
-    """The marks that can be dragged on a chart, and a box for each. `on_hold` is called before each edit."""
+    """A model on a variogram chart: its band, the marks that can be dragged, a box for each, and the pin."""
 
-    def __init__(self, session: Session, chart: VariogramPlot, on_hold: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, session: Session, chart: VariogramPlot) -> None:
         self._session = session
-        self._on_hold = on_hold
+        self._chart = chart
         self._shown: _OnChart | None = None
         self._drag: _Drag | None = None
         self._shown_texts: dict[str, str] = {}
@@ -97,7 +60,10 @@ class ByHand:
         self._words = Text(name="likelihood")
         self._return_button = button("Return to the fit", self._release, margin=(12, 0, 2, 0))
         boxes = row(*self._boxes.values(), self._return_button, css={"flex-wrap": "wrap", "gap": "0"})
-        self.view = column(self._words, boxes, visible=False)
+        self._setting = column(self._words, boxes)
+        self._band_words = Text(name="band")
+        self._pinning = Pinning(session)
+        self.view = column(self._band_words, self._setting, self._pinning.view, visible=False)
 
     def clear(self) -> None:
         """Take the model off the chart, and hide the boxes."""
@@ -105,28 +71,28 @@ class ByHand:
         self.view.visible = False
         self._marks.clear()
 
-    def show(
-        self,
-        adjusted_fit: Adjusted,
-        residual_variograms: Variograms | None = None,
-        *,
-        variance_ratio: float = 1.0,
-        angle: float | None = None,
-    ) -> None:
-        """Draw the model, along `angle` if that is given, and fill the boxes. Call it after the chart's own `show`."""
-        self._shown = _OnChart(adjusted_fit, residual_variograms, variance_ratio=variance_ratio, angle=angle)
-        fitted = adjusted_fit.fitted
+    def show(self, model: FittedVariogram, angle: float | None = None) -> None:
+        """Draw the model with its points and its band, along `angle` if that is given, and fill the boxes."""
+        self._shown = _OnChart(model, angle)
+        fitted = model.fitted
+        self._chart.show_one(model.variograms, "the residuals", angle)
+        self._chart.shade(model.bands.by_angle[angle])
+        self._band_words.set(
+            markup.hint(f"{points_sentence(fitted)} {band_sentence(model.variograms, model.bands, angle)}")
+        )
+        self._pinning.show(model.comparison, model.pinned_refusal)
+        self.view.visible = True
         drag = self._drag
         if drag and drag.study_after is self._session.study and drag.fitted_before is fitted:
             self._draw(self._shown, drag.covariance, movable=True)
             return
         movable = bool(fitted.covariance.structures) and fitted.posterior is None
-        self.view.visible = movable
+        self._setting.visible = movable
         self._draw(self._shown, fitted.covariance, movable=movable)
         if movable:
             self._fill_boxes(fitted.covariance)
-            self._words.set(markup.hint(_caption(adjusted_fit)))
-            self._return_button.disabled = not adjusted_fit.is_held
+            self._words.set(markup.hint(_caption(model)))
+            self._return_button.disabled = not model.is_held
 
     def _box(self, name: str) -> Any:
         box = pmui.TextInput(label=_LABELS[name], size="small", width=112, margin=(8, 6, 2, 0), styles={"flex": "none"})
@@ -134,9 +100,7 @@ class ByHand:
         return box
 
     def _draw(self, shown: _OnChart, covariance: Covariance, *, movable: bool) -> None:
-        self._marks.show(
-            covariance, movable=movable, left=shown.residual_variograms, factor=shown.variance_ratio, angle=shown.angle
-        )
+        self._marks.show(covariance, movable=movable, angle=shown.angle, pinned=shown.model.pinned_covariance)
 
     def _fill_boxes(self, covariance: Covariance) -> None:
         structure = covariance.structures[0]
@@ -192,12 +156,11 @@ class ByHand:
         if anisotropy and self._session.run.model.anisotropy == "auto":
             changes["model.fixed.angle"] = round(anisotropy.angle, 2)
             changes["model.fixed.ratio"] = round(anisotropy.ratio, 4)
-        self._on_hold()
         self._session.move("model.fixed", changes, _held_values)
         return self._session.study is not before
 
     def _release(self) -> None:
-        released = {f"model.fixed.{name}": None for name in _held_together(self._session.run)}
+        released = {f"model.fixed.{name}": None for name in held_together(self._session.run)}
         self._session.move("model.fixed", released, _held_values)
 
 
@@ -205,17 +168,19 @@ def _held_values(run: Run) -> list[float | None]:
     return [getattr(run.model.fixed, name) for name in BY_HAND]
 
 
-def _caption(adjusted_fit: Adjusted) -> str:
+def _caption(model: FittedVariogram) -> str:
     """How to set the model by hand, or what that has cost in likelihood."""
-    fitted = adjusted_fit.fitted
-    if adjusted_fit.is_held:
-        loss = adjusted_fit.free.log_likelihood - fitted.log_likelihood
+    fitted = model.fitted
+    if model.is_held:
+        loss = model.free.log_likelihood - fitted.log_likelihood
         side = "below" if loss >= 0 else "above"
         caption = f"Set by hand: log-likelihood {fixed(fitted.log_likelihood)}, {fixed(abs(loss))} {side} the fit's."
     else:
-        caption = f"{adjusted_fit.remark} Drag a diamond, or type a value, to set the model by hand.".strip()
+        caption = "Drag a diamond, or type a value, to set the model by hand."
     if fitted.covariance.anisotropy:
-        caption += " The box gives the range along the long axis, so the chart may show a shorter one."
+        caption += " The box gives the range along the long axis."
+    if fitted.covariance.anisotropy and fitted.covariance.anisotropy.is_marked:
+        caption += " Thin curves are along that axis, and across it."
     if len(fitted.covariance.in_variogram) > 1:
         others = "the drifting and site parts" if fitted.covariance.varies_in_time else "the second structure"
         caption += f" The sill includes {others}, which cannot be dragged."

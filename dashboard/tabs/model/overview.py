@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 from markupsafe import Markup
 
 from core.errors import listing
 from core.model.diagnostics.dependence import DependenceResult
-from core.model.variogram import Variograms
 from core.predict.map import Map
 from core.predict.validation import Gain
 from core.predict.verdict import Verdict
@@ -40,12 +38,13 @@ from dashboard.plots.canvas import Canvas
 from dashboard.plots.layers import ERRORS, error_layer, value_choices, value_layer
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.variograms import VariogramPlot
-from dashboard.tabs.model.by_hand import Adjusted, ByHand, adjusted
+from dashboard.tabs.model.by_hand import ByHand
 from dashboard.ui.layout import column, stage, wrapping
 from dashboard.ui.part import Part
 from dashboard.ui.tab import details
 from dashboard.ui.widgets import Text, choice
 from dashboard.views.backdrop import Backdrop, backdrop
+from dashboard.views.fitted_variogram import FittedVariogram, fitted_variogram
 
 _LEAST_EXTRAPOLATED_SHARE = 0.0005
 """A smaller share of the map would be written as 0.0%."""
@@ -55,8 +54,7 @@ _LEAST_EXTRAPOLATED_SHARE = 0.0005
 class Modelled:
     """The study's model, as far as it has been computed: the fit comes first, then the map, and then the checks."""
 
-    adjusted: Adjusted
-    residual_variograms: Variograms
+    variogram: FittedVariogram
     backdrop: Backdrop
     offers_cycle: bool
     kriged: tuple[str, ...]
@@ -72,7 +70,7 @@ class Modelled:
 
     @property
     def fitted(self) -> Fitted:
-        return self.adjusted.fitted
+        return self.variogram.fitted
 
 
 class ModelOverview(Part[Modelled]):
@@ -141,28 +139,10 @@ class ModelOverview(Part[Modelled]):
         choices = value_choices(Subject.of(fitted))
         if list(choices) != list(self.value_choice.options):
             self.value_choice.param.update(options=choices, value=next(iter(choices.values())))
-        self._draw_variogram(result)
+        self.by_hand.show(result.variogram)
         heading = "Posterior mode" if fitted.posterior else "Parameter"
         self.parameters.set(markup.table((heading, ""), parameter_rows(fitted)))
         self._draw_maps()
-
-    def _draw_variogram(self, result: Modelled) -> None:
-        """With marked anisotropy, the directions nearest to its two axes are stressed."""
-        anisotropy = result.fitted.covariance.anisotropy
-        angles = result.residual_variograms.lags.angles
-        stressed = set()
-        if anisotropy and anisotropy.is_marked:
-            for axis in (anisotropy.angle, anisotropy.angle + 90):
-                degrees_off = np.abs((angles - axis + 90) % 180 - 90)
-                stressed.add(angles[degrees_off.argmin()])
-        self.variogram.show(
-            result.residual_variograms,
-            "the residuals",
-            directional=bool(stressed),
-            stressed=stressed,
-            joined=False,
-        )
-        self.by_hand.show(result.adjusted)
 
     def _draw_maps(self) -> None:
         result = self.result
@@ -187,14 +167,13 @@ class ModelOverview(Part[Modelled]):
 
 
 def _fit(run: Run) -> Modelled:
-    adjusted_fit = adjusted(run)
+    variogram = fitted_variogram(run)
     offers_cycle = run.model.cycle or allows_cycle(survey.samples(run))
     return Modelled(
-        adjusted_fit,
-        residual_variograms=checks.residual_variograms(run, adjusted_fit.fitted),
+        variogram,
         backdrop=backdrop(run),
         offers_cycle=offers_cycle,
-        kriged=variables.kriged_among(run, adjusted_fit.fitted.covariate_names),
+        kriged=variables.kriged_among(run, variogram.fitted.covariate_names),
     )
 
 

@@ -48,6 +48,20 @@ def test_meuse_reads_as_in_the_textbook_and_agrees_with_the_choice_of_model():
     assert "with anisotropy fits better" in words(run)
 
 
+def test_the_words_are_read_off_a_curve_that_follows_the_points(tmp_path):
+    level = simulated(200, 0, covariance(0.1, 0.9, 150.0), columns=1)
+    random = np.random.default_rng(0)
+    counts = random.poisson(np.exp(level.values - level.values.mean() - 1.5))
+    table = pd.DataFrame(level.sites.xy, columns=["x", "y"]).assign(moose=counts)
+    for run in (Run(meuse(explore={})), new_run(tmp_path, table)):
+        likeness = pattern.pattern(run).likeness
+        points = explore.curves(run).omni
+        curve = likeness.curve.covariance.semivariance
+        assert np.median(curve(points.distance) / points.semivariance) == pytest.approx(1, abs=0.2)
+        sill = likeness.curve.nugget + likeness.curve.partial_sill
+        assert curve(np.array([likeness.reach]))[0] >= 0.9499 * sill > curve(np.array([likeness.reach / 2]))[0]
+
+
 def test_the_results_hold_the_findings():
     keys = core.run(meuse(explore={})).summary["explore"]
     assert keys["pattern"]["alike"] and not keys["pattern"]["gradient"]["present"]

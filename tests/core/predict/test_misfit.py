@@ -7,7 +7,6 @@ import shapely
 from core.ingest.places.targets import grid_targets
 from core.model.fitting.maximise import fit_likelihood
 from core.model.kernels.recipes import one_survey
-from core.model.variogram import Lags, variograms
 from core.predict import misfit
 from core.spatial.sites import Sites
 from tests.support import covariance, simulated
@@ -36,10 +35,3 @@ def test_a_gradient_is_found_with_its_direction_unless_the_trend_has_it():
     known = replace(sloped, trend=np.hstack([data.trend, data.sites.xy]))
     level, missed, held = (misfit.missed_gradient(fit_likelihood(item, one_survey())) for item in (data, sloped, known))
     assert (level, missed, held) == (None, pytest.approx(135, abs=15), None)
-
-
-def test_a_curve_leaves_the_points_only_if_its_sill_is_another():
-    truth = covariance(distance=30.0)
-    data = simulated(400, columns=1, model=truth)
-    curves = variograms(data.sites.xy, data.values, Lags(50, 500), 0)[0]
-    assert [misfit.leaves_the_points(truth.times(factor), curves) for factor in (0.5, 1, 2)] == [True, False, True]

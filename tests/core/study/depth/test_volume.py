@@ -8,9 +8,10 @@ import rasterio
 import core
 from core.errors import InputError
 from core.study.data import survey
-from core.study.model import checks, maps
+from core.study.model import maps
 from core.study.model import stage as model
 from core.study.model.anchors import shares_of_ground
+from core.study.model.residual_variogram import residual_variograms
 from core.study.preflight import check_study
 from core.study.results.results import collect
 from tests.holes import SQUARE, hole_run, hole_table
@@ -88,7 +89,7 @@ def test_a_sample_counts_for_the_volume_that_is_nearest_to_it(tmp_path):
 
 def test_the_variogram_of_the_residuals_pairs_only_samples_of_one_layer(tmp_path):
     run = hole_run(tmp_path, model=QUICK, explore={"lag": 150, "max_lag": 150})
-    curve = checks.residual_variograms(run, model.fitted(run)).omni
+    curve = residual_variograms(run, model.fitted(run)).omni
     assert curve.pairs.tolist() == [4 * 16 * 15 / 2]
     within_layers = np.log(hole_table().zinc).groupby(hole_table()["top (m)"]).var().mean()
     assert curve.semivariance == pytest.approx(within_layers)

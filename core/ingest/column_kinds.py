@@ -1,7 +1,7 @@
 """What one column holds, judged by its cells and by the words of its header."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -10,12 +10,14 @@ import pandas as pd
 from core.arrays import Objects
 from core.io.declared import Role
 from core.io.notation import roles
+from core.io.notation.bases import is_plainly_basis, read_basis
 from core.io.notation.cells import read_cell
 from core.io.notation.dates import read_date
-from core.io.notation.flags import read_flag
-from core.io.notation.names import MISSING_WORDS, fold, tidy, words
+from core.io.notation.flags import NON_DETECTS, could_be_flag, is_plain_flag, question_in, read_flag
+from core.io.notation.names import MISSING_WORDS, tidy, words
 from core.io.notation.numbers import is_numeric, is_presence
 from core.io.notation.units import is_concentration, looks_like_unit, parse_unit, split_unit
+from core.io.notation.vocabulary import fits, mentions, says
 
 Kind = Literal[
     "place",
@@ -74,24 +76,12 @@ KIND_OF_ROLE: dict[Role, Kind] = {
 """The kind of a column whose role its format declares."""
 
 _LOOKED_AT = 300
+_MOST_FLAG_NUMBERS = 12
 # What cells look like.
 _CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
 _RANGE = re.compile(r"(?:\d*[.,])?\d+ ?(?:-|–|to) ?(?:\d*[.,])?\d+ ?(?P<unit>c?m|ft|in|mbgl)?", re.IGNORECASE)
-_FRACTION = re.compile(r"tot(al)?(recoverable)?|diss(olved)?|(un|non-?)?filt(ered|erable)?|recoverable|suspended")
-_MATRIX = re.compile(r"(top|sub)?soil|sediment|(ground|surface|pore|sample|waste)?water|air|biota|tissue|leachate")
-# The words of headers over numbers that are no measurements.
-_IDENTIFYING = (
-    r"[fou]?id|(?:object|point|sample|lab|site|station|gps|rec|loc|unique)id|identifier|code|cd|key|serial|sn|fips"
-    r"|notation|poc|batch|job|instrument|analy[sz]er|waypoint|wpt|tag"
-)
-_COUNTING = r"no|nr|num|number|row|line|seq|sequence|reading|record|sample|run|unnamed|index"
-_DESCRIBING = (
-    r"err|error|sd|se|stdev|sigma|uncertainty|precision|accuracy|dilution|factor|[ul]cl|aqi|complete|obs|observation"
-    r"|spike|recovery|[hp]dop|class|type|category|group|block|transect|dist|distance|slope|aspect|declustering|shape"
-)
 _OF_A_PLAN = ("stop", "data_x", "data_y")
 """Columns of design.csv, which may come back with the results written beside them."""
-_LAYER_ENDS = r"top|bottom|bot|from|to|upper|lower"
 
 
 def kind_of_column(header: str, cells: Objects, unit: str) -> Kind:
@@ -104,10 +94,12 @@ def kind_of_column(header: str, cells: Objects, unit: str) -> Kind:
     # A unit such as "100 mL" reads as a number with a unit.
     numeric = is_numeric(cells) and (not names("unit") or any(map(_is_number, distinct)))
     only_zeros_and_ones = set(distinct) <= {"0", "1"}
-    if names("qualifier") and (only_zeros_and_ones or not numeric):
+    if names("qualifier") and (only_zeros_and_ones or not numeric or _holds_flag_numbers(header, distinct)):
         return "qualifier"
-    if distinct and _asks_if_censored(header) and (only_zeros_and_ones or is_presence(cells)):
+    if distinct and question_in(header) and (only_zeros_and_ones or is_presence(cells)):
         return "qualifier"
+    if distinct and not numeric and _holds_limit_types(header, distinct):
+        return "limit type"
     if names("limit") and not names("unit") and (numeric or not distinct):
         return "limit"
     if names("result") and (numeric or not distinct or _mostly(distinct, _is_result, share=0.5)):
@@ -134,13 +126,13 @@ def _kind_of_numbers(header: str, distinct: list[str], *, row_count: int, unit: 
         return "guideline"
     if roles.naming("design weight", header) or header in _OF_A_PLAN:
         return "number"
-    if {"concentration", "conc"} & set(header_words):
+    if fits(header_words, "... concentration ..."):
         return "value"
     if roles.naming("depth", header):
         return "depth"
     if are_whole and roles.naming("replicate", header):
         return "replicate"
-    if _any_matches(_LAYER_ENDS, header_words) and len(distinct) <= row_count / 4:
+    if fits(header_words, "... layer_end_hint ...") and len(distinct) <= row_count / 4:
         return "depth"
     if are_whole and roles.naming("analyte", header):
         return "analyte"
@@ -153,7 +145,8 @@ def _kind_of_numbers(header: str, distinct: list[str], *, row_count: int, unit: 
         if kind is not None:
             return kind
     is_constant = len(distinct) == 1 and _is_number(distinct[0])
-    if is_constant or _any_matches(_DESCRIBING, header_words) or roles.naming("height", header):
+    describes = fits(header_words, "... describing|error|coordinate|positioning ...")
+    if is_constant or describes or roles.naming("height", header):
         return "number"
     return "value"
 
@@ -168,7 +161,7 @@ def _kind_of_whole_numbers(header: str, distinct: list[str], row_count: int) -> 
     count_upwards = are_consecutive and are_rising and len(distinct) >= min(row_count / 4, _LOOKED_AT)
     number_each_row = are_consecutive and len(distinct) == row_count
     are_long_codes = len({len(text) for text in distinct}) == 1 and len(distinct[0]) >= 6
-    if _any_matches(_IDENTIFYING, last_word) or count_upwards or number_each_row or are_long_codes:
+    if fits(last_word, "identifying") or count_upwards or number_each_row or are_long_codes:
         return "identifier"
 
     are_few = len(distinct) <= row_count / 6
@@ -176,16 +169,17 @@ def _kind_of_whole_numbers(header: str, distinct: list[str], row_count: int) -> 
     if are_rising or are_labels:
         return "number"
     starts_with_n = len(header_words) > 1 and header_words[0] == "n"
-    if _any_matches(_COUNTING, last_word) or _any_matches(_IDENTIFYING, header_words) or "#" in header or starts_with_n:
+    if fits(header_words, "... counting", "... identifying ...") or "#" in header or starts_with_n:
         return "number"
     return None
 
 
 def _kind_of_text(header: str, cells: Objects, distinct: list[str]) -> Kind:
-    folded = [fold(text) for text in distinct]
     # A column called "unit" may as well hold map units, such as soil types.
     if roles.naming("unit", header) or _mostly(distinct, _is_plainly_unit, share=0.6):
         return "unit"
+    if _holds_bases(header, distinct):
+        return "basis"
     if _holds_flags(cells, distinct):
         return "qualifier"
     if _mostly(distinct, _is_result, share=0.5) and any(read_cell(text).kind == "below" for text in distinct):
@@ -193,11 +187,11 @@ def _kind_of_text(header: str, cells: Objects, distinct: list[str]) -> Kind:
     holds_cas_numbers = _mostly(distinct, _CAS_NUMBER.fullmatch, share=0.5) and not roles.naming("date", header)
     if roles.naming("analyte", header) or holds_cas_numbers:
         return "analyte"
-    if roles.naming("fraction", header) or (len(distinct) > 1 and _mostly(folded, _FRACTION.fullmatch)):
+    if roles.naming("fraction", header) or (len(distinct) > 1 and _are_all(distinct, "fraction_label")):
         return "fraction"
     if roles.naming("depth", header) or _mostly(distinct, _is_range_of_lengths):
         return "depth"
-    if roles.naming("matrix", header) or _mostly(folded, _MATRIX.fullmatch):
+    if roles.naming("matrix", header) or _are_all(distinct, "matrix_label"):
         return "matrix"
     for role in ("sample type", "replicate", "time"):
         if roles.naming(role, header):
@@ -209,8 +203,9 @@ def _mostly(texts: list[str], test: Callable[[str], object], share: float = 0.8)
     return sum(bool(test(text)) for text in texts) >= share * len(texts)
 
 
-def _any_matches(pattern: str, header_words: Iterable[str]) -> bool:
-    return any(re.fullmatch(pattern, word) for word in header_words)
+def _are_all(texts: list[str], concept: str) -> bool:
+    """Whether nearly all the texts are entries of one concept of the vocabulary."""
+    return _mostly(texts, lambda text: says(text, concept))
 
 
 def _is_number(text: str) -> bool:
@@ -228,10 +223,14 @@ def _is_range_of_lengths(text: str) -> bool:
 
 
 def _is_plainly_unit(text: str) -> bool:
+    """Whether a text is a unit under any header. A map's classes have slashes too, as in "Qrt/Kg" and "corn/soy"."""
+    unit = parse_unit(text)
+    is_written_as_map_unit = bool(re.fullmatch(r"[A-Z][a-z]{1,3}/[A-Z][a-z]{1,3}", text)) and text[0] not in "MUB"
+    if is_written_as_map_unit:
+        return False
     if is_concentration(text) or text == "%":
         return True
-    # A map's classes have slashes too, as in "Qrt/Jp" and "corn/soy", so one side must be a known unit.
-    has_known_side = any(parse_unit(side).dimension for side in text.split("/"))
+    has_known_side = any(parse_unit(side).dimension for side in (unit.numerator, unit.denominator))
     return has_known_side and looks_like_unit(text) and bool(re.search(r"\w\w/", text))
 
 
@@ -241,10 +240,27 @@ def _are_whole(distinct: list[str]) -> bool:
     return bool(numbers) and _mostly(numbers, lambda text: re.fullmatch(r"\d+[a-zA-Z]?", text), share=0.9)
 
 
-def _asks_if_censored(header: str) -> bool:
-    """Whether a header is such as 'Below LOD' or 'd_zinc', to which the cells say yes or no."""
-    header_words = words(header)
-    return len(header_words) > 1 and header_words[0] in ("below", "under", "less", "d")
+def _holds_flag_numbers(header: str, distinct: list[str]) -> bool:
+    """Whether a column's numbers are a few codes, under a header that says so. Q alone may be a discharge."""
+    are_codes = len(distinct) <= _MOST_FLAG_NUMBERS and all(len(text) <= 3 and text.isalnum() for text in distinct)
+    return are_codes and says(header, "... flag_code_word ...", "code flag|remark", "... flag|remark code")
+
+
+def _holds_bases(header: str, distinct: list[str]) -> bool:
+    """Whether the cells say what results are expressed as. 'Basis' alone may head anything."""
+    if roles.is_usual_name("basis", header):
+        return True
+    if roles.naming("basis", header):
+        return _mostly(distinct, read_basis, share=0.5)
+    return _mostly(distinct, is_plainly_basis, share=0.5)
+
+
+def _holds_limit_types(header: str, distinct: list[str]) -> bool:
+    """Whether the cells name the kind of limit that another column gives."""
+    if roles.naming("limit type", header):
+        return True
+    may_be = mentions(header, "limit|type") and not roles.naming("qualifier", header)
+    return may_be and _mostly(distinct, lambda text: roles.naming("limit", text), share=0.5)
 
 
 def _holds_dates(header: str, distinct: list[str]) -> bool:
@@ -257,19 +273,18 @@ def _holds_dates(header: str, distinct: list[str]) -> bool:
 
 
 def _holds_flags(cells: Objects, distinct: list[str]) -> bool:
-    """Whether the cells are a laboratory's flags.
+    """Whether the cells may be a laboratory's flags. Only the values can confirm it: see `flag_trust`.
 
-    Signs are flags under any header. Letters must leave blanks or include a J, since U and R may be classes.
+    Letters must leave blanks or include a J, since U and R may be classes.
     """
-    meanings = [read_flag(text) for text in distinct]
     has_censored_numbers = any(re.match(r"[^<>]*[<>].*\d", text) for text in distinct)
-    if None in meanings or has_censored_numbers:
+    if has_censored_numbers or not all(len(text) <= 3 or could_be_flag(text) for text in distinct):
         return False
     if any(text in ("<", ">", "<=", ">=", "≤", "≥") for text in distinct):
         return True
-    if "below" not in meanings:
+    meanings = [read_flag(text) for text in distinct if is_plain_flag(text)]
+    if not all(map(could_be_flag, distinct)) or not set(NON_DETECTS).intersection(meanings):
         return False
     has_blanks = bool(np.mean(cells == "") > 0.05)
-    has_j = any("J" in text for text in distinct)
     has_longer_flags = "kept" in meanings and any(len(text) > 1 for text in distinct)
-    return has_blanks or has_j or has_longer_flags or "=" in distinct
+    return has_blanks or has_longer_flags or "=" in distinct or any("J" in text for text in distinct)

@@ -11,11 +11,13 @@ from core.ingest.column_kinds import KIND_OF_ROLE, Kind, kind_of_column
 from core.ingest.places.crs_columns import crs_headers
 from core.io.notation import roles
 from core.io.notation.cells import read_cell
-from core.io.notation.names import fold, tidy, words
+from core.io.notation.names import fold, tidy
 from core.io.notation.numbers import is_numeric
+from core.io.notation.vocabulary import mentions, says
 from core.io.table import Table
 
 _LOOKED_AT = 300
+_SOME_LIMIT = "... limit result? digit* ..."
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,7 @@ def judge_columns(table: Table) -> Columns:
             kinds[header] = "place"
         else:
             kinds[header] = kind_of_column(header, cells[sound], table.unit(header))
+    kinds |= dict.fromkeys(_limits_beside_their_types(table, kinds), "limit")
     values = [header for header, kind in kinds.items() if kind == "value"]
     # Among finer measurements, a few small whole numbers are the codes of classes.
     results = [header for header in table.declared.columns("result") if header in kinds]
@@ -72,6 +75,19 @@ def _place_headers(table: Table) -> set[str]:
     return headers
 
 
+def _limits_beside_their_types(table: Table, kinds: Mapping[str, Kind]) -> list[str]:
+    """The columns such as 'Limit 1' that stand next to one that names detection limits."""
+    headers = list(kinds)
+    limits = []
+    for position, header in enumerate(headers):
+        if kinds[header] != "limit type":
+            continue
+        if any(roles.naming("limit", tidy(cell)) for cell in pd.unique(table.columns[header])[:20]):
+            beside = [other for other in headers[max(position - 1, 0) : position + 2] if says(other, _SOME_LIMIT)]
+            limits += [other for other in beside if kinds[other] in ("guideline", "value", "number", "identifier")]
+    return [header for header in limits if header not in table.declared.roles]
+
+
 def _holds_class_codes(header: str, cells: Objects) -> bool:
     if roles.naming("result", header):
         return False
@@ -80,7 +96,7 @@ def _holds_class_codes(header: str, cells: Objects) -> bool:
 
 def _likeness_to_result(header: str, cells: Objects, unit: str) -> tuple[int, bool, bool, bool, bool]:
     """A sort key under which the column that was most likely measured is the greatest."""
-    naming = roles.naming("result", header) or bool({"concentration", "conc", "result"} & set(words(header)))
+    naming = roles.naming("result", header) or mentions(header, "concentration|result_word")
     holds_numbers = is_numeric(cells) or naming > 0
     is_filled = np.mean(cells != "") > 0.2
     has_non_detects = any(read_cell(cell).kind == "below" for cell in cells[:_LOOKED_AT])

@@ -19,6 +19,7 @@ from core.ingest.species import with_species_value
 from core.ingest.times.decimal_years import order_matters, read_times
 from core.ingest.times.periods import in_time_order, label_of_column, read_periods
 from core.ingest.unlike import check_alike, filters
+from core.ingest.values.account import Account, limit_uses
 from core.ingest.values.classes import class_order, order_note, order_offers, with_ranks
 from core.ingest.values.companions import companions_of
 from core.ingest.values.measurements import read_measurements
@@ -124,6 +125,11 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
         set_aside=tuple(sorted(selection.filtered + unusable)),
         notes=tuple(notes),
         classes=classes,
+        account=Account(
+            columns={name: role for of_value in companions.values() for name, role in of_value.roles.items()},
+            codes=reported.codes,
+            limits=limit_uses(measured.limit_sources[sieve.usable]),
+        ),
     )
     if intervals:
         samples = replace(samples, top=intervals.top, bottom=intervals.bottom, depth_unit=intervals.unit)

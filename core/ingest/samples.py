@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from core.arrays import Flags, Floats, Ints, Objects
 from core.errors import InputError, Offer, counted, listing
 from core.ingest.times.periods import spoken
+from core.ingest.values.account import Account
 from core.io.lines import delivery_of
 from core.io.notation.depths import METRES_IN
 from core.io.notation.names import find
@@ -98,6 +99,7 @@ class Samples:
     bottom: Floats | None = None
     depth_unit: str = "m"
     """The unit in which the file writes its depths."""
+    account: Account = field(default_factory=Account)
 
     def __len__(self) -> int:
         return len(self.value)

@@ -20,6 +20,7 @@ from core.settings.values import (
 
 Period = Literal["year", "quarter", "month", "day"]
 NonDetectRule = Literal["half", "zero", "limit"]
+FlagAnswer = Literal["non-detect", "above", "rejected", "detected"]
 Siting = Literal["unknown", "spread", "followed", "aimed"]
 
 
@@ -94,6 +95,8 @@ class Data(Scale):
     missing: tuple[Label, ...] | None = None
     unit_column: str | None = None
     qualifier_column: str | None = None
+    flags: Mapping[str, FlagAnswer] = empty_table()
+    """What the laboratory's codes mean, by code."""
     limit_column: str | None = None
     detection_limit: Positive | None = None
     non_detects_are: tuple[Literal["negative", "zero"], ...] | None = None

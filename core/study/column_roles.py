@@ -82,11 +82,7 @@ def _roles_around_the_value(run: Run) -> dict[str, str]:
     roles: dict[str, str] = {}
     for value in values:
         with suppress(InputError):
-            companions = companions_of(table, survey.columns(run), value, data)
-            roles |= dict.fromkeys(companions.flags, "flags")
-            roles |= dict.fromkeys(companions.limits, "limit")
-            if companions.unit:
-                roles[companions.unit] = "unit"
+            roles |= companions_of(table, survey.columns(run), value, data).roles
     for role, name in (("site", data.site), ("survey", data.survey), ("top", data.top), ("bottom", data.bottom)):
         if header := table.find(name or ""):
             roles[header] = role
@@ -111,7 +107,7 @@ def assigning(run: Run, shown: RoledTable, header: str, role: str | None) -> dic
         edits["data.where"] = other_filters or None
     elif before in _ROLES_CLEARED_BY_EMPTY_TEXT:
         edits[SETTINGS[before]] = ""
-    elif before:
+    elif before in SETTINGS:
         edits[SETTINGS[before]] = None
 
     if role in _PLACE_ROLES:

@@ -1,28 +1,29 @@
-"""The columns that describe one value: its flags, its unit and its detection limit."""
+"""The columns that describe one value: its flags, its unit and its detection limits."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
-import numpy as np
-import pandas as pd
-
-from core.arrays import Flags
-from core.ingest.column_kinds import Kind
 from core.ingest.columns import Columns
+from core.ingest.values.evidence import Evidence
+from core.ingest.values.flag_codes import Answers
+from core.ingest.values.flag_trust import header_tells, repeats_with_signs, values_support
+from core.ingest.values.neighbours import Neighbours
+from core.io.declared import Role
 from core.io.notation import roles
-from core.io.notation.cells import read_cell
-from core.io.notation.flags import read_flag
-from core.io.notation.names import labels, levels, tidy, words
+from core.io.notation.names import words
 from core.io.notation.numbers import rough_numbers
-from core.io.notation.units import looks_like_unit, split_unit
+from core.io.notation.vocabulary import mentions
 from core.io.table import Table
 from core.settings.data import Data
 
-_OF_SOMETHING_ELSE = {"depth", "height", "elevation", "coord", "coords", "coordinate", "spike", "time", "accuracy"}
-_MOST_COMPARED_COLUMNS = 60
-_MOST_COMPARED_ROWS = 5000
 
-Sides = dict[str, tuple[str | None, str | None]]
-"""For each describing column, the measured columns to its left and to its right."""
+@dataclass(frozen=True)
+class LimitColumn:
+    """A column of limits, with those that give their unit and their type row by row."""
+
+    header: str
+    unit: str | None = None
+    type: str | None = None
 
 
 @dataclass(frozen=True)
@@ -31,151 +32,140 @@ class Companions:
 
     flags: tuple[str, ...]
     unit: str | None
-    limits: tuple[str, ...]
-    limit_unit: str | None
+    limit_columns: tuple[LimitColumn, ...]
+    text: str | None = None
+    """It repeats the value with its signs, as in '< 5.0'."""
+    answers: Answers = field(default_factory=dict)
+    """What the study says that the flags' codes mean."""
+    unsupported_flags: tuple[str, ...] = ()
+    """Their cells look like flags, and nothing bears that out."""
+    may_hide_flags: tuple[str, ...] = ()
+    """Columns of labels that could be flags in some code, where the value has no others."""
+
+    @property
+    def limits(self) -> tuple[str, ...]:
+        """The headers of the columns of limits."""
+        return tuple(limit.header for limit in self.limit_columns)
+
+    @property
+    def roles(self) -> dict[str, str]:
+        """The role of each column that is used."""
+        headers: dict[str, Iterable[str | None]] = {
+            "limit unit": (limit.unit for limit in self.limit_columns),
+            "limit type": (limit.type for limit in self.limit_columns),
+            "flags": (*self.flags, self.text),
+            "limit": self.limits,
+            "unit": (self.unit,),
+        }
+        return {header: role for role, of_role in headers.items() for header in of_role if header}
 
 
 def companions_of(table: Table, columns: Columns, value: str, data: Data) -> Companions:
     """Find the companions of the column `value`, unless the study names them. An empty name means none."""
-    neighbours = _Neighbours(table, columns, value)
+    neighbours = Neighbours(table, columns, value)
+    unit = _stated(table, data.unit_column, "data.unit_column")
+    if unit is None:
+        unit = _unit_columns(table, columns, value, neighbours)
+    limit_headers = _stated(table, data.limit_column, "data.limit_column")
+    if limit_headers is None:
+        limit_headers = _limit_columns(table, columns, value, neighbours)
+    limits = tuple(_described(table, columns, header, neighbours) for header in limit_headers)
 
-    def stated_or(guessed: list[str], name: str | None, setting: str) -> tuple[str, ...]:
-        if name is None:
-            return tuple(dict.fromkeys(guessed))
-        return (table.header(name, setting),) if name else ()
-
-    def named_after_value(role: str) -> list[str]:
-        return [name for name in table.columns if name != value and roles.is_named_after(name, role, value)]
-
-    limit_units = [name for name in columns.of("unit") if table.naming("limit", name) or "limit" in words(name)]
-    limit_units = table.declared.columns("limit unit") or limit_units
-    units = [name for name in columns.of("unit") if name not in limit_units and neighbours.could_be_its_unit(name)]
-    units = neighbours.belonging(units, "unit")
-    units.sort(key=lambda name: (-len(set(words(name)) & set(words(value))), neighbours.distance(name)))
-
-    limits = neighbours.belonging(columns.of("limit"), "limit")
-    limits.sort(key=lambda name: -table.naming("limit", name))
-    limits = named_after_value("limit") + limits
-
-    flags = [name for name in named_after_value("qualifier") if columns.kinds.get(name) != "value"]
-    flags += neighbours.belonging(columns.of("qualifier"), "qualifier")
+    stated_flags = _stated(table, data.qualifier_column, "data.qualifier_column")
+    candidates = neighbours.possible_twins() if stated_flags is None else stated_flags
+    text = _twin(table, value, candidates)
+    unsupported: list[str] = []
+    hiding: list[str] = []
+    if stated_flags is None:
+        flags, unsupported = _flag_columns(table, columns, value, neighbours, limit_headers=limit_headers)
+        if not flags and not text:
+            hiding = [name for name in neighbours.labels_nearby() if name not in unsupported]
+    else:
+        flags = stated_flags
     return Companions(
-        flags=stated_or(flags, data.qualifier_column, "data.qualifier_column"),
-        unit=next(iter(stated_or(units, data.unit_column, "data.unit_column")), None),
-        limits=stated_or(limits, data.limit_column, "data.limit_column"),
-        limit_unit=next(iter(limit_units), None),
+        flags=tuple(name for name in flags if name != text),
+        unit=next(iter(unit), None),
+        limit_columns=limits,
+        text=text,
+        answers=data.flags,
+        unsupported_flags=tuple(unsupported),
+        may_hide_flags=tuple(hiding),
     )
 
 
-class _Neighbours:
-    """Tells which column of numbers each describing column belongs to."""
-
-    def __init__(self, table: Table, columns: Columns, value: str) -> None:
-        self._table = table
-        self._value = value
-        self._positions = {name: position for position, name in enumerate(columns.kinds)}
-        self._kinds: dict[str, Kind] = {**columns.kinds, value: "value"}
-        self._measured = [name for name, kind in self._kinds.items() if kind == "value"]
-        self._by_words = {
-            tuple(words(split_unit(name)[0])): name
-            for name, kind in self._kinds.items()
-            if kind in ("value", "number", "depth", "place") and not table.naming("result", name)
-        }
-        results = sum(table.naming("result", name) == 2 or name.startswith(value + " ") for name in self._measured)
-        self._is_long = table.naming("result", value) > 0 and results < 2
-        """A long table has one column of results, which every other column describes."""
-
-    def could_be_its_unit(self, name: str) -> bool:
-        """Whether a column of units is not plainly about something else, such as a depth."""
-        if _OF_SOMETHING_ELSE & set(words(name)) or roles.naming("coordinate unit", name):
-            return False
-        return self._is_long or any(map(looks_like_unit, levels(labels(self._table.columns[name]))))
-
-    def distance(self, name: str) -> tuple[bool, int]:
-        """A sort key: the columns after the value come first, and then the nearest."""
-        step = self._positions[name] - self._positions.get(self._value, 0)
-        return step < 0, abs(step)
-
-    def belonging(self, describing: list[str], kind: Kind) -> list[str]:
-        """Those of the `describing` columns, all of one kind, that belong to the value."""
-        describing = [name for name in describing if name != self._value]
-        owners = {name: self._named_in(name) for name in describing}
-        unnamed = [name for name in describing if owners[name] is None]
-        if self._is_long or self._value not in self._positions:
-            owners |= dict.fromkeys(unnamed, self._value)
-        else:
-            sides = {name: (self._beside(name, -1), self._beside(name, 1)) for name in unnamed}
-            owner_of = self._owner_of_flags if kind == "qualifier" else self._owner_of_units_or_limits
-            owners |= {name: owner_of(name, sides) for name in unnamed}
-        return [name for name in describing if owners[name] == self._value]
-
-    def _named_in(self, header: str) -> str | None:
-        """The column whose name begins or ends the header, as 'Zn' does 'Zn flag'. The longest name wins."""
-        header_words = words(header)
-        for size in range(len(header_words) - 1, 0, -1):
-            for part in (header_words[:size], header_words[-size:]):
-                if part in self._by_words:
-                    return self._by_words[part]
+def _stated(table: Table, name: str | None, setting: str) -> list[str] | None:
+    """The column that a setting names, none for an empty name, and None where it is left to be found."""
+    if name is None:
         return None
+    return [table.header(name, setting)] if name else []
 
-    def _beside(self, name: str, step: int) -> str | None:
-        """The nearest measured column on one side, past others that describe it."""
-        headers = list(self._positions)
-        position = self._positions[name] + step
-        while 0 <= position < len(headers):
-            kind = self._kinds[headers[position]]
-            if kind == self._kinds[name] == "qualifier" and step > 0:
-                return None
-            if kind not in ("qualifier", "unit", "limit"):
-                return headers[position] if kind in ("value", "empty") else None
-            position += step
+
+def _named_after(table: Table, role: str, value: str) -> list[str]:
+    undeclared = [name for name in table.columns if name != value and name not in table.declared.roles]
+    return [name for name in undeclared if roles.is_named_after(name, role, value)]
+
+
+def _declared_first(table: Table, headers: list[str], *declared_roles: Role) -> list[str]:
+    """The headers without repeats: those that the format declares in its order, and then the rest."""
+    declared = [name for role in declared_roles for name in table.declared.columns(role) if name in headers]
+    return list(dict.fromkeys(declared + headers))
+
+
+def _limit_units(table: Table, columns: Columns) -> list[str]:
+    def is_of_a_limit(name: str) -> bool:
+        if name in table.declared.roles:
+            return table.declared.roles[name] == "limit unit"
+        return bool(roles.naming("limit", name)) or mentions(name, "limit")
+
+    return [name for name in columns.of("unit") if is_of_a_limit(name)]
+
+
+def _unit_columns(table: Table, columns: Columns, value: str, neighbours: Neighbours) -> list[str]:
+    of_limits = _limit_units(table, columns)
+    units = [name for name in columns.of("unit") if name not in of_limits and neighbours.could_be_its_unit(name)]
+    units = neighbours.belonging(units, "unit")
+    units.sort(key=lambda name: (-len(set(words(name)) & set(words(value))), neighbours.distance(name)))
+    return _declared_first(table, units, "unit")
+
+
+def _limit_columns(table: Table, columns: Columns, value: str, neighbours: Neighbours) -> list[str]:
+    limits = neighbours.belonging(columns.of("limit"), "limit")
+    limits.sort(key=lambda name: -roles.naming("limit", name))
+    return _declared_first(table, _named_after(table, "limit", value) + limits, "limit", "quantitation limit")
+
+
+def _described(table: Table, columns: Columns, header: str, neighbours: Neighbours) -> LimitColumn:
+    """A column of limits with its unit and type. A column of types describes one column of limits only."""
+    limit_headers = list(dict.fromkeys([header, *columns.of("limit")]))
+    types = [name for name in columns.of("limit type") if neighbours.closest(name, limit_headers) == header]
+    return LimitColumn(
+        header, unit=neighbours.closest(header, _limit_units(table, columns)), type=neighbours.closest(header, types)
+    )
+
+
+def _twin(table: Table, value: str, candidates: list[str]) -> str | None:
+    """The first of the candidates that repeats the value with its signs."""
+    if value not in table.columns:
         return None
+    for name in candidates:
+        is_declared = table.declared.roles.get(name) == "result text" and table.naming("result", value)
+        if is_declared or repeats_with_signs(table.columns[name], table.columns[value]):
+            return name
+    return None
 
-    def _owner_of_units_or_limits(self, name: str, sides: Sides) -> str | None:
-        """A lone column of units or limits at either end of the values serves them all."""
-        left, right = sides[name]
-        if len(sides) == 1 and not (left and right):
-            header_has_unit = self._kinds[name] == "unit" and self._table.unit(self._value)
-            return None if header_has_unit and self._value not in (left, right) else self._value
-        all_follow = all(left_of for left_of, _ in sides.values())
-        return left if all_follow else right or left
 
-    def _owner_of_flags(self, name: str, sides: Sides) -> str | None:
-        """By the file's pattern; else by which values look like limits; else signs lead and letters follow."""
-        codes, cells = pd.factorize(self._table.columns[name], use_na_sentinel=False)
-        flagged = np.array([read_flag(cell) == "below" for cell in cells], dtype=bool)[codes]
-        all_follow = all(left for left, _ in sides.values())
-        all_lead = all(right for _, right in sides.values())
-        has_pattern = all_follow != all_lead
-        leads = all_lead if has_pattern else any(tidy(cell) in ("<", ">") for cell in cells)
-        left, right = sides[name]
-        near = [other for other in ((right, left) if leads else (left, right)) if other]
-        is_lone = len(sides) == 1
-        if has_pattern and not is_lone:
-            return near[0]
-
-        owner = next((other for other in near if self._looks_like_limits(other, flagged, least=1)), None)
-        # A column that holds only 'ND' may be an analyte that was never found.
-        has_own_title = not self._table.naming("qualifier", name) and not name.startswith("column ")
-        only_non_detects = all(read_cell(cell).kind in ("below", "missing") and len(tidy(cell)) != 1 for cell in cells)
-        if owner or (has_own_title and only_non_detects):
-            return owner
-        if not is_lone:
-            return next(iter(near), None)
-        far = self._measured[:_MOST_COMPARED_COLUMNS]
-        owner = next((other for other in far if self._looks_like_limits(other, flagged, least=3)), None)
-        return owner or next(iter(near), self._value)
-
-    def _looks_like_limits(self, header: str, flagged: Flags, least: int) -> bool:
-        """Whether a column's flagged cells, of which there must be `least`, are blank or repeat a few low numbers."""
-        numbers = rough_numbers(self._table.columns[header][:_MOST_COMPARED_ROWS])
-        flagged = flagged[:_MOST_COMPARED_ROWS]
-        limits = numbers[flagged]
-        others = numbers[~flagged & np.isfinite(numbers)]
-        if not len(others) or len(limits) < least:
-            return False
-        if np.isnan(limits).all():
-            return True
-        are_few = len(np.unique(limits)) <= max(len(limits) / 3, 1)
-        are_low = np.nanmedian(limits) <= np.quantile(others, 0.1)
-        return bool(are_few and are_low and len(np.unique(others)) > 5)
+def _flag_columns(
+    table: Table, columns: Columns, value: str, neighbours: Neighbours, *, limit_headers: list[str]
+) -> tuple[list[str], list[str]]:
+    """The columns of flags that are applied, and those that are not for want of evidence."""
+    named = [name for name in _named_after(table, "qualifier", value) if columns.kinds.get(name) != "value"]
+    flags = list(dict.fromkeys(named + neighbours.belonging(columns.of("qualifier"), "qualifier")))
+    doubted = [name for name in flags if not header_tells(table, name, value)]
+    if not doubted or value not in table.columns:
+        return flags, []
+    limits = tuple(rough_numbers(table.columns[name]) for name in limit_headers)
+    evidence = Evidence(rough_numbers(table.columns[value]), limits)
+    unsupported = [
+        name for name in doubted if not values_support(table, name, evidence, is_adjacent=neighbours.is_adjacent(name))
+    ]
+    return [name for name in flags if name not in unsupported], unsupported

@@ -1,5 +1,6 @@
 """The measured value of each row: its number, its unit, and whether it is a non-detect."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,8 @@ class Measurements:
     non_detect: Flags
     above: Flags
     unit: str
+    limit_sources: Objects
+    """For a non-detect, where its limit is from; otherwise ''."""
     notes: tuple[str, ...]
 
 
@@ -52,6 +55,8 @@ def read_measurements(
     at_limit = _stands_at_limit(values, below, reported)
     values[at_limit] = reported.limit[at_limit]
     units[at_limit] = reported.limit_units[at_limit]
+    limit_sources = np.where(at_limit, reported.limit_sources, "the result's own cell")
+    notes += _choice_of_limits(reported, at_limit & below & sieve.usable, where)
     lacks_limit = below & (np.isnan(values) | (values == 0)) & sieve.usable
     sieve.reject(np.isnan(values) & ~lacks_limit, lambda row: _why_no_value(table, header, reported, row))
 
@@ -62,9 +67,28 @@ def read_measurements(
     if lacks_limit.any():
         problem = f"{where}, line {listing(table.lines[lacks_limit], 5)}: a non-detect without its detection limit."
         values[lacks_limit] = data.detection_limit or _smallest_as_limit(values[has_number], problem, notes)
+        limit_sources[lacks_limit] = "the study's detection limit" if data.detection_limit else "the smallest value"
     elif data.detection_limit is not None:
         notes.append(unused("data.detection_limit", f"'{header}' has no non-detect without a limit of its own"))
-    return Measurements(values, below, above=reported.above & ~below, unit=converted.unit, notes=tuple(notes))
+    return Measurements(
+        values,
+        below,
+        above=reported.above & ~below,
+        unit=converted.unit,
+        limit_sources=np.where(below, limit_sources, ""),
+        notes=tuple(notes),
+    )
+
+
+def _choice_of_limits(reported: Reported, rows: Flags, where: str) -> list[str]:
+    """Say which limit the non-detects in `rows` took, where the file gives them another too."""
+    rows = rows & (reported.other_limit_column != "")
+    if not rows.any():
+        return []
+    sources = [f"{source} for {count:,}" for source, count in Counter(reported.limit_sources[rows]).most_common()]
+    advice = Advice(f"{where}: non-detects have more than one limit, and took that of {listing(sources, 3)}.")
+    others = sorted(set(reported.other_limit_column[rows]))
+    return [advice.offering(*(Offer(f"Take them from '{other}'", {"data.limit_column": other}) for other in others))]
 
 
 def _non_detects(reported: Reported, data: Data) -> Flags:
@@ -129,7 +153,10 @@ def _hidden_non_detects(values: Floats, is_chemical: bool, where: str, data: Dat
             "or for no result."
         )
         below = Offer("Negative values are non-detects", {"data.non_detects_are": ["negative"]})
-        missing = Offer("They are missing values", {"data.missing": [*(data.missing or ()), *codes]})
+        missing = Offer(
+            f"They are missing values (drops {counted(len(negative), 'row')})",
+            {"data.missing": [*(data.missing or ()), *codes]},
+        )
         notes.append(advice.offering(below, missing, measured))
 
     zeros = int(np.sum(values == 0))

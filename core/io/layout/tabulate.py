@@ -12,7 +12,7 @@ from core.io.layout.header import TableLayout
 from core.io.layout.joins import split_side_by_side
 from core.io.notation import roles
 from core.io.notation.cells import Mark, read_cell
-from core.io.notation.flags import read_flag
+from core.io.notation.flags import could_be_flag
 from core.io.notation.names import tidy
 from core.io.notation.units import split_unit
 from core.io.source import check_columns, check_rows
@@ -80,7 +80,7 @@ def _with_every_column_named(layout: TableLayout, usual_width: int) -> TableLayo
         layout = replace(layout, names=["row", *layout.names], units=["", *layout.units], main_names=())
     width = len(layout.names)
     beyond = {str(cell) for row in rows if len(row) > width for cell in row[width:]} - {""}
-    if beyond and layout.data.separator != " " and all(map(read_flag, beyond)):
+    if beyond and layout.data.separator != " " and all(map(could_be_flag, beyond)):
         main_names = (*layout.main_names, "") if layout.main_names else ()
         layout = replace(layout, names=[*layout.names, ""], main_names=main_names)
     return layout

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from core.io.notation.flags import read_flag
+from core.io.notation.flags import NON_DETECTS, could_be_flag, read_flag
 from core.io.notation.names import MISSING_WORDS, tidy
 from core.io.notation.units import looks_like_unit
 
@@ -41,6 +41,8 @@ class Reading:
     """The number if the decimal mark is a comma; NaN if it cannot be read that way."""
     unit: str = ""
     rejected: bool = False
+    flag: str = ""
+    """Letters after the number that neither censor nor reject it, as far as is known."""
 
     @property
     def ambiguous(self) -> bool:
@@ -108,9 +110,10 @@ def _read_qualified(text: str) -> Reading:
     kind: Kind = "number"
     if (match["sign"] or "").startswith(">"):
         kind = "above"
-    elif match["sign"] or match["word"] or flag == "below":
+    elif match["sign"] or match["word"] or flag in NON_DETECTS:
         kind = "below"
-    return Reading(kind, point=point, comma=comma, unit=unit, rejected=flag == "rejected")
+    is_open = kind == "number" and flag in ("kept", "estimated") and suffix[:1].isalpha()
+    return Reading(kind, point, comma, unit=unit, rejected=flag == "rejected", flag=suffix if is_open else "")
 
 
 def _flag_after_number(suffix: str, *, apart: bool) -> str | None:
@@ -121,8 +124,9 @@ def _flag_after_number(suffix: str, *, apart: bool) -> str | None:
         return None
     is_usual_flag = suffix.lower() in ("u", "uj", "nd", "<")
     in_capitals = suffix == suffix.upper() and suffix != "N"
-    if is_usual_flag or (in_capitals and (apart or suffix[:1] in "UJ")):
-        return read_flag(suffix)
+    may_be_flag = is_usual_flag or (in_capitals and (apart or suffix[:1] in "UJ"))
+    if may_be_flag and could_be_flag(suffix):
+        return read_flag(suffix) or "kept"
     return None
 
 

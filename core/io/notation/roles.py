@@ -81,7 +81,9 @@ ROLES = {
         suggestive=_LIMIT,
         unless="not_a_limit|type",
     ),
-    "limit type": _Forms(suggestive=("... limit type ...", "... type limit ...", f"... {_LIMIT_CODES} type ...")),
+    "limit type": _Forms(
+        suggestive=("... limit type digit? ...", "... type limit ...", f"... {_LIMIT_CODES} type ...")
+    ),
     "guideline": _Forms(
         usual=("limit_word",),
         suggestive=("... guideline ...", "... action action_level ...", "... legal legal_limit ..."),

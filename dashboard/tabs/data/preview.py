@@ -26,6 +26,8 @@ _ROLES = {
     "flags": "Flags",
     "unit": "Unit",
     "limit": "Detection limit",
+    "limit unit": "Unit of the limit",
+    "limit type": "Type of the limit",
     "siting": "How the site was chosen",
     "filter": "Chooses rows",
 }

@@ -1,5 +1,7 @@
 """Invented results, to be written in the layouts of laboratories and agencies, and a new user's way of reading them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from pyproj import Transformer
@@ -36,6 +38,11 @@ def saved(folder, table, name="samples.csv"):
     return path
 
 
+def without_count(label):
+    """A button's label without the number of rows that it keeps or drops."""
+    return re.sub(r" \((keeps|drops) [^()]*\)$", "", label)
+
+
 def opened(path, *presses, **given):
     """The run of a new study, after pressing the offered buttons with those labels."""
     changes = {f"data.{key}": value for key, value in given.items()}
@@ -45,7 +52,7 @@ def opened(path, *presses, **given):
             offers = [offer for note in notes for offer in getattr(note, "offers", ())]
         except InputError as error:
             offers = error.offers
-        changes |= {offer.label: offer.changes for offer in offers}[label]
+        changes |= {without_count(offer.label): offer.changes for offer in offers}[label]
     return Run(new_study(path, changes))
 
 

@@ -62,7 +62,14 @@ def test_classes_and_analytes_never_found_are_not_flags(tmp_path):
 
 @pytest.mark.parametrize(
     ("flag", "meaning"),
-    [("UJ", "below"), ("U*", "below"), ("U, H", "below"), ("JB", "kept"), ("D J", "kept"), ("UR", "rejected")],
+    [
+        ("UJ", "below"),
+        ("U*", "below"),
+        ("U, H", "below"),
+        ("JB", "estimated"),
+        ("D J", "estimated"),
+        ("UR", "rejected"),
+    ],
 )
 def test_combined_flags_mean_the_same_in_a_cell(flag, meaning):
     cell = read_cell(f"2.5 {flag}")

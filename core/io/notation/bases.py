@@ -1,0 +1,41 @@
+"""What a result is expressed on or as: dry or wet weight, 'as N' or 'as NO3'."""
+
+import re
+from functools import lru_cache
+
+from core.io.notation.names import tidy, words
+from core.io.notation.vocabulary import fits
+
+_WEIGHTS = (("dry", "dry_weight", "dry"), ("wet", "wet_weight", "wet"), ("lipid", "lipid_weight", "lipid_weight"))
+_SUBSTANCE = re.compile(r"(?i)caco3|hco3|[npcs]|no[23]|nh[34]|[ps]o4|p2o5|k2o|sio2|(?:no[23x]|nh[34])-n|po4-p|so4-s")
+_LONGEST = 40
+
+
+@lru_cache(maxsize=10_000)
+def read_basis(text: str) -> str:
+    """One spelling for 'dw' and 'dry weight', and for 'N', 'NO3-N' and 'as N'. '' for a text that names no basis."""
+    text = tidy(text).strip("()[] ")
+    if len(text) > _LONGEST:
+        return ""
+    for basis, weight, adjective in _WEIGHTS:
+        if fits(words(text), f"{weight}|{adjective} basis_hint|weight?"):
+            return basis
+    first, _, rest = text.partition(" ")
+    if rest and fits(words(first), "as") and re.fullmatch(r"[\w-]+", rest):
+        return f"as {_element(rest)}"
+    substance = text.removeprefix("as")
+    return f"as {_element(substance)}" if _SUBSTANCE.fullmatch(substance) else ""
+
+
+def _element(substance: str) -> str:
+    """NO3-N is nitrogen."""
+    return substance.rpartition("-")[2] if _SUBSTANCE.fullmatch(substance) else substance
+
+
+def is_plainly_basis(text: str) -> bool:
+    """Whether a label can be nothing else. 'Dry' may be a season, N a sample type, and DW drinking water."""
+    basis = read_basis(text)
+    if basis.startswith("as "):
+        return bool(_SUBSTANCE.fullmatch(basis[3:])) and not _SUBSTANCE.fullmatch(text)
+    is_in_capitals = len(text) <= 4 and text == text.upper()
+    return bool(basis) and not is_in_capitals and not fits(words(text), "dry|wet")

@@ -1,17 +1,23 @@
 """One reader for every kind of table: text, workbooks and layers of points."""
 
+import re
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
 
-from core.errors import Advice, InputError, Offer
+from core.errors import Advice, InputError, Offer, suggestion
 from core.io.formats.archives import ZIP_SIGNATURE, is_workbook
 from core.io.formats.delimited import SEPARATORS, Rows, split_rows
 from core.io.formats.layers import is_layer, read_layer
 from core.io.formats.sheets import XLS_SIGNATURE, Workbook
 from core.io.formats.text import decode
+from core.io.formats.zipped_tables import ZippedTable, zipped_tables
+from core.io.known import ags4, rdb
+from core.io.known.recognise import heads_results, recognised, with_other_tables
 from core.io.layout import crosstab
 from core.io.layout.captions import with_captions
 from core.io.layout.header import find_layout
@@ -26,6 +32,10 @@ from core.io.source import Source, check_columns, check_rows
 from core.io.table import Table
 from core.io.unused import unused
 from core.progress import report
+
+_MOST_SHEETS = 30
+_HEADER_ROWS = 5
+"""How far down a sheet the header of a known format is looked for."""
 
 
 def read_table(
@@ -47,18 +57,61 @@ def read_table(
         return _noting_unused(table, "is a workbook", encoding=encoding, separator=separator)
     if is_layer(source):
         return _noting_unused(
-            _from_points(source, sheet),
+            recognised(_from_points(source, sheet)),
             "is a map layer",
             header_line=header_line,
             encoding=encoding,
             separator=separator,
             samples_across=across or None,
         )
+    from_text = partial(_from_text, header_line=header_line, encoding=encoding, separator=separator, across=across)
+    if not head.startswith(ZIP_SIGNATURE):
+        return from_text(source, sheet)
+    zipped = zipped_tables(source)
+    if len(zipped) == 1:
+        return from_text(next(iter(zipped.values())), sheet)
+    return _from_archive(zipped, sheet, name=source.name, from_text=from_text)
+
+
+def _from_text(
+    source: Source,
+    sheet: str | None,
+    *,
+    header_line: int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    across: bool | None = None,
+) -> Table:
+    name = source.name
     decoded = decode(source, encoding)
-    rows = split_rows(decoded.text, source.name, SEPARATORS.get(separator or ""))
-    table = _from_rows(rows, source.name, header_line=header_line, across=across)
-    table = replace(table, notes=decoded.notes + table.notes)
-    return _noting_unused(table, "is text, and has no sheets", sheet=sheet)
+    if ags4.is_ags4(decoded.text, name):
+        table = ags4.read_ags4({"": split_rows(decoded.text, name, ",")}, name, sheet)
+        table = _noting_unused(
+            table, "is AGS4", header_line=header_line, separator=separator, samples_across=across or None
+        )
+    else:
+        rows = None if separator else rdb.rows_of_rdb(decoded.text, name)
+        rows = rows or split_rows(decoded.text, name, SEPARATORS.get(separator or ""))
+        table = _from_rows(rows, name, header_line=header_line, across=across)
+        table = _noting_unused(table, "is text, and has no sheets", sheet=sheet)
+    return replace(table, notes=decoded.notes + table.notes)
+
+
+def _from_archive(
+    zipped: dict[str, ZippedTable], wanted: str | None, *, name: str, from_text: Callable[[Source, None], Table]
+) -> Table:
+    """Read one table of an archive, as if each were a sheet: a known format's results, or else the largest."""
+
+    def starts_with_results(member: str) -> bool:
+        first_line = zipped[member].read(20_000).decode("utf-8", "replace").partition("\n")[0]
+        return heads_results(re.split(r"[,;|\t]", first_line))
+
+    names = list(zipped)
+    sheet = find(wanted, names) if wanted else next(filter(starts_with_results, names[:_MOST_SHEETS]), names[0])
+    if sheet is None:
+        raise InputError(f"{name} holds no table '{wanted}' (data.sheet). {suggestion(wanted or '', names)}")
+    table = replace(from_text(zipped[sheet], None), sheet=sheet, sheets=tuple(names))
+    return _with_other_sheets(table, names, lambda other: _from_text(zipped[other], None), is_wanted=bool(wanted))
 
 
 def _noting_unused(table: Table, because: str, **settings: object) -> Table:
@@ -70,29 +123,49 @@ def _noting_unused(table: Table, because: str, **settings: object) -> Table:
 def _from_workbook(source: Source, wanted: str | None, *, header_line: int | None, across: bool | None) -> Table:
     """Read one sheet, and look on the others for the coordinates or the results that it lacks."""
     book = Workbook(source)
+    name = source.name
+    is_whole_text = len(book.names) == 1 and ags4.is_group(book.rows(book.names[0]))
+    if is_whole_text or ("LOCA" in book.names and ags4.is_group(book.rows("LOCA"))):
+        groups = {sheet: book.rows(sheet) for sheet in book.names if ags4.is_group(book.rows(sheet))}
+        return _noting_unused(ags4.read_ags4(groups, name, wanted), "is AGS4", header_line=header_line)
     sheet = book.choose(wanted)
-    table = _from_rows(book.rows(sheet), source.name, header_line=header_line, across=across)
+    if not wanted and not any(map(heads_results, book.rows(sheet).cells[:_HEADER_ROWS])):
+        with_results = (
+            other for other in book.visible if any(map(heads_results, book.rows(other).cells[:_HEADER_ROWS]))
+        )
+        sheet = next(with_results, sheet)
+    table = _from_rows(book.rows(sheet), name, header_line=header_line, across=across)
     table = replace(table, sheet=sheet, sheets=book.names)
+    return _with_other_sheets(
+        table, book.visible, lambda other: _from_rows(book.rows(other), name), is_wanted=bool(wanted)
+    )
 
-    is_complete = table.places or (wanted and table.axes())
-    if not is_complete:
-        other_sheets = _other_sheets(book, sheet, source.name)
-        table = _with_results_sheet(table, other_sheets) if table.axes() else _with_places(table, other_sheets)
 
-    if wanted is None and len(book.names) > 1:
-        advice = Advice(f"{source.name} has several sheets, and '{sheet}' was read. Set data.sheet to read another.")
-        offers = [Offer(f"Read '{other}'", {"data.sheet": other}) for other in book.visible[:9] if other != sheet]
+def _with_other_sheets(table: Table, sheets: list[str], read: Callable[[str], Table], *, is_wanted: bool) -> Table:
+    """Complete a sheet from the others, and offer those unless this one was asked for."""
+    sheet = table.sheet
+    is_settled = is_wanted or table.declared.columns("result")
+    if not (table.places or (is_settled and table.axes())):
+        other_sheets = _readable([other for other in sheets[:_MOST_SHEETS] if other != sheet], read)
+        if table.axes():
+            table = _with_results_sheet(table, other_sheets)
+        else:
+            table = with_other_tables(table, other_sheets)
+            table = table if table.axes() else _with_places(table, other_sheets)
+
+    if not is_wanted and len(table.sheets) > 1:
+        advice = Advice(f"{table.name} has several sheets, and '{sheet}' was read. Set data.sheet to read another.")
+        offers = [Offer(f"Read '{other}'", {"data.sheet": other}) for other in sheets[:9] if other != sheet]
         table = replace(table, notes=(advice.offering(*offers), *table.notes))
     return table
 
 
-def _other_sheets(book: Workbook, chosen: str, name: str) -> dict[str, Table]:
-    """The visible sheets that can be read as tables, but for the chosen one."""
+def _readable(sheets: Iterable[str], read: Callable[[str], Table]) -> dict[str, Table]:
+    """Those of the sheets that can be read as tables."""
     tables = {}
-    for sheet in book.visible[:30]:
-        if sheet != chosen:
-            with suppress(InputError):
-                tables[sheet] = _from_rows(book.rows(sheet), name)
+    for sheet in sheets:
+        with suppress(InputError):
+            tables[sheet] = read(sheet)
     return tables
 
 
@@ -134,6 +207,8 @@ def _count_results(table: Table) -> int:
 
 
 def _from_rows(rows: Rows, name: str, *, header_line: int | None = None, across: bool | None = None) -> Table:
+    if header_line is None and not across and rdb.is_rdb(rows):
+        return rdb.read_rdb(rows, name)
     notes: list[str] = []
     if header_line is not None and (across or rows.names):
         why = "has a column for each sample" if across else "is a GSLIB file, which lists its columns' names"
@@ -146,7 +221,7 @@ def _from_rows(rows: Rows, name: str, *, header_line: int | None = None, across:
         header_line = None
         notes.append(f"{name} has a column for each sample, so a column's number stands for its line.")
     layout = find_layout(rows, header_line, name)
-    table = tabulate(layout, name)
+    table = recognised(tabulate(layout, name))
     if table.places is None:
         table = with_positions(table)
     table = with_captions(table, layout.figure_lines)

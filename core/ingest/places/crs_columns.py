@@ -63,7 +63,7 @@ def crs_headers(table: Table) -> list[str]:
     """The columns whose cells name CRSs or datums. Only a bare number or a grid's nickname needs a telling header."""
     headers = []
     for header, cells in list(table.columns.items())[:_COLUMNS_LOOKED_AT]:
-        if _OF_HEIGHTS.search(roles.letters(header)):
+        if header in table.declared.roles or _OF_HEIGHTS.search(roles.letters(header)):
             continue
         step = len(cells) // _ROWS_LOOKED_AT + 1
         examples = [text for text in map(tidy, pd.unique(cells[::step])[:8]) if text]

@@ -10,6 +10,10 @@ from core.errors import InputError
 from core.io.source import MAX_UNPACKED_BYTES, MEGABYTE, Source
 
 ZIP_SIGNATURE = b"PK\x03\x04"
+_TABLES = (".csv", ".tsv", ".txt", ".tab", ".ags", ".rdb")
+_NO_TABLES = ("readme", "lisezmoi", "license", "licence", "citations", "rights", "verbatim", "multimedia")
+"""What portals pack beside the data; the last two are GBIF's."""
+_OF_OTHER_ARCHIVES = (".shp", ".shx", ".dbf", ".kml", ".gpkg", ".geojson", ".toml")
 
 
 @contextmanager
@@ -35,6 +39,19 @@ def members(archive: zipfile.ZipFile) -> dict[PurePosixPath, str]:
     """The files of an archive by lower-case path, without the clutter that macOS adds."""
     paths = {PurePosixPath(name.replace("\\", "/").lower()): name for name in archive.namelist()}
     return {path: name for path, name in paths.items() if "__macosx" not in path.parts and path.name[:2] != "._"}
+
+
+def table_members(files: dict[PurePosixPath, str]) -> list[str]:
+    """Those of an archive's `members` that are text tables; none if it is a map layer or a saved study."""
+    if any(path.suffix in _OF_OTHER_ARCHIVES for path in files):
+        return []
+    return [name for path, name in files.items() if path.suffix in _TABLES and path.stem not in _NO_TABLES]
+
+
+def holds_tables(source: Source) -> bool:
+    """Whether a zip archive is one of text tables."""
+    with open_archive(source) as archive:
+        return bool(table_members(members(archive)))
 
 
 def is_workbook(source: Source) -> bool:

@@ -50,7 +50,22 @@ def split_rows(text: str, name: str, separator: str | None = None) -> Rows:
     if not separator:
         sample = [line for line in head[:300] if line.strip()]
         separator = max(_PREFERENCE, key=lambda candidate: _score(sample, candidate))
-    return _parse(text, separator, name)
+    try:
+        return _parse(text, separator, name)
+    except InputError:
+        unquoted = _without_quoting(text) if separator == "\t" else None
+        if unquoted is None:
+            raise
+        check_columns(len(unquoted.cells[0]), name)
+        return unquoted
+
+
+def _without_quoting(text: str) -> Rows | None:
+    """The rows between tabs, if all are equally wide. GBIF and many databases quote nothing, not even a quotation."""
+    filled = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
+    if len({line.count("\t") for line in filled.values()}) != 1:
+        return None
+    return Rows([list(line.split("\t")) for line in filled.values()], list(filled), separator="\t")
 
 
 def _reader(lines: Iterator[str], separator: str) -> Any:

@@ -15,7 +15,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from core.errors import InputError
-from core.io.formats.archives import ZIP_SIGNATURE, members, open_archive
+from core.io.formats.archives import ZIP_SIGNATURE, holds_tables, members, open_archive
 from core.io.formats.text import decode
 from core.io.source import Source
 
@@ -32,6 +32,8 @@ REMEDY = "Save it as GeoJSON, GeoPackage, KML or a zipped shapefile."
 def layer_format(source: Source) -> str | None:
     """Tell a map layer's format by its content: 'gpkg', 'zip', 'shp', 'geojson' or 'kml'; None for any other file."""
     head = source.read(4096)
+    if head.startswith(ZIP_SIGNATURE) and holds_tables(source):
+        return None
     for signature, file_format in ((_SQLITE, "gpkg"), (ZIP_SIGNATURE, "zip"), (_SHAPEFILE, "shp")):
         if head.startswith(signature):
             return file_format

@@ -85,6 +85,7 @@ def _run_options(arguments: list[str]) -> argparse.Namespace:
     parser.add_argument("--no-report", action="store_true", help="leave out report.html and the figures")
     parser.add_argument("--pdf", action="store_true", help="add the report as report.pdf")
     parser.add_argument("--docx", action="store_true", help="add the report for Word, as report.docx")
+    parser.add_argument("--issue", action="store_true", help="keep what the report says in STUDY, as issued")
     _add_force(parser, "files in the folder that no earlier run wrote")
     add_scheduler(parser)
     return parser.parse_args(arguments)
@@ -108,6 +109,8 @@ def _run(arguments: list[str]) -> None:
     documents = [form for form in ("pdf", "docx") if getattr(options, form)]
     check_folder(run.study, options.out, with_report=not options.no_report, force=options.force, documents=documents)
     forms = documents if options.no_report else [*documents, "html", "png"]
+    if options.issue and not forms:
+        raise InputError("--issue keeps what a report says, and --no-report writes none. Remove one, or add --pdf.")
     if forms:
         from dashboard.report.document import logo
         from dashboard.report.files import report_files
@@ -117,6 +120,12 @@ def _run(arguments: list[str]) -> None:
         results = collect(run)
         extra = report_files(run, results, forms) if forms else {}
     write_with(results, options.out, extra, force=options.force)
+    if options.issue:
+        from core.study.news.issuing import keep_in_file
+        from dashboard.report.files import report_record
+
+        with one_blas_thread():
+            keep_in_file(options.study, report_record(run))
     _warn(results.summary["warnings"])
 
 

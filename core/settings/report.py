@@ -6,7 +6,7 @@ from typing import Annotated, Literal, get_args
 from core.settings.values import AtMost, FileName, Label, Points
 
 Section = Literal[
-    "compliance", "cleanup", "management", "found", "area", "change", "time", "analytes", "design", "appendix"
+    "news", "compliance", "cleanup", "management", "found", "area", "change", "time", "analytes", "design", "appendix"
 ]
 
 
@@ -14,6 +14,7 @@ Section = Literal[
 class Comments:
     """The author's own words, in each section."""
 
+    news: str = ""
     compliance: str = ""
     cleanup: str = ""
     management: str = ""

@@ -17,6 +17,7 @@ from core.settings.cleanup import Cleanup
 from core.settings.compliance import Compliance, Management
 from core.settings.data import Area, Covariate, Data
 from core.settings.design import Design, Roving
+from core.settings.issued import Issued
 from core.settings.report import Report
 from core.settings.time import Time
 from core.settings.values import AtMost, Within, empty_table
@@ -52,6 +53,7 @@ class Study:
     roving: Roving | None = None
     analytes: Analytes | None = None
     report: Report = field(default_factory=Report)
+    issued: Annotated[tuple[Issued, ...], AtMost(1000)] = ()
     folder: Path = field(default=Path(), metadata={"key": False})
     origin: Path | None = field(default=None, compare=False, metadata={"key": False})
     """The study file that it was read from."""
@@ -65,10 +67,13 @@ class Study:
 
     def edit(self, changes: Mapping[str, object]) -> "Study":
         """A copy with settings replaced by dotted name, as in `{"model.family": "spherical"}`. None removes one."""
-        table = plain(self)
+        # Years of issued reports would slow every edit, if they were written out and checked again each time.
+        untouched = () if any(path.split(".")[0] == "issued" for path in changes) else self.issued
+        table = plain(replace(self, issued=()) if untouched else self)
         for path, value in changes.items():
             _set(table, path, value)
-        return replace(study_from(table, self.folder), origin=self.origin)
+        edited = study_from(table, self.folder)
+        return replace(edited, origin=self.origin, issued=untouched or edited.issued)
 
     def to_toml(self) -> str:
         """The text of the study's file."""

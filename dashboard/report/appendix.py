@@ -166,7 +166,7 @@ def _advice(briefing: Briefing, warnings: Iterable[str]) -> list[str]:
 def _to_repeat(study: Study, version: str) -> Iterator[Block]:
     # Names alone: where the files lay on the author's computer is nobody's business.
     study = with_files(study, lambda file: PurePath(file.replace("\\", "/")).name)
-    toml = replace(study, report=Report(), notes="").to_toml()
+    toml = replace(study, report=Report(), notes="", issued=()).to_toml()
     with_lists_joined = toml.replace("[\n    ", "[").replace(",\n    ", ", ").replace(",\n]", "]")
     lines = [line for line in with_lists_joined.splitlines() if line]
     yield Prose("To repeat this", "heading")

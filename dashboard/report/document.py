@@ -29,6 +29,7 @@ from dashboard.report.content import (
     Section,
     TextTable,
 )
+from dashboard.report.news import news_opening
 from dashboard.report.next_steps import next_steps
 from dashboard.report.sections import SECTIONS, Material
 
@@ -103,7 +104,7 @@ def _are_long(notes: str) -> bool:
 def _opening(briefing: Briefing) -> tuple[Prose | ItemList, ...]:
     """What stands over the first map: short notes, how the rounds were taken, the findings, and the small print."""
     notes = briefing.study.notes
-    blocks: list[Prose | ItemList] = []
+    blocks = news_opening(briefing)
     if notes and not _are_long(notes):
         blocks.append(Prose(notes))
     if briefing.on_rounds:

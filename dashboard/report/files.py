@@ -8,6 +8,7 @@ from pathlib import Path
 
 from core.ingest.samples import LEAST_SAMPLES
 from core.progress import report
+from core.settings.issued import Issued
 from core.study.analytes.answer import scope
 from core.study.bundle import SUFFIX, safe_name, save_study
 from core.study.data import survey
@@ -62,6 +63,13 @@ def report_files(run: Run, results: Results, forms: Collection[str] = ("html", "
     if "png" in forms:
         files |= {f"{name}.png": drawn[name].drawing.picture().png for name in AS_FILES if name in drawn}
     return files
+
+
+def report_record(run: Run) -> Issued:
+    """Give what the run's report says, to keep with the study when it is issued."""
+    from dashboard.report.news import record_of
+
+    return record_of(briefing_of(gather_all(scope(run))))
 
 
 def _named(run: Run, ending: str) -> str:

@@ -26,6 +26,7 @@ _MOST_NAMED_SITES = 8
 INTERVALS = "Ranges in brackets are 90% intervals: they should hold the true figure nine times in ten."
 _QUESTIONS = {
     **decisions.QUESTIONS,
+    "news": "What is new?",
     "surprise": "What needs checking first?",
     "analytes": "Which analytes are a problem?",
     "area": "How much is over the limit?",

@@ -20,6 +20,7 @@ from dashboard.report.cleanup import cleanup_blocks
 from dashboard.report.compliance import compliance_blocks, management_blocks
 from dashboard.report.content import Block, Figure, Prose, Sliders, TextTable
 from dashboard.report.headlines import Finding, time_agrees
+from dashboard.report.news import news_blocks
 from dashboard.report.page_tables import tables_of
 from dashboard.views.area import AreaView
 from dashboard.views.time import TimeView
@@ -256,6 +257,7 @@ def _design(material: Material) -> Iterator[Block]:
 
 
 SECTIONS: Mapping[str, Callable[[Material], Iterator[Block]]] = {
+    "news": lambda material: news_blocks(material.briefing),
     "compliance": _compliance,
     "cleanup": _cleanup,
     "management": _management,

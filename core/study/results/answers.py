@@ -17,6 +17,7 @@ from core.study.design.balanced import BalancedSample, balanced_sample, is_balan
 from core.study.management.answer import ManagementAnswer, management_answer
 from core.study.model.answer import ModelAnswer, model_answer
 from core.study.model.surprises import Surprise, surprises
+from core.study.news.answer import News, early_news, with_restatement
 from core.study.results.grade import Grade, shows_pattern
 from core.study.run import Run
 from core.study.siting.answer import SitingAnswer, siting_answer
@@ -34,6 +35,7 @@ class Answers:
     samples: Samples
     """Of all surveys."""
     analytes: AnalytesAnswer | None = None
+    news: News | None = None
     model: ModelAnswer | None = None
     area: AreaAnswer | None = None
     siting: SitingAnswer | None = None
@@ -95,7 +97,7 @@ def gather(scope: AnalyteScope) -> Iterator[Answers]:
     """Yield ever fuller answers, the quick ones first, so that a page can show them as they come."""
     run = scope.run
     study = run.study
-    answers = Answers(run, survey.samples(run), analytes=scope.analytes)
+    answers = Answers(run, survey.samples(run), analytes=scope.analytes, news=early_news(scope.with_limit or run))
     if study.model or study.exceedance or study.dependence or study.cleanup:
         model = model_answer(run)
         area = area_answer(run, model.verdict) if study.exceedance else None
@@ -118,6 +120,9 @@ def gather(scope: AnalyteScope) -> Iterator[Answers]:
             answers = replace(answers, time=time_answer(run))
         except OnlyOneSurvey as error:
             answers = replace(answers, no_time_notes=(str(error),))
+        yield answers
+    if answers.news and answers.news.report:
+        answers = replace(answers, news=with_restatement(scope.with_limit or run, answers.news))
         yield answers
     if study.roving:
         answers = replace(answers, roving=roving_answer(run))

@@ -24,6 +24,7 @@ from core.study.design.keys import add_balanced, add_design, add_roving
 from core.study.explore.keys import add_explore
 from core.study.management.keys import add_management
 from core.study.model.keys import add_dependence, add_model
+from core.study.news.keys import add_news
 from core.study.results import unused
 from core.study.results.answers import Answers, gather_all
 from core.study.results.outputs import Outputs
@@ -125,6 +126,8 @@ def _add_answers(answers: Answers, outputs: Outputs) -> None:
         add_balanced(answers.balanced, outputs)
     if answers.roving:
         add_roving(run, answers.roving, outputs)
+    if answers.news:
+        add_news(answers.news, outputs)
     add_data(run, outputs, _set_aside_by_models(answers))
     if answers.analytes:
         add_analytes(answers.analytes, outputs)

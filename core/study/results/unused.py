@@ -17,6 +17,7 @@ from core.study.analytes import choices, limits
 from core.study.change import stage as change
 from core.study.data import survey, variables
 from core.study.model import stage as model
+from core.study.news.watched import has_past
 from core.study.run import Run
 from core.study.schema import at_path, plain
 
@@ -38,8 +39,8 @@ def _sites_are_given(run: Run) -> bool:
 
 
 def _reads_other_analytes(run: Run) -> bool:
-    """Whether the run reads every analyte: for the overview, the advice on visits in [time], or a clean-up."""
-    return run.analytes.overview or run.study.time is not None or run.cleanup.all_analytes
+    """Whether the run reads every analyte: for the overview, what is new, the visits in [time], or a clean-up."""
+    return run.analytes.overview or run.study.time is not None or run.cleanup.all_analytes or has_past(run)
 
 
 def _takes_no_guideline(run: Run) -> bool:

@@ -26,7 +26,7 @@ _FILE_OF_TABLE = {"samples": "samples_used"}
 def planned_files(study: Study, with_report: bool, documents: Iterable[str] = ()) -> set[str]:
     """The files that a run of the study may write, known before any work. `documents` are "pdf" and "docx"."""
     has_model = study.model or study.exceedance or study.dependence or study.cleanup
-    files = {_MANIFEST, "samples_used.csv", "set_aside.csv", "tables.xlsx"}
+    files = {_MANIFEST, "samples_used.csv", "set_aside.csv", "news.csv", "tables.xlsx"}
     files |= {f"report.{form}" for form in documents}
     of_the_report = {"report.html"}
     if study.explore:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from core.arrays import Floats, Ints, Objects
+from core.arrays import Flags, Floats, Ints, Objects
 from core.errors import counted
 from core.explore import site_trends
 from core.explore.site_trends import MOST_TIMES, SiteTrend
@@ -60,6 +60,15 @@ def visits(run: Run) -> Visits:
 
 def trends(run: Run) -> Trends:
     return run.cache(_trends, survey.samples(run), visits(run), run.seed)
+
+
+def trends_without(run: Run, left_out: Flags) -> Trends:
+    """The trends as they would be without some of the samples."""
+    return run.cache(_trends_without, survey.samples(run), visits(run), left_out, run.seed)
+
+
+def _trends_without(samples: Samples, visited: Visits, left_out: Flags, seed: int) -> Trends:
+    return _trends(samples.take(~left_out), Visits(visited.site[~left_out], visited.time[~left_out], visited.per), seed)
 
 
 def sites(run: Run) -> tuple[Site, ...]:

@@ -14,14 +14,16 @@ from dashboard.findings import markup
 from dashboard.plots.viewport import Viewport
 from dashboard.report import files, headlines
 from dashboard.report.briefing import Briefing, briefing_of, briefings
+from dashboard.report.news import shown_news
 from dashboard.state.session import Session
 from dashboard.tabs.area.limit_controls import limit_box
 from dashboard.tabs.summary.cards import Card, contents
+from dashboard.tabs.summary.news import IssuedReports, IssueReport, news_block
 from dashboard.tabs.summary.slides import Slides
 from dashboard.ui.controls import Controls
 from dashboard.ui.layout import column, row
 from dashboard.ui.part import Part
-from dashboard.ui.tab import Tab, group
+from dashboard.ui.tab import OnlyIf, Tab, group
 from dashboard.ui.transfers import Download, Upload
 from dashboard.ui.widgets import Text, button
 
@@ -31,6 +33,7 @@ _GRID = {
     "gap": "4px 22px",
 }
 _SECTIONS = {
+    "news": "What is new",
     "compliance": "Does it comply",
     "cleanup": "What to clean up",
     "management": "Zones to manage",
@@ -56,6 +59,7 @@ class SummaryCards(Part[Briefing]):
 
     def build(self) -> list[Any]:
         self.heading = Text(name="title")
+        self.news = Text(name="news")
         self.no_limit = Text(name="no-limit")
         self.missing = Text(name="missing")
         self.cards: dict[str, Card] = {}
@@ -67,6 +71,7 @@ class SummaryCards(Part[Briefing]):
         self._above = column(self.heading, self.notes.view, self.asking)
         self._below = column(self.missing, self.plan)
         self.session.follow(self._show_mode, "presenting")
+        self._above.insert(1, self.news)
         return [self._above, self.grid, self.slides.view, self._below]
 
     def _show_mode(self) -> None:
@@ -85,6 +90,7 @@ class SummaryCards(Part[Briefing]):
     def show(self, result: Briefing) -> None:
         study = result.study
         self.heading.set(markup.title(result.title), markup.text(study.notes), markup.hint(study.credit))
+        self.news.set(news_block(shown_news(result)))
         self.notes.set(result.notes)
         self.asking.visible = bool(result.example_limit)
         self.no_limit.set(markup.warnings([f"{result.example_limit} Type the limit that applies."]))
@@ -162,5 +168,7 @@ def build(session: Session, viewport: Viewport) -> Tab:
             folded=True,
         ),
         group("Take away", *(Download(session, label, *download).view for label, download in _DOWNLOADS.items())),
+        IssueReport(session).view,
     ]
-    return Tab(sidebar, SummaryCards(session, viewport))
+    issued = OnlyIf(session, lambda: session.study.issued, partial(IssuedReports, session, viewport))
+    return Tab(sidebar, SummaryCards(session, viewport), issued)

@@ -13,6 +13,7 @@ from core.ingest.calculated.matching import Matches, match_by_line, match_by_vis
 from core.ingest.calculated.recipes import Recipe
 from core.ingest.columns import Columns
 from core.ingest.samples import Samples, SetAside, commonest_reasons
+from core.ingest.values.account import Account, CodeUse, LimitUse
 from core.io.notation.units import conversion
 from core.numerals import numeral, typed
 from core.settings.data import NonDetectRule
@@ -94,6 +95,23 @@ def calculate(
         set_aside=set_aside,
         notes=tuple(dict.fromkeys(notes)),
         classes=(),
+        account=_account(every_part),
+    )
+
+
+def _account(parts: list[Samples]) -> Account:
+    """The flags and the detection limits of all the parts. Their own columns have the role 'part'."""
+    columns: dict[str, str] = {}
+    codes: Counter[CodeUse] = Counter()
+    limits: Counter[str] = Counter()
+    for part in parts:
+        columns |= {**part.account.columns, **dict.fromkeys(part.value_columns, "part")}
+        codes.update({replace(use, rows=0): use.rows for use in part.account.codes})
+        limits.update({use.source: use.rows for use in part.account.limits})
+    return Account(
+        columns,
+        codes=tuple(replace(use, rows=rows) for use, rows in codes.items()),
+        limits=tuple(LimitUse(source, rows) for source, rows in limits.most_common()),
     )
 
 

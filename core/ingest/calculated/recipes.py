@@ -11,6 +11,7 @@ from core.ingest.calculated.formula import Formula, parse_formula, part_names
 from core.ingest.columns import Columns
 from core.ingest.unlike import filters
 from core.io.notation.names import find
+from core.io.notation.units import split_unit
 from core.io.table import Table
 from core.settings.data import Data
 
@@ -71,6 +72,7 @@ class Recipes:
         self._analytes = {analyte.name: analyte for analyte in listed}
         self._of_analytes = {self._column, *columns.of("fraction")[:1]}
         """The columns whose filters select an analyte."""
+        self._known: dict[str, Recipe] = {}
 
     @property
     def analyte_names(self) -> tuple[str, ...]:
@@ -92,7 +94,7 @@ class Recipes:
                     f"{setting_of(name)} cannot be used together with data.survey_columns or data.species. "
                     "Remove one, or give each sample a row of its own."
                 )
-            return self._recipe(name, needed_by=(), known={})
+            return self._recipe(name, needed_by=())
         except InputError as error:
             raise InputError(str(error), [Offer(f"Remove the formula of {name}", self.removing(name))]) from None
 
@@ -147,11 +149,12 @@ class Recipes:
 
     def _is_analyte(self, name: str) -> bool:
         with suppress(InputError):
-            return self._recipe(name, needed_by=(), known={}).joins_rows
+            return self._recipe(name, needed_by=()).joins_rows
         return self._column is not None
 
-    def _recipe(self, name: str, *, needed_by: tuple[str, ...], known: dict[str, Recipe]) -> Recipe:
-        """`known` holds the recipes that this search has finished, since several formulas may share one."""
+    def _recipe(self, name: str, *, needed_by: tuple[str, ...]) -> Recipe:
+        """`needed_by` are the formulas that are waiting for this one."""
+        known = self._known
         if name in known:
             return known[name]
         setting = setting_of(name)
@@ -166,7 +169,7 @@ class Recipes:
             other = None if self._is_in_file(part) else find(part, self._data.calculated)
             if other is None:
                 parts[part] = self._in_file(part, setting)
-            elif self._recipe(other, needed_by=(*needed_by, name), known=known).joins_rows:
+            elif self._recipe(other, needed_by=(*needed_by, name)).joins_rows:
                 where = {**self._other_filters(), self._column or "": (other,)}
                 parts[part] = Ingredient(other, self._result, where, is_analyte=True)
             else:
@@ -182,7 +185,8 @@ class Recipes:
             return Ingredient(analyte, self._result, _filters_of(self._analytes[analyte]), is_analyte=True)
         if header := self._table.find(part):
             return Ingredient(header, header, self._data.where)
-        known = [*self._analytes, *self._table.columns, *self._data.calculated]
+        bare_headers = (split_unit(header)[0] if header[-1] in ")]" else header for header in self._table.columns)
+        known = [*self._analytes, *bare_headers, *self._data.calculated]
         raise InputError(f"{setting} names '{part}', which {self._table.name} lacks. {suggestion(part, known)}")
 
 

@@ -63,6 +63,9 @@ def early_news(run: Run) -> News | None:
     paired = list(zip(watching.analytes, are_new, strict=True))
     with_new = {label for analyte, is_new in paired for label in analyte.samples.survey[is_new]}
     new_surveys = tuple(label for label in surveys if label in with_new)
+    # One revised result does not make its survey a new one, in which sites could have been missed.
+    known_before = {label for analyte, is_new in paired for label in analyte.samples.survey[~is_new]}
+    just_sampled = tuple(label for label in new_surveys if label == latest_survey or label not in known_before)
     deliveries = {int(number) for analyte, is_new in paired for number in analyte.samples.delivery[is_new]}
     file_names = survey.table(run).later_names
     analytes = tuple(
@@ -76,7 +79,7 @@ def early_news(run: Run) -> News | None:
             trends=site_trends.trends(analyte.run),
             earlier_trends=site_trends.trends_without(analyte.run, is_new),
             surveys=surveys,
-            new_surveys=new_surveys,
+            new_surveys=just_sampled,
         )
         for analyte, is_new in paired
     )

@@ -136,7 +136,7 @@ def analyte_news(
     surveys: tuple[str, ...],
     new_surveys: tuple[str, ...],
 ) -> AnalyteNews:
-    """Find the events. `surveys` are those of all analytes, and `new_surveys` those in which any has a new sample."""
+    """Find the events. `surveys` are those of all analytes, and `new_surveys` those that have just been sampled."""
     record = _Record(samples, visits, limit)
     worsening = "falling" if record.is_minimum else "rising"
     known_before = {trend.site for trend in earlier_trends.sites if trend.trend == worsening}

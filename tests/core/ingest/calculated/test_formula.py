@@ -76,7 +76,8 @@ def test_the_bounds_hold_whatever_lies_under_the_detection_limits():
     def formula(depth):
         if depth == 0:
             return chance.choice("abc")
-        return f"({formula(depth - 1)} {chance.choice('+-*/')} {formula(chance.randrange(depth))}){chance.choice(['', '', '^2', '^-2', '^3'])}"
+        power = chance.choice(["", "", "^2", "^-2", "^3"])
+        return f"({formula(depth - 1)} {chance.choice('+-*/')} {formula(chance.randrange(depth))}){power}"
 
     bounded = 0
     for _ in range(300):

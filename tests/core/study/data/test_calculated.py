@@ -146,7 +146,7 @@ def test_a_formula_that_cannot_work_is_refused(tmp_path, formulas_, words):
 
 
 @pytest.mark.parametrize(
-    ("table", "value", "formula"), [(WIDE, "zinc", "zinc + lead"), (LONG, "Result", "Benzene + Toluene")]
+    ("table", "value", "formula"), [(WIDE, "zinc (mg/kg)", "zinc + lead"), (LONG, "Result", "Benzene + Toluene")]
 )
 def test_a_formula_is_an_analyte_with_its_own_limit_until_it_is_removed(tmp_path, table, value, formula):
     where = {"where": {"Analyte": ["Benzene"]}} if table is LONG else {}

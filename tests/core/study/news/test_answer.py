@@ -30,11 +30,13 @@ def test_the_planted_news_are_found_for_every_analyte_with_a_limit_and_nothing_e
     news = early_news(wells(tmp_path, results().sample(frac=1, random_state=0)))
     assert events(news) == PLANTED
     assert words.sentences(news) == [
-        "18 new results of Lead and Oxygen in 2021-Q4. 1 result known only as < or > may be on either side of the limit.",
+        "18 new results of Lead and Oxygen in 2021-Q4. "
+        "1 result known only as < or > may be on either side of the limit.",
         "First time beyond the limit: Oxygen at record, 3 mg/L (limit 4); Lead at first, 12 µg/L (limit 10); "
         "Lead at hidden, 11 µg/L (limit 10; 1 earlier result could not tell).",
         "Beyond the limit at a site's first result: Lead at drilled, 40 µg/L (limit 10).",
-        "Record highs: Lead at rising, 6 µg/L (was 5); Lead at record, 4 µg/L (was 3.5). Chance alone would give about 1.",
+        "Record highs: Lead at rising, 6 µg/L (was 5); Lead at record, 4 µg/L (was 3.5). "
+        "Chance alone would give about 1.",
         "Record lows: Oxygen at again, 5 mg/L (was 6). Chance alone would give about 1.",
         "Began to rise: Lead at rising, by about 4 µg/L a year. The earlier results showed no such trend clearly.",
         "Missed: no result at missed. At the last visit, missed was beyond a limit.",

@@ -2,6 +2,8 @@ import io
 import json
 
 import docx
+import numpy as np
+import pandas as pd
 import pypdf
 import pytest
 
@@ -15,9 +17,23 @@ from dashboard.findings import restated
 from dashboard.report.files import report_files, report_record
 from tests.core.study.news.wells import DATES, results, wells, with_delivery
 
-TABLE = results()
+
+def with_steady_wells(table):
+    """Enough further wells for a map, whose results repeat exactly."""
+    random = np.random.default_rng(2)
+    x, y = random.uniform(0, 1, (2, 20))
+    lead = np.round(np.exp(0.3 + x + random.normal(0, 0.5, 20)).clip(max=9), 1)
+    steady = pd.DataFrame(
+        {"Well": [f"S{number}" for number in range(20)], "Easting": 500 + 330 * x, "Northing": 100 + 180 * y}
+    )
+    steady = steady.assign(Analyte="Lead", Result=lead, Unit="µg/L")
+    return pd.concat([table, *(steady.assign(Date=date) for date in DATES)])
+
+
+TABLE = with_steady_wells(results())
 EARLIER = TABLE[TABLE.Date != DATES[-1]]
 LAST = TABLE[TABLE.Date == DATES[-1]]
+NEXT_HIGHEST = sorted(TABLE[(TABLE.Date == DATES[-2]) & (TABLE.Analyte == "Lead")].Result)[-2]
 QUICK = {"model": {"method": "reml", "history": False, "covariates": []}, "report": {"date": "1 Sept 2021"}}
 
 
@@ -35,7 +51,7 @@ def test_issuing_keeps_the_figures_of_the_results_and_computes_nothing_again(iss
     before = collect(issued.edit({"issued": None})).summary
     lead, oxygen = issued.study.issued[0].analytes
     assert lead.figures["mean"][0] == pytest.approx(before["exceedance"][0]["mean"])
-    assert (lead.survey, lead.figures["samples"], lead.figures["worst"]) == ("2021-Q3", (9,), (30,))
+    assert (lead.survey, lead.figures["samples"], lead.figures["worst"]) == ("2021-Q3", (29,), (30,))
     assert (oxygen.limit, oxygen.side, oxygen.figures["worst"]) == (4, "under", (8.2,))
 
     known = set(issued.cache._entries)
@@ -47,16 +63,16 @@ def test_issuing_keeps_the_figures_of_the_results_and_computes_nothing_again(iss
 def test_a_new_quarter_that_touches_no_figure_restates_none_even_in_another_unit(issued):
     run = with_delivery(issued, LAST).edit({"data.unit": "mg/L", "exceedance.thresholds": [0.02]})
     news = with_restatement(run, early_news(run))
-    assert (news.report.date, news.new_results) == ("1 Sept 2021", 18)
+    assert (news.report.date, news.new_results) == ("1 Sept 2021", 38)
     assert news.restatement.figures == () and news.restatement.checked >= 7
     assert not news.restatement.other_settings
     assert restatement(run.edit({"seed": 5})).other_settings
 
 
 def test_new_rows_in_the_first_file_are_new_too(issued, tmp_path):
-    run = wells(tmp_path, **QUICK).edit({"issued": issued.study.issued, "data.survey_by": "year"})
+    run = wells(tmp_path, TABLE, **QUICK).edit({"issued": issued.study.issued, "data.survey_by": "year"})
     news = with_restatement(run, early_news(run))
-    assert news.new_results == 18
+    assert news.new_results == 38
     assert "no longer has the survey 2021-Q3" in news.notes[0]
 
 
@@ -66,7 +82,7 @@ def test_a_revised_result_restates_the_report_in_every_form(issued):
     run = with_delivery(with_delivery(issued, revised, "revised.csv"), LAST)
     results_now = collect(run)
     moved = {row["figure"]: row for row in results_now.summary["news"]["restated"]}
-    assert (moved["worst"]["then"], moved["worst"]["now"]) == (30, 5)
+    assert (moved["worst"]["then"], moved["worst"]["now"]) == (30, NEXT_HIGHEST)
     assert (moved["beyond_limit"]["then"], moved["beyond_limit"]["now"]) == (1, 0)
     of_that_survey = collect(run.edit({"model.survey": "2021-Q3", "issued": None})).summary["exceedance"][0]
     assert moved["mean"]["now"] == pytest.approx(of_that_survey["mean"])
@@ -79,7 +95,7 @@ def test_a_revised_result_restates_the_report_in_every_form(issued):
     for text in (first_page, paragraphs, files["report.html"].decode()):
         assert text.index("What is new") < text.index("Lead at first, 12") < text.index("Restated:")
     rows = restated.rows(with_restatement(run, early_news(run)))
-    assert ("The highest result of Lead in 2021-Q3", "30 µg/L", "5 µg/L", "–") in rows
+    assert ("The highest result of Lead in 2021-Q3", "30 µg/L", f"{NEXT_HIGHEST:g} µg/L", "–") in rows
 
 
 def test_a_report_is_kept_in_a_study_file_and_in_a_saved_study(issued, tmp_path):

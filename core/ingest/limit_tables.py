@@ -55,10 +55,10 @@ class _LimitCell(NamedTuple):
 
 def read_limits(table: Table, analytes: Sequence[str]) -> LimitTable:
     """Read the limits of these analytes. They may be the table's rows or its columns, in several sets of limits."""
-    known = {key for name in analytes for key in _keys(name)}
+    known = {key for name in analytes for key in name_keys(name)}
 
     def matches(names: Sequence[object]) -> int:
-        return len({_keys(tidy(name))[0] for name in names} & known)
+        return len({name_keys(tidy(name))[0] for name in names} & known)
 
     name_column = max(table.columns, key=lambda header: matches(table.columns[header].tolist()))
     matches_down = matches(table.columns[name_column].tolist())
@@ -74,13 +74,13 @@ def read_limits(table: Table, analytes: Sequence[str]) -> LimitTable:
     limits_by_key: dict[str, list[TableLimit]] = {}
     name_by_key: dict[str, str] = {}
     for name, limit in entries:
-        key, _ = _keys(name)
+        key, _ = name_keys(name)
         limits_by_key.setdefault(key, []).append(limit)
         name_by_key[key] = name
 
     key_by_analyte = {}
     for name in analytes:
-        if key := next((key for key in _keys(name) if key in limits_by_key), ""):
+        if key := next((key for key in name_keys(name) if key in limits_by_key), ""):
             key_by_analyte[name] = key
     if not key_by_analyte:
         raise InputError(f"{table.name} has no number that could be a limit. Give it a column called 'limit'.")
@@ -90,7 +90,7 @@ def read_limits(table: Table, analytes: Sequence[str]) -> LimitTable:
     return LimitTable({name: tuple(limits_by_key[key]) for name, key in key_by_analyte.items()}, tuple(notes))
 
 
-def _keys(name: str) -> tuple[str, str]:
+def name_keys(name: str) -> tuple[str, str]:
     """The form in which a name is compared, and that without its fraction: a limit for lead serves 'Pb, total'."""
     words = map(fold, re.findall(r"[^\W_]+", split_unit(name)[0]))
     symbols = [_SYMBOLS.get(word, word) for word in words]

@@ -56,6 +56,8 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
     table = with_species_value(table.take(selection.rows), data, describing)
     value_columns = _value_columns(table, axes, data)
     headers = list(value_columns)
+    if not data.survey_columns:
+        table = table.cited_by(headers[0])
     unlike_notes = _check_alike(whole, table, columns=columns, headers=headers, data=data)
     companions = {header: companions_of(table, columns.within(table), header, data) for header in headers}
     classes = _classes(whole, table, headers, data)
@@ -205,7 +207,9 @@ def _stacked(table: Table, rows: Ints, headers: list[str], value_header: str) ->
     stacked = table.take(rows)
     columns = {name: cells for name, cells in stacked.columns.items() if name not in headers}
     columns[value_header] = np.concatenate([table.columns[header] for header in headers])
-    return replace(stacked, columns=columns, units={**table.units, value_header: next(iter(units), "")})
+    lines = np.concatenate([table.lines_of(header) for header in headers])
+    stacked = replace(stacked, columns=columns, units={**table.units, value_header: next(iter(units), "")})
+    return replace(stacked, cell_lines={**stacked.cell_lines, value_header: lines}).cited_by(value_header)
 
 
 def _name(whole: Table, table: Table, *, columns: Columns, header: str, data: Data, rows: Flags) -> str:
@@ -260,6 +264,6 @@ def _repeated_rows(table: Table) -> list[str]:
     if not repeated.any():
         return []
     return [
-        f"{table.name}: {counted(int(repeated.sum()), 'row')} (line {listing(table.lines[repeated], 5)}) repeat an "
+        f"{table.name}: {counted(int(repeated.sum()), 'row')} ({table.cite(table.lines[repeated])}) repeat an "
         "earlier row exactly, and were kept as replicates. Leave them out if they were pasted twice."
     ]

@@ -33,7 +33,7 @@ def with_species_value(table: Table, data: Data, describing: Collection[str]) ->
         numbers = read_numbers(table, header, Spelling(data.decimal, data.missing))
         if numbers.text.any():
             raise InputError(
-                f"{table.name}, line {table.lines[numbers.text][0]}: species column '{header}' holds text. "
+                f"{table.locate(table.lines_of(header)[numbers.text][:1])}: species column '{header}' holds text. "
                 "Write it as a number, or set data.species.first and last around the species alone."
             )
         cover = np.nan_to_num(np.where(numbers.below, numbers.values / 2, numbers.values))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -117,7 +118,27 @@ class Table:
 
     def lines_of(self, header: str) -> Ints:
         """The line on which each cell of a column stands."""
-        return self.cell_lines.get(header, self.lines)
+        return self.cell_lines.get(header, self.row_lines)
+
+    @property
+    def row_lines(self) -> Ints:
+        """The lines that identify the rows, whichever column the table is `cited_by`."""
+        return self.cell_lines.get("", self.lines)
+
+    def cited_by(self, header: str) -> "Table":
+        """The table whose `lines` are those of one column's cells, as messages about its values need them."""
+        if header not in self.cell_lines:
+            return self
+        return replace(self, lines=self.cell_lines[header], cell_lines={**self.cell_lines, "": self.row_lines})
+
+    def line_columns(self, lines: Ints) -> dict[str, Any]:
+        """The columns by which a table of results names its rows: `line`, and where there are several files `file`."""
+        files = np.array([self.name, *self.later_names], dtype=object)[delivery_of(lines)]
+        return {"line": own_line(lines), "file": files} if self.later_names else {"line": lines}
+
+    def line_keys(self, line: int) -> dict[str, Any]:
+        """Likewise the keys by which the results name one row."""
+        return {"line": own_line(int(line)), "file": self.file_of(line)} if self.later_names else {"line": int(line)}
 
     def file_of(self, line: int) -> str:
         """The name of the file that a line is in."""

@@ -26,12 +26,19 @@ Siting = Literal["unknown", "spread", "followed", "aimed"]
 
 @dataclass(frozen=True)
 class Exclusion:
-    """Leaves out the value in one `column` of a line of the file, or with no column the whole line."""
+    """Leaves out the samples that are all that it says: their cell in one `column`, or with none their whole rows."""
 
-    line: Count
+    line: Count | None = None
+    """In data.file."""
     reason: str = "no reason given"
     survey: Label | None = None
     column: Label | None = None
+    site: Label | None = None
+    date: Label | None = None
+    where: Mapping[str, Label] = empty_table()
+    """Further cells of the row, by their headers: its analyte, its depth, or with no site its coordinates."""
+    occurrence: Count | None = None
+    """Which of several rows that are alike in all this, in the order of the files."""
 
 
 @dataclass(frozen=True)

@@ -44,8 +44,8 @@ def table_column(table: Table, header: str, as_class: bool | None, spelling: Spe
     notes = list(numbers.notes)
     where = f"{table.name}, column '{header}'"
     if text_count := int(numbers.text.sum()):
-        line = table.lines[numbers.text][0]
-        notes.append(f"{where}: text in {counted(text_count, 'cell')} (first on line {line}) counts as missing.")
+        line = table.cite(table.lines_of(header)[numbers.text][:1])
+        notes.append(f"{where}: text in {counted(text_count, 'cell')} (first on {line}) counts as missing.")
     if non_detect_count := int(numbers.below.sum()):
         notes.append(f"{where}: half the limit stands for {counted(non_detect_count, 'non-detect')}.")
     return Column(np.where(numbers.below, numbers.values / 2, numbers.values), tuple(notes))

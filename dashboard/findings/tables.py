@@ -8,6 +8,7 @@ from markupsafe import Markup
 from core.errors import counted, listing
 from core.ingest.samples import SetAside
 from core.ingest.times.periods import spoken
+from core.io.lines import delivery_of, own_line
 from core.model.diagnostics.inference import Coefficient
 from core.model.kernels.families import family_title
 from core.predict.averages import Estimate
@@ -48,11 +49,15 @@ _LISTED_REASONS = 200
 _LISTED_LINES = 10
 
 
-def set_aside_table(rows: Sequence[SetAside]) -> Markup:
-    """List the rows left out by their reasons, with those that the user filtered out last."""
+def set_aside_table(rows: Sequence[SetAside], files: Sequence[str] = ()) -> Markup:
+    """List the rows left out by their reasons, with those that the user filtered out last.
+
+    `files` are the names of the study's files of samples, in their order, if it has several.
+    """
     lines_by_reason: dict[str, list[int]] = {}
     for row in sorted(rows, key=lambda row: row.by_choice):
-        lines_by_reason.setdefault(row.reason, []).append(row.line)
+        reason = f"{row.reason} ({files[delivery_of(row.line)]})" if len(files) > 1 else row.reason
+        lines_by_reason.setdefault(reason, []).append(own_line(row.line))
     listed = [(reason, listing(lines, _LISTED_LINES), f"{len(lines):,}") for reason, lines in lines_by_reason.items()]
     table = markup.table(("Reason", "Lines", "Rows"), listed[:_LISTED_REASONS], left=2)
     if len(listed) > _LISTED_REASONS or any(len(lines) > _LISTED_LINES for lines in lines_by_reason.values()):

@@ -12,6 +12,7 @@ from core.explore.cloud import Cloud
 from core.explore.distribution import Distribution, Outliers
 from core.ingest.samples import Samples
 from core.ingest.times.periods import spoken
+from core.io.lines import own_line
 from core.study.explore.variable import Variable
 from dashboard.findings.numbers import censored_sign, fixed, number
 from dashboard.findings.subject import spelt
@@ -33,7 +34,11 @@ def sample_columns(samples: Samples, rows: Ints) -> dict[str, Any]:
     written = [
         censored_sign(samples.non_detect[row], samples.above[row], " ") + number(samples.value[row], 6) for row in rows
     ]
-    return {"line": samples.lines[rows], "site": [name or "" for name in samples.site[rows]], "written": written}
+    table = samples.table
+    lines: Any = samples.lines[rows]
+    if table.later_names:
+        lines = [f"{own_line(line)} of {table.file_of(line)}" for line in lines.tolist()]
+    return {"line": lines, "site": [name or "" for name in samples.site[rows]], "written": written}
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from typing import Any
 
 from core.errors import listing
 from core.ingest.samples import SetAside
+from core.io.lines import in_delivery
 from core.settings.report import Report
 from core.study.change import pair
 from core.study.change.answer import ChangeAnswer
@@ -20,6 +21,7 @@ from core.study.schema import with_files
 from core.study.study import Study
 from dashboard.findings import pattern, tables
 from dashboard.findings.covariates import LayerNames
+from dashboard.findings.deliveries import delivery_sentence
 from dashboard.findings.numbers import percent
 from dashboard.findings.settings import for_page
 from dashboard.findings.subject import spelt
@@ -74,9 +76,15 @@ def _methods(briefing: Briefing) -> Iterator[Block]:
 
 
 def _data(data: Mapping[str, Any]) -> Iterator[Block]:
-    left_out = [SetAside(**row) for row in data["set_aside"]]
+    deliveries = data.get("deliveries", ())
+    files = [data["file"], *(delivery["file"] for delivery in deliveries)]
+    left_out = [
+        SetAside(in_delivery(row["line"], files.index(row.get("file", files[0]))), row["reason"])
+        for row in data["set_aside"]
+    ]
     facts = (
         ("File", data["file"]),
+        *(("Later delivery", delivery_sentence(delivery)) for delivery in deliveries),
         ("Value", f"{data['label']} ({data['unit']})" if data["unit"] else data["label"]),
         ("Samples used", f"{data['used']:,}"),
         ("Surveys (samples)", listing((f"{label} ({count})" for label, count in data["surveys"].items()), 40) or "one"),
@@ -87,7 +95,7 @@ def _data(data: Mapping[str, Any]) -> Iterator[Block]:
     yield TextTable("The samples.", (), facts, left=frozenset({0, 1}))
     if left_out:
         caption = "The rows left out, by their lines in the file. The results list every one, in set_aside.csv."
-        yield from tables_of(tables.set_aside_table(left_out), caption)
+        yield from tables_of(tables.set_aside_table(left_out, files), caption)
 
 
 def _model(material: Material, answer: ModelAnswer) -> Iterator[Block]:

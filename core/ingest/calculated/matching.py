@@ -29,7 +29,7 @@ class Matches:
 
 def match_by_line(parts: Sequence[Samples]) -> Matches:
     """Match the columns of a table that has a row for each sample."""
-    return _matched([pd.DataFrame({"line": part.lines}) for part in parts])
+    return _matched([pd.DataFrame({"line": part.table.row_lines}) for part in parts])
 
 
 def match_by_visit(parts: Sequence[Samples], columns: Columns) -> Matches:

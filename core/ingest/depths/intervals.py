@@ -115,7 +115,7 @@ def reject_faulty(table: Table, intervals: Intervals, holes: Objects, sieve: Sie
         return " to ".join(filter(None, cells))
 
     def hole(row: int) -> str:
-        return f"hole {holes[row]}" if holes[row] else f"the hole on line {table.lines[row]}"
+        return f"hole {holes[row]}" if holes[row] else f"the hole on {table.cite([table.lines[row]])}"
 
     def why_no_depth(row: int) -> str:
         cell = tidy(table.columns[headers.top][row])
@@ -157,6 +157,8 @@ def overlap_notes(samples: Samples) -> list[str]:
         upper = int(above.row[row])
         name = f"hole {samples.site[row]}" if samples.site[row] else "a hole with no name"
         lines = f"lines {samples.lines[upper]} and {samples.lines[row]}"
+        if samples.table.later_names:
+            lines = samples.table.cite(samples.lines[[upper, row]])
         cases.append(f"{name} ({samples.depth_label(upper)} and {samples.depth_label(row)}, {lines})")
     return [
         f"{samples.table.name}: intervals overlap in {counted(len(cases), 'hole')}: {listing(cases, 5)}. Each was used "

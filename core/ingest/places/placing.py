@@ -9,6 +9,7 @@ from core.arrays import Flags, Floats
 from core.errors import Advice, InputError, Offer, counted, listing
 from core.ingest.places.coordinates import swap_offer
 from core.ingest.samples import Samples
+from core.io.notation.names import tidy
 from core.io.notation.roles import is_latitude, is_longitude
 from core.io.notation.units import conversion
 from core.settings.data import Exclusion
@@ -118,12 +119,12 @@ def _check_degrees(samples: Samples) -> Samples:
     if not mostly_possible:
         example = listing(f"{value:.10g}" for value in samples.xy[~possible][0])
         raise InputError(
-            f"{name}: {x} and {y} cannot be degrees (line {impossible_lines[0]} has {example}). "
+            f"{name}: {x} and {y} cannot be degrees ({samples.table.cite(impossible_lines[:1])} has {example}). "
             "Set data.crs to their projected CRS.",
             [Offer("They are metres on a local grid", {"data.crs": "local"})],
         )
     if len(impossible_lines):
-        samples = samples.noting(f"{name}, line {listing(impossible_lines, 5)}: impossible degrees, set aside.")
+        samples = samples.noting(f"{samples.table.locate(impossible_lines)}: impossible degrees, set aside.")
     return samples.without(~possible, lambda _: "its longitude or latitude is impossible")
 
 
@@ -186,12 +187,15 @@ def _projected_frame(source: str | None, crs: str) -> Frame:
 
 def _noting_far_sites(samples: Samples, excluded: tuple[Exclusion, ...]) -> Samples:
     """Warn of samples far from all others, with an offer to add them to those `excluded`."""
-    lines = sorted(set(samples.lines[_far_from_rest(samples.xy)].tolist()))
+    rows = np.flatnonzero(_far_from_rest(samples.xy))
+    lines = sorted(set(samples.lines[rows].tolist()))
     if not lines:
         return samples
-    exclusions = [*excluded, *(Exclusion(line, "far from all other sites") for line in lines)]
+    cells = samples.table.columns
+    places = dict.fromkeys(tuple((axis, tidy(cells[axis][row])) for axis in samples.axes) for row in rows)
+    exclusions = [*excluded, *(Exclusion(where=dict(place), reason="far from all other sites") for place in places)]
     advice = Advice(
-        f"{samples.table.name}, line {listing(lines, 5)}: far from all other sites. Check for a slipped digit, "
+        f"{samples.table.locate(lines)}: far from all other sites. Check for a slipped digit, "
         "a lost minus sign or swapped axes."
     )
     return samples.noting(advice.offering(Offer("Leave them out", {"data.exclude": exclusions})))

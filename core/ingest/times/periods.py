@@ -60,7 +60,7 @@ def read_periods(table: Table, header: str, rows: Flags, by: Period | None, orde
         for code, (survey, other) in enumerate(zip(surveys, other_surveys, strict=True)):
             if survey != other:
                 raise InputError(
-                    f"{where}, line {table.lines[np.argmax(codes == code)]}: '{cells[code]}' could be in "
+                    f"{table.locate(table.lines[codes == code][:1], header)}: '{cells[code]}' could be in "
                     f"{survey} or {other}, and no other date settles it. "
                     f"Set data.date_order to {listing(map(repr, orders))}.",
                     order_offers(orders),

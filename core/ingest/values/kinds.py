@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from core.arrays import Flags, Floats
-from core.errors import InputError, Offer, counted, listing
+from core.errors import InputError, Offer, counted
 from core.ingest.samples import Samples
 from core.numerals import numeral
 
@@ -106,7 +106,7 @@ def _check_fits(samples: Samples, name: str) -> None:
         if wrong.any():
             raise InputError(
                 f"data.kind is '{name}', which needs {needs}, and '{samples.name}' has {numeral(values[wrong][0])} "
-                f"(line {listing(samples.lines[wrong], 5)}). Choose another kind.",
+                f"({samples.table.cite(samples.lines[wrong])}). Choose another kind.",
                 offers,
             )
     distinct = len(np.unique(values))

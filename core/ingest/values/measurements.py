@@ -36,25 +36,16 @@ def read_measurements(
     table: Table, header: str, reported: Reported, *, unit_column: str | None, data: Data, sieve: Sieve
 ) -> Measurements:
     """Turn what was reported into measurements. Rows with no usable value are rejected in `sieve`."""
-    values = reported.number.copy()
-    units = reported.units.copy()
     notes = list(reported.notes)
     where = f"{table.name}, column '{header}'"
     sieve.reject(reported.rejected != "", lambda row: f"the result is rejected ('{tidy(reported.rejected[row])}')")
 
-    below = _non_detects(reported, data)
+    values, units, below, at_limit = with_limits(reported, sieve.usable, data)
     detected = sieve.usable & ~below
-    # Among positive results, a flagged negative one is its limit with a minus sign.
-    if not np.any(values[detected] < 0):
-        negated = below & ~reported.written_below & (values < 0)
-        values[negated] = np.where(np.isnan(reported.limit), -values, np.nan)[negated]
     if data.non_detects_are is None:
-        notes += _hidden_non_detects(values[detected], _is_chemical(reported, detected, data), where, data)
+        notes += _hidden_non_detects(reported.number[detected], _is_chemical(reported, detected, data), where, data)
         notes += _coded_non_detects(table.columns[header], reported, detected, where=where, data=data)
 
-    at_limit = _stands_at_limit(values, below, reported)
-    values[at_limit] = reported.limit[at_limit]
-    units[at_limit] = reported.limit_units[at_limit]
     limit_sources = np.where(at_limit, reported.limit_sources, "the result's own cell")
     notes += _choice_of_limits(reported, at_limit & below & sieve.usable, where)
     lacks_limit = below & (np.isnan(values) | (values == 0)) & sieve.usable
@@ -65,7 +56,7 @@ def read_measurements(
     values = converted.values
     notes += converted.notes
     if lacks_limit.any():
-        problem = f"{where}, line {listing(table.lines[lacks_limit], 5)}: a non-detect without its detection limit."
+        problem = f"{table.locate(table.lines[lacks_limit], header)}: a non-detect without its detection limit."
         values[lacks_limit] = data.detection_limit or _smallest_as_limit(values[has_number], problem, notes)
         limit_sources[lacks_limit] = "the study's detection limit" if data.detection_limit else "the smallest value"
     elif data.detection_limit is not None:
@@ -89,6 +80,21 @@ def _choice_of_limits(reported: Reported, rows: Flags, where: str) -> list[str]:
     advice = Advice(f"{where}: non-detects have more than one limit, and took that of {listing(sources, 3)}.")
     others = sorted(set(reported.other_limit_column[rows]))
     return [advice.offering(*(Offer(f"Take them from '{other}'", {"data.limit_column": other}) for other in others))]
+
+
+def with_limits(reported: Reported, usable: Flags, data: Data) -> tuple[Floats, Objects, Flags, Flags]:
+    """Each row's number and unit, whether it is a non-detect, and whether it took both from a limit beside it."""
+    values = reported.number.copy()
+    units = reported.units.copy()
+    below = _non_detects(reported, data)
+    # Among positive results, a flagged negative one is its limit with a minus sign.
+    if not np.any(values[usable & ~below] < 0):
+        negated = below & ~reported.written_below & (values < 0)
+        values[negated] = np.where(np.isnan(reported.limit), -values, np.nan)[negated]
+    at_limit = _stands_at_limit(values, below, reported)
+    values[at_limit] = reported.limit[at_limit]
+    units[at_limit] = reported.limit_units[at_limit]
+    return values, units, below, at_limit
 
 
 def _non_detects(reported: Reported, data: Data) -> Flags:

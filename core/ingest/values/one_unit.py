@@ -44,7 +44,7 @@ def to_one_unit(
         in_unit = units == unit
         if factor is None:
             raise InputError(
-                f"{where}, line {table.lines[in_unit & rows][0]}: {unit} cannot be converted to {target}. "
+                f"{table.locate(table.lines[in_unit & rows][:1], header)}: {unit} cannot be converted to {target}. "
                 "Keep the rows of one kind with data.where.",
                 _offers_to_keep_one_kind(counts, unit_column, data),
             )
@@ -55,7 +55,7 @@ def to_one_unit(
     blank = rows & (units == "")
     if blank.any():
         if len({conversion(unit, target) for unit in counts}) > 1:
-            raise InputError(f"{where}, line {listing(table.lines[blank], 5)}: no unit, among mixed units. Add it.")
+            raise InputError(f"{table.locate(table.lines[blank], header)}: no unit, among mixed units. Add it.")
         values[blank] *= conversion(commonest, target) or 1.0
         notes.append(f"{where}: {counted(int(blank.sum()), 'value')} without a unit taken to be in {commonest}.")
     return InOneUnit(values, data.unit or target, notes)

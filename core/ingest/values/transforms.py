@@ -6,10 +6,11 @@ from typing import cast
 import numpy as np
 from scipy import optimize, special, stats
 
-from core.arrays import Flags, Floats, Ints
-from core.errors import InputError, Offer, counted, listing
+from core.arrays import Flags, Floats
+from core.errors import InputError, Offer, counted
 from core.ingest.samples import Samples
 from core.ingest.values.kinds import Kind
+from core.io.table import Table
 from core.numerals import typed
 from core.settings.scale import Scale, TransformName
 from core.spatial.sites import round_step
@@ -155,12 +156,12 @@ def _extended(x: Floats, known: Floats, image: Floats) -> Floats:
 
 
 def make_transform(
-    name: str, shift: float, power: float | None, values: Floats, lines: Ints, column: str, unit: str = ""
+    name: str, shift: float, power: float | None, values: Floats, table: Table, column: str, unit: str = ""
 ) -> Transform:
     """The transform for these values. A Box–Cox power that is not given is the likeliest from 0 to 2."""
     shifted = values + shift
     if name not in ("none", "normal-score"):
-        _check_domain(name, shift, values, lines=lines, column=column)
+        _check_domain(name, shift, values, table=table, column=column)
     never_negative = values.min() >= 0
     per_cent = never_negative and unit.strip() == "%" and values.max() <= 100
     limits = (0.0 if never_negative else -np.inf, 100.0 if per_cent else np.inf)
@@ -174,7 +175,7 @@ def make_transform(
     return Transform(name, shift, _POWERS.get(name, 1.0 if power is None else power), limits=limits)
 
 
-def _check_domain(name: str, shift: float, values: Floats, *, lines: Ints, column: str) -> None:
+def _check_domain(name: str, shift: float, values: Floats, *, table: Table, column: str) -> None:
     """Refuse values at which a power or a logarithm is not defined."""
     shifted = values + shift
     outside = shifted < 0 if name == "sqrt" else shifted <= 0
@@ -189,7 +190,8 @@ def _check_domain(name: str, shift: float, values: Floats, *, lines: Ints, colum
     size = "less than 0" if name == "sqrt" else "0 or less"
     when = " after the shift" if shift else ""
     raise InputError(
-        f"'{column}' has {counted(int(outside.sum()), 'value')} of {size}{when} (line {listing(lines[outside], 5)}), "
+        f"'{column}' has {counted(int(outside.sum()), 'value')} of {size}{when} "
+        f"({table.cite(table.lines[outside])}), "
         f"where {name} is not defined. Set data.shift to {typed(enough)}, or choose another data.transform.",
         offers,
     )
@@ -202,7 +204,7 @@ def transform_for(scale: Scale, samples: Samples, kind: Kind) -> Transform:
         scale.shift,
         scale.power,
         values=stand_ins(samples, kind),
-        lines=samples.lines,
+        table=samples.table,
         column=samples.name,
         unit=samples.unit,
     )

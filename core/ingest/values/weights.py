@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import InputError, Offer, listing
+from core.errors import InputError, Offer
 from core.io.notation import roles
 from core.io.notation.names import tidy
 from core.io.notation.numbers import Spelling, is_numeric, read_numbers, rough_numbers
@@ -40,7 +40,7 @@ def read_weights(table: Table, header: str, spelling: Spelling) -> Floats:
     wrong = numbers.text | numbers.below | numbers.above | (numbers.values < 0)
     if wrong.any():
         raise InputError(
-            f"{table.name}, column '{header}', line {listing(table.lines[wrong], 5)}: "
+            f"{table.locate(table.lines[wrong], header)}: "
             f"'{tidy(table.columns[header][wrong][0])}' is no design weight. A weight is a positive number, or blank "
             "for a site that was not drawn at random. Correct it, or choose another column as data.weight.",
             [NO_WEIGHTS],

@@ -85,8 +85,8 @@ def read_numbers(table: Table, header: str, spelling: Spelling) -> Numbers:
         example = tidy(cells[first_ambiguous])
         inferred = _infer_decimal_mark(table, readings, example)
         if inferred is None:
-            line = table.lines[np.argmax(codes == first_ambiguous)]
-            raise _ambiguity(f"{where}, line {line}", example, readings[first_ambiguous])
+            lines = table.lines_of(header)[codes == first_ambiguous]
+            raise _ambiguity(table.locate(lines[:1], header), example, readings[first_ambiguous])
         mark = inferred
         if mark not in example:
             notes.append(_thousands_note(where, example, mark))

@@ -117,8 +117,8 @@ def one_density(run: Run) -> OneDensity | None:
     products = survey.at_all_depths(_probe(run, stock.value.name, stock.density.name))
     mapped = survey.samples(run)
     label = mapped.survey_named(run.model.survey, "model.survey")
-    products = products.take(np.isin(products.lines, mapped.lines[mapped.survey == label]))
-    values = values.take(np.isin(values.lines, products.lines))
+    products = products.take(np.isin(products.table.row_lines, mapped.table.row_lines[mapped.survey == label]))
+    values = values.take(np.isin(values.table.row_lines, products.table.row_lines))
     if len(products) < LEAST_SAMPLES or products.value.sum() <= 0:
         return None
     in_grams = stock.density.size / _KILOGRAMS_PER_CUBIC_METRE

@@ -1,11 +1,12 @@
 """Every result that is beyond its limit: where, when, how deep and how many times."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from core.arrays import Flags, Floats, Ints, Objects
+from core.arrays import Flags, Floats, Objects
 from core.ingest.samples import Samples
 from core.ingest.times.decimal_years import date_columns
 from core.predict.sample_share import sides
@@ -21,7 +22,8 @@ class Exceedances:
 
     limit: float
     side: str
-    lines: Ints
+    lines: Mapping[str, Objects]
+    """The columns that say where each is written."""
     xy: Floats
     values: Floats
     non_detect: Flags
@@ -62,7 +64,7 @@ def exceedances(run: Run, limit: float, side: str) -> Exceedances:
     return Exceedances(
         limit=limit,
         side=side,
-        lines=beyond.lines,
+        lines=beyond.table.line_columns(beyond.lines),
         xy=beyond.xy,
         values=beyond.value,
         non_detect=beyond.non_detect,

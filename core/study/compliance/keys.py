@@ -103,7 +103,7 @@ def _exceedance_table(analytes: Sequence[AnalyteCompliance], outputs: Outputs) -
             "side": beyond.side,
             "ratio": beyond.ratios,
             **outputs.coordinates(beyond.xy),
-            "line": beyond.lines,
+            **beyond.lines,
         }
         tables.append({key: np.broadcast_to(np.array(cells, object), len(beyond)) for key, cells in columns.items()})
     if not tables:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from core.ingest.samples import SetAside
-from core.study.data import backdrops, survey
+from core.study.data import backdrops, excluding, survey
+from core.study.deliveries.keys import add_deliveries
 from core.study.depth.keys import extent_in_depth
 from core.study.results.outputs import Outputs, amount_key, rows_to_table
 from core.study.run import Run
@@ -13,7 +14,9 @@ def add_data(run: Run, outputs: Outputs, by_models: tuple[SetAside, ...]) -> Non
     """Add what was read and what was set aside, with the rows that the models could not use, `by_models`."""
     samples = survey.samples(run)
     lost = set(by_models)
-    set_aside = [{"line": row.line, "reason": row.reason} for row in sorted([*samples.set_aside, *lost])]
+    set_aside = [
+        {**samples.table.line_keys(row.line), "reason": row.reason} for row in sorted([*samples.set_aside, *lost])
+    ]
     outputs.summary["data"] = {
         "file": samples.table.name,
         "value": run.study.data.value,
@@ -31,8 +34,10 @@ def add_data(run: Run, outputs: Outputs, by_models: tuple[SetAside, ...]) -> Non
     if recipe := survey.open_recipe(run):
         rule = run.study.data.non_detect_parts
         outputs.summary["data"]["calculated"] = {"name": recipe.name, "formula": recipe.text, "non_detect_parts": rule}
+    add_deliveries(run, outputs)
+    outputs.warn(excluding.notes(run))
     outputs.tables["samples"] = {
-        "line": samples.lines,
+        **samples.table.line_columns(samples.lines),
         "site": samples.site,
         "survey": samples.survey,
         **outputs.coordinates(samples.xy, with_degrees=True),

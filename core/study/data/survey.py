@@ -9,6 +9,8 @@ from core.ingest import reading
 from core.ingest.analytes import Analyte, list_analytes
 from core.ingest.calculated.recipes import Recipe, Recipes
 from core.ingest.columns import Columns, judge_columns
+from core.ingest.deliveries.account import Account
+from core.ingest.deliveries.joining import Joined
 from core.ingest.depths.columns import DepthColumns
 from core.ingest.depths.ground import ground_in_depth, points_in_depth
 from core.ingest.depths.intervals import overlap_notes
@@ -27,15 +29,31 @@ from core.settings.scale import Scale
 from core.spatial.frame import Frame
 from core.spatial.transect import Transect
 from core.study.data.calculated import calculated_samples, exclusions_in_force
+from core.study.deliveries.stage import with_deliveries
 from core.study.memo import once_per_run
 from core.study.run import Run
 
 _PROFILE_POINTS = 200
 
 
-@once_per_run
 def table(run: Run) -> Table:
-    """The samples' file; of a workbook, the sheet that has the value."""
+    """The samples' file, with the results of all later deliveries in its own layout."""
+    return _joined(run).table if run.study.data.more_files else first_table(run)
+
+
+def deliveries(run: Run) -> tuple[Account, ...]:
+    """What each of the later deliveries brought."""
+    return _joined(run).accounts if run.study.data.more_files else ()
+
+
+@once_per_run
+def _joined(run: Run) -> Joined:
+    return with_deliveries(run, first_table(run), _first_coordinates(run))
+
+
+@once_per_run
+def first_table(run: Run) -> Table:
+    """The file data.file; of a workbook, the sheet that has the value."""
     data = run.study.data
     read = _read_sheet(run, data.sheet)
     value_header = data.survey_columns[0] if data.survey_columns else data.value
@@ -66,8 +84,12 @@ def other_table(run: Run, file: str, setting: str) -> Table:
 
 
 def coordinates_table(run: Run) -> Table | None:
+    return _joined(run).places if run.study.data.more_files else _first_coordinates(run)
+
+
+def _first_coordinates(run: Run) -> Table | None:
     file = run.study.data.coordinates
-    return other_table(run, file, "data.coordinates") if file else table(run).places
+    return other_table(run, file, "data.coordinates") if file else first_table(run).places
 
 
 def layer(run: Run, file: str, setting: str, prefer: str = "") -> Layer:
@@ -97,15 +119,18 @@ def as_read(run: Run) -> Samples:
     unread = replace(data, **asdict(Scale()), categories=(), hot_spots=True, exclude=(), thin=None)
     unread = replace(unread, weight=None, population=None, subpopulation=None)
     unread = replace(unread, siting="unknown", siting_column=None, calculated={}, non_detect_parts="half")
+    new_surveys = [header for account in deliveries(run) for header in account.new_surveys]
+    unread = replace(unread, survey_columns=(*data.survey_columns, *new_surveys))
     return run.cache(reading.read_samples, table(run), columns(run), coordinates_table(run), unread)
 
 
 def at_all_depths(run: Run) -> Samples:
     """The samples in the file's own coordinates, less those left out, whichever layer is chosen."""
+    site = run.study.data.site
     if recipe := open_recipe(run):
         from_kept_parts = calculated_samples(run, recipe, columns(run), at_all_depths)
-        return run.cache(leave_out, from_kept_parts, exclusions_in_force(run, recipe.name))
-    return run.cache(leave_out, as_read(run), exclusions_in_force(run, None))
+        return run.cache(leave_out, from_kept_parts, exclusions_in_force(run, recipe.name), table(run), site)
+    return run.cache(leave_out, as_read(run), exclusions_in_force(run, None), table(run), site)
 
 
 def _at_chosen_depths(every_depth: Samples, chosen_layer: tuple[float, ...]) -> Samples:

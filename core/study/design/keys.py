@@ -158,7 +158,7 @@ def _add_site_ranking(run: Run, outputs: Outputs) -> None:
         return
     samples, loss = ranked
     order = np.argsort(loss)
-    columns = {"line": samples.lines[order], "site": samples.site[order], "loss": loss[order]}
+    columns = {**samples.table.line_columns(samples.lines[order]), "site": samples.site[order], "loss": loss[order]}
     outputs.tables["site_ranking"] = outputs.coordinates(samples.xy[order]) | columns
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Ints, Objects
 from core.design.dynamics import Plots
-from core.errors import InputError, counted, listing
+from core.errors import InputError, counted
 from core.ingest.samples import Samples
 from core.ingest.values.kinds import Kind
 from core.ingest.values.transforms import transform_for
@@ -75,8 +75,7 @@ def _plot_names(samples: Samples) -> Objects:
     if is_named.all():
         return samples.site
     if is_named.any():
-        lines = listing(samples.lines[~is_named], 5)
-        raise InputError(f"{samples.table.name}, line {lines}: the plot has no name. Add it.")
+        raise InputError(f"{samples.table.locate(samples.lines[~is_named])}: the plot has no name. Add it.")
     return np.array([f"plot {number + 1}" for number in place_numbers(samples.xy)], dtype=object)
 
 

@@ -36,7 +36,11 @@ def add_explore(run: Run, outputs: Outputs) -> None:
         ],
         "signs": explore.signs(run),
         "outliers": [
-            {"line": variable.samples.lines[row], "value": variable.raw[row], "score": outliers.scores[row]}
+            {
+                **variable.samples.table.line_keys(variable.samples.lines[row]),
+                "value": variable.raw[row],
+                "score": outliers.scores[row],
+            }
             for row in outliers.rows
         ],
     }

@@ -173,7 +173,7 @@ def _other_column(run: Run, asked: str) -> Variable:
     raw = column.values[rows]
     try:
         transform = make_transform(
-            run.explore.transform, shift=0.0, power=None, values=raw, lines=samples.lines, column=name
+            run.explore.transform, shift=0.0, power=None, values=raw, table=samples.table, column=name
         )
     except InputError:
         raise InputError(

@@ -209,7 +209,7 @@ def _add_validation(run: Run, answer: ModelAnswer, outputs: Outputs) -> None:
     samples = answer.fitted.inputs.samples
     columns = {
         **outputs.coordinates(samples.xy),
-        "line": samples.lines,
+        **samples.table.line_columns(samples.lines),
         "site": samples.site,
         "value": samples.value,
         "non_detect": samples.non_detect,

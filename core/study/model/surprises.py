@@ -5,9 +5,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from core.errors import Advice, Offer, counted, listing
-from core.ingest.exclusions import of_value
+from core.io.lines import own_line
 from core.numerals import numeral
 from core.predict.ensemble.events import Event
+from core.study.data.excluding import of_value
 from core.study.model.fitted import Fitted
 from core.study.run import Run
 
@@ -22,6 +23,7 @@ class Surprise:
     site: str
     survey: str | None
     line: int
+    file: str
     value: float
     qualifier: str
     """The sign < or >, where the result is known only to be under, or over, its value."""
@@ -62,7 +64,8 @@ def _surprise(fitted: Fitted, event: Event) -> Surprise:
     return Surprise(
         site=str(samples.site[event.row] or ""),
         survey=fitted.surveys[event.survey],
-        line=int(samples.lines[event.row]),
+        line=own_line(int(samples.lines[event.row])),
+        file=samples.table.file_of(samples.lines[event.row]),
         value=float(samples.value[event.row]),
         qualifier=qualifier,
         expected=event.expected,
@@ -95,5 +98,5 @@ def _note(run: Run, fitted: Fitted, event: Event) -> Advice:
         f"A surprising result: {samples.identify(event.row)}, where the other samples suggest about {expected}. "
         f"{handling} Check it, and sample there again."
     )
-    exclusions = [*run.study.data.exclude, of_value(samples, event.row, _REASON)]
+    exclusions = [*run.study.data.exclude, of_value(run, samples, event.row, _REASON)]
     return Advice(words).offering(Offer(f"It is an error: leave out {surprise.place}", {"data.exclude": exclusions}))

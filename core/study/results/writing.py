@@ -29,6 +29,8 @@ def planned_files(study: Study, with_report: bool, documents: Iterable[str] = ()
     files = {_MANIFEST, "samples_used.csv", "set_aside.csv", "news.csv", "tables.xlsx"}
     files |= {f"report.{form}" for form in documents}
     of_the_report = {"report.html"}
+    if study.data.more_files:
+        files.add("revisions.csv")
     if study.explore:
         files.add("variograms.csv")
         of_the_report.add("variograms.png")

@@ -151,7 +151,7 @@ def sample_notes(run: Run, sample: ProbabilitySample) -> tuple[str, ...]:
     if not has_weight.all():
         lines = samples.lines[~has_weight]
         notes.append(
-            f"{counted(len(lines), 'sample')} without a weight in '{sample.column}' (line {listing(lines, 5)}) "
+            f"{counted(len(lines), 'sample')} without a weight in '{sample.column}' ({samples.table.cite(lines)}) "
             "count in the map, but not in the weighted figures."
         )
     repeated = int(np.sum(np.bincount(sample.site[has_weight]) > 1))
@@ -163,8 +163,8 @@ def sample_notes(run: Run, sample: ProbabilitySample) -> tuple[str, ...]:
     lost = run.cache(_lost_lines, survey.table(run), sample)
     if len(lost):
         notes.append(
-            f"{counted(len(lost), 'row')} with a weight (line {listing(lost, 5)}) had no usable result. The weighted "
-            "figures describe the part of the population that could be assessed, and the rest may differ."
+            f"{counted(len(lost), 'row')} with a weight ({samples.table.cite(lost)}) had no usable result. The "
+            "weighted figures describe the part of the population that could be assessed, and the rest may differ."
         )
     return tuple(notes)
 

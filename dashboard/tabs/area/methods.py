@@ -177,7 +177,7 @@ def _densities_at(run: Run, limit: FirstLimit, xy: Floats) -> tuple[str, dict[st
     if distances.min() >= _CLICK_REACH * max(east - west, north - south):
         return "the place clicked", by_method.densities_at_point(run, xy)
     nearest = int(distances.argmin())
-    name = samples.site[nearest] or f"on line {samples.lines[nearest]}"
+    name = samples.site[nearest] or f"on {samples.table.cite([samples.lines[nearest]])}"
     sign = censored_sign(samples.non_detect[nearest], samples.above[nearest])
     place = f"sample {name}, left out (measured: {sign}{number(samples.value[nearest], 6)})"
     return place, by_method.densities_at_sample(run, nearest)

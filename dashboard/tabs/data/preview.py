@@ -6,6 +6,7 @@ from typing import Any
 from markupsafe import Markup
 
 from core.errors import InputError, counted
+from core.io.lines import own_line
 from core.io.notation.names import tidy
 from core.numerals import typed
 from core.study.column_roles import RoledTable, assigning, column_roles
@@ -61,7 +62,7 @@ def _table(number: int, shown: RoledTable) -> Markup:
     head = _row("", (_role_cell(number, shown, header) for header in headers), style="roles")
     head += _row("Line", (Markup("<th>{}</th>").format(header[:60]) for header in headers), tag="th")
     body = Markup().join(
-        _row(line, (_data_cell(shown, header, row) for header in headers))
+        _row(own_line(line), (_data_cell(shown, header, row) for header in headers))
         for row, line in enumerate(table.lines[:_ROWS])
     )
     start = f"; the header is on line {table.header_line}" if table.header_line else ""

@@ -13,7 +13,7 @@ from core.ingest.samples import Samples, SetAside, depth_span
 from core.ingest.values.kinds import Kind
 from core.spatial.frame import Frame, parse_crs
 from core.spatial.transect import Transect
-from core.study.data import depths, rounds, survey
+from core.study.data import depths, excluding, rounds, survey
 from core.study.data.rounds import Rounds
 from core.study.model import stage as model
 from core.study.run import Run
@@ -94,7 +94,7 @@ def _as_it_was_read(samples: Samples, frame: Frame, sampled_in: Rounds | None) -
     middle = frame.to_degrees(np.median(samples.xy, axis=0)[None])
     counts = Counter(samples.survey)
     rows = [
-        ("File", table.name + sheet),
+        ("File", listing([table.name + sheet, *table.later_names], 6)),
         ("Value", f"{samples.name} ({samples.unit or 'no unit given'}), from {extremes}"),
         ("Coordinates", f"{listing(samples.axes)}: {source_crs}"),
     ]
@@ -146,6 +146,7 @@ class DataOverview(Part[Loaded]):
             backdrop=backdrop(run),
             set_aside=samples.set_aside,
             notes=(
+                *excluding.notes(run),
                 *depths.notes(run),
                 *offer_notes(run),
                 *rounds.notes(run),
@@ -170,7 +171,8 @@ class DataOverview(Part[Loaded]):
         facts = _as_it_was_read(result.samples, result.frame, result.rounds)
         self.roles.set(markup.heading("As it was read"), markup.table(("", ""), facts, left=2))
         if result.set_aside:
-            self.aside.set(markup.heading("Rows set aside"), set_aside_table(result.set_aside))
+            files = result.samples.table.name, *result.samples.table.later_names
+            self.aside.set(markup.heading("Rows set aside"), set_aside_table(result.set_aside, files))
         else:
             self.aside.set()
         self._draw(result)

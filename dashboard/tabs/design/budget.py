@@ -42,7 +42,7 @@ class BudgetCut(Part[tuple[Samples, Floats, Backdrop]]):
         samples, loss, scenery = result
         rows = []
         for sample in np.argsort(loss):
-            name = samples.site[sample] or f"line {samples.lines[sample]}"
+            name = samples.site[sample] or samples.table.cite([samples.lines[sample]])
             rise = fixed(100 * loss[sample], 3) if np.isfinite(loss[sample]) else "the trend needs it"
             rows.append((name, rise))
         caution = markup.hint("Each with all the others staying: of two close sites, drop one and look again.")

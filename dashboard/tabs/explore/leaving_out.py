@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from core.ingest.exclusions import of_value
+from core.ingest.identities import described
 from core.io.notation.units import split_unit
 from core.settings.data import Exclusion
+from core.study.data.excluding import of_rows, of_value
 from core.study.explore.variable import Variable
 from core.study.run import Run
 from dashboard.ui.controls import Controls
@@ -32,15 +33,14 @@ class ExclusionScope:
         chosen = _ROW if self.view.value == _ROW else next(iter(options))
         self.view.param.update(options=options, value=chosen)
 
-    def exclusions(self, shown: Variable, rows: Iterable[int], reason: str) -> list[Exclusion]:
+    def exclusions(self, run: Run, shown: Variable, rows: Iterable[int], reason: str) -> list[Exclusion]:
         """The entries of data.exclude for these of the shown samples."""
         reason = reason or Exclusion.reason
-        lines = shown.samples.lines
         if self.view.value == _ROW:
-            return [Exclusion(int(lines[row]), reason) for row in rows]
+            return of_rows(run, shown.samples, rows, reason)
         if self._column:
-            return [Exclusion(int(lines[row]), reason, column=self._column) for row in rows]
-        return [of_value(shown.samples, row, reason) for row in rows]
+            return of_rows(run, shown.samples, rows, reason, self._column)
+        return [of_value(run, shown.samples, row, reason) for row in rows]
 
 
 def _options(name: str) -> dict[str, str]:
@@ -62,6 +62,5 @@ def left_out_list(controls: Controls) -> Any:
 
 
 def _title(exclusion: Exclusion) -> str:
-    when = f" in {exclusion.survey}" if exclusion.survey else ""
     what = f"{split_unit(exclusion.column)[0]} only" if exclusion.column else "whole row"
-    return f"line {exclusion.line}{when}, {what}: {exclusion.reason}"
+    return f"{described(exclusion)}, {what}: {exclusion.reason}"

@@ -78,8 +78,8 @@ class SampleViews:
         if len(rows) == 0:
             sentence = _outliers_sentence(len(self._explored.outliers.rows))
         elif len(rows) == 1:
-            line = variable.samples.lines[rows[0]]
-            sentence = f"1 sample selected: line {line}, value {number(variable.raw[rows[0]], 6)}."
+            line = variable.samples.table.cite([variable.samples.lines[rows[0]]])
+            sentence = f"1 sample selected: {line}, value {number(variable.raw[rows[0]], 6)}."
         else:
             sentence = f"{len(rows):,} samples selected."
         self._about_selection.set(markup.text(sentence))
@@ -92,7 +92,9 @@ class SampleViews:
     def _leave_out(self) -> None:
         if self._explored is not None:
             reason = self._reason.value_input or self._reason.value
-            exclusions = self._scope.exclusions(self._explored.variable, self.linked.selected, reason)
+            exclusions = self._scope.exclusions(
+                self._session.run, self._explored.variable, self.linked.selected, reason
+            )
             self._session.edit({"data.exclude": [*self._session.study.data.exclude, *exclusions]})
 
 

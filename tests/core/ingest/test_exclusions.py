@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import core
-from core.ingest.exclusions import of_value
 from core.study.analytes import choices
 from core.study.data import survey, variables
+from core.study.data.excluding import of_value
 from core.study.run import Run
 from tests.support import MEUSE
 
@@ -19,7 +19,7 @@ def opened(folder, table, changes, name="samples.csv"):
 
 
 def without_value(run, row=ROW):
-    return run.edit({"data.exclude": [of_value(survey.samples(run), row, "spilt")]})
+    return run.edit({"data.exclude": [of_value(run, survey.samples(run), row, "spilt")]})
 
 
 def samples_by_analyte(run):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from core.errors import InputError
 from core.ingest.places.targets import grid_targets
 from core.ingest.values.transforms import make_transform
+from core.io.table import Table
 from core.spatial import schemes
 from core.spatial.covariates import distance_to
 
@@ -47,7 +48,7 @@ def test_schemes_cover_the_area_evenly(scheme):
 
 @pytest.mark.parametrize("name", ["none", "log", "log10", "sqrt", "box-cox", "normal-score"])
 def test_transforms_rise_invert_and_stay_possible(name):
-    transform = make_transform(name, 2.0, None, VALUES, np.arange(80), "v")
+    transform = make_transform(name, 2.0, None, VALUES, Table("a.csv", {}, np.arange(80), {}, {}), "v")
     scores = transform.forward(np.sort(VALUES))
     assert (np.diff(scores) > 0).all()
     np.testing.assert_allclose(transform.inverse(scores), np.sort(VALUES))
@@ -55,13 +56,20 @@ def test_transforms_rise_invert_and_stay_possible(name):
 
 
 def test_the_mean_after_a_square_root_is_the_closed_form():
-    transform = make_transform("sqrt", 0, None, VALUES, np.arange(80), "v")
+    transform = make_transform("sqrt", 0, None, VALUES, Table("a.csv", {}, np.arange(80), {}, {}), "v")
     assert transform.mean(np.array([10.0]), np.array([2.0]), 0, 0) == pytest.approx(102)
 
 
 def test_a_logarithm_of_zero_offers_remedies_that_work():
     values = np.append(VALUES, [0, -3])
     with pytest.raises(InputError, match=r"'v' has 2 values of 0 or less \(line 80, 81\)") as refused:
-        make_transform("log", 0, None, values, np.arange(82), "v")
-    shifted = make_transform("log", refused.value.offers[0].changes["data.shift"], None, values, np.arange(82), "v")
+        make_transform("log", 0, None, values, Table("a.csv", {}, np.arange(82), {}, {}), "v")
+    shifted = make_transform(
+        "log",
+        refused.value.offers[0].changes["data.shift"],
+        None,
+        values,
+        Table("a.csv", {}, np.arange(82), {}, {}),
+        "v",
+    )
     assert np.isfinite(shifted.forward(values)).all()

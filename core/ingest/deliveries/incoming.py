@@ -215,9 +215,7 @@ def _read_results(incoming: Incoming, earlier: Earlier, data: Data, *, unit: str
             incoming.results.append(Delivered(row, slot, result._replace(unit=result.unit or unit)))
         of_wide = slots.get(analytes[0]) if len(analytes) and not layout.analyte else None
         incoming.read_as[header] = of_wide.name if of_wide else "the results"
-        companions = column.companions
-        incoming.read_as |= dict.fromkeys(companions.flags, "flags") | dict.fromkeys(companions.limits, "limits")
-        incoming.read_as |= dict.fromkeys(filter(None, (companions.unit, companions.limit_unit)), "units")
+        incoming.read_as |= column.companions.roles
 
 
 def _analyte_names(incoming: Incoming, header: str) -> Objects:

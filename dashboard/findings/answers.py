@@ -262,12 +262,6 @@ def places_changed_sentence(changed: Changed, smallest: float, confidence: float
     return local_change_sentence(amounts, AmountFormat.of(targets.weights.sum(), ground_of(targets)), confidence)
 
 
-def change_sentence(changed: Changed, smallest: float, confidence: float) -> str:
-    """Say how the mean changed, and then the single places."""
-    of_mean = mean_change_sentence(Subject.of(changed.fitted), changed.whole, changed.surveys)
-    return f"{of_mean} {places_changed_sentence(changed, smallest, confidence)}"
-
-
 def design_sentence(plan: SurveyPlan, worth: Worth | None, goal: str) -> str:
     """Say how closely the plan would map, against today's sites and, given its worth, against random ones."""
     subject = Subject.of(plan.problem.fitted)

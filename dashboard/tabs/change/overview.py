@@ -80,6 +80,8 @@ class ChangeOverview(Part[MappedChange]):
         self.dropped_sites = Text(name="dropped-sites")
         self.note = Text(name="change-note")
         self.table = Text(name="mean-change")
+        self.zones = Text(name="zones")
+        self.crossings = Text(name="crossings")
         self.place = Text(name="place")
         self.transect = TransectCharts()
         self.sketch = Sketch(self.change_map, "a transect on the change map", closed=False, done=self._draw_transect)
@@ -90,7 +92,8 @@ class ChangeOverview(Part[MappedChange]):
         large_map = stage(
             column(self.change_map.figure, self.sketch.view),
             self.classes.sentence,
-            self.table,
+            self.zones,
+            self.crossings,
             self.place,
             self.method,
             first=[self.note],
@@ -101,6 +104,7 @@ class ChangeOverview(Part[MappedChange]):
             large_map,
             self.transect.view,
             self.notes.view,
+            details("The means, and their change", self.table),
             details("Before and after", row(self.before_map.figure, self.after_map.figure)),
             details(
                 "Where did it surely rise or fall?",
@@ -145,8 +149,9 @@ class ChangeOverview(Part[MappedChange]):
         self.note.set(trust)
         self.method.set(markup.folded("How to read this", markup.hint(_note(result))))
         self.notes.set(changed.notes)
-        heading = "By zone" if changed.parts else "In figures"
-        self.table.set(markup.heading(heading), change_table(changed), *_crossings(result))
+        self.zones.set(_by_zone(changed))
+        self.crossings.set(*_crossings(result))
+        self.table.set(change_table(changed))
 
     def _map(self, name: str) -> MapPlot:
         plot = MapPlot(self.viewport, f"change {name}", height=_MAP_HEIGHT)
@@ -192,6 +197,14 @@ class ChangeOverview(Part[MappedChange]):
             self.place.set(markup.text("That transect does not cross the map."))
 
 
+def _by_zone(changed: Changed) -> Markup:
+    """Each zone's change, as the answer gives that of the whole; nothing without zones."""
+    subject = Subject.of(changed.fitted)
+    keys = {name: change_number(subject, change, changed.surveys) for name, change in changed.parts.items()}
+    rows = [(name, key.words, " to ".join(key.bar.ends) if key.bar else "–") for name, key in keys.items()]
+    return markup.heading("By zone") + markup.table(("", "Change", "90% interval"), rows) if rows else Markup()
+
+
 def _note(result: MappedChange) -> str:
     """How to read the figures, and which model gave them."""
     fitted = result.answer.changed.fitted
@@ -220,4 +233,4 @@ def _crossings(result: MappedChange) -> list[Markup]:
         recovered = written(amounts["recovered"].value, amounts["recovered"].interval)
         lines.append(f"Newly {state}: {crossed}. No longer: {recovered}.")
     meaning = "Counted on the underlying level, without the noise between neighbouring samples."
-    return [markup.bullets(lines), markup.hint(meaning)]
+    return [*map(markup.text, lines), markup.hint(meaning)]

@@ -80,12 +80,15 @@ def _note(run: Run, use: FileUse) -> str:
 
 
 class FileList(Part[tuple[ListedFile, ...]]):
-    """Apart from the overview, because a wrong role may be why the samples cannot be read."""
+    """Apart from the overview, because a wrong role may be why the samples cannot be read.
+
+    Its `notes` bear on the answer, so the overview shows them.
+    """
 
     def build(self) -> list[object]:
         self._menus = RoleMenus(self._chosen, "files")
         self._change = _RoleChange(self.session)
-        return [self._menus, self._change.status, self.notes.view]
+        return [self._menus, self._change.status]
 
     def compute(self, run: Run) -> Iterator[tuple[ListedFile, ...]]:
         listed = []

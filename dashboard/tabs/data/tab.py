@@ -41,7 +41,7 @@ from dashboard.ui.layout import column, stage
 from dashboard.ui.part import Part
 from dashboard.ui.sketch import Sketch
 from dashboard.ui.tab import Tab, folds
-from dashboard.ui.widgets import Chart, Text, button
+from dashboard.ui.widgets import Chart, Notes, Text, button
 from dashboard.views.backdrop import Backdrop, backdrop
 
 
@@ -115,7 +115,12 @@ def _as_it_was_read(samples: Samples, frame: Frame, sampled_in: Rounds | None) -
 class DataOverview(Part[Loaded]):
     """How many samples were read, where they lie, and which rows were set aside."""
 
+    def __init__(self, session: Session, viewport: Viewport, file_notes: Notes) -> None:
+        self._file_notes = file_notes
+        super().__init__(session, viewport)
+
     def build(self) -> list[Any]:
+        self.leading = [self._file_notes.view]
         self.answer = Text(name="answer")
         self.roles = Text(name="roles")
         self.aside = Text(name="set-aside")
@@ -202,5 +207,6 @@ def build(session: Session, viewport: Viewport) -> Tab:
         "Find the CRS by its name or code": CrsSearch,
         "Check the place on a base map": BaseMap,
     }
-    parts = [part(session, viewport) for part in (DataOverview, FileList, Preview)]
+    file_list = FileList(session, viewport)
+    parts = [DataOverview(session, viewport, file_list.notes), file_list, Preview(session, viewport)]
     return Tab(sidebar(session), *parts, *folds(session, viewport, places))

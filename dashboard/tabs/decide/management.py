@@ -9,7 +9,7 @@ from dashboard.findings import management as findings
 from dashboard.findings import markup
 from dashboard.plots.maps import MapPlot
 from dashboard.plots.zones import MANAGEMENT_TITLE, mean_colours, show_zones
-from dashboard.ui.layout import column, flowing, row
+from dashboard.ui.layout import column, row, wrapping
 from dashboard.ui.part import Part
 from dashboard.ui.shape_downloads import shape_downloads
 from dashboard.ui.widgets import Text
@@ -34,8 +34,7 @@ class ManagementZones(Part[tuple[ManagementAnswer, ZoneMap]]):
         self.map = MapPlot(self.viewport, "management zones", 400)
         self.table = Text(name="management-zones")
         downloads = shape_downloads(self.session, "management", lambda run: management_answer(run).polygons)
-        beside = column(self.table, downloads, css={"flex": "10 1 340px", "width": "auto"})
-        return [self.answer, self.notes.view, flowing(self.map.figure, beside)]
+        return [self.answer, self.notes.view, wrapping((380, self.map.figure), (460, column(self.table, downloads)))]
 
     def compute(self, run: Run) -> Iterator[tuple[ManagementAnswer, ZoneMap]]:
         answer = management_answer(run)

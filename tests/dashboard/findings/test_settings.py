@@ -32,7 +32,7 @@ def test_no_message_of_core_keeps_a_setting_or_its_syntax():
 @pytest.mark.parametrize(
     ("message", "shown"),
     [
-        ("Set data.x and data.y.", "Set “x or longitude” (Data tab) and “y or latitude”."),
+        ("Set data.x and data.y.", "Set “x or longitude” (Data tab, Columns) and “y or latitude”."),
         (
             "Set data.thin = 500 to go on.",
             "Set “Most samples of a survey” (Data tab, Rows and values) to 500 to go on.",

@@ -46,7 +46,7 @@ def answer_block(sentence: str, key: KeyNumber | None = None, badges: Markup | s
     """
     said = _first_sentence_large(sentence)
     if badges:
-        said += Markup('<p class="sg-grades">{}</p>').format(badges)
+        said = Markup('<p class="sg-grades">{}</p>').format(badges) + said
     layout = Markup('<div class="sg-block">{}<div class="sg-said">{}</div></div>')
     return layout.format(key_number(key) if key else "", said)
 

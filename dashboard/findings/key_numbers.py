@@ -36,7 +36,7 @@ from dashboard.findings.numbers import (
     with_unit,
     within,
 )
-from dashboard.findings.subject import Subject, capital, from_to
+from dashboard.findings.subject import Subject, from_to
 
 _NO_CHANGE = 0.0, "no change"
 _SMALL_SHARE = 0.25
@@ -141,7 +141,7 @@ def _change(change: Estimate, tendency: Tendency, *, words: str, ends: tuple[str
     """A change whose interval holds zero gets words in place of its number, which would be quoted as a fact."""
     low, high = change.interval
     if not tendency.is_clear or low <= 0 <= high:
-        words = capital(tendency.words())
+        words = tendency.words().capitalize()
     return KeyNumber(
         words, label, IntervalBar(value=change.value, interval=change.interval, ends=ends, mark=_NO_CHANGE)
     )

@@ -49,11 +49,6 @@ def stage(figure: Any, *beside: Any, first: Sequence[Any] = ()) -> Box:
     return Box(*cells, layout={"display": "grid", "width": "100%"}, sheet=_STAGE)
 
 
-def flowing(*children: Any) -> Box:
-    """A row of maps, and of what can stand beside them if there is room, which needs a `flex` with its least width."""
-    return row(*children, css={"flex-wrap": "wrap"}, sheet=":host > .bk-Figure.map {flex: 20 1 230px}")
-
-
 def wrapping(*cells: tuple[int, Any]) -> Box:
     """A row that breaks on a narrow screen. Each cell comes with the pixels that it needs, and grows in proportion."""
     columns = [column(content, css={"flex": f"{width} 1 {width}px"}) for width, content in cells]

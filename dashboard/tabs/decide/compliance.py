@@ -114,7 +114,8 @@ class Verdicts(Part[tuple[ComplianceAnswer, ZoneMap]]):
         self.sketch.show(None)
         self.table.set(findings.units_table(analyte), markup.hint(findings.units_note(analyte)))
         self.reasons.set(markup.bullets(findings.reasons(answer)))
-        self.rule.set(markup.hint(findings.rule(answer)))
+        rule = markup.hint(findings.rule(answer).removesuffix(findings.NO_APPROVAL))
+        self.rule.set(markup.hint(findings.NO_APPROVAL), markup.folded("The rule, and how often it held", rule))
 
     def _polygon_drawn(self, corners: Floats | None) -> None:
         if corners is not None:

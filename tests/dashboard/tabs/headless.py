@@ -40,10 +40,14 @@ def widgets_of_tab(session, name):
     """Every widget of a tab, in a fixed order, with all its folds opened."""
     tab = TABS[name](session, Viewport())
     placed = {}
+    in_sidebar = {}
 
     def take_new(fold):
         new = [widget for widget in widgets_within(tab) if id(widget) not in placed]
         placed.update({id(widget): PlacedWidget(widget, fold) for widget in new})
+        # A part may hold a control that joins the sidebar only when its group is opened.
+        for widget in widgets_within(tab.sidebar):
+            placed[id(widget)] = in_sidebar.setdefault(id(widget), PlacedWidget(widget, fold))
         for widget in new:
             if isinstance(widget, pmui.Button) and widget.icon == "chevron_right":
                 widget.clicks += 1

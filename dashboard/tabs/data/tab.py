@@ -208,5 +208,5 @@ def build(session: Session, viewport: Viewport) -> Tab:
         "Check the place on a base map": BaseMap,
     }
     file_list = FileList(session, viewport)
-    parts = [DataOverview(session, viewport, file_list.notes), file_list, Preview(session, viewport)]
+    parts = DataOverview(session, viewport, file_list.notes), file_list, Preview(session, viewport)
     return Tab(sidebar(session), *parts, *folds(session, viewport, places))

@@ -4,12 +4,15 @@ Every task carries its own seed and runs on one BLAS thread, so the numbers do n
 """
 
 import os
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
+from importlib import import_module
+from pathlib import Path
 from typing import Any, TypeVar
 
 import loky
@@ -17,11 +20,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from core.errors import InputError
-from core.progress import report, step
+from core.progress import Cancelled, listening, report, step
 
 T = TypeVar("T")
 _WORTH_A_POOL = 4.0
 """Seconds of work that repay starting the worker processes."""
+_IDLE_SECONDS = 600
+"""After so long with nothing to do, a worker process ends."""
+_MOST_STARTED_AHEAD = 16
+"""Each takes 100 MB, so on a machine with more cores they start only for long work."""
 
 _cluster: list[Any] = []
 _limited: list[threadpool_limits] = []
@@ -91,12 +98,9 @@ def run_tasks(
     Tasks that read files stay on this machine.
     """
     cluster = _cluster[-1] if _cluster and not reads_files else None
-    cores = 1 if _limited else _cores()  # a worker starts no workers of its own
     done = 0
     seconds_each = 0.0
-    while done < len(tasks) and not cluster:
-        if cores > 1 and seconds_each * (len(tasks) - done - 1) > _WORTH_A_POOL:
-            break
+    while done < len(tasks) and not cluster and not _suits_workers(len(tasks) - done, seconds_each):
         started = time.thread_time()  # the clock would count a busy page's time too
         with step(doing, done / len(tasks)):
             result = function(*tasks[done])
@@ -105,30 +109,105 @@ def run_tasks(
         yield result
     if done == len(tasks):
         return
-    executor = cluster or loky.get_reusable_executor(cores, timeout=600, initializer=_end_with, initargs=(os.getpid(),))
-    waiting: list[Any] = []
     try:
-        while done < len(tasks):
-            width = cluster.width() if cluster else cores + 1
-            waiting += [executor.submit(_call, function, task) for task in tasks[done + len(waiting) : done + width]]
-            report(doing, done / len(tasks))
-            try:
-                result = cluster.result(waiting[0], 0.2) if cluster else waiting[0].result(0.2)
-            except TimeoutError:
-                continue
-            done += 1
-            del waiting[0]
-            yield result
+        yield from _run_elsewhere(cluster, function, tasks, done=done, doing=doing)
     except loky.BrokenProcessPool:
+        _workers.ready_until = 0.0
         raise InputError(
             f"A worker process was killed during the step '{doing}', most likely for lack of memory. "
             "Close other programs, or use fewer samples or larger cells, and try again."
         ) from None
-    finally:
-        if not cluster:  # a cluster drops the tasks whose futures are let go
-            for future in waiting:
-                future.cancel()
-        waiting.clear()
+
+
+def _suits_workers(tasks: int, seconds_each: float) -> bool:
+    """Whether so many tasks are better done by the worker processes than here."""
+    if _limited or _cores() == 1:  # a worker starts no workers of its own
+        return False
+    are_at_hand = time.monotonic() < _workers.ready_until and not _workers.users
+    return (are_at_hand and tasks > 1) or seconds_each * (tasks - 1) > _WORTH_A_POOL
+
+
+def _run_elsewhere(
+    cluster: Any, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], *, done: int, doing: str
+) -> Iterator[T]:
+    """The results of the tasks after the first `done`, from the cluster if there is one, and else from the workers."""
+    waiting: list[Any] = []
+    with nullcontext((cluster, None)) if cluster else _workers.in_use() as (executor, token):
+        try:
+            while done < len(tasks):
+                width = cluster.width() if cluster else _cores() + 1
+                for task in tasks[done + len(waiting) : done + width]:
+                    waiting.append(executor.submit(_call, function, task, token))
+                report(doing, done / len(tasks))
+                try:
+                    result = cluster.result(waiting[0], 0.2) if cluster else waiting[0].result(0.1)
+                except TimeoutError:
+                    continue
+                done += 1
+                del waiting[0]
+                yield result
+        finally:
+            if not cluster:  # a cluster drops the tasks whose futures are let go
+                for future in waiting:
+                    future.cancel()
+            waiting.clear()
+
+
+class _Workers:
+    """This process's pool of worker processes."""
+
+    def __init__(self) -> None:
+        self.users = 0
+        self.ready_until = 0.0
+        """Until when workers that were started ahead can be counted on, so that even short tasks go to them."""
+        self._executor: Any = None
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def in_use(self) -> Iterator[tuple[Any, str]]:
+        """The executor, and a file that exists for as long as the tasks' results are wanted."""
+        with tempfile.NamedTemporaryFile(prefix="sawgrass-tasks-") as token:
+            with self._lock:
+                self._executor = loky.get_reusable_executor(
+                    _cores(), timeout=_IDLE_SECONDS, initializer=_end_with, initargs=(os.getpid(),)
+                )
+                self.users += 1
+            try:
+                yield self._executor, token.name
+            finally:
+                with self._lock:
+                    self.users -= 1
+
+    def stop(self) -> None:
+        with self._lock:
+            if self._executor is not None and not self.users:
+                self.ready_until = 0.0
+                self._executor.shutdown(kill_workers=True)
+                self._executor = None
+
+
+_workers = _Workers()
+
+
+def start_workers(*modules: str) -> None:
+    """Have the worker processes ready for the next few minutes, with these modules imported. That takes a second."""
+    are_ready = time.monotonic() < _workers.ready_until - _IDLE_SECONDS / 2
+    if are_ready or _cluster or not 1 < _cores() <= _MOST_STARTED_AHEAD:
+        return
+    with suppress(loky.BrokenProcessPool, OSError), _workers.in_use() as (executor, _):
+        for started in [executor.submit(_import, modules) for _ in range(_cores())]:
+            started.result()
+        _workers.ready_until = time.monotonic() + _IDLE_SECONDS
+
+
+def stop_workers() -> None:
+    """End the worker processes to free their memory, unless they are at work."""
+    _workers.stop()
+
+
+def _import(modules: Sequence[str]) -> None:
+    for module in modules:
+        import_module(module)
 
 
 def _end_with(parent: int) -> None:
@@ -143,7 +222,15 @@ def _end_with(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _call(function: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+def _call(function: Callable[..., T], arguments: tuple[Any, ...], token: str | None) -> T:
+    """Run a task in a worker. It ends at its next report of progress once the file `token` is gone."""
+
+    def check(*_: object) -> None:
+        if token is not None and not Path(token).exists():
+            raise Cancelled
+
     if not _limited:
         _limited.append(one_blas_thread())
-    return function(*arguments)
+    check()
+    with listening(check):
+        return function(*arguments)

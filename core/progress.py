@@ -37,3 +37,25 @@ def step(doing: str, fraction: float | None = None) -> Iterator[None]:
     outer(doing, fraction)
     with listening(lambda *_: outer(doing, fraction)):
         yield
+
+
+@contextmanager
+def overhearing(listener: Listener) -> Iterator[None]:
+    """Send this thread's reports to `listener` too."""
+    outer = _listener.get() or (lambda *_: None)
+
+    def both(doing: str, fraction: float | None) -> None:
+        listener(doing, fraction)
+        outer(doing, fraction)
+
+    with listening(both):
+        yield
+
+
+@contextmanager
+def calling_it(doing: str) -> Iterator[None]:
+    """Report everything inside in these words, with its own fractions."""
+    outer = _listener.get() or (lambda *_: None)
+    outer(doing, None)
+    with listening(lambda _, fraction: outer(doing, fraction)):
+        yield

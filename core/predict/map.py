@@ -112,8 +112,9 @@ class Map:
     def amounts_beyond(self, cutoffs: Cutoffs, weights: Floats) -> Floats:
         """(parts, levels): the expected amount beyond each level, for each row of (parts, targets) weights."""
         amounts = np.empty((len(weights), len(cutoffs.levels)))
-        for number, level in enumerate(cutoffs.levels):
-            amounts[:, number] = weights @ np.nan_to_num(self.probability(level, cutoffs.side))
+        known = self.known
+        for number, cut in enumerate(self.cut(cutoffs.levels, cutoffs.side)):
+            amounts[:, number] = weights @ np.where(known, probability(self.prediction, cut, cutoffs.side), 0)
         return amounts
 
     def extent(self, threshold: float, side: str) -> Extent:

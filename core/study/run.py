@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from core.io.notation.numbers import Spelling
 from core.io.source import Source
@@ -15,6 +16,9 @@ from core.study.cache import Cache
 from core.study.model.specification import Specification
 from core.study.study import Study
 
+FIRST_MAPS = 40
+"""How many simulated maps a first answer has."""
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -24,10 +28,12 @@ class Run:
     cache: Cache = field(default_factory=Cache)
     variant: Specification | None = None
     """A model to compute with in place of the study's own."""
+    maps: Literal["all", "first", "unless slow"] = "all"
+    """Which simulated maps to draw. Only `refined` asks for other than all."""
 
     def edit(self, changes: Mapping[str, object]) -> "Run":
         """The run of the edited study, under that study's own model."""
-        return Run(self.study.edit(changes), self.cache)
+        return Run(self.study.edit(changes), self.cache, maps=self.maps)
 
     @property
     def specification(self) -> Specification:
@@ -70,6 +76,8 @@ class Run:
         """The section with its thresholds in the data's unit."""
         # Without the section nothing can switch anchoring off, and a classical method must give the classical map.
         settings = self.study.exceedance or Exceedance(anchored=self.model.method == "penalised")
+        if self.maps == "first":
+            settings = replace(settings, simulations=FIRST_MAPS)
         if settings.threshold_unit is None:
             return settings
         from core.study.threshold_unit import in_data_unit  # it reads the samples, through a Run

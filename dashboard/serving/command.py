@@ -37,6 +37,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--state", type=Path, metavar="DIR", help="where visitors' work is kept")
     parser.add_argument("--quota", metavar="MB", help="what each visitor may store; default: 2000; 0: no limit")
     parser.add_argument("--expire", metavar="DAYS", help="delete the work of visitors away this long; default: never")
+    parser.add_argument("--no-work-ahead", action="store_true", help="compute a tab only once it is opened")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--version", action="version", version=f"sawgrass {__version__}")
     add_scheduler(parser)
@@ -62,4 +63,4 @@ def serve_command(arguments: list[str]) -> None:
     )
     state = state_folder(options.state, options.quota, options.expire)
     with using_cluster(options.scheduler):
-        serve(options.study, access, state, show=not options.no_browser)
+        serve(options.study, access, state, show=not options.no_browser, works_ahead=not options.no_work_ahead)

@@ -1,6 +1,7 @@
 """The server, which gives each visitor a page with its own state."""
 
 import math
+import os
 import re
 import secrets
 import socket
@@ -22,7 +23,7 @@ from core.errors import InputError
 from core.io.formats.archives import ZIP_SIGNATURE, open_archive
 from core.io.formats.text import decode
 from core.io.source import Source
-from core.parallel import one_blas_thread
+from core.parallel import one_blas_thread, stop_workers
 from core.study.bundle import SUFFIX
 from core.study.cache import Cache
 from core.study.guess import catalogue, new_study
@@ -30,11 +31,15 @@ from core.study.run import Run
 from core.study.study import Study, read_study_file
 from dashboard.plots.style import script
 from dashboard.serving.access import OPEN_VARIABLE, Access, admits, allowed_origins, check_access, sign_in_options
+from dashboard.serving.next_tabs import errands
 from dashboard.serving.page import Page
 from dashboard.serving.welcome import first_tab, open_example
+from dashboard.state.ahead import WorkAhead, ready_workers
 from dashboard.state.examples import DEFAULT, EXAMPLES, example
 from dashboard.state.folder import SERVED, StateFolder, state_folder
+from dashboard.state.memory import return_memory
 from dashboard.state.page_queue import PageQueue
+from dashboard.state.results import StoredResults, common_results
 from dashboard.state.session import Session
 from dashboard.state.storage import Store
 from dashboard.state.work import Work
@@ -43,10 +48,13 @@ from dashboard.tabs.listing import TABS
 from dashboard.ui.panel_internals import keep_messages_in_order, put_first, serve_own_stylesheets
 
 COOKIE = "sawgrass_visitor"
+WORK_AHEAD_VARIABLE = "SAWGRASS_WORK_AHEAD"
 _FIRST_PORT = 5006
 _PORTS_TRIED = 50
 _LARGEST_STUDY_FILE = 1_000_000
 """In bytes. A larger file is taken for samples, unless its name ends in .toml."""
+_SECONDS_TO_LET_GO = 3
+"""After a visitor has left, by when their calculations have ended."""
 _COMMON_RESULTS = Cache()
 """Results of the served study alone, which every visitor starts from."""
 _FOLDERS_IN_USE: list[Path] = []
@@ -54,7 +62,12 @@ _FOLDERS_IN_USE: list[Path] = []
 
 
 def page_for_visitor(
-    served: Study | None = None, tab: str = "", state: StateFolder | None = None, checked: bool = False
+    served: Study | None = None,
+    tab: str = "",
+    state: StateFolder | None = None,
+    *,
+    checked: bool = False,
+    works_ahead: bool = True,
 ) -> Any:
     """Builds the page for the visitor who is arriving, with their stored work.
 
@@ -78,8 +91,10 @@ def page_for_visitor(
     visitor = _visitor()
     window = _argument("window") or secrets.token_hex(4)
     store = Store(state, visitor, served=served, window=window)
-    session = _restore(store, tab, document)
+    session = _restore(store, tab, document, StoredResults(state, store.folder, served))
     _hold_until_left(session, document)
+    if works_ahead and _may_work_ahead():
+        pn.state.onload(WorkAhead(session, errands).start)
     wanted_example = _argument("example")
     if wanted_example in EXAMPLES:
         open_example(session, wanted_example)
@@ -90,6 +105,10 @@ def page_for_visitor(
     document.js_on_event("document_ready", CustomJS(code=script("presses")), CustomJS(code=script("echoes")))
     document.js_on_event("connection_lost", CustomJS(code=script("reconnect")))
     return Page(session).view
+
+
+def _may_work_ahead() -> bool:
+    return os.environ.get(WORK_AHEAD_VARIABLE, "").lower() not in ("0", "false", "no", "off")
 
 
 def _visitor() -> str:
@@ -106,7 +125,7 @@ def _argument(name: str) -> str:
     return values[0].decode(errors="replace")[:32]
 
 
-def _restore(store: Store, tab: str, document: Any) -> Session:
+def _restore(store: Store, tab: str, document: Any, results: StoredResults) -> Session:
     """Makes the window's session from its stored work."""
     restored = store.load()
     is_newcomer = restored.work is None
@@ -115,7 +134,7 @@ def _restore(store: Store, tab: str, document: Any) -> Session:
         work = replace(work, tab="")  # the first screen
     elif work.tab not in TABS:
         work = replace(work, tab=first_tab(work.present.study))
-    session = Session(work, store, PageQueue(document))
+    session = Session(work, store, PageQueue(document), results)
     session.message = f"{restored.problem} {session.message}".strip()
     if is_newcomer and tab == "Data":  # a file of samples, which may have a question to answer first
         session.half_guessed = session.study.data.file
@@ -130,8 +149,18 @@ def _hold_until_left(session: Session, document: Any) -> None:
     def left(_: object) -> None:
         _FOLDERS_IN_USE.remove(session.store.folder)
         session.close()
+        letting_go = threading.Timer(_SECONDS_TO_LET_GO, _let_go)
+        letting_go.daemon = True
+        letting_go.start()
 
     document.on_session_destroyed(left)
+
+
+def _let_go() -> None:
+    """Returns what a visitor held to the system, and after the last one the worker processes too."""
+    if not _FOLDERS_IN_USE:
+        stop_workers()
+    return_memory()
 
 
 @cache
@@ -145,13 +174,18 @@ def _set_up(state: StateFolder) -> None:
 
     keep_messages_in_order()
     state.check()
+    _COMMON_RESULTS.disk = common_results(state)
+    # The page gives up the interpreter at every write and many a call, and would wait 5 ms each time to get it back.
+    sys.setswitchinterval(0.001)
     if math.isfinite(state.expire_days):
         threading.Thread(target=keep_expiring, daemon=True).start()
 
 
-def _prepare(study: Study) -> None:
+def _prepare(study: Study, works_ahead: bool) -> None:
     """Compute the opening view while the browser is still starting. A visitor's own page reports any error."""
     one_blas_thread()
+    if works_ahead:
+        ready_workers()
     with suppress(InputError):
         run = Run(study, _COMMON_RESULTS)
         catalogue(run)
@@ -197,16 +231,17 @@ def opening(path: Path, state: StateFolder) -> tuple[Study, str]:
     return new_study(source.path), "Data"
 
 
-def serve(path: Path | None, access: Access, state: StateFolder, show: bool) -> None:
+def serve(path: Path | None, access: Access, state: StateFolder, *, show: bool, works_ahead: bool = True) -> None:
     """Serves the dashboard until it is stopped, on the file at `path` if there is one. `show` opens a browser."""
     check_access(access)
     sign_in = sign_in_options(access)
     _set_up(state)
     served, tab = (None, "") if path is None else opening(path, state)
     port = _free_port(access.address, access.port)
-    threading.Thread(target=_prepare, args=[served or example(DEFAULT)], daemon=True).start()
+    works_ahead = works_ahead and _may_work_ahead()
+    threading.Thread(target=_prepare, args=[served or example(DEFAULT), works_ahead], daemon=True).start()
     server = pn.serve(
-        lambda: page_for_visitor(served, tab, state, checked=True),
+        lambda: page_for_visitor(served, tab, state, checked=True, works_ahead=works_ahead),
         address=access.address,
         port=port,
         prefix=access.prefix,

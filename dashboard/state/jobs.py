@@ -4,13 +4,14 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol
 
 from core.errors import InputError
 from core.progress import Cancelled, listening
-from core.study.cache import WAITING, Cache
+from core.study.cache import is_awaited
 
 Post = Callable[[Callable[[], None]], object]
 """Runs a function on the page's event loop; may be called from any thread."""
@@ -25,6 +26,35 @@ log = logging.getLogger("sawgrass")
 def unexpected(fault: Exception) -> InputError:
     """The message for a fault of the program. It gives only the fault's type, since its words may be private."""
     return InputError(f"Sawgrass failed here ({type(fault).__name__}); the server's log has the details.")
+
+
+class Foreground:
+    """Whether any visitor of this server is waiting for something, so that work ahead can stand aside."""
+
+    def __init__(self) -> None:
+        self._jobs: set[int] = set()
+        self._active_at = 0.0
+
+    def touch(self) -> None:
+        """Note that a visitor has just done something."""
+        self._active_at = time.monotonic()
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Count this thread as one that a visitor waits for."""
+        self._jobs.add(threading.get_ident())
+        try:
+            yield
+        finally:
+            self.touch()
+            self._jobs.discard(threading.get_ident())
+
+    @property
+    def idle_seconds(self) -> float:
+        return 0.0 if self._jobs else time.monotonic() - self._active_at
+
+
+FOREGROUND = Foreground()
 
 
 class Receiver(Protocol):
@@ -48,9 +78,8 @@ class _Request:
 class Job:
     """Runs one request at a time. The work yields ever fuller results; one that is soon overtaken is never shown."""
 
-    def __init__(self, post: Post, cache: Cache) -> None:
+    def __init__(self, post: Post) -> None:
         self._post = post
-        self._cache = cache
         self._requests: list[_Request] = []
         self._closed = False
 
@@ -96,11 +125,11 @@ class Job:
             if now >= next_report:
                 next_report = now + _SECONDS_BETWEEN_REPORTS
                 send_result()
-                self._send_progress(request, doing, fraction)
+                self._send(request, partial(request.receiver.progress, doing, fraction))
 
         error = None
         try:
-            with listening(on_progress):
+            with FOREGROUND.working(), listening(on_progress):
                 for result in work():
                     unsent[:] = [result]
                     if request.dropped_at is not None:
@@ -121,7 +150,7 @@ class Job:
             return True
         if request.dropped_at is None:
             return False
-        return now > request.dropped_at + _GRACE_SECONDS and not self._cache.is_awaited()
+        return now > request.dropped_at + _GRACE_SECONDS and not is_awaited()
 
     def _send(self, request: _Request, action: Callable[[], None]) -> None:
         """Run `action` on the event loop, unless the request has been dropped by then."""
@@ -132,14 +161,3 @@ class Job:
 
         if not request.stopped:
             self._post(unless_dropped)
-
-    def _send_progress(self, request: _Request, doing: str, fraction: float | None) -> None:
-        """Report progress. While a newer request waits for an older one's result, the older one reports for both."""
-        report = partial(request.receiver.progress, doing, fraction)
-        if request.dropped_at is not None:
-            if self._cache.is_awaited():
-                self._post(report)
-            return
-        is_alone = not any(other.running for other in self._requests if other is not request)
-        if doing != WAITING or is_alone:
-            self._send(request, report)

@@ -16,6 +16,7 @@ from dashboard.state.displaced import put_back, whole_settings
 from dashboard.state.examples import EXAMPLES, example_in
 from dashboard.state.jobs import Job, Post
 from dashboard.state.other_windows import catch_up, reconcile
+from dashboard.state.results import StoredResults
 from dashboard.state.storage import Store
 from dashboard.state.work import Step, Work, data_path
 
@@ -29,13 +30,16 @@ class Session(param.Parameterized):
     presenting: bool = param.Boolean()
     message: str = param.String(doc="A problem that belongs to no one view.")
     notice: str = param.String(doc="What another window did to the open study.")
+    closed: bool = param.Boolean()
+    halted: bool = param.Event(doc="The visitor has pressed Stop.")
 
-    def __init__(self, work: Work, store: Store, post: Post) -> None:
+    def __init__(self, work: Work, store: Store, post: Post, results: StoredResults | None = None) -> None:
         work, notice = catch_up(store, work)
         study = work.present.study
         super().__init__(study=study, tab=work.tab, message=store.damage(study), notice=notice)
         self.store = store
-        self.cache = Cache()
+        self._results = results
+        self.cache = Cache().on_disk(results.own if results else None)
         self.post = post
         self.half_guessed = ""
         """A newly loaded file whose values could not be read yet, so that their transform is still to be guessed."""
@@ -51,6 +55,15 @@ class Session(param.Parameterized):
     def run(self) -> Run:
         return Run(self.study, self.cache)
 
+    def run_of(self, study: Study) -> Run:
+        """The run for a tab to show. The results of a study that every visitor has are stored for them all.
+
+        So its cache must not be used for any other files.
+        """
+        if self._results is not None and self._results.is_common(study):
+            return Run(study, self.cache.on_disk(self._results.common))
+        return Run(study, self.cache)
+
     @property
     def key(self) -> str:
         """Which of the Study list is open."""
@@ -58,7 +71,7 @@ class Session(param.Parameterized):
 
     def job(self) -> Job:
         """Makes a job, which is closed with the session."""
-        job = Job(self.post, self.cache)
+        job = Job(self.post)
         self._jobs.append(job)
         return job
 
@@ -120,6 +133,8 @@ class Session(param.Parameterized):
         with self.reporting():
             key = self.key
             self.store.delete(key)
+            if self._results is not None:
+                self.cache = self.cache.on_disk(self._results.start_afresh())
             gone = {key, *self._deleted()}
             remaining = self._work.keeping(lambda step: step.key not in gone)
             if not remaining.history:
@@ -151,6 +166,7 @@ class Session(param.Parameterized):
 
     def close(self) -> None:
         """Stop all calculations, and free their results."""
+        self.closed = True
         for job in self._jobs:
             job.close()
         self.cache.clear()

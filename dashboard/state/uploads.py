@@ -14,6 +14,7 @@ from core.errors import InputError
 from core.io.formats.archives import open_archive
 from core.io.source import MEGABYTE, Source
 from core.study.bundle import safe_name, unpack
+from core.study.disk_cache import RESULTS, trim_results
 from core.study.study import Study
 from dashboard.state.folder import digest
 
@@ -106,18 +107,20 @@ class Uploads:
                 shutil.rmtree(folder)
 
     def _bytes_used(self) -> int:
+        """Without the stored results, which give way to anything else."""
         used = 0
         for path in self._home.rglob("*"):
             with suppress(FileNotFoundError):  # another window was saving
-                if path.is_file():
+                if path.is_file() and path.parent != self._home / RESULTS:
                     used += path.stat().st_size
         return used
 
     def _make_room(self, name: str, size: int) -> None:
         self._home.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if not size or self._bytes_used() + size <= self._quota:
+        if not size:
             return
-        self.sweep()
+        if self._bytes_used() + size > self._quota:
+            self.sweep()
         used = self._bytes_used()
         if used + size > self._quota:
             raise InputError(
@@ -125,6 +128,7 @@ class Uploads:
                 f"{_in_megabytes(self._quota)} that this server allows each visitor. Delete a study under the Study "
                 "list, or ask for the server's --quota to be raised."
             )
+        trim_results(self._home, self._quota - used - size)
 
 
 def _in_megabytes(size: float) -> str:

@@ -79,7 +79,7 @@ class Part(Generic[T]):
 
     def refresh(self) -> None:
         """Start computing for the present study."""
-        run = self.session.run
+        run = self.session.run_of(self.session.study)
         self._requested_study = run.study
         self._mark("busy")
         self._job.start(lambda: self._work(run), self)
@@ -87,6 +87,7 @@ class Part(Generic[T]):
     def stop(self) -> None:
         """Stop computing, and offer to continue."""
         self._job.stop()
+        self.session.halted = True
         self._status.stopped("Stopped." if self.result is None else "Stopped. What is shown may be out of date.")
         self._mark("stopped")
 

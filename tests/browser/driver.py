@@ -13,7 +13,7 @@ from urllib.parse import urljoin, urlsplit
 
 from playwright.sync_api import expect
 
-from dashboard.serving.server import COOKIE
+from dashboard.serving.server import COOKIE, WORK_AHEAD_VARIABLE
 from dashboard.state.folder import StateFolder
 from dashboard.state.storage import Store
 from dashboard.state.work import Step, Work
@@ -56,7 +56,9 @@ class Server:
         self.port = None
         self.process = None
         self._command = [*command, *map(str, arguments)]
-        self._environment = os.environ | {"SAWGRASS_STATE": str(self.state)} | dict(environment)
+        # A test would pay for tabs that it never opens.
+        settings = {"SAWGRASS_STATE": str(self.state), WORK_AHEAD_VARIABLE: "0"}
+        self._environment = os.environ | settings | dict(environment)
         if self.starts_at_once:
             self.start()
 

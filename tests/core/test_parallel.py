@@ -15,7 +15,7 @@ from core.errors import InputError
 from core.model.diagnostics import ladder
 from core.model.fitting.maximise import fit_likelihood
 from core.model.kernels.recipes import one_survey
-from core.progress import Cancelled, listening
+from core.progress import Cancelled, listening, report
 from core.spatial.sites import Sites
 from core.study.model import transforms
 from core.study.run import Run
@@ -141,3 +141,28 @@ list(parallel.run_tasks(time.sleep, [(300,)] * 4, ""))
     for worker in running:
         worker.kill()
     assert running == []
+
+
+def test_workers_that_are_ready_take_short_tasks_and_drop_one_that_is_no_longer_wanted(monkeypatch, tmp_path):
+    monkeypatch.setattr(parallel, "_cores", lambda: 2)
+    started = tmp_path / "started"
+
+    def report_for_ever():
+        started.touch()
+        while True:
+            report("Working")
+
+    def until_started(*_):
+        if started.exists():
+            raise Cancelled
+
+    parallel.start_workers()
+    try:
+        with pytest.raises(Cancelled), listening(until_started):
+            list(parallel.run_tasks(report_for_ever, [()] * 2, ""))
+        workers = set(parallel.run_tasks(os.getpid, [()] * 2, ""))  # which would wait for ever behind the others
+        assert os.getpid() not in workers
+    finally:
+        parallel.stop_workers()
+    assert not any(map(psutil.pid_exists, workers))
+    assert set(parallel.run_tasks(os.getpid, [()] * 2, "")) == {os.getpid()}

@@ -1,6 +1,7 @@
 """The thresholds at which ground is measured."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -15,6 +16,21 @@ class Cutoffs:
     side: str = "over"
     sd: float = 0.0
     """The standard deviation of an uncertain threshold, which moves all levels of a simulated map alike."""
+    usual: Floats | None = None
+    """Rising levels that stay the same whatever limit is typed, and that most of the `levels` are among."""
+
+    def counted(self, count: Callable[["Cutoffs"], Floats]) -> Floats:
+        """What `count` gives at the levels, along its last axis.
+
+        The usual levels are counted apart from the others, so that a cache of them serves any typed limit.
+        """
+        if self.usual is None or not len(self.usual):
+            return count(replace(self, usual=None))
+        others = np.setdiff1d(self.levels, self.usual)
+        groups = [levels for levels in (self.usual, others) if len(levels)]
+        counts = np.concatenate([count(Cutoffs(levels, self.side, self.sd)) for levels in groups], axis=-1)
+        order = np.argsort(np.concatenate(groups))
+        return counts[..., order[np.searchsorted(np.concatenate(groups)[order], self.levels)]]
 
 
 PRESENT = Cutoffs(np.zeros(1))

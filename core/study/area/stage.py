@@ -23,7 +23,7 @@ from core.predict.simulation import SMOOTH_FIELDS
 from core.spatial.sites import round_step
 from core.study.area.evidence import Evidence, evidence
 from core.study.area.stock import one_density
-from core.study.area.thresholds import slider_levels
+from core.study.area.thresholds import round_thresholds, slider_levels
 from core.study.measure.counted import total_doubt
 from core.study.measure.ground import empty_part_notes, shapes
 from core.study.measure.simulating import Simulated, count_notes, simulated
@@ -133,7 +133,7 @@ def exceeded(run: Run, threshold: float, with_intervals: bool = True) -> Exceede
         least = settings.least_patch * 1e6
     amounts = measure.whole.beyond[0].draws[:, 0]
     inside, patches = run.cache(_shape, drawn, measure.cutoffs, least=least, amounts=amounts)
-    notes = count_notes(settings.simulations) + run.cache(tail_note, drawn, fitted.all_samples)
+    notes = count_notes(run) + run.cache(tail_note, drawn, fitted.all_samples)
     doubt = total_doubt(measure, fitted.samples, mapped.targets)
     if measure.basis and measure.basis.has_one_density and (against_samples := one_density(run)):
         doubt = against_samples.warning
@@ -158,7 +158,7 @@ def curve(run: Run, with_intervals: bool = True) -> ExceedanceCurve:
     fitted = model.fitted(run)
     levels = slider_levels(run)
     simulate = with_intervals and run.exceedance.simulations > 0
-    measure = measured(run, fitted, levels, simulate=simulate, by_zone=False)
+    measure = measured(run, fitted, levels, simulate=simulate, by_zone=False, usual=round_thresholds(run))
     extents = tuple(measure.whole.extent(level) for level in range(len(levels)))
     mapped = maps.predicted(run)
     sampled = _sample_shares(run, fitted, mapped, measure.cutoffs)

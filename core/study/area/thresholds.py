@@ -47,20 +47,28 @@ def example_note(run: Run) -> tuple[str, ...]:
     return (f"exceedance.thresholds is not set, so {numeral(thresholds_of(run)[0])} was used as an example.",)
 
 
-def slider_levels(run: Run, count: int = 160) -> Floats:
-    """Round thresholds that span the samples, each of which makes another cut, and the study's own."""
+def round_thresholds(run: Run, count: int = 160) -> Floats:
+    """Round thresholds that span the samples, each of which makes another cut. No typed limit changes them."""
     samples = model.model_inputs(run).samples
     values = np.minimum(samples.value, largest_result(samples))
     kind = inputs.kind(run)
-    side = run.exceedance.side
     spanned = values[values > 0] if not kind.is_continuous and values.min() == 0 else values
     low, middle, high = np.quantile(spanned, [0.02, 0.5, 0.99])
     if not high > low:
         low = values.min()
         high = values.max()
-    levels = np.array(kind.classes) if kind.classes else round_levels(low, middle, high, count)
+    levels = np.array(kind.classes, dtype=float) if kind.classes else round_levels(low, middle, high, count)
+    if kind.is_continuous:
+        return levels
+    levels = np.union1d(kind.recorded(levels), values.min())
+    return levels[np.isfinite(kind.edge(levels, run.exceedance.side))]
+
+
+def slider_levels(run: Run, count: int = 160) -> Floats:
+    """The study's own thresholds, and the round ones that make other cuts."""
+    levels = round_thresholds(run, count)
+    kind = inputs.kind(run)
+    side = run.exceedance.side
     if not kind.is_continuous:
-        levels = np.union1d(kind.recorded(levels), values.min())
-        edges = kind.edge(levels, side)
-        levels = levels[np.isfinite(edges) & ~np.isin(edges, kind.edge(np.array(thresholds_of(run)), side))]
+        levels = levels[~np.isin(kind.edge(levels, side), kind.edge(np.array(thresholds_of(run)), side))]
     return np.union1d(levels, thresholds_of(run))

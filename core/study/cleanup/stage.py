@@ -17,7 +17,7 @@ from core.spatial.sites import round_step
 from core.study.cleanup.analytes import Served, served
 from core.study.cleanup.goal import zones_to_meet
 from core.study.data import survey
-from core.study.measure.simulating import count_notes, needed_count, on_simulated_grid
+from core.study.measure.simulating import count_notes, on_simulated_grid
 from core.study.model import stage as model
 from core.study.run import Run
 
@@ -61,7 +61,7 @@ def posed(run: Run) -> Posed:
         measured=measured,
         least_patch=_least_patch(run, targets),
     )
-    notes = [*analytes.notes, *count_notes(needed_count(run))]
+    notes = [*analytes.notes, *count_notes(run)]
     if empty:
         notes.append(f"These zones have no mapped ground, and are not planned for: {listing(empty)}.")
     if not analytes.known.all():

@@ -18,6 +18,7 @@ from core.predict.measure.realisations import Realisations
 from core.predict.simulation import Fields
 from core.settings.analysis import Exceedance
 from core.study.data import survey
+from core.study.measure.refining import first_members, long_simulation
 from core.study.model import maps
 from core.study.model import stage as model
 from core.study.model.anchors import anchor_of, correction_errors
@@ -115,7 +116,10 @@ def needed_count(run: Run) -> int:
     return run.exceedance.simulations or Exceedance().simulations
 
 
-def count_notes(count: int) -> tuple[str, ...]:
+def count_notes(run: Run) -> tuple[str, ...]:
+    count = needed_count(run)
+    if run.maps == "first":
+        return (f"This is a first answer, from {count} simulated maps. Its intervals are rough.",)
     if count >= _FEW_SIMULATIONS:
         return ()
     return (f"With {count} simulations the intervals are rough. Use 500 or more.",)
@@ -124,7 +128,8 @@ def count_notes(count: int) -> tuple[str, ...]:
 def plausible_models(run: Run, fitted: Fitted) -> Ensemble:
     """The ensemble that maps are drawn from, which allows for the uncertainty of the fit."""
     covariates = fitted.inputs.covariates
-    return run.cache(Ensemble.with_drawn_parameters, fitted.ensemble, run.seed, fitted.regions, covariates)
+    plausible = run.cache(Ensemble.with_drawn_parameters, fitted.ensemble, run.seed, fitted.regions, covariates)
+    return run.cache(first_members, plausible) if run.maps == "first" else plausible
 
 
 def simulated(run: Run) -> Simulated | None:
@@ -156,7 +161,8 @@ def always_simulated(run: Run, fitted: Fitted, surveys: tuple[int, ...] | None =
     covariates, _ = maps.covariates_at_targets(coarse, fitted)
     models = tuple(replace(fitted, survey_index=index, notes=()) for index in surveys)
     plausible = plausible_models(run, fitted)
-    fields = run.cache(_simulate, plausible, models, targets, covariates=covariates, count=count, seed=run.seed)
+    simulate = long_simulation(run, values=count * len(surveys) * len(targets))
+    fields = simulate(_simulate, plausible, models, targets, covariates=covariates, count=count, seed=run.seed)
     if shifts := siting.shifts_in(coarse, fitted, surveys):
         fields = run.cache(shifted_fields, fields, shifts)
     return run.cache(

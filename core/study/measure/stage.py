@@ -10,18 +10,19 @@ from core.ingest.values import totals
 from core.predict.map import Map
 from core.predict.measure.cutoffs import Cutoffs
 from core.predict.measure.measure import Measure, Tally, means_over, measure
+from core.predict.measure.realisations import Realisations
 from core.study.data import survey
 from core.study.measure.ground import Ground, ground
 from core.study.measure.hot_spots import with_hot_spots
-from core.study.measure.simulating import Simulated, always_simulated
+from core.study.measure.simulating import always_simulated
 from core.study.model import inputs, maps
 from core.study.model.fitted import Fitted
 from core.study.run import Run
 
 
-def cutoffs(run: Run, levels: Sequence[float] | Floats) -> Cutoffs:
+def cutoffs(run: Run, levels: Sequence[float] | Floats, usual: Floats | None = None) -> Cutoffs:
     """Rising levels, under the study's side and its uncertainty of the threshold."""
-    return Cutoffs(np.asarray(levels, dtype=float), run.exceedance.side, run.exceedance.threshold_sd)
+    return Cutoffs(np.asarray(levels, dtype=float), run.exceedance.side, run.exceedance.threshold_sd, usual)
 
 
 def total_basis(run: Run) -> totals.Basis | None:
@@ -41,26 +42,37 @@ def measured(
     simulate: bool = True,
     by_zone: bool = True,
     parts_of: Callable[[Run, Targets], Ground] = ground,
+    usual: Floats | None = None,
 ) -> Measure:
-    """The measure in a few surveys, whose simulated maps are kept; by default in the one that the model maps."""
+    """The measure in a few surveys, whose simulated maps are kept; by default in the one that the model maps.
+
+    `usual` are levels that another limit will ask for again.
+    """
     surveys = surveys or (fitted.survey_index,)
-    wanted = cutoffs(run, levels)
+    wanted = cutoffs(run, levels, usual)
     predicted = [maps.predicted(run, fitted, index) for index in surveys]
     simulated = None
     if simulate:
         drawn = always_simulated(run, fitted, surveys)
         weights = parts_of(run, drawn.targets).weights
         parts = slice(None if by_zone else 1)
-        simulated = Tally(
-            amounts=run.cache(_simulated_amounts, drawn, wanted, weights[parts]),
-            means=run.cache(_simulated_means, drawn, weights)[..., parts],
-            sizes=weights[parts] @ drawn.surveys[0].known,
-        )
+        simulated = tally_of(run, drawn.surveys, wanted, weights=weights, parts=parts)
         simulated = with_hot_spots(
             run, simulated, fitted, surveys=surveys, targets=drawn.targets, weights=weights[parts]
         )
     times = fitted.inputs.times[list(surveys)]
     return from_maps(run, predicted, simulated, cutoffs=wanted, times=times, by_zone=by_zone, parts_of=parts_of)
+
+
+def tally_of(
+    run: Run, surveys: tuple[Realisations, ...], cutoffs: Cutoffs, *, weights: Floats, parts: slice = slice(None)
+) -> Tally:
+    """What is counted on kept maps, in some of the parts that have the (parts, targets) `weights`."""
+    return Tally(
+        amounts=cutoffs.counted(lambda levels: run.cache(_simulated_amounts, surveys, weights[parts], levels)),
+        means=run.cache(_simulated_means, surveys, weights)[..., parts],
+        sizes=weights[parts] @ surveys[0].known,
+    )
 
 
 def from_maps(
@@ -77,26 +89,25 @@ def from_maps(
     finest = max(predicted, key=lambda one: len(one.targets))
     parts = slice(None if by_zone else 1)
     weights = {id(one.targets): parts_of(run, one.targets).weights[parts] for one in predicted}
-    expected = [run.cache(_expected, one, cutoffs, weights[id(one.targets)]) for one in predicted]
+
+    def expected(one: Map) -> Floats:
+        return cutoffs.counted(lambda levels: run.cache(Map.amounts_beyond, one, levels, weights[id(one.targets)]))
+
     tally = Tally(
-        amounts=np.array([amounts for amounts, _ in expected]),
-        means=np.array([means for _, means in expected]),
+        amounts=np.array([expected(one) for one in predicted]),
+        means=np.array([run.cache(means_over, one, weights[id(one.targets)]) for one in predicted]),
         sizes=weights[id(finest.targets)] @ finest.known,
     )
     names = parts_of(run, finest.targets).names if by_zone else ()
     return run.cache(measure, tally, simulated, cutoffs=cutoffs, names=names, times=times, basis=total_basis(run))
 
 
-def _expected(predicted: Map, cutoffs: Cutoffs, weights: Floats) -> tuple[Floats, Floats]:
-    return predicted.amounts_beyond(cutoffs, weights), means_over(predicted, weights)
-
-
-def _simulated_amounts(drawn: Simulated, cutoffs: Cutoffs, weights: Floats) -> Floats:
+def _simulated_amounts(surveys: tuple[Realisations, ...], weights: Floats, cutoffs: Cutoffs) -> Floats:
     """(maps, surveys, parts, levels)."""
-    return np.stack([maps.amounts_beyond(cutoffs, weights) for maps in drawn.surveys], axis=1)
+    return np.stack([maps.amounts_beyond(cutoffs, weights) for maps in surveys], axis=1)
 
 
-def _simulated_means(drawn: Simulated, weights: Floats) -> Floats:
+def _simulated_means(surveys: tuple[Realisations, ...], weights: Floats) -> Floats:
     """(maps, surveys, parts)."""
-    by_survey = [np.vstack([means_over(block, weights) for block in maps.blocks()]) for maps in drawn.surveys]
+    by_survey = [np.vstack([means_over(block, weights) for block in maps.blocks()]) for maps in surveys]
     return np.stack(by_survey, axis=1)

@@ -18,13 +18,14 @@ from core.predict.measure.movement import Centre, SlopeMap
 from core.predict.verdict import Verdict
 from core.progress import step
 from core.study.area.stock import one_density
-from core.study.area.thresholds import slider_levels
+from core.study.area.thresholds import round_thresholds, slider_levels
 from core.study.data import survey
 from core.study.measure.counted import total_doubt
 from core.study.measure.ground import empty_part_notes, ground
 from core.study.measure.hot_spots import with_hot_spots
+from core.study.measure.refining import long_simulation
 from core.study.measure.simulating import count_notes, needed_count, on_simulated_grid, plausible_models
-from core.study.measure.stage import cutoffs, from_maps
+from core.study.measure.stage import cutoffs, from_maps, tally_of
 from core.study.model import checks, maps
 from core.study.model import stage as model
 from core.study.model.fitted import Fitted
@@ -33,9 +34,11 @@ from core.study.model.surprises import surprise_notes
 from core.study.run import Run
 from core.study.siting import question
 from core.study.siting import stage as siting
-from core.study.time.every_survey import simulate_every_survey
+from core.study.time.every_survey import Counting, EverySurvey, simulate_every_survey
 
 _MOST_AMOUNTS = 10_000_000
+_MOST_KEPT = 50_000_000
+"""Simulated values, of 4 bytes each. More are counted as they are drawn, and a new limit draws them again."""
 _MOST_SLOPES = 60_000_000
 _MOST_PREDICTIONS = 4_000_000
 
@@ -134,7 +137,21 @@ def time_series(run: Run, of_all: Fitted | None = None) -> TimeSeries:
     targets = survey.targets(coarse)
     weights = ground(run, targets).weights
     room = _MOST_AMOUNTS // (count * surveys * len(weights))
-    wanted = cutoffs(run, slider_levels(with_history(run), int(np.clip(room, 3, 160))))
+    steps = int(np.clip(room, 3, 160))
+    wanted = cutoffs(run, slider_levels(with_history(run), steps), usual=round_thresholds(with_history(run), steps))
+    is_kept = count * surveys * len(targets) <= _MOST_KEPT
+    drawn: EverySurvey = long_simulation(run, values=count * surveys * len(targets))(
+        simulate_every_survey,
+        replace(of_all, survey_index=0, notes=()),
+        plausible_models(run, of_all),
+        targets=targets,
+        covariates=maps.covariates_at_targets(coarse, of_all)[0],
+        shifts=siting.shifts_in(coarse, of_all, range(surveys)),
+        counting=None if is_kept else Counting(wanted, weights),
+        count=count,
+        seed=run.seed,
+        anchored=run.exceedance.anchored,
+    )
 
     coarse_maps = []
     for index in range(surveys):
@@ -144,26 +161,14 @@ def time_series(run: Run, of_all: Fitted | None = None) -> TimeSeries:
     predicted = list(coarse_maps)
     predicted[of_all.survey_index] = maps.predicted(run, of_all)
 
-    simulated, centre, slopes = run.cache(
-        simulate_every_survey,
-        replace(of_all, survey_index=0, notes=()),
-        plausible_models(run, of_all),
-        targets=targets,
-        covariates=maps.covariates_at_targets(coarse, of_all)[0],
-        shifts=siting.shifts_in(coarse, of_all, range(surveys)),
-        weights=weights,
-        cutoffs=wanted,
-        count=count,
-        seed=run.seed,
-        anchored=run.exceedance.anchored,
-    )
+    simulated = drawn.tally or tally_of(run, drawn.surveys, wanted, weights=weights)
     simulated = with_hot_spots(run, simulated, of_all, surveys=range(surveys), targets=targets, weights=weights)
     return TimeSeries(
         fitted=replace(of_all, survey_index=0),
         maps=tuple(coarse_maps),
         measure=from_maps(run, predicted, simulated, cutoffs=wanted, times=of_all.inputs.times),
-        centre=centre,
-        slopes=slopes,
+        centre=drawn.centre,
+        slopes=drawn.slopes,
         simulations=count,
     )
 
@@ -231,6 +236,6 @@ def notes(run: Run, series: TimeSeries) -> tuple[str, ...]:
             break
     if series.measure.basis and series.measure.basis.has_one_density and (against_samples := one_density(run)):
         remarks.append(against_samples.warning)
-    remarks += count_notes(series.simulations)
+    remarks += count_notes(run)
     remarks += empty_part_notes(run, series.measure)
     return tuple(dict.fromkeys(remarks))

@@ -16,6 +16,7 @@ from core.study.area.answer import AreaAnswer, area_answer, early_area_answer
 from core.study.area.stock import stock_offers
 from core.study.area.total_settings import total_settings
 from core.study.data import survey
+from core.study.measure.refining import refined
 from core.study.model import transforms
 from core.study.model.by_hand import by_hand_notes
 from core.study.run import Run
@@ -61,9 +62,13 @@ def measurements(run: Run) -> Iterator[MeasuredArea]:
     if provisional_run := transforms.provisional(run):
         yield _measured(provisional_run, early_area_answer(provisional_run), provisional=True)
     yield _measured(run, early_area_answer(run))
-    measured = replace(_measured(run, area_answer(run)), stock_offers=stock_offers(run))
-    yield measured
+    for measured in refined(run, _with_intervals):
+        yield measured
     yield replace(measured, siting=siting_answer(run))
+
+
+def _with_intervals(run: Run) -> MeasuredArea:
+    return replace(_measured(run, area_answer(run)), stock_offers=stock_offers(run))
 
 
 def _measured(run: Run, answer: AreaAnswer, *, provisional: bool = False) -> MeasuredArea:

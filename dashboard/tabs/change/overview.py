@@ -18,6 +18,7 @@ from core.study.change import stage as change
 from core.study.change.answer import ChangeAnswer, change_answer
 from core.study.change.pair import OneSurvey
 from core.study.change.stage import Changed
+from core.study.measure.refining import refined
 from core.study.run import Run
 from dashboard.findings import markup
 from dashboard.findings.answer_block import answer_block
@@ -115,8 +116,9 @@ class ChangeOverview(Part[MappedChange]):
 
     def compute(self, run: Run) -> Iterator[MappedChange]:
         preflight.check_change(run)
-        result = MappedChange(change_answer(run, change.first_choice(run)), backdrop(run))
-        yield result
+        for answer in refined(run, lambda run: change_answer(run, change.first_choice(run))):
+            result = MappedChange(answer, backdrop(run))
+            yield result
         if run.change.ladder:
             ladder = pair.ladder(run)
             result = replace(result, answer=change_answer(run), ladder=ladder)

@@ -6,6 +6,7 @@ from typing import Any
 from core.errors import InputError
 from core.explore.site_trends import LEAST_TIMES
 from core.study import preflight
+from core.study.measure.refining import refined
 from core.study.run import Run
 from core.study.time.answer import time_answer
 from core.study.time.course import OnlyOneSurvey
@@ -67,8 +68,9 @@ class TimeOverview(Part[tuple[TimeView, SitesView]]):
 
     def compute(self, run: Run) -> Iterator[tuple[TimeView, SitesView]]:
         preflight.check_time(run)
-        view = time_view(run, time_answer(run))
-        yield view, sites_view(run, view)
+        for answer in refined(run, time_answer):
+            view = time_view(run, answer)
+            yield view, sites_view(run, view)
 
     def finish(self, error: InputError | None) -> None:
         """Offer an example where the study has too few surveys."""

@@ -41,7 +41,7 @@ def now(callback):
 
 
 def test_a_newer_request_drops_the_older_one():
-    job, seen, started, abandoned = Job(now, Cache()), Recorder(), threading.Event(), threading.Event()
+    job, seen, started, abandoned = Job(now), Recorder(), threading.Event(), threading.Event()
 
     def endless():
         try:
@@ -70,7 +70,7 @@ def test_work_that_the_newer_request_needs_too_is_not_started_over():
             report("Working")
         return "shared"
 
-    job = Job(now, cache)
+    job = Job(now)
     job.start(lambda: iter([cache(slow)]), seen)
     started.wait()
     job.start(lambda: iter([cache(slow)]), seen)
@@ -89,7 +89,7 @@ def test_errors_arrive_as_plain_messages(error, words):
         yield "first"
         raise error
 
-    Job(now, Cache()).start(work, seen)
+    Job(now).start(work, seen)
     message = str(seen.ended.get(timeout=30))
     assert (seen.results, words in message, "secret" in message) == (["first"], True, False)
 

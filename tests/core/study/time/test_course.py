@@ -7,15 +7,18 @@ import shapely
 from scipy import stats
 
 import core
+from core.predict import simulation
+from core.progress import listening
 from core.study.area import stage as area
 from core.study.change import stage as change
 from core.study.design import network as design_network
 from core.study.design import stage as design
 from core.study.design.appraisal import worth_of
-from core.study.measure import simulating
+from core.study.measure import refining, simulating
 from core.study.results.results import collect
 from core.study.run import Run
 from core.study.time import course, site_trends
+from core.study.time.answer import time_answer
 from dashboard.findings.design import detection_sentence
 from dashboard.findings.time import course_sentence
 from data.groundwater import simulate as planted
@@ -150,3 +153,32 @@ def test_the_planted_truth_of_the_example_is_found():
     reasons = {site.site: site.reason for site in design_network.network(run).sites}
     assert float(mtbe["MW-16"]) > 20
     assert reasons["MW-16"] == "MTBE is over its limit"
+
+
+def test_a_typed_limit_needs_no_simulation_and_gives_what_counting_the_maps_as_they_are_drawn_does(run, monkeypatch):
+    course.time_series(run)
+    typed = run.edit({"exceedance.thresholds": [3.456]})
+    with monkeypatch.context() as patch:
+        patch.delattr(simulation, "simulate_into")
+        kept = course.time_series(typed)
+    monkeypatch.setattr(course, "_MOST_KEPT", 0)
+    counted = course.time_series(typed)
+    assert 3.456 in kept.levels
+    for name in kept.zones:
+        for one, other in zip(kept.zones[name].beyond, counted.zones[name].beyond, strict=True):
+            np.testing.assert_allclose(one.draws, other.draws, atol=1e-6)  # in m², of sums in another order
+        np.testing.assert_allclose(kept.zones[name].mean.draws, counted.zones[name].mean.draws, rtol=1e-12)
+
+
+def test_a_first_answer_says_so_comes_only_once_and_leaves_the_final_one_as_it_was(run, monkeypatch):
+    monkeypatch.setattr(refining, "_LONG_SIMULATION", 0)
+    longer = run.edit({"exceedance.simulations": 160, "area.cell": 15})
+    words = []
+    with listening(lambda doing, _: words.append(doing)):
+        first, final = refining.refined(longer, time_answer)
+    assert (first.course.simulations, final.course.simulations) == (40, 160)
+    assert ["first answer" in " ".join(answer.notes) for answer in (first, final)] == [True, False]
+    assert "first answer" in words[-1]
+    assert len(list(refining.refined(longer, time_answer))) == 1
+    alone = course.time_series(Run(longer.study))
+    np.testing.assert_array_equal(final.course.whole.mean.draws, alone.whole.mean.draws)

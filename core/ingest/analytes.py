@@ -10,7 +10,7 @@ import pandas as pd
 
 from core.arrays import Ints
 from core.ingest.columns import Columns
-from core.ingest.unlike import analyte_columns, filters, splits
+from core.ingest.unlike import Split, analyte_columns, filters, splits
 from core.ingest.values.companions import companions_of
 from core.io.notation.cells import read_cell
 from core.io.notation.names import fold, labels, levels, tidy
@@ -70,15 +70,29 @@ def analyte_column(table: Table, columns: Columns, data: Data) -> str | None:
     by_header = [
         name
         for name in analyte_columns(table, columns)
-        if is_long or table.naming("analyte", name) == 2 or name in filtered
+        if _names_the_rows(table, name, value=data.value, is_filtered=name in filtered)
     ]
     if by_header:
         return next((name for name in by_header if name in filtered), by_header[0])
     if not is_long and len(columns.values) != 1:
         return None
     kinds = ("analyte", "text") if is_long else ("analyte",)
+
+    def is_analyte(split: Split) -> bool:
+        is_species_of_a_tree = not is_long and table.naming("species", split.header)
+        return split.kind in kinds and split.share >= 0.5 and not is_species_of_a_tree
+
     by_content = splits(table, columns, replace(data, where={}), table.sound)
-    return next((split.header for split in by_content if split.kind in kinds and split.share >= 0.5), None)
+    return next((split.header for split in by_content if is_analyte(split)), None)
+
+
+def _names_the_rows(table: Table, header: str, *, value: str, is_filtered: bool) -> bool:
+    """Whether a column of analytes says what the column `value` measures. A tree's species does not, of its girth."""
+    if table.naming("result", value):
+        return True
+    if table.naming("species", header):
+        return table.naming("abundance", value) > 0
+    return is_filtered or table.naming("analyte", header) == 2
 
 
 def _in_columns(table: Table, columns: Columns, data: Data) -> Iterator[Analyte]:
@@ -117,7 +131,7 @@ def _in_rows(table: Table, columns: Columns, data: Data, column: str) -> Iterato
     def analyte(title: str, where: dict[str, list[str]], rows: Ints, *, is_only_one: bool) -> Analyte:
         return Analyte(
             name=title,
-            changes={"data.where": other_filters | where},
+            changes={"data.where": _that_suit(table, columns, other_filters, rows) | where},
             chosen=is_selected(where) or is_only_one,
             limits=_read_limits(table, data, limit_cells(rows)),
             rows=len(rows),
@@ -125,15 +139,29 @@ def _in_rows(table: Table, columns: Columns, data: Data, column: str) -> Iterato
 
     for name in levels(names[sound]):
         rows = rows_by_name[name]
-        its_fractions = levels(fractions[rows[sound[rows]]])
+        written = fractions[rows[sound[rows]]]
+        its_fractions = levels(written)
         if len(its_fractions) <= 1:
             yield analyte(name, {column: [name]}, rows, is_only_one=len(rows_by_name) == 1)
             continue
-        for fraction in its_fractions:
+        blank = () if written.astype(bool).all() else (None,)
+        for fraction in (*its_fractions, *blank):
             # A row of guideline values names no fraction, and serves each.
             of_fraction = rows[(fractions[rows] == fraction) | ~sound[rows]]
-            where = {column: [name], fraction_column: [fraction]}
-            yield analyte(f"{name}, {fraction}", where, of_fraction, is_only_one=False)
+            where = {column: [name], fraction_column: [fraction or ""]}
+            yield analyte(f"{name}, {fraction or 'no fraction given'}", where, of_fraction, is_only_one=False)
+
+
+def _that_suit(table: Table, columns: Columns, kept: dict[str, list[str]], rows: Ints) -> dict[str, list[str]]:
+    """The filters without those on a basis or a unit that none of an analyte's `rows` has: 'as N' is not for lead."""
+
+    def suits(header: str) -> bool:
+        if columns.kinds.get(header) not in ("basis", "unit"):
+            return True
+        present = {fold(label or "") for label in labels(table.columns[header][rows])}
+        return not present.isdisjoint(map(fold, kept[header]))
+
+    return {header: wanted for header, wanted in kept.items() if suits(header)}
 
 
 def _limit_cell_finder(table: Table, columns: Columns, data: Data) -> Callable[[Ints], list[_GuidelineCell]]:

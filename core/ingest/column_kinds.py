@@ -251,7 +251,7 @@ def _holds_bases(header: str, distinct: list[str]) -> bool:
     if roles.is_usual_name("basis", header):
         return True
     if roles.naming("basis", header):
-        return _mostly(distinct, read_basis, share=0.5)
+        return _mostly(distinct, lambda text: read_basis(text) or says(text, "basis_letter"), share=0.5)
     return _mostly(distinct, is_plainly_basis, share=0.5)
 
 

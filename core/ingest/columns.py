@@ -54,6 +54,8 @@ def judge_columns(table: Table) -> Columns:
     kinds |= dict.fromkeys(_limits_beside_their_types(table, kinds), "limit")
     values = [header for header, kind in kinds.items() if kind == "value"]
     # Among finer measurements, a few small whole numbers are the codes of classes.
+    if "analyte" not in kinds.values():
+        kinds |= dict.fromkeys(_species_of_rows(table, kinds)[:1], "analyte")
     results = [header for header in table.declared.columns("result") if header in kinds]
     values = [header for header in values if header not in results]
     coded = [header for header in values if _holds_class_codes(header, table.columns[header][sound])]
@@ -86,6 +88,23 @@ def _limits_beside_their_types(table: Table, kinds: Mapping[str, Kind]) -> list[
             beside = [other for other in headers[max(position - 1, 0) : position + 2] if says(other, _SOME_LIMIT)]
             limits += [other for other in beside if kinds[other] in ("guideline", "value", "number", "identifier")]
     return [header for header in limits if header not in table.declared.roles]
+
+
+def _species_of_rows(table: Table, kinds: Mapping[str, Kind]) -> list[str]:
+    """The columns of species in a long table of their amounts, where a visit has a row for each that was found."""
+    amounts = [header for header, kind in kinds.items() if kind in ("value", "number")]
+    if not any(table.naming("abundance", header) or table.naming("result", header) for header in amounts):
+        return []
+    place = table.axes() or [header for header, kind in kinds.items() if kind == "site"][:1]
+    visit_keys = [*place, *(header for header, kind in kinds.items() if kind in ("date", "survey"))]
+    labelled = [header for header, kind in kinds.items() if kind in ("text", "identifier")]
+
+    def differs_within_visits(header: str) -> bool:
+        by_visit = pd.Series(table.columns[header]).groupby([table.columns[key] for key in visit_keys], sort=False)
+        return bool((by_visit.nunique() > 1).mean() >= 0.3)
+
+    candidates = sorted(roles.columns_for("species", labelled), key=lambda header: kinds[header] != "text")
+    return [header for header in candidates if place and differs_within_visits(header)]
 
 
 def _holds_class_codes(header: str, cells: Objects) -> bool:

@@ -1,23 +1,84 @@
-"""Offers to keep only some rows of a table: those with one label, or those of one depth."""
+"""Offers to keep only some rows of a table: those with one label, or those of one depth. Each says how many."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from core.arrays import Flags, Objects
-from core.errors import Offer
+from core.arrays import Flags, Ints, Objects
+from core.errors import Offer, counted
 from core.ingest.columns import Columns
-from core.io.notation.names import labels, levels, natural_order
+from core.io.notation.names import fold, labels, levels, natural_order
 from core.io.table import Table
 from core.settings.data import Data
 
+MOST_OFFERS = 40
+BLANK = "(blank)"
+"""How the blank cells of a column are named among its labels. In data.where they are ''."""
 _MOST_DEPTHS = 12
 
+Kept = Mapping[str, Sequence[str]]
+"""The labels to keep, by header."""
 
-def keeping(data: Data, label: str, kept: Mapping[str, list[str]]) -> Offer:
-    """An offer that adds the filters `kept`, by header, to the study's."""
-    return Offer(label, {"data.where": {**data.where, **kept}})
+
+@dataclass(frozen=True)
+class Choices:
+    """The offers for one column, and a sentence on those that are not offered."""
+
+    offers: list[Offer]
+    remark: str = ""
+
+
+def kept_of(count: int, total: int) -> str:
+    """The words by which a button says how many rows it leaves."""
+    return f"keeps {count:,} of {counted(total, 'row')}"
+
+
+class RowsByLabel:
+    """Finds which of some rows of a table a filter would keep."""
+
+    def __init__(self, table: Table, rows: Flags) -> None:
+        self._table = table
+        self._rows = np.flatnonzero(rows)
+        self._groups: dict[str, dict[str, Ints]] = {}
+        self.total = len(self._rows)
+
+    def rows(self, kept: Kept) -> Ints:
+        """The numbers of the rows that pass all the filters."""
+        passing = sorted((self._passing(header, wanted) for header, wanted in kept.items()), key=len)
+        rows = passing[0] if passing else self._rows
+        for others in passing[1:]:
+            rows = rows[np.isin(rows, others, kind="table")]
+        return rows
+
+    def offer(self, data: Data, label: str, kept: Kept) -> Offer:
+        """An offer that adds the filters `kept` to the study's."""
+        count = len(self.rows(kept))
+        counted_label = f"{label} ({kept_of(count, self.total)})" if count < self.total else label
+        return Offer(counted_label, {"data.where": {**data.where, **kept}})
+
+    def _passing(self, header: str, wanted: Sequence[str]) -> Ints:
+        if header not in self._table.columns:
+            return self._rows
+        if header not in self._groups:
+            named = labels(self._table.columns[header][self._rows])
+            named[~named.astype(bool)] = ""
+            positions = pd.Series(self._rows).groupby(named).indices
+            self._groups[header] = {fold(label): self._rows[where] for label, where in positions.items()}
+        groups = self._groups[header]
+        return np.concatenate([groups.get(key, self._rows[:0]) for key in {*map(fold, wanted)}] or [self._rows[:0]])
+
+
+def label_choices(by_label: RowsByLabel, data: Data, header: str, spellings: Mapping[str, list[str]]) -> Choices:
+    """Offer each label of a column, with all its `spellings`; of very many, those with most rows."""
+    offered = list(spellings)
+    remark = ""
+    if len(offered) > MOST_OFFERS:
+        offered = sorted(offered, key=lambda label: -len(by_label.rows({header: spellings[label]})))[:MOST_OFFERS]
+        remark = f"The {MOST_OFFERS} with most rows are offered."
+    return Choices([by_label.offer(data, label or BLANK, {header: spellings[label]}) for label in offered], remark)
 
 
 def depth_offers(
@@ -27,25 +88,32 @@ def depth_offers(
 
     `depths` has each row's label in the column `header`, and '' where it has none. Only `rows` count.
     """
+    by_label = RowsByLabel(table, rows)
+    kept_by_name = _depth_filters(table, columns, header=header, depths=depths[rows], rows=rows)
     unit = f" {table.unit(header)}".rstrip()
-    depths = depths[rows]
+    offers = [by_label.offer(data, name + unit, kept) for name, kept in kept_by_name.items()]
+    if (depths[rows] == "").any():
+        offers.append(by_label.offer(data, BLANK, {header: [""]}))
+    return offers
+
+
+def _depth_filters(table: Table, columns: Columns, *, header: str, depths: Objects, rows: Flags) -> dict[str, Kept]:
     distinct = sorted(set(depths) - {""}, key=_depth_order)
     if len(distinct) > _MOST_DEPTHS:
-        return [keeping(data, f"{band[0]} to {band[-1]}{unit}", {header: band}) for band in _bands(depths, distinct)]
+        return {f"{band[0]} to {band[-1]}": {header: band} for band in _bands(depths, distinct)}
 
     bottom_header = _bottom_header(table, columns, header)
     if bottom_header is None:
-        return [keeping(data, f"{depth}{unit}", {header: [depth]}) for depth in distinct]
+        return {depth: {header: [depth]} for depth in distinct}
     bottom_of_row = labels(table.columns[bottom_header])[rows]
-    offers = []
+    kept_by_name: dict[str, Kept] = {}
     for top in distinct:
         bottoms = levels(bottom_of_row[depths == top])
         if 0 < len(bottoms) <= 2:
-            for bottom in bottoms:
-                offers.append(keeping(data, f"{top} to {bottom}{unit}", {header: [top], bottom_header: [bottom]}))
+            kept_by_name |= {f"{top} to {bottom}": {header: [top], bottom_header: [bottom]} for bottom in bottoms}
         else:
-            offers.append(keeping(data, f"{top}{unit}", {header: [top]}))
-    return offers
+            kept_by_name[top] = {header: [top]}
+    return kept_by_name
 
 
 def _bottom_header(table: Table, columns: Columns, top_header: str) -> str | None:

@@ -25,6 +25,8 @@ class FilteredRows:
     """By data.where."""
     unusable: list[SetAside]
     """Rows that are no samples, such as a laboratory's blanks."""
+    screened_by: list[str]
+    """The columns that mark them."""
 
 
 def filter_rows(table: Table, columns: Columns, data: Data) -> FilteredRows:
@@ -40,11 +42,12 @@ def filter_rows(table: Table, columns: Columns, data: Data) -> FilteredRows:
     rows = np.flatnonzero(by_filter.usable | ~table.sound)
     remaining = table.take(rows)
     by_screening = Sieve(remaining)
-    screen(remaining, columns, filters(table, data), by_screening)
+    screened_by = screen(remaining, columns, filters(table, data), by_screening)
     return FilteredRows(
         rows=rows[by_screening.usable | ~remaining.sound],
         filtered=[row for row in by_filter.set_aside if row.line not in table.faults],
         unusable=[row for row in by_screening.set_aside if row.line not in table.faults],
+        screened_by=screened_by,
     )
 
 

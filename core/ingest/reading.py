@@ -1,16 +1,21 @@
 """From a table, in any of its usual shapes, to samples."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from core.arrays import Flags, Ints, Objects
-from core.errors import Advice, InputError, Offer, counted, listing
+from core.errors import Advice, InputError, counted, listing
+from core.ingest.absences import with_absences
+from core.ingest.analyte_offers import analyte_choices, place_of_rows
 from core.ingest.analytes import analyte_column, list_analytes
 from core.ingest.columns import Columns
 from core.ingest.depths.columns import DepthColumns
 from core.ingest.depths.intervals import Intervals, read_intervals, reject_faulty
+from core.ingest.filter_offers import Choices
 from core.ingest.filtering import filter_rows
 from core.ingest.places import coordinates
 from core.ingest.places.pairs import fuller_pair_notes
@@ -18,10 +23,10 @@ from core.ingest.samples import Samples, Sieve, commonest_reasons
 from core.ingest.species import with_species_value
 from core.ingest.times.decimal_years import order_matters, read_times
 from core.ingest.times.periods import in_time_order, label_of_column, read_periods
-from core.ingest.unlike import check_alike, filters
+from core.ingest.unlike import check_alike
 from core.ingest.values.account import Account, limit_uses
 from core.ingest.values.classes import class_order, order_note, order_offers, with_ranks
-from core.ingest.values.companions import companions_of
+from core.ingest.values.companions import Companions, companions_of
 from core.ingest.values.measurements import read_measurements
 from core.ingest.values.reported import one_after_another, read_reported
 from core.io.notation.names import labels, levels, tidy
@@ -40,6 +45,7 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
     axes = coordinates.find_axes(places or whole, data.x, data.y, data.crs)
     site = whole.header(data.site, "data.site") if data.site else None
     table = whole
+    place_rows = None
     if places is not None:
         site_keys = coordinates.site_columns(whole, places, site)
         positions = coordinates.read_coordinates(places, axes, spelling, data.crs)
@@ -51,6 +57,7 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
     intervals = _intervals(table, data, spelling, x_header=axes[0])
 
     # Filtered rows go first, so that other analytes have no say in how this one's numbers and units are read.
+    table = with_absences(table, columns, data)
     selection = filter_rows(table, columns, data)
     describing = _describing(whole, table, axes=axes, site=site, data=data)
     table = with_species_value(table.take(selection.rows), data, describing)
@@ -58,7 +65,8 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
     headers = list(value_columns)
     if not data.survey_columns:
         table = table.cited_by(headers[0])
-    unlike_notes = _check_alike(whole, table, columns=columns, headers=headers, data=data)
+    choices = partial(_analyte_choices, whole, columns, data, axes=axes, place_rows=place_rows)
+    unlike_notes = _check_alike(table, columns.within(table), data, headers=headers, analytes=choices)
     companions = {header: companions_of(table, columns.within(table), header, data) for header in headers}
     classes = _classes(whole, table, headers, data)
     ranked = with_ranks(table, headers, classes) if classes else table
@@ -70,7 +78,7 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
         table = _stacked(table, rows, headers, data.value)
     header = table.header(data.value, "data.value")
     sieve = Sieve(table)
-    if places is None:
+    if places is None or place_rows is None:
         positions = coordinates.read_coordinates(table, axes, spelling, data.crs, whole=whole)
         xy = positions.xy
         coordinates.reject_unplaced(table, axes, xy, sieve)
@@ -128,7 +136,7 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
         notes=tuple(notes),
         classes=classes,
         account=Account(
-            columns={name: role for of_value in companions.values() for name, role in of_value.roles.items()},
+            columns=dict.fromkeys(selection.screened_by, "quality control") | _roles(companions.values()),
             codes=reported.codes,
             limits=limit_uses(measured.limit_sources[sieve.usable]),
         ),
@@ -138,6 +146,10 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
         samples = samples.noting(*intervals.notes)
     samples = samples.take(sieve.usable)
     return samples.noting(*_repeated_rows(samples.table))
+
+
+def _roles(companions: Iterable[Companions]) -> dict[str, str]:
+    return {header: role for of_value in companions for header, role in of_value.roles.items()}
 
 
 def _intervals(table: Table, data: Data, spelling: Spelling, *, x_header: str) -> Intervals | None:
@@ -185,18 +197,24 @@ def _value_columns(table: Table, axes: tuple[str, str], data: Data) -> dict[str,
     return dict(zip(headers, surveys if are_distinct else headers, strict=True))
 
 
-def _check_alike(whole: Table, table: Table, *, columns: Columns, headers: list[str], data: Data) -> list[str]:
-    """Refuse, or warn of, rows that measure different things. `table` is what the filters leave of `whole`."""
+def _check_alike(
+    table: Table, columns: Columns, data: Data, *, headers: list[str], analytes: Callable[[str], Choices | None]
+) -> list[str]:
+    """Refuse, or warn of, rows that measure different things. `table` is what the filters leave."""
     rows = table.sound
     if not table.naming("result", headers[0]):
         rows &= np.any([table.columns[header] != "" for header in headers], axis=0)
-    column = analyte_column(whole, columns, data)
-    offers = []
-    if column is not None and column not in filters(table, data):
-        offers = [Offer(analyte.name, analyte.changes) for analyte in list_analytes(whole, columns, data)]
-    return check_alike(
-        table, columns.within(table), data, header=headers[0], rows=rows, analytes={column or "": offers}
-    )
+    return check_alike(table, columns, data, header=headers[0], rows=rows, analytes=analytes)
+
+
+def _analyte_choices(
+    whole: Table, columns: Columns, data: Data, header: str, *, axes: tuple[str, str], place_rows: Ints | None
+) -> Choices | None:
+    """The analytes to choose among, if `header` names them. `place_rows` are the rows of a second table of places."""
+    if header != analyte_column(whole, columns, data):
+        return None
+    place = place_of_rows(whole, axes) if place_rows is None else place_rows
+    return analyte_choices(whole, columns, data, column=header, place=place)
 
 
 def _stacked(table: Table, rows: Ints, headers: list[str], value_header: str) -> Table:
@@ -214,7 +232,8 @@ def _stacked(table: Table, rows: Ints, headers: list[str], value_header: str) ->
 
 def _name(whole: Table, table: Table, *, columns: Columns, header: str, data: Data, rows: Flags) -> str:
     """What was measured: in a long table its analyte, and else its header."""
-    column = analyte_column(whole, columns, data) if table.naming("result", header) else None
+    is_long = table.naming("result", header) or table.naming("abundance", header)
+    column = analyte_column(whole, columns, data) if is_long else None
     present = levels(labels(table.columns[column][rows])) if column else ()
     if len(present) != 1:
         return split_unit(header)[0]

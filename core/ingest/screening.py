@@ -32,14 +32,21 @@ _MAY_NAME_SUMMARIES = ("site", "place", "identifier", "date", "survey", "replica
 Words = tuple[str, ...]
 
 
-def screen(table: Table, columns: Columns, chosen: Collection[str], sieve: Sieve) -> None:
-    """Reject the rows that are no samples. Rows that the user has `chosen` by a column are not judged by it."""
+def screen(table: Table, columns: Columns, chosen: Collection[str], sieve: Sieve) -> list[str]:
+    """Reject the rows that are no samples, and return the columns that showed any to be none.
+
+    Rows that the user has `chosen` by a column are not judged by it.
+    """
+    telling = []
     for header, kind in columns.kinds.items():
         if header in chosen or kind in _NOT_SCREENED:
             continue
         has_code_list = header in table.declared.codes
         for rows, what in _listed_non_samples(table, header) if has_code_list else _non_samples(table, columns, header):
+            if (rows & sieve.usable).any():
+                telling.append(header)
             sieve.reject(rows, partial(_reason, what, table.columns[header]))
+    return telling
 
 
 def duplicates(table: Table, columns: Columns) -> Flags:

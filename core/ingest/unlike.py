@@ -1,8 +1,8 @@
 """Rows that share a place and a date but are not replicates, and the column that tells them apart."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,28 +12,32 @@ from core.errors import Advice, InputError, Offer, listing
 from core.ingest.column_kinds import Kind
 from core.ingest.columns import Columns
 from core.ingest.depths.columns import depth_columns
-from core.ingest.filter_offers import depth_offers, keeping
+from core.ingest.filter_offers import BLANK, MOST_OFFERS, Choices, RowsByLabel, depth_offers, label_choices
 from core.ingest.screening import duplicates
 from core.io.notation import roles
+from core.io.notation.bases import read_basis
 from core.io.notation.cells import read_cell
-from core.io.notation.names import labels, levels, tidy
+from core.io.notation.names import fold, labels, levels, natural_order, tidy
 from core.io.notation.numbers import rough_numbers
 from core.io.table import Table
 from core.settings.data import Data
 
-MOST_OFFERS = 40
 _MOST_TRIED = 100
 _MOST_VALUE_COLUMNS = 12
-_MOST_LEVELS = {"text": 300, "identifier": 300, "number": 12, "value": 4}
+_MOST_LEVELS = {"text": 3000, "identifier": 300, "number": 12, "value": 4}
 _MOST_WARNINGS = 2
+_LEAST_RECURRENCES = 6
 # The kinds of column whose labels are known to make rows unlike, with a word for those labels.
 _NOUNS: dict[Kind, str] = {
     "analyte": "analytes",
     "fraction": "fractions",
+    "basis": "bases of expression",
     "matrix": "materials",
     "depth": "depths",
     "sample type": "types of sample",
 }
+_OF_THE_RESULT: tuple[Kind, ...] = ("fraction", "basis", "matrix")
+"""Results that differ in these are unlike even at different places, and a blank may hide a difference."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,16 +102,34 @@ def splits(table: Table, columns: Columns, data: Data, rows: Flags) -> Iterator[
         for header in headers:
             if header in in_use or len(pd.unique(table.columns[header][rows])) > _MOST_LEVELS.get(kind, 10**5):
                 continue
-            row_labels = labels(table.columns[header])
-            row_labels[~row_labels.astype(bool)] = ""
+            row_labels = _labels(table.columns[header], kind)
             codes, distinct = pd.factorize(row_labels[rows])
-            has_several_labels = len(set(distinct) - {""}) > 1
-            labels_recur = len(distinct) <= len(visit) / 3
-            if has_several_labels and (kind in _NOUNS or labels_recur):
+            has_several_labels = len(distinct if kind in _OF_THE_RESULT else set(distinct) - {""}) > 1
+            if has_several_labels and (kind in _NOUNS or _labels_recur(codes, distinct, visit_count, kind=kind)):
                 is_labelled = distinct[codes] != ""
                 labels_per_visit = pd.Series(codes[is_labelled]).groupby(visit[is_labelled]).nunique()
                 share = float((labels_per_visit > 1).sum() / visit_count)
                 yield Split(header=header, kind=kind, named=row_labels, share=share)
+
+
+def _labels(cells: Objects, kind: Kind) -> Objects:
+    """Each row's label, or ''. The spellings of one basis are one label."""
+    row_labels = labels(cells)
+    row_labels[~row_labels.astype(bool)] = ""
+    if kind != "basis":
+        return row_labels
+    codes, distinct = pd.factorize(row_labels)
+    first_spelling: dict[str, str] = {}
+    merged = [first_spelling.setdefault(fold(read_basis(label) or label), label) for label in distinct]
+    return np.array(merged, dtype=object)[codes]
+
+
+def _labels_recur(codes: Ints, distinct: Objects, visit_count: int, *, kind: Kind) -> bool:
+    """Whether labels are classes, and not the rows' names. Of a list of species most are rare, and a few are common."""
+    if len(distinct) <= len(codes) / 3:
+        return True
+    commonest = np.bincount(codes)[distinct != ""].max()
+    return kind == "text" and len(codes) >= 2 * visit_count and commonest >= max(visit_count / 3, _LEAST_RECURRENCES)
 
 
 def _kinds_to_try(columns: Columns, *, rows_share_visits: bool) -> list[Kind]:
@@ -132,11 +154,11 @@ def analyte_columns(table: Table, columns: Columns) -> list[str]:
 
 
 def check_alike(
-    table: Table, columns: Columns, data: Data, header: str, rows: Flags, analytes: Mapping[str, list[Offer]]
+    table: Table, columns: Columns, data: Data, *, header: str, rows: Flags, analytes: Callable[[str], Choices | None]
 ) -> list[str]:
     """Raise an InputError where `rows` are plainly unlike, and return warnings where they may be.
 
-    `header` is the column of values. `analytes` are the offers to make, by the column that names the analytes.
+    `header` is the column of values. `analytes` gives the offers for the column that names the analytes.
     """
     warnings: list[str] = []
     filtered_kinds = {columns.kinds.get(name) for name in filters(table, data)}
@@ -146,31 +168,62 @@ def check_alike(
         if split.kind == "depth" and data.top and split.share == 0:
             continue
         present = levels(split.named[rows & (split.named != "")])
-        noun = _NOUNS.get(split.kind, "kinds of row")
-        finding = f"{table.name} holds several {noun} in column '{split.header}': {listing(present)}."
+        has_several = len(present) > 1
+        is_plain = has_several and _is_plainly_unlike(table, columns, data, header=header, split=split, rows=rows)
+        is_refused = is_plain and (data.unlike_rows == "ask" or _always_asked(table, split))
+        is_warned_of = (is_plain or _may_be_unlike(split, present)) and len(warnings) < _MOST_WARNINGS
+        if not is_refused and not is_warned_of:
+            continue
 
-        offers = []
-        if split.kind == "depth":
-            offers = depth_offers(table, columns, data, header=split.header, depths=split.named, rows=rows)
-        if not offers:
-            offers = analytes.get(split.header) or [keeping(data, name, {split.header: [name]}) for name in present]
-        offers = offers[:MOST_OFFERS]
-        if split.kind == "depth" and not data.top:
-            offers = [Offer("Model all depths", headers.changes) for headers in depth_columns(table)[:1]] + offers
-        if split.kind != "analyte":
-            offers.append(keeping(data, "Use them together", {split.header: sorted(set(split.named[rows]))}))
-
-        is_plain = _is_plainly_unlike(table, columns, data, header=header, split=split, rows=rows)
-        if is_plain and (data.unlike_rows == "ask" or table.naming("analyte", split.header) == 2):
-            raise InputError(f"{finding} Choose one with data.where.", offers)
-        if (is_plain or _may_be_unlike(split, present)) and len(warnings) < _MOST_WARNINGS:
-            warnings.append(Advice(f"{finding} They were used together.").offering(*offers))
+        choices = analytes(split.header) or _choices(table, columns, data, split=split, rows=rows)
+        noun = "species" if table.naming("species", split.header) else _NOUNS.get(split.kind, "kinds of row")
+        named = present if has_several else (*present, BLANK)
+        finding = f"{table.name} holds several {noun} in column '{split.header}': {listing(named)}."
+        if is_refused:
+            raise InputError(f"{finding} Choose one with data.where. {choices.remark}".strip(), choices.offers)
+        warnings.append(
+            Advice(f"{finding} They were used together. {choices.remark}".strip()).offering(*choices.offers)
+        )
     return warnings
+
+
+def _always_asked(table: Table, split: Split) -> bool:
+    """Whether the column names analytes so plainly that not even data.unlike_rows lets them be pooled."""
+    return table.naming("analyte", split.header) == 2
+
+
+def _choices(table: Table, columns: Columns, data: Data, *, split: Split, rows: Flags) -> Choices:
+    """The offers to keep the rows of one label, blank cells too, or all of them."""
+    by_label = RowsByLabel(table, rows)
+    written = labels(table.columns[split.header])[rows]
+    spellings: dict[str, list[str]] = {label: [] for label in sorted(set(split.named[rows]), key=_blank_last)}
+    for label, spelling in dict.fromkeys(zip(split.named[rows], written, strict=True)):
+        spellings[label].append(spelling or "")
+
+    if split.kind == "depth":
+        offers = depth_offers(table, columns, data, header=split.header, depths=split.named, rows=rows)
+        modelling = [] if data.top else depth_columns(table)[:1]
+        choices = Choices([Offer("Model all depths", headers.changes) for headers in modelling] + offers[:MOST_OFFERS])
+    else:
+        choices = label_choices(by_label, data, split.header, spellings)
+    if split.kind == "analyte":
+        return choices
+    every_spelling = sorted(spelling for of_label in spellings.values() for spelling in of_label)
+    together = by_label.offer(data, "Use them together", {split.header: every_spelling})
+    return replace(choices, offers=[*choices.offers, together])
+
+
+def _blank_last(label: str) -> tuple[bool, object]:
+    return not label, natural_order(label)
 
 
 def _is_plainly_unlike(table: Table, columns: Columns, data: Data, *, header: str, split: Split, rows: Flags) -> bool:
     """Whether rows with different labels in `split` surely hold different things in the column of values, `header`."""
     is_long_table = table.naming("result", header) > 0
+    if split.kind == "basis":
+        return True
+    if table.naming("species", split.header) and split.kind == "analyte":
+        return is_long_table or table.naming("abundance", header) > 0
     if split.kind == "analyte":
         return is_long_table or table.naming("analyte", split.header) == 2 or split.share >= 0.1
     if split.kind in _NOUNS:
@@ -187,7 +240,7 @@ def _is_plainly_unlike(table: Table, columns: Columns, data: Data, *, header: st
 
 def _may_be_unlike(split: Split, present: tuple[str, ...]) -> bool:
     """Whether a split with the labels `present` deserves a warning."""
-    if split.kind in ("fraction", "matrix"):
+    if split.kind in _OF_THE_RESULT:
         return True
     if split.kind == "depth" and any(read_cell(label).kind == "text" for label in present):  # ranges, or horizons
         return True

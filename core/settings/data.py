@@ -108,6 +108,8 @@ class Data(Scale):
     detection_limit: Positive | None = None
     non_detects_are: tuple[Literal["negative", "zero"], ...] | None = None
     species: Species | None = None
+    absences: Literal["zero", "unknown"] | None = None
+    """What a visit with no row for the chosen species stands for."""
     calculated: Annotated[Mapping[str, Annotated[str, AtMost(20_000)]], AtMost(100)] = empty_table()
     """Formulas by the name of what they give. They are parsed, and never run as Python."""
     non_detect_parts: NonDetectRule = "half"

@@ -7,6 +7,7 @@ import pandas as pd
 
 from core.arrays import Flags, Floats
 from core.errors import InputError, Offer
+from core.ingest.filter_offers import kept_of
 from core.ingest.samples import LEAST_SAMPLES, Samples, depth_span
 from core.io.notation.depths import METRES_IN
 from core.spatial.sites import place_numbers
@@ -24,10 +25,15 @@ class SampledLayer:
     top: float
     bottom: float
     label: str
+    rows: int
+    total_rows: int
+    """How many samples it has, and how many all depths have."""
 
     @property
     def offer(self) -> Offer:
-        return Offer(f"Only {self.label}", {"data.layer": [self.top, self.bottom]})
+        return Offer(
+            f"Only {self.label} ({kept_of(self.rows, self.total_rows)})", {"data.layer": [self.top, self.bottom]}
+        )
 
 
 def in_layer(middle: Floats, top: float, bottom: float) -> Flags:
@@ -49,7 +55,13 @@ def sampled_layers(samples: Samples) -> tuple[SampledLayer, ...]:
     if len(spans) > _MOST_LAYERS or shared["size"].sum() < 0.8 * len(samples):
         spans = _bands(samples, middle)
     return tuple(
-        SampledLayer(float(top), float(bottom), depth_span(top, bottom, samples.depth_unit))
+        SampledLayer(
+            top=float(top),
+            bottom=float(bottom),
+            label=depth_span(top, bottom, samples.depth_unit),
+            rows=int(in_layer(middle, top, bottom).sum()),
+            total_rows=len(samples),
+        )
         for top, bottom in spans
         if len(np.unique(place[in_layer(middle, top, bottom)])) >= LEAST_SAMPLES
     )

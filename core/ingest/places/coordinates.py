@@ -181,17 +181,19 @@ def site_columns(table: Table, places: Table, site: str | None) -> tuple[str, st
 def match_sites(table: Table, places: Table, headers: tuple[str, str], xy: Floats) -> Ints:
     """For each row of `table`, the row of `places` with its site, or -1. `xy` are the coordinates in `places`."""
     table_header, places_header = headers
+    codes, sites = pd.factorize(table.columns[table_header])
+    # A register may list sites that were not sampled, and their faults do not matter.
+    sampled = set(map(fold, sites))
     row_of_site: dict[str, int] = {}
     for row, cell in enumerate(places.columns[places_header]):
         if not tidy(cell) or places.lines[row] in places.faults or np.isnan(xy[row]).any():
             continue
         first_row = row_of_site.setdefault(fold(cell), row)
-        if not np.array_equal(xy[first_row], xy[row]):
+        if fold(cell) in sampled and not np.array_equal(xy[first_row], xy[row]):
             raise InputError(
                 f"{places.name} puts site '{tidy(cell)}' at two places, on lines {places.lines[first_row]} and "
                 f"{places.lines[row]}. Remove one."
             )
-    codes, sites = pd.factorize(table.columns[table_header])
     return np.array([row_of_site.get(fold(site), -1) for site in sites], dtype=np.intp)[codes]
 
 

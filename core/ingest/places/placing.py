@@ -198,7 +198,8 @@ def _noting_far_sites(samples: Samples, excluded: tuple[Exclusion, ...]) -> Samp
         f"{samples.table.locate(lines)}: far from all other sites. Check for a slipped digit, "
         "a lost minus sign or swapped axes."
     )
-    return samples.noting(advice.offering(Offer("Leave them out", {"data.exclude": exclusions})))
+    label = f"Leave them out (drops {counted(len(lines), 'row')})"
+    return samples.noting(advice.offering(Offer(label, {"data.exclude": exclusions})))
 
 
 def _far_from_rest(xy: Floats) -> Flags:

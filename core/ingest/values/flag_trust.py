@@ -109,9 +109,8 @@ def repeats_with_signs(cells: Objects, values: Objects) -> bool:
     if np.isfinite(plain).any():
         # The text is often rounded to three figures.
         agrees = np.isclose(plain, rough_numbers(values[plain_rows]), rtol=0.01, atol=0)[np.isfinite(plain)]
-        return bool(
-            agrees.mean() >= 0.9 and np.any(plain > 0) and _limits_agree(cells, values, signed_rows, blank=True)
-        )
+        is_repeated = bool(agrees.mean() >= 0.9 and np.any(plain > 0))
+        return is_repeated and _limits_agree(cells, values, signed_rows, blank=True)
     return len(signed_rows) > 1 and _limits_agree(cells, values, signed_rows, blank=False)
 
 

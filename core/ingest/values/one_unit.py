@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from core.arrays import Flags, Floats, Objects
 from core.errors import Advice, InputError, Offer, counted, listing
+from core.ingest.filter_offers import kept_of
 from core.io.notation.units import conversion, parse_unit
 from core.io.table import Table
 from core.settings.data import Data
@@ -33,20 +34,22 @@ def to_one_unit(
 
     commonest = min(counts, key=lambda unit: (-counts[unit], unit))
     target = commonest
-    if data.unit and conversion(commonest, data.unit):
+    # Among units of which only some state a basis, data.unit can say that all have it.
+    assuming_basis = any(conversion(unit, data.unit or "") for unit in counts)
+    if data.unit and _factor(commonest, data.unit, assuming_basis=assuming_basis):
         target = data.unit
     elif data.unit:
         notes.append(f"{where} is in {commonest}, and data.unit calls it {data.unit}. No value was converted.")
 
     values = values.copy()
     for unit, count in counts.items():
-        factor = conversion(unit, target)
+        factor = _factor(unit, target, assuming_basis=assuming_basis)
         in_unit = units == unit
         if factor is None:
             raise InputError(
                 f"{table.locate(table.lines[in_unit & rows][:1], header)}: {unit} cannot be converted to {target}. "
                 "Keep the rows of one kind with data.where.",
-                _offers_to_keep_one_kind(counts, unit_column, data),
+                _offers(counts, unit_column, data),
             )
         if factor != 1:
             values[in_unit] = [float(f"{number:.14g}") for number in values[in_unit] * factor]
@@ -56,16 +59,31 @@ def to_one_unit(
     if blank.any():
         if len({conversion(unit, target) for unit in counts}) > 1:
             raise InputError(f"{table.locate(table.lines[blank], header)}: no unit, among mixed units. Add it.")
-        values[blank] *= conversion(commonest, target) or 1.0
+        values[blank] *= _factor(commonest, target, assuming_basis=assuming_basis) or 1.0
         notes.append(f"{where}: {counted(int(blank.sum()), 'value')} without a unit taken to be in {commonest}.")
     return InOneUnit(values, data.unit or target, notes)
 
 
-def _offers_to_keep_one_kind(units: Collection[str], unit_column: str | None, data: Data) -> list[Offer]:
-    if not unit_column:
-        return []
-    kinds = dict.fromkeys(tuple(other for other in units if conversion(other, unit)) for unit in units)
-    return [Offer(f"Keep {listing(kind)}", {"data.where": {**data.where, unit_column: kind}}) for kind in kinds]
+def _offers(counts: Counter[str], unit_column: str | None, data: Data) -> list[Offer]:
+    """Offer to keep the rows of one kind of unit; or, where only some units state a basis, to take it for all."""
+    offers = []
+    if unit_column:
+        for kind in dict.fromkeys(tuple(other for other in counts if conversion(other, unit)) for unit in counts):
+            kept = kept_of(sum(counts[unit] for unit in kind), counts.total())
+            offers.append(Offer(f"Keep {listing(kind)} ({kept})", {"data.where": {**data.where, unit_column: kind}}))
+    stated = next((unit for unit in counts if parse_unit(unit).basis), None)
+    if stated and all(_factor(unit, stated, assuming_basis=True) for unit in counts):
+        offers.append(Offer(f"All are on the basis of {stated}", {"data.unit": stated}))
+    return offers
+
+
+def _factor(unit: str, target: str, *, assuming_basis: bool) -> float | None:
+    """As `conversion`; but if `assuming_basis`, a unit that states no basis is on that of the target."""
+    source = parse_unit(unit)
+    wanted = parse_unit(target)
+    if assuming_basis and not source.basis and wanted.basis and source.dimension == wanted.dimension:
+        return float(f"{source.size / wanted.size:.12g}")
+    return conversion(unit, target)
 
 
 def _notes_on_capitals(filed: Collection[str], stated: str | None, where: str) -> list[str]:

@@ -133,10 +133,10 @@ def _written_as_unquantified(cells: Objects, numbers: Numbers) -> Flags:
     """The cells such as '<LOQ', which name a limit and give no number."""
     is_bare = numbers.below & np.isnan(numbers.values)
     cell_of_row, distinct = pd.factorize(cells[is_bare])
-    is_bare[is_bare] = np.array([read_words(tidy(cell)) == "unquantified" for cell in distinct], dtype=bool)[
-        cell_of_row
-    ]
-    return is_bare
+    names_quantitation = np.array([read_words(tidy(cell)) == "unquantified" for cell in distinct], dtype=bool)
+    is_unquantified = is_bare.copy()
+    is_unquantified[is_bare] = names_quantitation[cell_of_row]
+    return is_unquantified
 
 
 def _answered_as_non_detects(flags: list[FlagColumn], row_count: int) -> Flags:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import charset_normalizer
@@ -18,7 +19,24 @@ _BYTE_ORDER_MARKS = (
 )
 _LATIN_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
 _OTHER_PAGES = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949", "cp874"]
-_USUAL = set("äöüßéèêëàâáãåæçíîïñóôõøúûµ°²³±–—‰≤ÄÖÜÉÅØąćęłńśźżčďěňřšťůýžőűČŘŠŽŁŚŻ€’“”\xa0")
+_USUAL_SIGNS = frozenset("µ°²³±–—‰≤€’“”ºª\xa0")
+# German, French, Spanish, Portuguese, Italian, Dutch, Scandinavian, Icelandic, Polish, Czech and Slovak, Hungarian,
+# Croatian and Slovene, and Romanian.
+_ALPHABETS = (
+    "äöüß",
+    "éèêëàâçîïôùûœ",
+    "áéíóúñü",
+    "áàâãçéêíóôõú",
+    "àèéìòù",
+    "ëïéö",
+    "åäöæøé",
+    "áðéíóúýþæö",
+    "ąćęłńóśźż",
+    "áäčďéěíľňóôřšťúůýž",
+    "áéíóöőúüű",
+    "čćđšž",
+    "ăâîşţ",
+)
 _UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
@@ -107,10 +125,17 @@ def _guess_code_page(raw: bytes) -> str:
     return next((page for page in pages if _is_valid(raw, page)), "latin-1")
 
 
-def _count_oddities(text: str) -> int:
-    """How many characters are unusual, or are capitals and signs in the middle of a word."""
-    inside_words = len(re.findall(r"[a-z][À-ÞŒŠŽ]|[²³°±‰–—“”][a-z]{2}", text))
-    return inside_words + sum(not letter.isascii() and letter not in _USUAL for letter in text)
+def _count_oddities(text: str) -> float:
+    """How unlike a language the text is: by letters that no one alphabet has, and by what stands inside its words.
+
+    Names from a second language count a little, and characters of none in full.
+    """
+    counts = Counter(letter.lower() for letter in text if not letter.isascii() and letter not in _USUAL_SIGNS)
+    in_best = max(sum(counts[letter] for letter in alphabet) for alphabet in _ALPHABETS)
+    in_any = sum(counts[letter] for letter in set("".join(_ALPHABETS)))
+    changes_of_case = re.findall(r"[a-z][À-ÞŒŠŽ]|[A-Z][à-ÿœšž][A-Z]|[A-Z]{2}[à-ÿœšž]", text)
+    signs_in_words = re.findall(r"[²³°±‰–—“”][a-z]{2}|[A-Za-z][²³±‰–—“”€][A-Za-z]|[A-Z]{2}[±‰–—“”€]", text)
+    return counts.total() - in_any + (in_any - in_best) / 4 + len(changes_of_case) + len(signs_in_words)
 
 
 def _code_page_note(name: str, encoding: str) -> Advice:

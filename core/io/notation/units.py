@@ -8,6 +8,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from core.io.notation.bases import read_basis
 from core.io.notation.names import fold, tidy, words
 
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "mc": 1e-6, "m": 1e-3, "c": 1e-2, "d": 1e-1, "": 1.0, "k": 1e3}
@@ -33,7 +34,16 @@ _SYMBOLS: dict[str, tuple[str, float]] = {
 }
 """Each folded symbol's base unit, and its size in that unit."""
 # Parts per million are taken by mass. Against mg/L they need a density, so that pair is refused.
-_FRACTIONS = {"%": 1e-2, "percent": 1e-2, "‰": 1e-3, "ppm": 1e-6, "ppb": 1e-9}
+_FRACTIONS = {
+    "%": 1e-2,
+    "percent": 1e-2,
+    "‰": 1e-3,
+    "permil": 1e-3,
+    "permille": 1e-3,
+    "pct": 1e-2,
+    "ppm": 1e-6,
+    "ppb": 1e-9,
+}
 _LENGTHS = {
     "km": "kms?|kilomet(?:re|er)s?",
     "ft": "(?:us)?ft(?:us)?|feet|foot",
@@ -41,20 +51,22 @@ _LENGTHS = {
     "cm": "cm",
     "m": "m|met(?:re|er)s?",
 }
-_OTHERS = frozenset({"°", "°c", "degc", "deg", "degrees", "dd", "ntu", "ph", "su", "permil", "year", "yr", "count"})
+_OTHERS = frozenset({"°", "°c", "deg", "degrees", "dd", "ntu", "su", "year", "yr", "count"})
 _LONGEST = 80
 """In characters. Longer text is no unit, which also bounds the work of the patterns below."""
 _FIELD = 1000.0
 """In m². What is spread over so much ground or more is weighed in tonnes, and hardly ever in milligrams."""
 
-_PER = re.compile(r"(?i)(?:^|[ _])per[ _](?!cent\b|mil)")
+_PER = re.compile(r"(?i)(?:^|[ _])(?:per|(?-i:pro|por|par))[ _](?!cent\b|mil)")
 _NEGATIVE_POWER = re.compile(r"(?:^|(?<![ ·⋅∙•×.*_])[ ·⋅∙•×.*_]+)((?:100 ?)?[A-Za-z]+)-([123])(?!\d)")
 _RUN_TOGETHER = re.compile(r"(?i)^([pnumk]?g|t)(kg|g|ml|l|ha|[cdk]?m)(?=-[123])")
-_DRY = r"dry.*|d\.?[wms]t?\.?"
-_WET = r"wet.*|fresh.*|[wf]\.?[wms]t?\.?"
-_SUBSTANCE = r"caco3|[npcs]|(?:no[23]|nh[34])-n|po4-p"
-_BASIS_AFTER = re.compile(rf"(?is)(.+?)(?:,? \(?|[-_(])(as [\w-]+|{_DRY}|{_WET}|lc|stp|{_SUBSTANCE})\)?")
-_BASIS_WITHIN = re.compile(rf"(?i)(\w+)[ -]({_SUBSTANCE}|{_DRY})")
+_SPELT_PREFIXES = {"pico": "p", "nano": "n", "micro": "u", "mikro": "u", "milli": "m", "mili": "m", "kilo": "k", "": ""}
+_SPELT = re.compile(rf"(?i)\b({'|'.join(_SPELT_PREFIXES)})(?:(g)ram(?:me?|o)?|(l)it(?:re|er|ro))s?\b")
+_SYNONYMS = {"degc": "°c", "degreesc": "°c", "celsius": "°c", "ºc": "°c", "permil": "‰", "permille": "‰"}
+_SYNONYMS |= dict.fromkeys(("ph", "phunit", "phunits", "stdunits", "standardunits", "s.u."), "su")
+_SYNONYMS |= dict.fromkeys(("ufc", "kbe", "kve"), "cfu") | dict.fromkeys(("nmp", "npp"), "mpn")
+_SYNONYMS |= dict.fromkeys(("ind.", "indiv", "individuals"), "ind")
+"""One spelling for units of no dimension, or for what they count."""
 
 
 @dataclass(frozen=True)
@@ -85,9 +97,11 @@ def parse_unit(text: str) -> Unit:
     if len(text) > _LONGEST:
         return Unit(text)
     spelt = _with_slashes(text)
-    if match := _BASIS_AFTER.fullmatch(spelt):
-        unit = _parse_ratio(match[1], _basis_named(match[2]))
-        if unit.dimension and "/" in unit.dimension:
+    # The longest basis is tried first: in 'mg/L as N' it is not just 'N'.
+    for gap in re.finditer(r",? ?\(|,? |[-_]|(?<=/[lL])(?=[A-Z])|(?<=kg)(?=[A-Zd])", spelt):
+        basis = _basis_named(spelt[gap.end() :])
+        unit = _parse_ratio(spelt[: gap.start()], basis) if basis else None
+        if unit and unit.dimension and "/" in unit.dimension:
             return unit
     return _parse_ratio(spelt, basis="")
 
@@ -97,20 +111,27 @@ def _with_slashes(text: str) -> str:
     spelt = unicodedata.normalize("NFKC", tidy(text)).strip(" ()[]")
     spelt = re.sub("[−–‐]", "-", spelt).replace("μ", "u").replace("Μ", "U").replace("∕", "/")
     spelt = re.sub(r"(?:\^|\*\*)[({]?(-?\d)(?:[)}])?", r"\1", spelt)
+    spelt = _SPELT.sub(lambda match: _SPELT_PREFIXES[match[1].lower()] + (match[2] or match[3]).lower(), spelt)
+    spelt = re.sub(r"(?i)(?<=[um])mhos?\b", "S", spelt)
     spelt = _RUN_TOGETHER.sub(r"\1 \2", _PER.sub("/", spelt))
     spelt = _NEGATIVE_POWER.sub(lambda match: f"/{match[1]}{match[2].strip('1')}", spelt)
     return re.sub(" ?/ ?", "/", spelt)
 
 
 def _basis_named(text: str) -> str:
-    """One spelling for 'dw' and 'dry weight', and for 'N' and 'as N'."""
-    if re.fullmatch(_DRY, text, re.IGNORECASE):
-        return "dry"
-    if re.fullmatch(_WET, text, re.IGNORECASE):
-        return "wet"
+    """The basis that follows a unit, in one spelling; or ''. More may follow 'dry' or 'wet', as in 'dry sediment'."""
+    text = text.strip("() ")
     if text.lower() in ("lc", "stp"):  # the conditions at which a volume of air is stated
         return text
-    return "as " + re.sub("(?i)^as ", "", text)
+    by_first_word = read_basis(text.partition(" ")[0])
+    return read_basis(text) or (by_first_word if by_first_word in ("dry", "wet") else "")
+
+
+def _basis_within(numerator: str) -> tuple[str, str]:
+    """The symbol and the basis of 'mg N', 'mg(N)' or 'mgN'; or the numerator and no basis."""
+    match = re.fullmatch(r"(?i)([pnumk]?g|t|[numc]?mol|\w{1,9}(?=[ (-]))[ (-]{0,2}(.+)", numerator)
+    basis = _basis_named(match[2]) if match and fold(numerator) not in _SYMBOLS else ""
+    return (match[1], basis) if match and basis else (numerator, "")
 
 
 def _parse_ratio(spelt: str, basis: str) -> Unit:
@@ -122,9 +143,8 @@ def _parse_ratio(spelt: str, basis: str) -> Unit:
         numerator = spelt
         denominator = ""
     symbol = numerator
-    if slash and not basis and (match := _BASIS_WITHIN.fullmatch(numerator)):
-        symbol = match[1]
-        basis = _basis_named(match[2])
+    if slash and not basis:
+        symbol, basis = _basis_within(numerator)
     if fold(symbol) not in _SYMBOLS or (slash and fold(denominator) not in _SYMBOLS):
         return Unit(numerator, denominator)
     dimension, size = _SYMBOLS[fold(symbol)]
@@ -180,7 +200,8 @@ def conversion(source: str, target: str) -> float | None:
 
 def _letters(unit: Unit) -> str:
     """One spelling for µg/L, ug/l and μg L-1."""
-    return fold(f"{unit.numerator}/{unit.denominator}" if unit.denominator else unit.numerator)
+    numerator = _SYNONYMS.get(fold(unit.numerator), fold(unit.numerator))
+    return f"{numerator}/{fold(unit.denominator)}" if unit.denominator else numerator
 
 
 def looks_like_unit(text: str) -> bool:
@@ -195,7 +216,7 @@ def looks_like_unit(text: str) -> bool:
 def is_concentration(text: str) -> bool:
     """Whether it is an amount in a mass or a volume. A percentage is not, since it may be a cover."""
     unit = parse_unit(text)
-    return (unit.dimension or "").endswith(("/g", "/l")) and _letters(unit) not in ("%", "percent", "‰")
+    return (unit.dimension or "").endswith(("/g", "/l")) and _letters(unit) not in ("%", "percent", "pct", "‰")
 
 
 def length_named(header: str) -> str:
@@ -214,6 +235,8 @@ def split_unit(header: str) -> tuple[str, str]:
     bracketed = re.fullmatch(r"(?>(.+?) ?[(\[])(.+)[)\]]", header)
     if bracketed and looks_like_unit(bracketed[2]):
         return bracketed[1], bracketed[2]
+    if among_others := _unit_among_brackets(header):
+        return among_others
     slashed = re.fullmatch(r"(.+?),?[ _]((?>[^ _]+?/)\S{1,100}|%)", header)
     if slashed and parse_unit(slashed[2]).dimension:
         return slashed[1], slashed[2]
@@ -230,6 +253,26 @@ def split_unit(header: str) -> tuple[str, str]:
         unit = "%" if suffixed[2] in ("pct", "percent") else suffixed[2].lower()
         return suffixed[1].replace("_", " "), unit
     return header, ""
+
+
+def _unit_among_brackets(header: str) -> tuple[str, str] | None:
+    """The name and the unit of 'SOC (30)(Mg/ha)', 'SOC (0-30 cm, Mg/ha)' or 'Zinc (mg/kg) 2021'."""
+    for bracket in reversed(list(re.finditer(r" ?[(\[]((?:[^()\[\]]|\([^()]{0,20}\)){1,80})[)\]]", header))):
+        before = header[: bracket.start()]
+        after = header[bracket.end() :]
+        parts = re.split("[,;] ?", bracket[1])
+        unit = next((part for part in (bracket[1], *parts) if _is_ratio(part)), None)
+        if not before or unit is None:
+            continue
+        others = [part for part in parts if part not in unit]
+        if others:
+            before += f" ({', '.join(others)})"
+        return (before + after).strip(), unit
+    return None
+
+
+def _is_ratio(text: str) -> bool:
+    return "/" in (parse_unit(text).dimension or "")
 
 
 def _as_printed(unit: str) -> str:

@@ -30,7 +30,8 @@ def laboratory(tmp_path):
 def test_a_long_table_asks_for_the_analyte_and_converts_its_units(laboratory):
     with pytest.raises(InputError, match="several analytes") as asked:
         survey.samples(laboratory)
-    samples = survey.samples(laboratory.edit(asked.value.offers[1].changes))
+    (zinc,) = (offer for offer in asked.value.offers if offer.label == "Zinc (keeps 25 of 49 rows, 24 usable)")
+    samples = survey.samples(laboratory.edit(zinc.changes))
     assert (samples.name, samples.unit) == ("Zinc", "ug/l")
     np.testing.assert_array_equal(samples.value, [1022, 50, *BASE.zinc[2:]])
     np.testing.assert_array_equal(samples.xy, BASE[["x", "y"]])

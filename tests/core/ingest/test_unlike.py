@@ -1,5 +1,7 @@
 """Unlike rows are never pooled, and rows that are no samples are set aside."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -129,3 +131,75 @@ def test_short_site_names_are_not_rows_of_limits(tmp_path):
     names = ["RL-1", "HIL 2", *SITES[2:-1], "DL"]
     sites = str(saved(tmp_path, PLACES | {"Site": names}, "sites.csv"))
     assert_lead(read(saved(tmp_path, {"Site": names, "Lead": WRITTEN}), coordinates=sites))
+
+
+def _halves(first, second):
+    return [first] * 10 + [second] * 10
+
+
+@pytest.mark.parametrize(
+    ("header", "wanted", "other"),
+    [
+        ("MethodSpeciationName", "as N", "as NO3"),
+        ("Uitgedrukt", "als N", "als NO3"),
+        ("Basis", "Dry", "Wet"),
+        ("BASIS", "D", "W"),
+        ("Remarks", "dry weight", "fresh weight"),
+        ("Expresado como", "N", "NO3"),
+    ],
+)
+def test_bases_are_never_pooled_unasked_even_at_different_sites(tmp_path, header, wanted, other):
+    path = saved(tmp_path, PLACES | {"Lead": LEAD, header: _halves(wanted, other)})
+    with pytest.raises(InputError, match="several bases"):
+        read(path)
+    assert read(path, wanted).value.tolist() == LEAD[:10].tolist()
+
+
+@pytest.mark.parametrize(("header", "labels"), [("Basis", ("dw", "Dry weight")), ("Season", ("Dry", "Wet"))])
+def test_one_basis_in_two_spellings_and_dry_seasons_are_not_asked_about(tmp_path, header, labels):
+    assert not read(saved(tmp_path, PLACES | {"Lead": LEAD, header: _halves(*labels)})).notes
+
+
+def test_a_basis_that_was_chosen_for_one_analyte_does_not_empty_another(tmp_path):
+    blocks = {"Analyte": "Nitrate", "Speciation": _halves("as N", "as NO3")}, {"Analyte": "Lead"}
+    run = opened(saved(tmp_path, rows(*blocks, **PLACES, Result=LEAD)), "Nitrate", "as N")
+    lead, _ = survey.analytes(run)
+    assert_lead(survey.samples(run.edit(lead.changes)), censored=False)
+
+
+def test_each_button_says_how_many_rows_it_keeps_and_blank_cells_have_one(tmp_path):
+    blocks = {"Matrix": "SO", "Lead": ZINC}, {"Matrix": _halves("SE", ""), "Lead": LEAD}
+    path = saved(tmp_path, rows(*blocks, **PLACES))
+    with pytest.raises(InputError) as asked:
+        read(path)
+    assert [offer.label for offer in asked.value.offers] == [
+        "SE (keeps 10 of 40 rows)",
+        "SO (keeps 20 of 40 rows)",
+        "(blank) (keeps 10 of 40 rows)",
+        "Use them together",
+    ]
+    assert read(path, "(blank)").value.tolist() == LEAD[10:].tolist()
+
+
+def test_the_analytes_on_offer_are_those_that_can_be_mapped(tmp_path):
+    blocks = (
+        {"Analyte": "Argon", "Result": ZINC, "Easting": np.where(np.arange(20) < 5, X, np.nan)},
+        {"Analyte": "Benzene", "Result": "<1"},
+        {"Analyte": "Zinc", "Result": ZINC, "Fraction": "Total"},
+        {"Analyte": "Zinc", "Result": ZINC, "Fraction": _halves("Dissolved", "")},
+    )
+    with pytest.raises(InputError, match="3 of the 5 can be mapped") as asked:
+        read(saved(tmp_path, rows(*blocks, **PLACES)))
+    assert [offer.label for offer in asked.value.offers] == [
+        "Zinc, Total (keeps 20 of 80 rows)",
+        "Zinc, Dissolved (keeps 10 of 80 rows)",
+        "Zinc, no fraction given (keeps 10 of 80 rows)",
+    ]
+
+
+def test_only_a_sampled_site_needs_one_place_in_the_register(tmp_path):
+    path = saved(tmp_path, {"Site": SITES, "Lead": WRITTEN})
+    for repeated, outcome in (("ZZ9", nullcontext()), (SITES[0], pytest.raises(InputError, match="two places"))):
+        register = rows(PLACES, {"Site": repeated, "Easting": [431_000, 431_001], "Northing": 287_000})
+        with outcome:
+            assert_lead(read(path, coordinates=str(saved(tmp_path, register, f"{repeated}.csv"))))

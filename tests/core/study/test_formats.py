@@ -88,6 +88,6 @@ def test_a_study_of_format_1_that_pooled_two_depths_still_runs_and_is_warned(tmp
     old = study_from({"format": 1, "data": SAMPLES}, tmp_path)
     results = core.run(old)
     assert results.summary["data"]["used"] == 310
-    assert [offer.label for offer in results.offers][:3] == ["Model all depths", "0-10", "10-30"]
+    assert [offer.label.split(" (keeps")[0] for offer in results.offers][:3] == ["Model all depths", "0-10", "10-30"]
     with pytest.raises(core.InputError, match="several depths"):
         core.run(old.edit({"data.unlike_rows": None}))

@@ -84,3 +84,39 @@ def test_conversions(source, target, factor):
 
 def test_words_are_no_units():
     assert not any(map(looks_like_unit, ["dry", "site-1", "as N", "per", "", "mg/kg " * 100]))
+
+
+@pytest.mark.parametrize(
+    "spellings",
+    [
+        ("mg/kg dry", "mg/kg TS", "mg/kg ds", "mg/kg M.S.", "µg/g (dry wt)", "mg/kg peso seco", "ppm dw", "mg/kgTM"),
+        ("mg/L as N", "mg N/l", "mgN/L", "mg(N)/L", "mg-N/L", "mg/l NO3-N", "mg/l asN", "mg/l als N"),
+        ("mg/l as NO3", "mg(NO3)/L", "mg NO3/l", "mg/L NO3"),
+        ("mg/kg wet", "mg/kg FW", "mg/kg poids frais"),
+        ("mg/L", "milligrams per litre", "Milligramm pro Liter", "mg/dm³"),
+        ("µS/cm", "umho/cm", "µmhos/cm"),
+        ("°C", "deg C", "Celsius"),
+        ("CFU/100 mL", "UFC/100ml", "KBE/100 ml"),
+    ],
+)
+def test_spellings_of_one_unit_convert(spellings):
+    assert [conversion(spelling, spellings[0]) for spelling in spellings] == [1] * len(spellings)
+    assert conversion(spellings[0], "mg/L as P") is None
+
+
+@pytest.mark.parametrize(
+    ("header", "name", "unit"),
+    [
+        ("SOC (30)(Mg/ha)", "SOC (30)", "Mg/ha"),
+        ("SOC (0-30 cm) [t/ha]", "SOC (0-30 cm)", "t/ha"),
+        ("SOC (t/ha) (0-30 cm)", "SOC (0-30 cm)", "t/ha"),
+        ("Zinc (total, mg/kg)", "Zinc (total)", "mg/kg"),
+        ("Clay (<2 µm) (%)", "Clay (<2 µm)", "%"),
+        ("Peat (top) (cm)", "Peat (top)", "cm"),
+        ("Benzo(a)pyrene (µg/kg (dry))", "Benzo(a)pyrene", "µg/kg (dry)"),
+        ("Benzo(a)pyrene", "Benzo(a)pyrene", ""),
+        ("Chromium (VI)", "Chromium (VI)", ""),
+    ],
+)
+def test_a_unit_is_found_among_other_brackets(header, name, unit):
+    assert split_unit(header) == (name, unit)

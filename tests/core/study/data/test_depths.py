@@ -65,7 +65,11 @@ def test_a_guessed_unit_is_told_and_one_click_changes_it(tmp_path):
 def test_each_layer_is_offered_alone_and_all_depths_again(tmp_path):
     run = opened(tmp_path, {"Depth (ft)": ["0-1", "1-3", "3-6"]})
     offers = depths.notes(run)[0].offers
-    assert [offer.label for offer in offers] == ["Only 0 to 1 ft", "Only 1 to 3 ft", "Only 3 to 6 ft"]
+    assert [offer.label.split(" (keeps")[0] for offer in offers] == [
+        "Only 0 to 1 ft",
+        "Only 1 to 3 ft",
+        "Only 3 to 6 ft",
+    ]
     middle = run.edit(offers[1].changes)
     assert (survey.samples(middle).value.tolist(), survey.samples(middle).top) == (LEAD[1::3].tolist(), None)
     assert len(survey.samples(middle.edit(depths.notes(middle)[0].offers[0].changes))) == 36

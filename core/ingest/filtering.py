@@ -8,6 +8,7 @@ import pandas as pd
 from core.arrays import Flags, Ints
 from core.errors import InputError, Offer, listing, suggestion
 from core.ingest.columns import Columns
+from core.ingest.filter_offers import BLANK
 from core.ingest.samples import SetAside, Sieve
 from core.ingest.screening import screen
 from core.ingest.unlike import filters
@@ -34,7 +35,10 @@ def filter_rows(table: Table, columns: Columns, data: Data) -> FilteredRows:
     by_filter = Sieve(table)
     for name, wanted in data.where.items():
         header = table.header(name, "data.where")
-        by_filter.reject(~_passing(table, name, data), f"filtered out: {header} is not {listing(wanted, 4)}")
+        by_filter.reject(
+            ~_passing(table, name, data),
+            f"filtered out: {header} is not {listing((label or BLANK for label in wanted), 4)}",
+        )
     if data.where and not by_filter.usable.any():
         raise InputError(f"No row of {table.name} passes data.where. Loosen the filter.")
 

@@ -24,7 +24,7 @@ from core.ingest.species import with_species_value
 from core.ingest.times.decimal_years import order_matters, read_times
 from core.ingest.times.periods import in_time_order, label_of_column, read_periods
 from core.ingest.unlike import check_alike
-from core.ingest.values.account import Account, limit_uses
+from core.ingest.values.account import ValueAccount, limit_uses
 from core.ingest.values.classes import class_order, order_note, order_offers, with_ranks
 from core.ingest.values.companions import Companions, companions_of
 from core.ingest.values.measurements import read_measurements
@@ -135,7 +135,7 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
         set_aside=tuple(sorted(selection.filtered + unusable)),
         notes=tuple(notes),
         classes=classes,
-        account=Account(
+        account=ValueAccount(
             columns=dict.fromkeys(selection.screened_by, "quality control") | _roles(companions.values()),
             codes=reported.codes,
             limits=limit_uses(measured.limit_sources[sieve.usable]),

@@ -10,7 +10,7 @@ import numpy as np
 from core.arrays import Flags, Floats, Ints, Objects
 from core.errors import InputError, Offer, counted, listing
 from core.ingest.times.periods import spoken
-from core.ingest.values.account import Account
+from core.ingest.values.account import ValueAccount
 from core.io.lines import delivery_of
 from core.io.notation.depths import METRES_IN
 from core.io.notation.names import find
@@ -99,7 +99,7 @@ class Samples:
     bottom: Floats | None = None
     depth_unit: str = "m"
     """The unit in which the file writes its depths."""
-    account: Account = field(default_factory=Account)
+    account: ValueAccount = field(default_factory=ValueAccount)
 
     def __len__(self) -> int:
         return len(self.value)

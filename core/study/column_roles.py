@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from core.errors import InputError
 from core.ingest.places import coordinates
@@ -47,6 +47,11 @@ class RoledTable:
     open_roles: tuple[str, ...]
     """The roles that its columns can take."""
 
+    def with_roles(self, further: Mapping[str, str]) -> "RoledTable":
+        """The same, with `further` roles for those of its columns that have none."""
+        of_this_table = {header: role for header, role in further.items() if header in self.table.columns}
+        return replace(self, roles=of_this_table | self.roles)
+
 
 def column_roles(run: Run) -> tuple[RoledTable, ...]:
     """The file's table, and that of the coordinates if they are apart. It works while the samples cannot be read."""
@@ -80,9 +85,13 @@ def _roles_around_the_value(run: Run) -> dict[str, str]:
     data = run.study.data
     values = list(filter(None, map(table.find, data.survey_columns or [data.value])))
     roles: dict[str, str] = {}
-    for value in values:
-        with suppress(InputError):
-            roles |= companions_of(table, survey.columns(run), value, data).roles
+    try:
+        # Only the rows that were read can bear out a column of flags.
+        roles |= survey.as_read(run).account.columns
+    except InputError:
+        for value in values:
+            with suppress(InputError):
+                roles |= companions_of(table, survey.columns(run), value, data).roles
     for role, name in (("site", data.site), ("survey", data.survey), ("top", data.top), ("bottom", data.bottom)):
         if header := table.find(name or ""):
             roles[header] = role

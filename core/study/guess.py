@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.arrays import Objects
 from core.errors import InputError
 from core.ingest.analytes import Analyte
 from core.ingest.columns import Columns, mostly_filled, site_column
@@ -83,14 +84,22 @@ def _class_columns(table: Table, columns: Columns) -> tuple[str, ...]:
 
 
 def _levels(table: Table) -> dict[str, tuple[str, ...]]:
-    """The labels of each column that has few enough to choose among, with the columns of analytes first."""
+    """The labels of each column that has few enough to choose among, with the columns of analytes first.
+
+    The last is '' where some cells are blank.
+    """
     headers = [
         header for header, cells in table.columns.items() if len(set(cells[:_CELLS_LOOKED_AT])) <= _MOST_FILTER_LEVELS
     ]
     headers = headers[:_MOST_FILTER_COLUMNS]
-    by_header = {header: levels(labels(table.columns[header])) for header in headers}
+    by_header = {header: _labels_and_blank(table.columns[header]) for header in headers}
     in_order = (*roles.columns_for("analyte", headers), *headers)
     return {header: by_header[header] for header in in_order if 2 <= len(by_header[header]) <= _MOST_FILTER_LEVELS}
+
+
+def _labels_and_blank(cells: Objects) -> tuple[str, ...]:
+    named = labels(cells)
+    return levels(named) if named.astype(bool).all() else (*levels(named), "")
 
 
 def catalogue(run: Run) -> Catalogue:
@@ -140,7 +149,8 @@ def _numbers_and_classes(run: Run, names: list[str]) -> tuple[tuple[str, ...], t
     computed = variables.computed(run)
     declared_classes |= {name for name in computed if layers.is_class(run, name)}
     numeric = {*run.cache(_numeric_columns, table), *computed} - declared_classes
-    of_few_levels = {name for name, choices in run.cache(_levels, table).items() if len(choices) <= _MOST_CLASSES}
+    class_counts = {name: len(set(choices) - {""}) for name, choices in run.cache(_levels, table).items()}
+    of_few_levels = {name for name, count in class_counts.items() if 2 <= count <= _MOST_CLASSES}
     classes = {*of_few_levels, *computed} - numeric
     return tuple(name for name in names if name in numeric), tuple(name for name in names if name in classes)
 

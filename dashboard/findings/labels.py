@@ -52,6 +52,7 @@ CONTROLS: dict[Whereabouts, dict[str, Wording]] = {
         "data.detection_limit": Wording("Detection limit", "For non-detects that give none."),
         "data.missing": Wording("Codes for no result", "Such as -88; -999. Empty: find them."),
         "data.non_detects_are": Wording("Non-detects are written as", "Beside <5 and flags."),
+        "data.absences": Wording("A visit without the species is", "For a long table of species."),
         "data.categories": Wording("Numbers that are classes", "Such as a soil code."),
         "data.classes": Wording("Order of classes", "For words, such as Good; Fair; Poor. Empty: find it."),
         "data.survey_columns": Wording("One column for each survey", "For a wide table."),

@@ -13,7 +13,7 @@ from core.ingest.calculated.matching import Matches, match_by_line, match_by_vis
 from core.ingest.calculated.recipes import Recipe
 from core.ingest.columns import Columns
 from core.ingest.samples import Samples, SetAside, commonest_reasons
-from core.ingest.values.account import Account, CodeUse, LimitUse
+from core.ingest.values.account import CodeUse, LimitUse, ValueAccount
 from core.io.notation.units import conversion
 from core.numerals import numeral, typed
 from core.settings.data import NonDetectRule
@@ -99,7 +99,7 @@ def calculate(
     )
 
 
-def _account(parts: list[Samples]) -> Account:
+def _account(parts: list[Samples]) -> ValueAccount:
     """The flags and the detection limits of all the parts. Their own columns have the role 'part'."""
     columns: dict[str, str] = {}
     codes: Counter[CodeUse] = Counter()
@@ -108,7 +108,7 @@ def _account(parts: list[Samples]) -> Account:
         columns |= {**part.account.columns, **dict.fromkeys(part.value_columns, "part")}
         codes.update({replace(use, rows=0): use.rows for use in part.account.codes})
         limits.update({use.source: use.rows for use in part.account.limits})
-    return Account(
+    return ValueAccount(
         columns,
         codes=tuple(replace(use, rows=rows) for use, rows in codes.items()),
         limits=tuple(LimitUse(source, rows) for source, rows in limits.most_common()),

@@ -49,7 +49,7 @@ class LimitUse:
 
 
 @dataclass(frozen=True)
-class Account:
+class ValueAccount:
     """How the values were read, before any sample was left out."""
 
     columns: Mapping[str, str] = field(default_factory=dict)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from core.ingest.columns import Columns
-from core.ingest.values.evidence import Evidence
+from core.ingest.values.evidence import ValueEvidence
 from core.ingest.values.flag_codes import Answers
 from core.ingest.values.flag_trust import header_tells, repeats_with_signs, values_support
 from core.ingest.values.neighbours import Neighbours
@@ -164,7 +164,7 @@ def _flag_columns(
     if not doubted or value not in table.columns:
         return flags, []
     limits = tuple(rough_numbers(table.columns[name]) for name in limit_headers)
-    evidence = Evidence(rough_numbers(table.columns[value]), limits)
+    evidence = ValueEvidence(rough_numbers(table.columns[value]), limits)
     unsupported = [
         name for name in doubted if not values_support(table, name, evidence, is_adjacent=neighbours.is_adjacent(name))
     ]

@@ -7,11 +7,11 @@ import numpy as np
 from core.arrays import Flags, Floats
 
 _NEARLY_ALL = 0.8
-_LEAST_TO_RANK = 4
+_LEAST_TO_RANK = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class ValueEvidence:
     """A column's numbers, NaN where it has none, and the limits that are stated beside them."""
 
     numbers: Floats

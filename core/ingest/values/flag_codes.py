@@ -10,7 +10,7 @@ import pandas as pd
 from core.arrays import Flags, Objects
 from core.errors import Advice, Offer, counted, listing
 from core.ingest.values.account import CodeUse, Source
-from core.ingest.values.evidence import Evidence
+from core.ingest.values.evidence import ValueEvidence
 from core.io.notation.cells import read_cell
 from core.io.notation.flags import NON_DETECTS, Meaning, codes_in, gravest, question_in, read_letters, read_words
 from core.io.notation.names import MISSING_WORDS, fold, tidy
@@ -123,7 +123,9 @@ def read_flags_in_cells(table: Table, header: str, answers: Answers) -> FlagColu
     return read_flag_column(table, header, answers, cells=np.array(flags, dtype=object)[cell_of_row])
 
 
-def flag_notes(table: Table, value: str, flags: FlagColumn, evidence: Evidence, *, answers: Answers) -> Iterator[str]:
+def flag_notes(
+    table: Table, value: str, flags: FlagColumn, evidence: ValueEvidence, *, answers: Answers
+) -> Iterator[str]:
     """Say which codes were taken for non-detects, and ask about those whose meaning is not known."""
     marks = [repr(use.code) for use in flags.uses if use.meaning in NON_DETECTS and use.source != "study"]
     if marks:
@@ -144,20 +146,20 @@ def flag_notes(table: Table, value: str, flags: FlagColumn, evidence: Evidence, 
         hint = f" The results with {_quoted(suspects)} look like detection limits." if suspects else ""
         advice = Advice(
             f"{table.name}, column '{flags.header}': what does {listing(map(_with_count, asked), 6)} mean?{hint} "
-            "Until data.flags says, such results are used as they stand."
+            "Until you say, such results are used as they stand."
         )
         yield advice.offering(*_offers(flags, asked, suspects, evidence, answers=answers))
 
 
 def _at_limits(
-    flags: FlagColumn, uses: list[CodeUse], is_open: Flags, evidence: Evidence, *, least: int
+    flags: FlagColumn, uses: list[CodeUse], is_open: Flags, evidence: ValueEvidence, *, least: int
 ) -> list[CodeUse]:
     """Those of the codes whose results look like detection limits."""
     return [use for use in uses if evidence.look_like_limits(flags.rows_with(use.code) & is_open, least)]
 
 
 def _offers(
-    flags: FlagColumn, asked: list[CodeUse], suspects: list[CodeUse], evidence: Evidence, *, answers: Answers
+    flags: FlagColumn, asked: list[CodeUse], suspects: list[CodeUse], evidence: ValueEvidence, *, answers: Answers
 ) -> list[Offer]:
     """The likeliest answer first. The Data tab has a menu for each code, so these need not cover every case."""
 
@@ -175,7 +177,7 @@ def _offers(
             offers.append(offer([use], "above", "over the range"))
         elif suspects != [use]:
             offers.append(offer([use], "non-detect", "non-detect"))
-        if use not in suspects:
+        if use not in suspects or len(asked) <= 2:
             offers.append(offer([use], "rejected", f"rejected (drops {counted(use.rows, 'row')})"))
     return offers
 

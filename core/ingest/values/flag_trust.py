@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.arrays import Flags, Objects
 from core.errors import Advice, Offer, listing
-from core.ingest.values.evidence import Evidence
+from core.ingest.values.evidence import ValueEvidence
 from core.ingest.values.flag_codes import Answers, read_flag_column
 from core.io.notation import roles
 from core.io.notation.cells import read_cell
@@ -37,7 +37,7 @@ def header_tells(table: Table, header: str, value: str) -> bool:
     return other_words == ("d",) or fits(other_words, _ABOUT_DETECTION)
 
 
-def values_support(table: Table, header: str, evidence: Evidence, *, is_adjacent: bool) -> bool:
+def values_support(table: Table, header: str, evidence: ValueEvidence, *, is_adjacent: bool) -> bool:
     """Whether the values bear out that a column under some other header holds their flags."""
     flags = read_flag_column(table, header, {})
     codes = {use.code.upper() for use in flags.uses}
@@ -63,7 +63,9 @@ def unsupported_note(table: Table, header: str, value: str) -> Iterator[str]:
         yield advice.offering(Offer(f"'{header[:40]}' holds its flags", {"data.qualifier_column": header}))
 
 
-def hidden_flags_note(table: Table, header: str, value: str, evidence: Evidence, *, answers: Answers) -> Iterator[str]:
+def hidden_flags_note(
+    table: Table, header: str, value: str, evidence: ValueEvidence, *, answers: Answers
+) -> Iterator[str]:
     """Ask about a column of a few labels, of which some go with nothing but a few low values."""
     if len(pd.unique(table.columns[header])) > _MOST_HIDDEN_CODES:
         return
@@ -83,7 +85,7 @@ def hidden_flags_note(table: Table, header: str, value: str, evidence: Evidence,
     )
 
 
-def _has_values_of_its_own(evidence: Evidence, marked: Flags) -> bool:
+def _has_values_of_its_own(evidence: ValueEvidence, marked: Flags) -> bool:
     """Whether marked rows look like limits. Zeros and blanks go with a class for many other reasons."""
     shown = evidence.numbers[marked]
     if marked.all() or not (shown > 0).all():

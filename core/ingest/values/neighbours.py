@@ -6,7 +6,7 @@ import pandas as pd
 from core.arrays import Flags
 from core.ingest.column_kinds import Kind
 from core.ingest.columns import Columns
-from core.ingest.values.evidence import Evidence
+from core.ingest.values.evidence import ValueEvidence
 from core.io.notation.cells import read_cell
 from core.io.notation.flags import NON_DETECTS, read_flag
 from core.io.notation.names import labels, levels, tidy, words
@@ -159,5 +159,5 @@ class Neighbours:
         return owner or next(iter(near), self._value)
 
     def _looks_like_limits(self, header: str, flagged: Flags, least: int) -> bool:
-        evidence = Evidence(rough_numbers(self._table.columns[header][:_MOST_COMPARED_ROWS]))
+        evidence = ValueEvidence(rough_numbers(self._table.columns[header][:_MOST_COMPARED_ROWS]))
         return evidence.look_like_limits(flagged[:_MOST_COMPARED_ROWS], least)

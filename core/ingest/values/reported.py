@@ -10,7 +10,7 @@ from core.errors import Advice, Offer, counted
 from core.ingest.values.account import CodeUse
 from core.ingest.values.companions import Companions
 from core.ingest.values.detection_limits import Limits, choose_limits, is_lower, stated_limits
-from core.ingest.values.evidence import Evidence
+from core.ingest.values.evidence import ValueEvidence
 from core.ingest.values.flag_codes import FlagColumn, flag_notes, read_flag_column, read_flags_in_cells
 from core.ingest.values.flag_trust import hidden_flags_note, unsupported_note
 from core.io.notation.flags import NON_DETECTS, read_words
@@ -69,7 +69,7 @@ def read_reported(table: Table, header: str, companions: Companions, spelling: S
 
     standing = np.where(_answered_as_non_detects(flags, len(table.lines)), numbers.values, np.nan)
     limits = choose_limits(stated, units=units, unquantified=unquantified, above=above, standing=standing)
-    evidence = Evidence(numbers.values, tuple(other.values for other in stated))
+    evidence = ValueEvidence(numbers.values, tuple(other.values for other in stated))
     return Reported(
         number=numbers.values,
         units=units,
@@ -158,7 +158,7 @@ def _other_limit_column(stated: list[Limits], chosen: Limits) -> Objects:
 
 
 def _notes_on_flags(
-    table: Table, header: str, companions: Companions, *, flags: list[FlagColumn], evidence: Evidence
+    table: Table, header: str, companions: Companions, *, flags: list[FlagColumn], evidence: ValueEvidence
 ) -> list[str]:
     """What the flags were taken to mean, and what may be flags and was not applied."""
     notes: list[str] = []

@@ -117,12 +117,19 @@ def _guess_code_page(raw: bytes) -> str:
     sample = b"\n".join(lines[:500])
     run_lengths = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     is_other_script = sum(length for length in run_lengths if length >= 3) > sum(run_lengths) / 2
-    if is_other_script:
+    pages = sorted(_LATIN_PAGES, key=lambda page: _count_oddities(sample.decode(page, "replace")))
+    if is_other_script and not _is_plainly_latin(sample, pages[0]):
         best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
         if best is not None:
             return best.encoding
-    pages = sorted(_LATIN_PAGES, key=lambda page: _count_oddities(sample.decode(page, "replace")))
     return next((page for page in pages if _is_valid(raw, page)), "latin-1")
+
+
+def _is_plainly_latin(sample: bytes, page: str) -> bool:
+    """Whether each accented word has plain letters too, and all keep to one alphabet, as Czech in capitals does."""
+    text = sample.decode(page, "replace")
+    accented = [word for word in re.findall(r"[^\W\d]+", text) if not word.isascii()]
+    return not _count_oddities(text) and all(re.search("[A-Za-z]", word) for word in accented)
 
 
 def _count_oddities(text: str) -> float:
@@ -134,7 +141,9 @@ def _count_oddities(text: str) -> float:
     in_best = max(sum(counts[letter] for letter in alphabet) for alphabet in _ALPHABETS)
     in_any = sum(counts[letter] for letter in set("".join(_ALPHABETS)))
     changes_of_case = re.findall(r"[a-z][À-ÞŒŠŽ]|[A-Z][à-ÿœšž][A-Z]|[A-Z]{2}[à-ÿœšž]", text)
-    signs_in_words = re.findall(r"[²³°±‰–—“”][a-z]{2}|[A-Za-z][²³±‰–—“”€][A-Za-z]|[A-Z]{2}[±‰–—“”€]", text)
+    signs_in_words = re.findall(
+        r"[²³°±‰–—“”][a-z]{2}|[A-Za-z][²³±‰–—“”€][A-Za-z]|[A-Z]{2}[±‰–—“”€]|[A-Z]µ[A-RT-Z]", text
+    )
     return counts.total() - in_any + (in_any - in_best) / 4 + len(changes_of_case) + len(signs_in_words)
 
 

@@ -262,6 +262,8 @@ def _unit_among_brackets(header: str) -> tuple[str, str] | None:
         after = header[bracket.end() :]
         parts = re.split("[,;] ?", bracket[1])
         unit = next((part for part in (bracket[1], *parts) if _is_ratio(part)), None)
+        if not after and parse_unit(bracket[1]).dimension:
+            unit = bracket[1]
         if not before or unit is None:
             continue
         others = [part for part in parts if part not in unit]

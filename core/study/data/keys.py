@@ -4,6 +4,7 @@ import numpy as np
 
 from core.ingest.samples import SetAside
 from core.study.data import backdrops, excluding, survey
+from core.study.data.column_uses import column_uses
 from core.study.deliveries.keys import add_deliveries
 from core.study.depth.keys import extent_in_depth
 from core.study.results.outputs import Outputs, amount_key, rows_to_table
@@ -30,6 +31,13 @@ def add_data(run: Run, outputs: Outputs, by_models: tuple[SetAside, ...]) -> Non
         "outside_boundary": survey.samples_outside(run),
         "surveys": {label: int(np.sum(samples.survey == label)) for label in samples.surveys},
         "set_aside": set_aside,
+        "format": samples.table.declared.name or None,
+        "columns": column_uses(run),
+        "flags": [
+            {"column": use.column, "code": use.code, "rows": use.rows, "meaning": use.answer, "source": use.source}
+            for use in samples.account.codes
+        ],
+        "detection_limits": [{"source": use.source, "rows": use.rows} for use in samples.account.limits],
     }
     if recipe := survey.open_recipe(run):
         rule = run.study.data.non_detect_parts

@@ -6,6 +6,7 @@ from typing import Any
 
 import panel_material_ui as pmui
 
+from core.ingest.filter_offers import BLANK
 from core.ingest.times.periods import ORDERS
 from core.io.formats.delimited import SEPARATORS
 from core.study.analytes.choices import opening
@@ -25,6 +26,7 @@ from dashboard.ui.tab import group
 _OF_THE_SURVEYS: dict[str, object] = dict.fromkeys(("model.survey", "explore.survey", "change.surveys"))
 """Settings that name a survey, and so are dropped when the surveys get other names."""
 _PERIODS = {"Year": "year", "Quarter": "quarter", "Month": "month", "Day": "day"}
+_ABSENCES = {"Zero": "zero", "Not looked for": "unknown"}
 _SPECIES_MEASURES = {"Richness": "richness", "Total cover": "cover"}
 
 
@@ -155,6 +157,7 @@ def _rows_and_values_group(controls: Controls) -> Any:
         controls.number("data.detection_limit"),
         controls.text("data.missing", changes=missing_codes, read=lambda run: "; ".join(run.study.data.missing or ())),
         controls.several("data.non_detects_are", lambda _: ["negative", "zero"]),
+        controls.only_if(lambda run: run.study.data.absences, controls.select("data.absences", _ABSENCES, none="Ask")),
         controls.several("data.categories", _numeric_columns),
         controls.text("data.classes", changes=class_order, read=lambda run: "; ".join(run.study.data.classes)),
         controls.several("data.survey_columns", _numeric_columns, changes=surveys_in),
@@ -184,15 +187,15 @@ def _filter_controls(controls: Controls) -> list[Any]:
         picker.param.update(options=columns, value=shown)
 
     def changes(values: list[str]) -> Mapping[str, object]:
-        where = {**session.study.data.where, picker.value: values}
+        where = {**session.study.data.where, picker.value: ["" if value == BLANK else value for value in values]}
         return {"data.where": {name: kept for name, kept in where.items() if name and kept} or None}
 
     session.follow(offer_columns, "catalogue")
     keep = controls.several(
         "data.where",
-        lambda catalogue: catalogue.filters.get(picker.value, ()),
+        lambda catalogue: [label or BLANK for label in catalogue.filters.get(picker.value, ())],
         changes=changes,
-        read=lambda run: run.study.data.where.get(picker.value, ()),
+        read=lambda run: [label or BLANK for label in run.study.data.where.get(picker.value, ())],
         label="Keep",
         hint="Empty keeps every row.",
     )

@@ -1,17 +1,23 @@
 """The file's first rows, with each column's role over it."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 from markupsafe import Markup
 
 from core.errors import InputError, counted
+from core.ingest.values.account import ValueAccount
 from core.io.lines import own_line
 from core.io.notation.names import tidy
 from core.numerals import typed
-from core.study.column_roles import RoledTable, assigning, column_roles
+from core.study.column_roles import RoledTable, assigning
+from core.study.data import survey
+from core.study.data.column_uses import roled_tables
 from core.study.run import Run
 from dashboard.findings import markup
+from dashboard.tabs.data.reading_account import CODES_TABLE, MEANINGS, answering, codes_table, unused_columns
 from dashboard.tabs.data.role_menus import RoleMenus, role_menu
 from dashboard.ui.part import Part
 
@@ -27,12 +33,25 @@ _ROLES = {
     "flags": "Flags",
     "unit": "Unit",
     "limit": "Detection limit",
-    "limit unit": "Unit of the limit",
-    "limit type": "Type of the limit",
     "siting": "How the site was chosen",
     "filter": "Chooses rows",
 }
-_UNUSED = {"value": "Another value", "analyte": "Analyte", "depth": "Depth", "date": "Date", "guideline": "Guideline"}
+_FOUND_ROLES = {
+    "analyte": "Analyte",
+    "species": "Species",
+    "date": "Date",
+    "place": "Part of the place",
+    "depth unit": "Unit of depth",
+    "limit unit": "Unit of the limit",
+    "limit type": "Type of the limit",
+    "guideline": "Guideline",
+    "quality control": "Marks rows to set aside",
+    "covariate": "Covariate",
+    "subpopulation": "Subpopulation",
+    "part": "Part of the formula",
+}
+"""The roles that no menu gives or takes away."""
+_UNUSED = {"value": "Another value"}
 _ROWS = 6
 _COLUMNS = 80
 
@@ -40,7 +59,8 @@ _COLUMNS = 80
 def _role_cell(number: int, shown: RoledTable, header: str) -> Markup:
     role = shown.roles.get(header, "")
     without_role = "Not used" if role else _UNUSED.get(shown.kinds.get(header, ""), "Not used")
-    titles = {"": without_role} | {key: title for key, title in _ROLES.items() if key in (*shown.open_roles, role)}
+    titles = {role: _FOUND_ROLES[role]} if role in _FOUND_ROLES else {"": without_role}
+    titles |= {key: title for key, title in _ROLES.items() if key in (*shown.open_roles, role)}
     return Markup("<td>{}</td>").format(role_menu(number, header, titles=titles, role=role, is_used=bool(role)))
 
 
@@ -67,31 +87,49 @@ def _table(number: int, shown: RoledTable) -> Markup:
     )
     start = f"; the header is on line {table.header_line}" if table.header_line else ""
     size = f"{counted(len(table.lines), 'data row')} and {counted(len(table.columns), 'column')}{start}."
+    if table.declared.name:
+        size += f" Its columns and codes are read as those of {table.declared.name}."
     layout = Markup('<div class="sg-scroll"><table class="sg-table"><thead>{}</thead><tbody>{}</tbody></table></div>')
     title = f"The sites' coordinates, from {table.name}" if number else f"First rows of {table.name}"
     hint = size if number else f"{size} Click the role over a column to change it."
     return markup.heading(title) + layout.format(head, body) + markup.hint(hint)
 
 
-class Preview(Part[tuple[RoledTable, ...]]):
+@dataclass(frozen=True)
+class Previewed:
+    """The tables with their roles, and how the values were read, as far as they can be."""
+
+    tables: tuple[RoledTable, ...] = ()
+    account: ValueAccount = field(default_factory=ValueAccount)
+
+
+class Preview(Part[Previewed]):
     """The first rows. They are apart from the overview, since a table can be read while its roles are in question."""
 
     def build(self) -> list[Any]:
         self._tables = RoleMenus(self._chosen, "preview")
         return [self._tables]
 
-    def compute(self, run: Run) -> Iterator[tuple[RoledTable, ...]]:
-        try:
-            yield column_roles(run)
-        except InputError:  # the overview shows it
-            yield ()
+    def compute(self, run: Run) -> Iterator[Previewed]:
+        previewed = Previewed()
+        with suppress(InputError):  # the overview shows it
+            previewed = Previewed(roled_tables(run))
+            previewed = Previewed(previewed.tables, survey.as_read(run).account)
+        yield previewed
 
-    def show(self, result: tuple[RoledTable, ...]) -> None:
-        self._tables.html = str(Markup().join(_table(number, shown) for number, shown in enumerate(result)))
+    def show(self, result: Previewed) -> None:
+        parts = [_table(number, shown) for number, shown in enumerate(result.tables)]
+        if result.tables:
+            parts += [unused_columns(result.tables), codes_table(result.account)]
+        self._tables.html = str(Markup().join(parts))
 
-    def _chosen(self, number: int, header: str, role: str) -> None:
-        if self.result is None or number >= len(self.result):
+    def _chosen(self, number: int, name: str, role: str) -> None:
+        if self.result is None:
             return
-        shown = self.result[number]
-        if header in shown.table.columns and role in ("", *shown.open_roles):
-            self.session.edit_with(lambda run: assigning(run, shown, header, role or None))
+        if number == CODES_TABLE:
+            if role in ("", *MEANINGS) and any(use.code == name for use in self.result.account.codes):
+                self.session.edit_with(lambda run: answering(run, name, role))
+        elif number < len(self.result.tables):
+            shown = self.result.tables[number]
+            if name in shown.table.columns and role in ("", *shown.open_roles):
+                self.session.edit_with(lambda run: assigning(run, shown, name, role or None))

@@ -109,6 +109,8 @@ def _as_it_was_read(samples: Samples, frame: Frame, sampled_in: Rounds | None) -
     if sampled_in:
         rows.append(("Looks like", sampled_in.looks_like))
     rows.append(("Non-detects", f"{samples.non_detect.sum():,}"))
+    if samples.account.limits:
+        rows.append(("Their limits", listing((f"{use.source} ({use.rows:,})" for use in samples.account.limits), 4)))
     return rows
 
 

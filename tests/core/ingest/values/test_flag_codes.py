@@ -18,7 +18,7 @@ def questions(samples):
     [
         ({"Lead": LEAD, "Flag": flags("K")}, "'K': non-detect"),
         ({"Flag": TWO_CODES, "LOD": 15, "Lead": LEAD}, "'Q', 'D': non-detect"),
-        ({"Lead": LEAD, "code remarque": flags(10, 1)}, "'10': non-detect"),
+        ({"Lead": LEAD, "Flag code": flags(10, 1)}, "'10': non-detect"),
         ({"Lead": LEAD, "Vlag": flags("sporen")}, "'sporen': non-detect"),
         ({"Lead": np.char.add(LEAD.astype(str), flags(" K"))}, "'K': non-detect"),
         ({"Lead": LEAD, "Uwagi": flags("pg")}, "'pg': non-detect"),

@@ -31,6 +31,8 @@ class Account:
     """It counts results, of all analytes: a row of a wide table has several."""
 
     name: str
+    is_akin: bool
+    """Whether it plainly belongs to the study, by its places and its analytes."""
     added: int
     repeated: int
     """These say what the study had already, and count once."""

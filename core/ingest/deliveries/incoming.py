@@ -1,6 +1,6 @@
 """One delivery, read in the study's terms: its sites, times, places and results."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from core.errors import InputError, counted, listing
 from core.ingest.columns import Columns, judge_columns
 from core.ingest.deliveries import describing, places, times
 from core.ingest.deliveries.earlier import Earlier, Slot, names_in
-from core.ingest.deliveries.matching import Match, match_columns, without_unread
+from core.ingest.deliveries.matching import Match, match_columns, stated_roles, without_unread
 from core.ingest.deliveries.names import bare_name
 from core.ingest.deliveries.pairing import Delivered
 from core.ingest.deliveries.results import read_results
@@ -45,6 +45,7 @@ class Incoming:
     read_as: dict[str, str] = field(default_factory=dict)
     new_sites: tuple[str, ...] = ()
     new_analytes: tuple[str, ...] = ()
+    is_akin: bool = False
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -59,8 +60,9 @@ def read_incoming(
     table: Table, entry: Delivery, earlier: Earlier, *, gazetteer: places.Gazetteer, earlier_times: times.Times
 ) -> Incoming:
     """Read a delivery as the first file is read, and put all that it says in the study's terms."""
-    data = _own_settings(earlier.data, entry)
+    data = _own_settings(earlier.data, entry, stated_roles(table, entry.columns))
     spelling = Spelling(data.decimal, data.missing)
+    unread = [header for name, meaning in entry.columns.items() if not meaning and (header := table.find(name))]
     table = _with_own_places(without_unread(table, entry.columns), spelling, entry.crs)
     columns = judge_columns(table)
     if (long := unpivoted(table, columns, earlier)) is not table:
@@ -71,7 +73,12 @@ def read_incoming(
     if layout.axes is None and not (layout.site and earlier.layout.site):
         raise InputError(
             f"{table.name} has neither coordinates nor the study's sites. Its columns are {listing(table.columns)}. "
-            "Name the one with the sites under columns, in its entry of data.more_files."
+            "If one has the sites, say so as the delivery's columns (data.more_files).",
+            [
+                Offer(f"The sites are in {header}", {"delivery.columns": {**entry.columns, header: earlier.layout.site}})
+                for header in columns.of("text", "identifier")[:8]
+                if earlier.layout.site
+            ],
         )
     screened = filter_rows(table, columns, data).unusable
     table = replace(table, faults={**table.faults, **{row.line: row.reason for row in screened}})
@@ -79,8 +86,9 @@ def read_incoming(
     when, time_remarks = times.delivered_times(
         table, layout, entry.date_order, earlier=earlier_times, otherwise=entry.survey
     )
+    has_same_axes = [*map(fold, layout.axes or ())] == [*map(fold, earlier.layout.axes or ())]
     own_xy, place_remarks, place_warnings = places.delivered_places(
-        table, layout.axes, gazetteer, spelling=spelling, crs=entry.crs
+        table, layout.axes, gazetteer, spelling=spelling, crs=entry.crs, has_same_axes=has_same_axes
     )
     incoming = Incoming(table, columns, match, sites=names_in(table, layout.site), xy=own_xy, times=when)
     incoming.remarks += [*time_remarks, *place_remarks]
@@ -97,13 +105,39 @@ def read_incoming(
     )
     _describe(incoming, earlier, gazetteer=gazetteer, earlier_times=earlier_times, spelling=spelling)
     _read_results(incoming, earlier, data, unit=entry.unit or "")
+    incoming.read_as |= dict.fromkeys(unread, "")
+    incoming.is_akin = _is_akin(incoming, earlier, gazetteer)
     return incoming
 
 
-def _own_settings(study: Data, entry: Delivery) -> Data:
+def _is_akin(incoming: Incoming, earlier: Earlier, gazetteer: places.Gazetteer) -> bool:
+    """Whether the delivery is plainly of the study's ground, and has its analytes or is a dated visit to its sites."""
+    sound = incoming.table.sound
+    if not incoming.results:
+        return False
+    sites = levels(incoming.sites[sound])
+    known = {bare_name(name) for name in earlier.sites.names}
+    has_known_sites = bool(sites) and np.mean([bare_name(site) in known for site in sites]) >= 0.5
+    is_placed = np.isfinite(incoming.xy[sound]).all(axis=1).any()
+    is_there = gazetteer.is_near(incoming.xy[sound]) if is_placed else has_known_sites
+    share_new = np.mean([new.slot.name in incoming.new_analytes for new in incoming.results])
+    is_visit = has_known_sites and bool(incoming.match.layout.times and earlier.layout.times)
+    return bool(is_there and (share_new <= 0.5 or is_visit or earlier.layout.by_survey))
+
+
+def _own_settings(study: Data, entry: Delivery, by_role: Mapping[str, str]) -> Data:
     """What the study says of codes holds for a delivery too, but not what it says of its own columns."""
-    of_columns = dict.fromkeys(("site", "survey", "x", "y", "unit_column", "qualifier_column", "limit_column"))
-    return replace(study, value="", where={}, decimal=entry.decimal, **of_columns)  # type: ignore[arg-type]
+    return replace(
+        study,
+        value="",
+        where={},
+        site=None,
+        survey=None,
+        decimal=entry.decimal,
+        unit_column=by_role.get("unit"),
+        qualifier_column=by_role.get("flags"),
+        limit_column=by_role.get("limit"),
+    )
 
 
 def _with_own_places(table: Table, spelling: Spelling, crs: str | None) -> Table:
@@ -179,7 +213,7 @@ def _describe(
         incoming.cells[study.site] = np.where(incoming.sites.astype(bool), incoming.sites, "")
     incoming.remarks += depth_remarks
 
-    roles = [(own.site, study.site), (own.analyte, study.analyte or "the analyte")]
+    roles = [(own.site, study.site), (own.analyte, "analyte")]
     roles += [(own.date, study.date or study.survey), (own.survey, study.survey or study.date)]
     roles += zip(own.axes or (), study.axes or (), strict=False)
     roles += zip(own.depths, (*study.depths, *study.depths) or own.depths, strict=False)
@@ -214,7 +248,7 @@ def _read_results(incoming: Incoming, earlier: Earlier, data: Data, *, unit: str
                 slot = _survey_slot(incoming.times, row, earlier)
             incoming.results.append(Delivered(row, slot, result._replace(unit=result.unit or unit)))
         of_wide = slots.get(analytes[0]) if len(analytes) and not layout.analyte else None
-        incoming.read_as[header] = of_wide.name if of_wide else "the results"
+        incoming.read_as[header] = of_wide.name if of_wide else "result"
         incoming.read_as |= column.companions.roles
 
 

@@ -66,6 +66,7 @@ def _account(incoming: Incoming, earlier: Earlier, longer: Table, *, new_surveys
         warnings.append(f"{name} brings nothing new: the study has all its results already.")
     return Account(
         name=name,
+        is_akin=incoming.is_akin,
         added=fates["added"] + fates["filled"],
         repeated=fates["repeated"],
         revisions=revisions,

@@ -14,13 +14,15 @@ from core.ingest.deliveries.layout import Layout, layout_of
 from core.ingest.deliveries.names import KnownNames, bare_name
 from core.ingest.depths.columns import DepthColumns
 from core.ingest.limit_tables import name_keys
-from core.io.notation.names import tidy
+from core.io.notation.names import fold, tidy
 from core.io.table import Table
 from core.settings.data import Data
 
 DESCRIBE_A_RESULT: tuple[Kind, ...] = ("unit", "qualifier", "limit", "limit type", "result text")
 """Such columns are read with their results, and never copied."""
 TELL_ROWS_APART: tuple[Kind, ...] = ("fraction", "matrix", "basis", "sample type", "replicate")
+ROLES = ("analyte", "result", "flags", "unit", "limit")
+"""What a delivery's key `columns` may call a column, beside the study's headers."""
 _LOOKED_AT = 500
 _MOST_TRIED = 60
 
@@ -43,6 +45,11 @@ def without_unread(table: Table, stated: Mapping[str, str]) -> Table:
     return replace(table, columns={header: cells for header, cells in table.columns.items() if header not in unread})
 
 
+def stated_roles(table: Table, stated: Mapping[str, str]) -> dict[str, str]:
+    """The header that the user has given each of the `ROLES`."""
+    return {fold(meaning): header for name, meaning in stated.items() if fold(meaning) in ROLES and (header := table.find(name))}
+
+
 def share_known(cells: object, known: KnownNames) -> float:
     """The share of a column's distinct names that the study has, give or take their punctuation."""
     names = [name for name in map(tidy, pd.unique(np.asarray(cells, dtype=object))[:_LOOKED_AT]) if name]
@@ -55,7 +62,9 @@ def match_columns(table: Table, columns: Columns, earlier: Earlier, stated: Mapp
     """Give each column of a delivery its place in the study. `stated` is the delivery's key `columns`."""
     study = earlier.layout
     told = _stated_meanings(table, earlier, stated)
+    by_role = stated_roles(table, stated)
     namesakes = _namesakes(table, earlier, told)
+    namesakes = {header: meaning for header, meaning in namesakes.items() if header not in by_role.values()}
     own_header = {meaning: header for header, meaning in (namesakes | told).items()}
 
     def column_of_names(study_header: str | None, known: KnownNames, kinds: tuple[Kind, ...]) -> str | None:
@@ -69,9 +78,10 @@ def match_columns(table: Table, columns: Columns, earlier: Earlier, stated: Mapp
         return best if best and shares[best] >= 0.5 else namesake
 
     site = column_of_names(study.site, earlier.sites, ("site", "text", "identifier"))
-    analyte = column_of_names(study.analyte, earlier.analytes, ("analyte", "text"))
+    analyte = by_role.get("analyte") or column_of_names(study.analyte, earlier.analytes, ("analyte", "text"))
     x, y = (own_header.get(axis) for axis in study.axes) if study.axes else (None, None)
     value = own_header.get(study.values[0]) if study.analyte and study.values else None
+    value = by_role.get("result", value)
     hints = Data(file="", value=value or "", site=site, x=x, y=y, survey=own_header.get(study.survey or ""))
     layout = layout_of(table, columns, None, hints)
     layout = replace(
@@ -94,16 +104,17 @@ def match_columns(table: Table, columns: Columns, earlier: Earlier, stated: Mapp
         # A column that the study has had empty or constant may well be an analyte.
         plain = {header: meaning for header, meaning in plain.items() if not _is_measured(header, columns, earlier)}
         analytes = _stated_analytes(told, earlier)
-        values = _value_columns(table, columns, earlier, named=analytes)
-    describing = replace(layout, values=()).headers
+        values = [by_role["result"]] if "result" in by_role else _value_columns(table, columns, earlier, named=analytes)
+    describing = replace(layout, values=()).headers | {by_role.get(role) for role in ("flags", "unit", "limit")}
     values = [header for header in values if header not in describing and header not in plain]
     if not values:
         raise InputError(
-            f"{table.name} has no column of results. Its columns are {listing(table.columns)}. Name the one that has "
-            "them under columns, in its entry of data.more_files."
+            f"{table.name} has no column of results. Its columns are {listing(table.columns)}. Say which has them, as "
+            "the delivery's columns (data.more_files).",
+            [Offer(f"The results are in {header}", {"delivery.columns": {**stated, header: "result"}}) for header in columns.of("value", "number", "identifier", "text")[:8] if header not in describing],
         )
     if not layout.analyte:
-        analytes = _only_analyte(table, values, earlier) | analytes
+        analytes = _only_analyte(table, values, earlier, stated=by_role.get("result")) | analytes
     layout = replace(layout, values=tuple(values))
     copied = {header: meaning for header, meaning in plain.items() if header not in layout.headers}
     return Match(layout, copied | _alike_in_kind(table, columns, earlier, layout=layout, taken=copied), analytes)
@@ -120,6 +131,8 @@ def _stated_meanings(table: Table, earlier: Earlier, stated: Mapping[str, str]) 
         if header is None:
             message = f"{table.name} has no column '{name}' (data.more_files). {suggestion(name, table.columns)}"
             raise InputError(message, [forget])
+        if fold(meaning) in ROLES:
+            continue
         in_places = earlier.places.find(meaning) if earlier.places else None
         target = earlier.table.find(meaning) or in_places or earlier.analytes.resolve([meaning])[meaning]
         if target is None:
@@ -175,9 +188,9 @@ def _value_columns(table: Table, columns: Columns, earlier: Earlier, *, named: M
     ]
 
 
-def _only_analyte(table: Table, values: list[str], earlier: Earlier) -> dict[str, str]:
+def _only_analyte(table: Table, values: list[str], earlier: Earlier, *, stated: str | None) -> dict[str, str]:
     """A lone column called 'Result' or the like holds the study's analyte, if that has only one."""
-    results = [header for header in values if table.naming("result", header)]
+    results = [header for header in values if table.naming("result", header) or header == stated]
     names = list(earlier.rows_by_analyte) if earlier.layout.analyte else []
     names = names or [name for name, slot in earlier.slots.items() if slot.header in earlier.layout.values]
     return {results[0]: names[0]} if len(results) == len(names) == 1 else {}

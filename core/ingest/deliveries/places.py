@@ -1,6 +1,7 @@
 """Where a delivery's samples were taken, in the study's own coordinates."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from core.spatial.frame import DEGREES, Frame, is_local, parse_crs
 
 _SAME_PLACE = 0.01
 """Of the study's extent. Two readings of a site's position differ by less."""
+_NEARBY = 3
+"""Extents. Samples that lie further from the study's are of another study."""
 _ELSEWHERE = 20
 """Extents. Coordinates that lie further from the study's are in another system."""
 
@@ -31,12 +34,12 @@ class Gazetteer:
     crs: str | None
     unit: str
 
-    @property
+    @cached_property
     def known(self) -> Floats:
         places = np.vstack([self.xy, *self.of_site.values()])
         return places[np.isfinite(places).all(axis=1)]
 
-    @property
+    @cached_property
     def extent(self) -> float:
         """The diagonal of the box around the places, without any strays."""
         if not len(self.known):
@@ -47,6 +50,12 @@ class Gazetteer:
     @property
     def tolerance(self) -> float:
         return _SAME_PLACE * self.extent
+
+    def is_near(self, xy: Floats, extents: float = _NEARBY) -> bool:
+        """Whether the middle of some points lies within so many extents of the study's."""
+        if not len(self.known):
+            return False
+        return bool(np.hypot(*(np.nanmedian(xy, axis=0) - np.median(self.known, axis=0))) <= extents * self.extent)
 
     def places_of(self, sites: Objects) -> Floats:
         nowhere = np.full(2, np.nan)
@@ -90,7 +99,7 @@ def _crs_of(read: Coordinates, stated: str | None) -> str | None:
 
 
 def delivered_places(
-    table: Table, axes: tuple[str, str] | None, study: Gazetteer, *, spelling: Spelling, crs: str | None
+    table: Table, axes: tuple[str, str] | None, study: Gazetteer, *, spelling: Spelling, crs: str | None, has_same_axes: bool
 ) -> tuple[Floats, list[str], list[str]]:
     """Each row's own place in the study's coordinates, or NaN; with remarks and warnings."""
     nowhere = np.full((len(table.lines), 2), np.nan)
@@ -109,11 +118,10 @@ def delivered_places(
         remarks.append(f"{listing(axes)} were converted from {read.unit} to {study.unit or 'm'}.")
 
     placed = xy[np.isfinite(xy).all(axis=1) & table.sound]
-    if not len(placed) or not study.extent or (own_crs and study.crs):
+    if not len(placed) or not study.extent or (own_crs and study.crs) or has_same_axes:
         return xy, remarks, []
-    distance = np.hypot(*(np.median(placed, axis=0) - np.median(study.known, axis=0)))
     study_could_be_degrees = np.abs(study.known).max() <= 360
-    if distance <= _ELSEWHERE * study.extent and (study_could_be_degrees or not read.in_degrees):
+    if study.is_near(placed, _ELSEWHERE) and (study_could_be_degrees or not read.in_degrees):
         return xy, remarks, []
     remedy = "Set data.crs to that of this file" if study.crs else "Give the study a CRS, so that they can be converted"
     advice = Advice(

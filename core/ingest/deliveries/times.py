@@ -201,7 +201,7 @@ def ask_for_survey(name: str, times: Times, earlier: Times, header: str) -> Inpu
     last_label = next((label for label in earlier.labels[::-1] if label), "")
     answers.append(written(latest, QUARTER) or last_label)
     return InputError(
-        f"{name} has nothing for the study's column '{header}'. Say when its samples were taken, as survey in its "
-        "entry of data.more_files.",
+        f"{name} has nothing for the study's column '{header}'. Say when its samples were taken, as the "
+        "delivery's survey (data.more_files).",
         [Offer(f"They are of {answer}", {"delivery.survey": answer}) for answer in dict.fromkeys(answers) if answer],
     )

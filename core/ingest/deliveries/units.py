@@ -102,5 +102,5 @@ def _doubts(incoming: Incoming, earlier: Earlier, slot: Slot, results: Sequence[
     size = f"{float(f'{max(ratio, 1 / ratio):.1g}'):,.0f} times {'higher' if ratio > 1 else 'lower'}"
     return [
         f"{incoming.table.name}: {slot.name} is typically about {size} than before. Check its unit. If the file states "
-        "none, give it as unit in its entry of data.more_files."
+        "none, give it as the delivery's unit (data.more_files)."
     ]

@@ -153,7 +153,8 @@ class _CellWriter:
         self._units = columns[companions.unit] if companions and companions.unit else None
         stale = list(companions.flags) if companions else []
         if companions and self._is_long:
-            stale += [*companions.limits, *earlier.columns.of("result text")]
+            stale += companions.limits
+        self._twin = columns[companions.text] if companions and companions.text else None
         self._stale = [columns[name] for name in stale]
 
     def write(self, row: int, new: Delivered, unit: str) -> None:
@@ -169,6 +170,8 @@ class _CellWriter:
             self._cells[row] = "yes" if result.number else "no"
         else:
             self._cells[row] = result.cell(unit_of_cell, self._mark)
+        if self._twin is not None:
+            self._twin[row] = self._cells[row]
 
 
 def _decimal_mark(cells: Objects, earlier: Earlier) -> Mark:

@@ -38,16 +38,17 @@ _PROFILE_POINTS = 200
 
 def table(run: Run) -> Table:
     """The samples' file, with the results of all later deliveries in its own layout."""
-    return _joined(run).table if run.study.data.more_files else first_table(run)
+    return joined(run).table if run.study.data.more_files else first_table(run)
 
 
 def deliveries(run: Run) -> tuple[Account, ...]:
     """What each of the later deliveries brought."""
-    return _joined(run).accounts if run.study.data.more_files else ()
+    return joined(run).accounts if run.study.data.more_files else ()
 
 
 @once_per_run
-def _joined(run: Run) -> Joined:
+def joined(run: Run) -> Joined:
+    """All files of samples as one table, with its layout."""
     return with_deliveries(run, first_table(run), _first_coordinates(run))
 
 
@@ -84,7 +85,7 @@ def other_table(run: Run, file: str, setting: str) -> Table:
 
 
 def coordinates_table(run: Run) -> Table | None:
-    return _joined(run).places if run.study.data.more_files else _first_coordinates(run)
+    return joined(run).places if run.study.data.more_files else _first_coordinates(run)
 
 
 def _first_coordinates(run: Run) -> Table | None:

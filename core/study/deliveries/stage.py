@@ -27,26 +27,41 @@ _READING_KEYS = r"data\.(sheet|header_line|encoding|separator|samples_across|dec
 """The reader names these keys of [data] for whichever file it reads."""
 _OWN_KEY = re.compile(rf"{_READING_KEYS}|delivery\.\w+")
 _OF_THE_FIRST_FILE = re.compile(r"data\.(x|y|value|site|where|top|bottom|depth_unit|fill_down|\w+_column)$")
+_ROLE_OF_KEY = {"data.qualifier_column": "flags", "data.unit_column": "unit", "data.limit_column": "limit"}
 
 
 def with_deliveries(run: Run, first: Table, places: Table | None) -> Joined:
     """Join each delivery in turn. Each step is kept, so adding or removing the last costs only that one."""
     data = run.study.data
-    columns = run.cache(judge_columns, first)
     settings = _bearing_on_the_join(data)
-    layout = run.cache(layout_of, first, columns, places, replace(settings, value=data.value, where=data.where))
-    joined = run.cache(_first_alone, first, places, layout)
+    joined = _alone(run, first, places)
     for number, entry in enumerate(data.more_files):
         columns = run.cache(judge_columns, joined.table)
         try:
             source = run.source(entry.file, "data.more_files")
             table = run.cache(_read_delivery, source, entry, run.cache(_sites, joined, columns, settings))
+            if table.name in (first.name, *joined.table.later_names):
+                table = run.cache(_numbered, table, number + 1)
             joined = run.cache(join, joined, columns, table, entry, settings)
         except InputError as error:
             offers = [*_own_offers(error.offers, data.more_files, number), taking_out(data.more_files, number)]
             raise InputError(_own_words(str(error)), offers) from None
-    filtered = {header: kept for header, kept in filters(first, data).items() if header != layout.analyte}
+    filtered = {header: kept for header, kept in filters(first, data).items() if header != joined.layout.analyte}
     return run.cache(_with_notes, joined, data.more_files, filtered)
+
+
+def _alone(run: Run, first: Table, places: Table | None) -> Joined:
+    """The first file with its layout, before any delivery."""
+    data = run.study.data
+    settings = replace(_bearing_on_the_join(data), value=data.value, where=data.where)
+    layout = run.cache(layout_of, first, run.cache(judge_columns, first), places, settings)
+    return run.cache(_first_alone, first, places, layout)
+
+
+def names_the_sites(run: Run, joined: Joined, file: str) -> bool:
+    """Whether a file has the study's sites. It needs no answer to what joining the file would ask."""
+    sites = run.cache(_sites, joined, run.cache(judge_columns, joined.table), _bearing_on_the_join(run.study.data))
+    return names_sites(run.cache(_read_delivery, run.source(file, "upload"), Delivery(file), sites), sites)
 
 
 def taking_out(entries: tuple[Delivery, ...], number: int) -> Offer:
@@ -101,6 +116,11 @@ def _read_delivery(source: Source, entry: Delivery, sites: KnownNames) -> Table:
     return table
 
 
+def _numbered(table: Table, number: int) -> Table:
+    """A laboratory may give all its files one name."""
+    return replace(table, name=f"{table.name} (delivery {number})")
+
+
 def _with_notes(joined: Joined, entries: tuple[Delivery, ...], filtered: Mapping[str, tuple[str, ...]]) -> Joined:
     """Put the deliveries' warnings on the table, with offers that edit each delivery's own entry."""
     accounts = []
@@ -138,6 +158,9 @@ def _own_offers(offers: tuple[Offer, ...], entries: tuple[Delivery, ...], number
     """The reader's offers as edits of one delivery. Those that would name its columns in [data] are dropped."""
     edited = []
     for offer in offers:
+        named = {str(header): _ROLE_OF_KEY[key] for key, header in offer.changes.items() if key in _ROLE_OF_KEY and header}
+        if named:
+            offer = Offer(offer.label, {"delivery.columns": {**entries[number].columns, **named}})
         if any(map(_OF_THE_FIRST_FILE.match, offer.changes)):
             continue
         changes = {path: value for path, value in offer.changes.items() if not _OWN_KEY.match(path)}

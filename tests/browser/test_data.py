@@ -113,11 +113,11 @@ def test_two_tables_of_samples_swap_roles_and_files_that_cannot_serve_are_refuse
     visitor.tab("Data")
     tables = [tmp_path / "south.csv", DATA / "meuse/grid.csv", tmp_path / "nothing.csv", tmp_path / "north.csv"]
     visitor.upload("Load samples", tables)
-    expect(visitor.answer).to_contain_text("100 samples")
+    expect(visitor.answer).to_contain_text("155 samples")
     expect(visitor.text("transfer")).to_contain_text("nothing.csv is empty")
-    expect(visitor.text("notes")).to_contain_text("south.csv holds more samples, which are not used")
+    expect(visitor.text("deliveries")).to_contain_text("south.csv: ")
     visitor.page.get_by_label("Role of south.csv").select_option("Samples")
-    expect(visitor.answer).to_contain_text("55 samples")
+    expect(visitor.answer).to_have_text(re.compile("^55 samples"))
     expect(visitor.text("transfer")).to_have_count(0)
 
     visitor.page.reload()
@@ -132,7 +132,7 @@ def test_two_tables_of_samples_swap_roles_and_files_that_cannot_serve_are_refuse
     for file, reason in refusals.items():
         visitor.upload("Load samples", file)
         expect(visitor.text("transfer")).to_contain_text(reason)
-        expect(visitor.answer).to_contain_text("55 samples")
+        expect(visitor.answer).to_have_text(re.compile("^55 samples"))
 
 
 def test_a_50_mb_upload_keeps_the_connection(serve, visit, tmp_path):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from core.arrays import Floats, Objects
-from core.errors import InputError, counted, listing
+from core.errors import InputError, Offer, counted, listing
 from core.ingest.columns import Columns, judge_columns
 from core.ingest.deliveries import describing, places, times
 from core.ingest.deliveries.earlier import Earlier, Slot, names_in
@@ -75,7 +75,9 @@ def read_incoming(
             f"{table.name} has neither coordinates nor the study's sites. Its columns are {listing(table.columns)}. "
             "If one has the sites, say so as the delivery's columns (data.more_files).",
             [
-                Offer(f"The sites are in {header}", {"delivery.columns": {**entry.columns, header: earlier.layout.site}})
+                Offer(
+                    f"The sites are in {header}", {"delivery.columns": {**entry.columns, header: earlier.layout.site}}
+                )
                 for header in columns.of("text", "identifier")[:8]
                 if earlier.layout.site
             ],

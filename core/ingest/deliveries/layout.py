@@ -7,7 +7,7 @@ from core.errors import InputError
 from core.ingest.analytes import analyte_column
 from core.ingest.columns import Columns, mostly_filled, site_column
 from core.ingest.depths.columns import DepthColumns, depth_columns
-from core.ingest.places.coordinates import find_axes
+from core.ingest.places.coordinates import find_axes, site_columns
 from core.ingest.times.decimal_years import date_columns
 from core.io.notation.names import fold
 from core.io.table import Table
@@ -53,9 +53,12 @@ def layout_of(table: Table, columns: Columns, places: Table | None, data: Data) 
     """The roles that the study gives, and for the others those that a new study would guess."""
     value = table.find(data.value) or next(iter(columns.values), None)
     analyte = None if data.survey_columns else analyte_column(table, columns, replace(data, value=value or ""))
+    site = table.find(data.site or "")
     axes = None
     with suppress(InputError):  # reading the samples says what is wrong
         axes = find_axes(places or table, data.x, data.y, data.crs)
+        if places is not None and site is None:
+            site = site_columns(table, places, None)[0]
     survey = table.find(data.survey or "") or _first_filled(table, columns.of("survey"))
     date = _first_filled(table, date_columns(table, columns))
     if survey is not None and columns.kinds.get(survey) == "date":
@@ -66,7 +69,7 @@ def layout_of(table: Table, columns: Columns, places: Table | None, data: Data) 
     layout = Layout(
         values=(),
         analyte=analyte,
-        site=table.find(data.site or "") or site_column(table, columns.of("site")),
+        site=site or site_column(table, columns.of("site")),
         axes=axes,
         survey=None if data.survey_columns else survey,
         date=None if data.survey_columns else date,

@@ -47,7 +47,11 @@ def without_unread(table: Table, stated: Mapping[str, str]) -> Table:
 
 def stated_roles(table: Table, stated: Mapping[str, str]) -> dict[str, str]:
     """The header that the user has given each of the `ROLES`."""
-    return {fold(meaning): header for name, meaning in stated.items() if fold(meaning) in ROLES and (header := table.find(name))}
+    return {
+        fold(meaning): header
+        for name, meaning in stated.items()
+        if fold(meaning) in ROLES and (header := table.find(name))
+    }
 
 
 def share_known(cells: object, known: KnownNames) -> float:
@@ -111,7 +115,11 @@ def match_columns(table: Table, columns: Columns, earlier: Earlier, stated: Mapp
         raise InputError(
             f"{table.name} has no column of results. Its columns are {listing(table.columns)}. Say which has them, as "
             "the delivery's columns (data.more_files).",
-            [Offer(f"The results are in {header}", {"delivery.columns": {**stated, header: "result"}}) for header in columns.of("value", "number", "identifier", "text")[:8] if header not in describing],
+            [
+                Offer(f"The results are in {header}", {"delivery.columns": {**stated, header: "result"}})
+                for header in columns.of("value", "number", "identifier", "text")[:8]
+                if header not in describing
+            ],
         )
     if not layout.analyte:
         analytes = _only_analyte(table, values, earlier, stated=by_role.get("result")) | analytes

@@ -99,7 +99,13 @@ def _crs_of(read: Coordinates, stated: str | None) -> str | None:
 
 
 def delivered_places(
-    table: Table, axes: tuple[str, str] | None, study: Gazetteer, *, spelling: Spelling, crs: str | None, has_same_axes: bool
+    table: Table,
+    axes: tuple[str, str] | None,
+    study: Gazetteer,
+    *,
+    spelling: Spelling,
+    crs: str | None,
+    has_same_axes: bool,
 ) -> tuple[Floats, list[str], list[str]]:
     """Each row's own place in the study's coordinates, or NaN; with remarks and warnings."""
     nowhere = np.full((len(table.lines), 2), np.nan)

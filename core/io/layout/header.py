@@ -183,7 +183,8 @@ def _numeric_columns(sample: list[Row]) -> set[int]:
     """The columns in which numbers outnumber words, judged below the rows that may be the header."""
     widest = np.quantile([count_filled(row) for row in sample], 0.9, method="lower")
     body = [row for row in sample if count_filled(row) >= widest / 2 and not is_comment(row)]
-    skipped = min(len(body) // 3, 20)
+    # Over a single row, as when a laboratory corrects one result, the header would cancel every vote.
+    skipped = 1 if len(body) == 2 else min(len(body) // 3, 20)
     votes: Counter[int] = Counter()
     for row in body[skipped:]:
         for column, reading in enumerate(map(read_cell, row)):

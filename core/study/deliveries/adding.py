@@ -62,11 +62,17 @@ def is_delivery(run: Run, path: Path) -> bool:
     return False
 
 
-def oldest_first(run: Run, paths: list[Path]) -> list[Path]:
-    """The files by their latest samples, and then by name. A later file revises an earlier one."""
+def oldest_first(run: Run, paths: list[Path], fullest: Path | None = None) -> list[Path]:
+    """The files by their latest samples, since a later one revises an earlier one; the undated last.
+
+    Where dates do not tell, the `fullest` leads, and the others follow by name.
+    """
     dates = {path: _latest_date(contents_of(path, run.cache)) for path in paths}
-    are_dated = all(date[0] for date in dates.values())
-    return sorted(paths, key=lambda path: (dates[path] if are_dated else (), natural_order(path.stem), path))
+    if fullest and not dates[fullest][0]:
+        dates = dict.fromkeys(paths, dates[fullest])
+    return sorted(
+        paths, key=lambda path: (not dates[path][0], dates[path], path != fullest, natural_order(path.stem), path)
+    )
 
 
 def _latest_date(contents: FileContents) -> Date:

@@ -158,7 +158,9 @@ def _own_offers(offers: tuple[Offer, ...], entries: tuple[Delivery, ...], number
     """The reader's offers as edits of one delivery. Those that would name its columns in [data] are dropped."""
     edited = []
     for offer in offers:
-        named = {str(header): _ROLE_OF_KEY[key] for key, header in offer.changes.items() if key in _ROLE_OF_KEY and header}
+        named = {
+            str(header): _ROLE_OF_KEY[key] for key, header in offer.changes.items() if key in _ROLE_OF_KEY and header
+        }
         if named:
             offer = Offer(offer.label, {"delivery.columns": {**entries[number].columns, **named}})
         if any(map(_OF_THE_FIRST_FILE.match, offer.changes)):

@@ -17,6 +17,7 @@ from core.io.notation.names import fold
 from core.study.analytes import limits
 from core.study.cache import Cache
 from core.study.data import survey, variables
+from core.study.deliveries.adding import is_delivery, oldest_first
 from core.study.files.contents import (
     FileContents,
     contents_of,
@@ -26,7 +27,7 @@ from core.study.files.contents import (
 )
 from core.study.files.covariate_files import KEYS, is_dense, is_map_of_land, places_of, useful_columns
 from core.study.files.roles import FileRole, contents_in, settings_for, with_file, with_layer
-from core.study.guess import guessed_study, with_an_analyte
+from core.study.guess import bare_study, guessed_study, with_an_analyte
 from core.study.run import Run
 from core.study.study import Study
 
@@ -45,16 +46,17 @@ def study_of_files(paths: list[Path], cache: Cache) -> Study:
     """A study that names every one of the files, if only as unused. Raises if none can be the samples."""
     in_order = sorted((path.absolute() for path in paths), key=lambda path: (path.name, path))
     files = {path: contents_of(path, cache) for path in in_order}
-    samples = _samples_among(files, cache)
+    samples, *later = _with_deliveries(_samples_among(files, cache), files, cache)
     roles: dict[Path, FileRole] = {samples: "samples"}
+    roles |= dict.fromkeys(later, "delivery")
 
     def study() -> Study:
-        return guessed_study(samples, samples.parent, _settings(roles) | _value_beside(files, roles), cache)
+        return _guessed(samples, _settings(roles) | _value_beside(files, roles), cache)
 
     def undecided() -> Files:
         return {path: contents for path, contents in files.items() if path not in roles}
 
-    if coordinates := _coordinates_for(samples, files):
+    if coordinates := _coordinates_for(samples, {samples: files[samples], **undecided()}):
         roles[coordinates] = "coordinates"
     dense = [path for path in undecided() if _is_dense_beside(path, samples, files)]
     grids = [path for path in undecided() if _are_targets_for(files[path], files[samples], is_dense=path in dense)]
@@ -69,6 +71,44 @@ def study_of_files(paths: list[Path], cache: Cache) -> Study:
         else:
             roles[path] = _role_of_layer(contents)
     return _with_covariates(Run(study(), cache), roles)
+
+
+def _with_deliveries(fullest: Path, files: Files, cache: Cache) -> list[Path]:
+    """All files of samples that belong with the fullest, the oldest first. The first must have places."""
+
+    def run_of(path: Path, coordinates: Path | None = None) -> Run:
+        return Run(bare_study(path, path.parent).edit({"data.coordinates": coordinates and str(coordinates)}), cache)
+
+    coordinates = _coordinates_for(fullest, files)
+    if coordinates and files[coordinates].values and is_delivery(run_of(coordinates), fullest):
+        fullest = coordinates  # it has results of its own, and is no mere list of sites
+        coordinates = None
+    run = run_of(fullest, coordinates)
+    others = [path for path in files if path not in (fullest, coordinates) and not _is_beside(path, fullest, files)]
+    in_order = oldest_first(run, [fullest, *(path for path in others if is_delivery(run, path))], fullest)
+    if coordinates:
+        located = [path for path in in_order if _coordinates_for(path, files) == coordinates]
+    else:
+        located = [path for path in in_order if files[path].is_located]
+    first = next(iter(located), fullest)
+    return [first, *(path for path in in_order if path != first)]
+
+
+def _is_beside(points: Path, samples: Path, files: Files) -> bool:
+    """Whether a table is a sensor's survey or a list of targets, and lacks what the samples measured."""
+    if not files[samples].values or fold(files[samples].values[0]) in files[points].headers:
+        return False
+    is_dense = _is_dense_beside(points, samples, files)
+    return is_dense or _are_targets_for(files[points], files[samples], is_dense=False)
+
+
+def _guessed(samples: Path, changes: Mapping[str, object], cache: Cache) -> Study:
+    """A new study. If a delivery has a question, its columns are guessed from the first file alone."""
+    study = guessed_study(samples, samples.parent, changes, cache)
+    if study.data.value or not study.data.more_files:
+        return study
+    alone = guessed_study(samples, samples.parent, {**changes, "data.more_files": None}, cache)
+    return alone.edit({"data.more_files": study.data.more_files})
 
 
 def with_layers_added(run: Run, paths: list[Path]) -> Study | None:
@@ -124,8 +164,9 @@ def _value_beside(files: Files, roles: Mapping[Path, FileRole]) -> dict[str, obj
 def _settings(roles: Mapping[Path, FileRole]) -> dict[str, object]:
     changes: dict[str, object] = {}
     for path, role in roles.items():
-        if role not in ("samples", "backdrop", "unused", *KEYS):
+        if role not in ("samples", "delivery", "backdrop", "unused", *KEYS):
             changes |= settings_for(role, str(path))
+    changes["data.more_files"] = [str(path) for path, role in roles.items() if role == "delivery"]
     changes["area.backdrops"] = [str(path) for path, role in roles.items() if role == "backdrop"]
     changes["data.unused_files"] = [str(path) for path, role in roles.items() if role == "unused"]
     return {key: value for key, value in changes.items() if value}

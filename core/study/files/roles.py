@@ -10,6 +10,7 @@ from core.ingest.layer_columns import polygon_attributes
 from core.ingest.places.area import polygons
 from core.study.analytes.choices import with_guideline
 from core.study.data import backdrops, layers, survey
+from core.study.deliveries.adding import with_deliveries_added, without_delivery
 from core.study.files import covariate_files
 from core.study.files.contents import FileContents, Holding, contents_of, why_not_limits, why_not_samples
 from core.study.files.covariate_files import CovariateRole
@@ -19,12 +20,13 @@ from core.study.schema import with_files
 from core.study.study import Study
 
 FileRole = Literal[
-    "samples", "coordinates", "targets", "limits", "boundary", "zones", CovariateRole, "backdrop", "unused"
+    "samples", "delivery", "coordinates", "targets", "limits", "boundary", "zones", CovariateRole, "backdrop", "unused"
 ]
 
 _SHAPES: tuple[Holding, ...] = ("points", "lines", "polygons")
 _NEEDS: dict[FileRole, tuple[str, tuple[Holding, ...]]] = {
     "samples": ("the samples", ("table",)),
+    "delivery": ("a later delivery", ("table",)),
     "coordinates": ("the sites' coordinates", ("table",)),
     "targets": ("the target points", ("table",)),
     "limits": ("the limits", ("table",)),
@@ -65,6 +67,7 @@ def file_uses(run: Run) -> list[FileUse]:
         "zones": run.area.zones.file if run.area.zones else None,
     }
     uses = [FileUse(file, role) for role, file in single.items() if file]
+    uses[1:1] = [FileUse(entry.file, "delivery") for entry in data.more_files]
     names_by_use: dict[FileUse, list[str]] = {}
     for name, recipe in run.study.covariates.items():
         for role, key in covariate_files.KEYS.items():
@@ -93,6 +96,8 @@ def why_not(run: Run, contents: FileContents, role: FileRole) -> str:
         return contents.refusal(purpose)
     if role == "samples":
         return why_not_samples(contents)
+    if role == "delivery" and not contents.values:
+        return f"{contents.name} has no column of results, and so is no later delivery."
     if role == "limits":
         return why_not_limits(contents, contents_in(run, run.study.data.file))
     if role == "raster" and contents.table is not None:
@@ -131,10 +136,7 @@ def why_unused(run: Run, file: str) -> str:
         has_a_role = any(not why_not(run, contents, role) for role in _NEEDS)
         return "" if has_a_role else contents.refusal("used as it is")
     if contents.headers == samples.headers:
-        return (
-            f"{contents.name} holds more samples, which are not used: a study reads one file of samples. To use both, "
-            f"paste its rows under those of {samples.name}, and load that again."
-        )
+        return f"{contents.name} holds more samples, which are not used. To use them, make it a later delivery."
     if contents.values and why_not_limits(contents, samples) and not why_not_samples(contents):
         return f"{contents.name} may hold more samples, in other columns than {samples.name}, and is not used."
     return ""
@@ -158,6 +160,8 @@ def with_file(run: Run, file: str, role: FileRole) -> Study:
         raise InputError(reason)
     if role == "samples":
         return _with_samples(run, file)
+    if role == "delivery":
+        return with_deliveries_added(run, [_path(run, file)])
     if role in ("boundary", "zones"):
         layer = survey.layer(run, file, "upload", "Polygon")
         polygons(layer.shapes, layer.name)  # lines that enclose nothing are refused now
@@ -203,6 +207,8 @@ def without_use(run: Run, use: FileUse) -> Study:
     """The study with one use of a file taken away."""
     if use.role == "samples":
         raise InputError("A study needs samples. Make another file the samples first.")
+    if use.role == "delivery":
+        return without_delivery(run, use.file)
     if use.role == "limits":
         return run.study.edit(with_guideline(run, {"analytes.limits": None, "analytes.guideline": None}))
     if use.role == "unused":
@@ -233,7 +239,7 @@ def _with_samples(run: Run, file: str) -> Study:
     run = Run(with_files(run.study, lambda name: str(run.study.folder / name)), run.cache)
     data = run.study.data
     contents = contents_of(path, run.cache)
-    unused = [data.file, *data.unused_files]
+    unused = [data.file, *(entry.file for entry in data.more_files), *data.unused_files]
     changes: dict[str, object] = {
         "area.boundary": run.area.boundary,
         "area.zones": run.area.zones,

@@ -50,7 +50,9 @@ def _revisions(account: Account) -> Markup:
     ]
     table = markup.table(("Site", "When", "Analyte", "Was", "Is now", "Was on line", "Line"), rows, left=3)
     if len(account.revisions) > _MOST_REVISIONS:
-        return table + markup.hint(f"The results list all {counted(len(account.revisions), 'revision')}, in revisions.csv.")
+        return table + markup.hint(
+            f"The results list all {counted(len(account.revisions), 'revision')}, in revisions.csv."
+        )
     return table
 
 

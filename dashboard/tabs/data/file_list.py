@@ -18,6 +18,7 @@ from dashboard.ui.transfers import Transfer
 
 _TITLES: dict[FileRole, str] = {
     "samples": "Samples",
+    "delivery": "Later delivery",
     "coordinates": "Site coordinates",
     "targets": "Target points",
     "limits": "Limits",

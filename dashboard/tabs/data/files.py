@@ -1,6 +1,6 @@
 """The Data tab's uploads."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +8,15 @@ from core.errors import InputError, listing
 from core.io.source import Source
 from core.study.bundle import SUFFIX, is_saved_study
 from core.study.data import survey
+from core.study.deliveries.adding import Proposal, oldest_first, proposal_for, with_deliveries_added
 from core.study.files.dropped import study_of_files, with_layers_added
-from core.study.files.roles import FileRole, with_file, with_layer
+from core.study.files.roles import FileRole, contents_in, with_file, with_layer
 from core.study.run import Run
 from core.study.schema import plain
 from core.study.study import Study
 from dashboard.findings.labels import label_of
 from dashboard.state.session import Session
+from dashboard.tabs.data.delivery_question import DeliveryQuestion
 from dashboard.ui.controls import Controls, setting
 from dashboard.ui.tab import group
 from dashboard.ui.transfers import Drop, Upload
@@ -62,16 +64,71 @@ def _upload(session: Session, role: FileRole, *, label: str, hint: str) -> Any:
 
 
 class _SamplesDrop(Drop):
-    """Starts a study of the files; but layers that cover the open study's samples are added to that."""
+    """Starts a study of the files; but layers that cover the open study's samples are added to that.
+
+    Of more results for the open study, it asks whether to add them.
+    """
 
     def __init__(self, session: Session) -> None:
-        hint = "CSV, a workbook, a layer of points, or a saved study. Drop coordinates, limits and layers with it."
+        hint = (
+            "CSV, a workbook, a layer of points, or a saved study. Drop coordinates, limits and layers with it. "
+            "The next delivery can be added to the open study."
+        )
         super().__init__(session, label_of("data.file"), hint, self._studies)
+        self._question = DeliveryQuestion(session, add=self._add, start_anew=self._start_anew)
+        self._proposed: tuple[Proposal, list[Path]] | None = None
+        self.view.append(self._question.view)
 
     def _studies(self, run: Run, paths: list[Path]) -> Iterator[Study]:
         extended = with_layers_added(run, paths)
         self.starts_study = extended is None
-        yield from load_samples(self.session, run, paths) if extended is None else [extended]
+        proposal = proposal_for(run, paths) if extended is None else None
+        self._proposed = (proposal, paths) if proposal else None
+        if proposal is None:
+            yield from load_samples(self.session, run, paths) if extended is None else [extended]
+
+    def conclude(self, error: InputError | None) -> None:
+        super().conclude(error)
+        if self._proposed:
+            self._question.ask(*self._proposed)
+        else:
+            self._question.withdraw()
+        self._proposed = None
+
+    def _add(self, proposal: Proposal, paths: list[Path]) -> None:
+        def work(run: Run) -> Iterator[Study]:
+            study = with_deliveries_added(run, list(proposal.files))
+            for path in paths:
+                study = with_file(Run(study, run.cache), str(path), "unused")
+            yield study
+
+        self._answer(work, starts_study=False)
+
+    def _start_anew(self, paths: list[Path]) -> None:
+        self._answer(lambda run: load_samples(self.session, run, paths), starts_study=True)
+
+    def _answer(self, work: Callable[[Run], Iterator[Study]], *, starts_study: bool) -> None:
+        run = self.session.run
+        self.starts_study = starts_study
+        self.progress("Reading the file", None)
+        self._job.start(lambda: work(run), self)
+
+
+class _DeliveriesDrop(Drop):
+    """Adds files to the open study as its next deliveries, however little they look like it."""
+
+    starts_study = False
+
+    def __init__(self, session: Session) -> None:
+        hint = "More results, in any layout and units. Every setting is kept."
+        super().__init__(session, "Add a delivery", hint, self._studies, primary=False)
+
+    def _studies(self, run: Run, paths: list[Path]) -> Iterator[Study]:
+        for path in paths:
+            contents = contents_in(run, str(path))
+            if contents.holds and "table" not in contents.holds:
+                raise InputError(contents.refusal("a later delivery"))
+        yield with_deliveries_added(run, oldest_first(run, paths))
 
 
 class _LayersDrop(Drop):
@@ -93,6 +150,7 @@ def main_files(session: Session) -> list[Any]:
     """The buttons at the top of the sidebar."""
     return [
         _SamplesDrop(session).view,
+        _DeliveriesDrop(session).view,
         _upload(
             session, "boundary", label=label_of("area.boundary"), hint="GeoJSON, GeoPackage, KML or a zipped shapefile."
         ),

@@ -33,6 +33,7 @@ from dashboard.plots.viewport import Viewport
 from dashboard.state.session import Session
 from dashboard.tabs.data import calculating
 from dashboard.tabs.data.controls import sidebar
+from dashboard.tabs.data.deliveries import Deliveries
 from dashboard.tabs.data.file_list import FileList
 from dashboard.tabs.data.places import BaseMap, CrsSearch, position
 from dashboard.tabs.data.preview import Preview
@@ -210,5 +211,6 @@ def build(session: Session, viewport: Viewport) -> Tab:
         "Check the place on a base map": BaseMap,
     }
     file_list = FileList(session, viewport)
-    parts = DataOverview(session, viewport, file_list.notes), file_list, Preview(session, viewport)
+    overview = DataOverview(session, viewport, file_list.notes)
+    parts = overview, Deliveries(session, viewport), file_list, Preview(session, viewport)
     return Tab(sidebar(session), *parts, *folds(session, viewport, places))

@@ -57,7 +57,7 @@ def test_scattered_points_with_only_covariates_are_targets_and_with_measurements
     assert roles_of([covariates, measured, samples]) == {
         "samples.csv": "samples",
         "a.csv": "targets",
-        "b.csv": "unused",
+        "b.csv": "delivery",
     }
 
 
@@ -70,23 +70,26 @@ def test_samples_on_a_lattice_stay_the_samples(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "second",
+    ("second", "role"),
     [
-        pd.DataFrame(WITH_LEAD)[:9],
-        pd.DataFrame(WITH_LEAD)[:9].iloc[:, ::-1],
-        pd.DataFrame(WITH_LEAD)[:1],
-        pd.DataFrame({"lon": X / 1e5, "lat": Y / 1e4, "Pb": LEAD})[:9],
-        pd.DataFrame({"Site": ["new 1", "new 2"], "Lead": [3.5, 4.5]}),
-        pd.DataFrame({"Well": ["new 1", "new 2"], "Date": "2020-03-14", "Lead": [3.5, 4.5]}),
+        (pd.DataFrame(WITH_LEAD)[:9], "delivery"),
+        (pd.DataFrame(WITH_LEAD)[:9].iloc[:, ::-1], "delivery"),
+        (pd.DataFrame(WITH_LEAD)[:1], "delivery"),
+        (pd.DataFrame({"lon": X / 1e5, "lat": Y / 1e4, "Pb": LEAD})[:9], "unused"),
+        (pd.DataFrame({"Site": ["new 1", "new 2"], "Lead": [3.5, 4.5]}), "unused"),
+        (pd.DataFrame({"Well": ["new 1", "new 2"], "Date": "2020-03-14", "Lead": [3.5, 4.5]}), "unused"),
     ],
 )
-def test_a_second_table_of_samples_is_never_limits_and_its_note_says_that_it_is_unused(tmp_path, second):
+def test_a_second_table_of_samples_is_never_limits_and_is_joined_if_it_is_of_the_same_ground(tmp_path, second, role):
     paths = [saved(tmp_path, WITH_LEAD), saved(tmp_path, second, "limits.csv")]
     for order in itertools.permutations(paths):
         study = study_of_files(list(order), Cache())
-        assert (study.data.file, study.data.unused_files) == (str(paths[0]), (str(paths[1]),))
+        assert [(use.name, use.role) for use in file_uses(Run(study))] == [
+            ("samples.csv", "samples"),
+            ("limits.csv", role),
+        ]
         assert not study.exceedance.thresholds
-    if len(second) > 2:
+    if role == "unused" and len(second) > 2:
         assert "more samples" in why_unused(Run(study), str(paths[1]))
 
 
@@ -94,7 +97,8 @@ def test_a_second_delivery_without_coordinates_is_never_limits(tmp_path):
     saved(tmp_path, PLACES, "wells.csv")
     saved(tmp_path, {"Where": SITES, "Lead": LEAD, "Zinc": ZINC}, "first.csv")
     saved(tmp_path, {"What": SITES, "Lead": LEAD + 1}, "second.csv")
-    assert roles_of(tmp_path.iterdir()) == {"first.csv": "samples", "wells.csv": "coordinates", "second.csv": "unused"}
+    expected = {"first.csv": "samples", "wells.csv": "coordinates", "second.csv": "delivery"}
+    assert roles_of(tmp_path.iterdir()) == expected
 
 
 @pytest.mark.parametrize("limits", ["Lead,Zinc\n25,300\n", "Analyte,Limit,Unit\nLead,25,\nZinc,300,\n"])

@@ -47,7 +47,7 @@ def test_any_offered_role_can_be_taken_and_loses_no_file(run):
             after = listed(changed(run, use.name, role))
             assert (after[use.name], after.keys()) == (role, listed(run).keys())
             tried.add(role)
-    assert len(tried) == 10  # all but that of a soil map
+    assert len(tried) == 11  # all but that of a soil map
 
 
 def test_other_samples_take_over_the_other_files_and_the_value(run):
@@ -92,6 +92,7 @@ def test_the_files_of_a_plan_are_checked_too(run):
 
 
 def test_a_saved_study_leaves_out_the_unused_files(run, tmp_path):
+    run = changed(run, "south.csv", "unused")
     core.save_study(run.study, tmp_path / "a.sawgrass")
     assert not any("south" in name for name in zipfile.ZipFile(tmp_path / "a.sawgrass").namelist())
     assert listed(Run(core.load_study(tmp_path / "a.sawgrass"))) | {"south.csv": "unused"} == listed(run)

@@ -229,7 +229,7 @@ def _read_results(incoming: Incoming, earlier: Earlier, data: Data, *, unit: str
     """Read every result, find its analyte among the study's, and ask about those that it does not know."""
     table = incoming.table
     layout = incoming.match.layout
-    names_by_header = {header: _analyte_names(incoming, header) for header in layout.values}
+    names_by_header = {header: _analyte_names(incoming, header, earlier) for header in layout.values}
     sound = np.flatnonzero(table.sound)
     names = list(dict.fromkeys(name for column in names_by_header.values() for name in column[sound] if name))
     has_surveys_across = earlier.layout.by_survey and bool(layout.times)
@@ -254,12 +254,17 @@ def _read_results(incoming: Incoming, earlier: Earlier, data: Data, *, unit: str
         incoming.read_as |= column.companions.roles
 
 
-def _analyte_names(incoming: Incoming, header: str) -> Objects:
+def _analyte_names(incoming: Incoming, header: str, earlier: Earlier) -> Objects:
     """What each row's cell in a column of results measures."""
     layout = incoming.match.layout
     if layout.analyte:
         return names_in(incoming.table, layout.analyte)
     name = incoming.match.analytes.get(header, split_unit(header)[0])
+    # The study's own unit is a unit, however unusual.
+    bare, _, bracketed = name.removesuffix(")").rpartition("(")
+    known = earlier.analytes.resolve([bare.strip()])[bare.strip()] if bracketed and bare else None
+    if known in earlier.slots and fold(earlier.unit_of(earlier.slots[known])) == fold(bracketed):
+        name = known
     return np.full(len(incoming.table.lines), name, dtype=object)
 
 

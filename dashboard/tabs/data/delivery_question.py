@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from markupsafe import Markup
 
@@ -39,7 +40,7 @@ class DeliveryQuestion:
         self._study_key = self._session.key
         if not self.view.objects:
             self._words = Text(margin=(0, 4))
-            look = {"sizing_mode": "stretch_width", "margin": 4}
+            look: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 4}
             self.view.objects = [
                 self._words,
                 button("Add to this study", lambda: self._answer(adds=True), primary=True, **look),

@@ -9,7 +9,7 @@ from dashboard.tabs.explore.screening import CovariateScreening
 from dashboard.tabs.explore.time_variogram import VariogramInTime
 from dashboard.tabs.explore.trend_signs import TrendSigns
 from dashboard.tabs.explore.variography import Variography
-from dashboard.ui.tab import OnlyIf, Tab, folds
+from dashboard.ui.tab import Fold, OnlyIf, Tab, folds
 
 
 def build(session: Session, viewport: Viewport) -> Tab:
@@ -24,5 +24,9 @@ def build(session: Session, viewport: Viewport) -> Tab:
             "How long does a value last? The variogram in time": VariogramInTime,
         },
     )
-    with_depth = OnlyIf(session, lambda: models_all_depths(session.run), lambda: WithDepth(session, viewport))
+
+    def depth_fold() -> Fold:
+        return Fold("How does it change with depth?", lambda: WithDepth(session, viewport))
+
+    with_depth = OnlyIf(session, lambda: models_all_depths(session.run), depth_fold)
     return Tab(sidebar(session, variography.lag_sliders), variography, with_depth, *details)

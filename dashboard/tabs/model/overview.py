@@ -188,14 +188,12 @@ def _answer(result: Modelled) -> Markup:
 
 
 def _reasons(result: Modelled) -> list[Markup]:
-    """The verdict's concerns and what the values are taken as; and, folded, all else that the checks found."""
+    """The verdict's concerns, what the layers bought, and what the values are taken as; and, folded, all else that the checks found."""
     fitted = result.fitted
     verdict = result.verdict
     if verdict is None:
         return []
     reasons = list(verdict.strengths)
-    if result.bought:
-        reasons.append(result.bought)
     if result.dependence:
         reasons.append(dependence_sentence(result.dependence))
     if result.gain_from_history:
@@ -208,6 +206,7 @@ def _reasons(result: Modelled) -> list[Markup]:
     kind = kind_title(fitted.transform.kind).lower()
     return [
         markup.warnings(verdict.concerns),
+        markup.text(result.bought),
         markup.hint(f"The values are taken as {kind}, on the {fitted.transform.title} scale."),
         markup.folded("What the checks found", markup.bullets(reasons)),
     ]

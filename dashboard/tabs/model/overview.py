@@ -188,7 +188,7 @@ def _answer(result: Modelled) -> Markup:
 
 
 def _reasons(result: Modelled) -> list[Markup]:
-    """The verdict's concerns, what the layers bought, and what the values are taken as; and, folded, all else that the checks found."""
+    """The verdict's concerns, what the layers bought, and how the values are taken; and, folded, its strengths."""
     fitted = result.fitted
     verdict = result.verdict
     if verdict is None:

@@ -9,7 +9,7 @@ from core.study.area import stage as area
 from core.study.guess import new_study
 from core.study.model import maps, transforms
 from core.study.run import Run
-from dashboard.findings.numbers import rough
+from dashboard.findings.numbers import estimate
 from dashboard.state.examples import example
 from tests.aimed import aimed_run, sites
 from tests.browser.studies import CACHE, MEUSE, WETLAND, expected_sentence
@@ -128,7 +128,7 @@ def test_counts_with_their_total_and_the_samples_share(serve, visit, tmp_path):
     visitor.type("Plot area (m²)", "0.04 ha")
     expect(visitor.page.get_by_label("Plot area (m²)")).to_have_value("400")
     total = area.exceeded(Run(study.edit({"exceedance.total.plot_area": 400}), CACHE), 0).whole.total.at()
-    expect(visitor.text("total")).to_contain_text(rough(total, "moose"))
+    expect(visitor.text("total")).to_contain_text(estimate(total, "moose"))
     expect(visitor.page.get_by_label("Porosity")).to_be_hidden()
 
     visitor.grab("area slider", 0.4)

@@ -54,6 +54,7 @@ class Variography(Part[Explored]):
         self._pattern: PatternSummary | None = None
         self._overlay: ModelOverlay | None = None
         self._is_working_on_model = False
+        self._showed_model_before = False
 
         self.answer = Text(name="answer")
         self.findings = Text(name="findings")
@@ -251,12 +252,15 @@ class Variography(Part[Explored]):
         self._draw(self.result)
 
     def _follow_hand(self) -> None:
-        """A study whose model is set by hand, or pinned, shows that model."""
+        """Show the model while it is set by hand, or pinned; and afterwards what was shown before."""
         run = self.session.run
         holds_any = any(getattr(run.model.fixed, name) is not None for name in BY_HAND)
         is_working_on_model = (holds_any or run.study.pinned is not None) and not run.explore.variable
         if is_working_on_model and not self._is_working_on_model:
+            self._showed_model_before = self.shows_model.value
             self.shows_model.value = True
+        elif self._is_working_on_model and not is_working_on_model:
+            self.shows_model.value = self._showed_model_before
         self._is_working_on_model = is_working_on_model
 
     def _switch_subject(self) -> None:

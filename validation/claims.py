@@ -205,8 +205,15 @@ CLAIMS: dict[Trial, tuple[Claim, ...]] = {
     siting.aimed_revisit: (
         Claim("An aimed second survey: mean change, with no allowance", "spread"),
         Claim("… its error", "spread error"),
-        Claim("… unanswered", "unknown"),
+        Claim("… its width", "spread width"),
+        Claim("… unanswered", "unknown", (86, 100)),
         Claim("… its error", "unknown error"),
+        Claim("… its width", "unknown width"),
+        Claim("… warned, with a lower grade", "unknown doubted"),
+        Claim("… answered", "aimed", (86, 100)),
+        Claim("… its error", "aimed error"),
+        Claim("… its width", "aimed width"),
+        Claim("… warned, with a lower grade", "aimed doubted"),
     ),
 }
 

@@ -5,6 +5,9 @@ import pandas as pd
 from numpy.random import Generator
 from scipy import special
 
+from core.study.change.answer import change_answer
+from core.study.run import Run
+from core.study.siting.question import answered
 from validation import world
 from validation.trials import THRESHOLD, Outcome, cluster_sites, status, within
 from validation.world import CELL, CELLS, LEVEL, SIDE, Part, analyse, cell_noise, scattered
@@ -44,10 +47,15 @@ def aimed_revisit(part: Part, random: Generator) -> Outcome:
     tables = [truth.samples(LEVEL + truth.measured).assign(year=2000 + 10 * k) for k, truth in enumerate(truths)]
     before, after = (truth.measured[-len(CELLS) :].mean() for truth in truths)
     true_change = 100 * np.expm1(after - before)
+    settings = {"data.transform": "log", "data.survey": "year", "change": {}}
     outcome = Outcome()
-    for answer in ("unknown", "spread"):
-        data = {"data.transform": "log", "data.survey": "year", "data.siting": answer}
-        change = analyse(pd.concat(tables), {**data, "change": {}}, random).summary["change"]
-        outcome[answer] = within(change["mean_change_interval"], true_change)
-        outcome[f"{answer} error"] = (change["mean_change"] - true_change) / 100
+    with world.uploaded(pd.concat(tables), settings, random) as study:
+        run = Run(study)
+        for answer in ("unknown", "aimed", "spread"):
+            answered_change = change_answer(answered(run, answer))
+            change = answered_change.changed.mean
+            outcome[answer] = within(list(change.interval), true_change)
+            outcome[f"{answer} error"] = (change.value - true_change) / 100
+            outcome[f"{answer} width"] = float(np.ptp(change.interval)) / 100
+            outcome[f"{answer} doubted"] = float(answered_change.changed.siting_doubt is not None)
     return outcome

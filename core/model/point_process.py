@@ -18,10 +18,10 @@ STRENGTHS = np.array([0, 0.4, 0.8, 1.3, 2])
 """β: ground that is higher by one standard deviation is exp(β) times as likely to be sampled."""
 _PRIOR_IF_AIMED = np.array([0.05, 0.15, 0.25, 0.3, 0.25])
 _PRIOR_IF_UNKNOWN = np.array([0.6, 0.1, 0.1, 0.1, 0.1])
-_MAY_BE_STEP_OUTS = 0.5
+_MAY_BE_STEP_OUTS = 0.6
 """The weight that no allowance keeps until the user has said, since step-outs look just like aimed sites.
 
-With less, the interval's upper end falls so far that step-outs lose cover."""
+The rest decides how far an interval reaches beyond that with no allowance, which it always holds."""
 _VARIANCE_OF_LEVEL = 4.0
 _OTHER_CLUSTERING = ((0.02, 0.1), (0.7, 0.04), (0.7, 0.15), (3.0, 0.06))
 """The variances of T, each with its range as a share of the ground's extent."""

@@ -83,7 +83,7 @@ def map_change(member: Member, before: Map, after: Map, *, estimation_variance: 
     if before.shifts is not None and after.shifts is not None:
         shifts = after.shifts.since(before.shifts)
         change = change + shifts.mean
-        variance = variance + shifts.variance
+        variance = variance + shifts.variance + shifts.mean**2  # in a change, the allowance can be off by its own size
     return ChangeMap(
         change=change,
         variance=variance,
@@ -139,14 +139,17 @@ class MeanChange:
 def mean_of_changes(change: ChangeMap, weights: Floats, draws: Floats) -> Estimate:
     """The map's own mean, as shown, with the spread of `draws` of it under the model's transform.
 
-    A mean of log ratios is the ratio of the geometric means.
+    A mean of log ratios is the ratio of the geometric means. `draws` are (cases, maps): the map's own case, and then
+    any others that the interval spans.
     """
     known = np.isfinite(change.change) & (weights > 0)
     if not known.any() or not np.isfinite(draws).all():
         return Estimate(np.nan, (np.nan, np.nan))
-    spread = change.slope[known][0] * draws.std(ddof=1) if len(draws) > 1 else np.nan
+    cases = change.slope[known][0] * draws
     mean = np.average(change.linear[known], weights=weights[known])
-    value, low, high = change.shown(mean + Z90 * spread * np.array([0, -1, 1])).tolist()
+    centres = mean + (cases - cases[0]).mean(axis=1)
+    margins = Z90 * cases.std(axis=1, ddof=1) if cases.shape[1] > 1 else np.nan
+    value, low, high = change.shown(np.array([mean, np.min(centres - margins), np.max(centres + margins)])).tolist()
     return Estimate(value, (low, high))
 
 

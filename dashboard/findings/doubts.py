@@ -29,6 +29,7 @@ CAUSES = {
     "non-detects": Doubt("most results were too low for the laboratory to measure", "lower detection limits"),
     "clustered": Doubt("the samples are bunched together and may not stand for the rest", _SPREAD),
     "siting": Doubt("it is not known whether the sites were aimed at trouble", "saying how the sites were chosen"),
+    "other places": Doubt("the surveys were aimed at different places", "sampling the same sites again"),
     "gradient": Doubt("a steady rise across the area is not fully allowed for", _REVIEW),
     "dropped": Doubt("sites that had been high were not sampled again", "sampling those high sites again"),
     "borrowed": Doubt("most of the area was sampled only in other surveys", "a survey of the whole area"),

@@ -5,7 +5,7 @@ in the data's unit, estimated from the simulated maps. Both take their intervals
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from core.predict.map import Map
 from core.predict.measure.cutoffs import PRESENT, Cutoffs
 from core.predict.measure.realisations import Realisations
 from core.predict.measure.series import Series
+from core.predict.measure.span import Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,21 @@ class Tally:
     """(parts,), of the targets that have a prediction."""
     unseen: Floats | None = None
     """(surveys, parts): the allowance for an unseen hot spot in each mean."""
+    span: Span["Tally"] = field(default_factory=Span)
+    """What was counted on the same maps in the other cases that the intervals span."""
+
+    def amount_series(self, estimates: Floats, times: Floats, *, part: int, level: int) -> Series:
+        """The series of one part's amount beyond one level, from simulated maps."""
+        span = self.span.map(lambda other: other.amounts[:, :, part, level])
+        return Series(estimates, self.amounts[:, :, part, level], times, span=span)
+
+    def mean_series(self, times: Floats, *, part: int) -> Series:
+        """The series of one part's mean, from simulated maps."""
+        return replace(
+            Series.of_draws(self.means[:, :, part], times),
+            unseen=None if self.unseen is None else self.unseen[:, part],
+            span=self.span.map(lambda other: other.means[:, :, part]),
+        )
 
 
 def means_over(maps: Map | Realisations, weights: Floats) -> Floats:
@@ -104,14 +120,12 @@ def measure(
     zones = []
     for part, size in enumerate(predicted.sizes):
         beyond = tuple(
-            Series(predicted.amounts[:, part, level], simulated.amounts[:, :, part, level], times)
+            simulated.amount_series(predicted.amounts[:, part, level], times, part=part, level=level)
             for level in range(len(cutoffs.levels))
         )
-        mean = Series.of_draws(simulated.means[:, :, part], times)
+        mean = simulated.mean_series(times, part=part)
         if np.isfinite(predicted.means[:, part]).all():
-            mean = Series(predicted.means[:, part], mean.draws, times)
-        if simulated.unseen is not None:
-            mean = replace(mean, unseen=simulated.unseen[:, part])
+            mean = replace(mean, value=predicted.means[:, part])
         total = None
         if basis is not None and mean.is_simulated:
             total = mean.scaled(simulated.sizes[part] * basis.factor)

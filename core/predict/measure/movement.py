@@ -1,5 +1,6 @@
 """Where the values went over the surveys: their centre of mass, and the slope at each target."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import stats
 from core.arrays import Floats
 from core.predict.averages import Estimate, summarise
 from core.predict.measure.series import Series, chance_of_positive
+from core.predict.measure.span import least_decisive
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,16 @@ class SlopeMap:
     low: Floats
     high: Floats
     chance_of_rise: Floats
+
+    def spanning(self, others: Iterable["SlopeMap"]) -> "SlopeMap":
+        """The same slopes, with intervals that hold those of other cases, and the least decisive chances."""
+        cases = [self, *others]
+        return SlopeMap(
+            slope=self.slope,
+            low=np.min([case.low for case in cases], axis=0),
+            high=np.max([case.high for case in cases], axis=0),
+            chance_of_rise=least_decisive(case.chance_of_rise for case in cases),
+        )
 
 
 def centre_of_mass(draws: Floats, times: Floats) -> Centre | None:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.predict.averages import Estimate, summarise
+from core.arrays import Floats
+from core.predict.averages import Estimate
 from core.predict.measure.measure import Zone
+from core.predict.measure.span import spanning
 from core.study.data import survey
 from core.study.measure.stage import measured
 from core.study.model import stage as model
@@ -46,11 +48,13 @@ def class_shares(run: Run) -> ClassShares | None:
 
 
 def _between_borders(zone: Zone) -> tuple[Estimate, ...]:
-    over = np.array([series.value[0] for series in zone.beyond]) / zone.size
-    drawn_over = np.array([series.draws[:, 0] for series in zone.beyond]) / zone.size
-    shares = np.clip(-np.diff(over, prepend=1, append=0), 0, 1)
-    draws = np.clip(-np.diff(drawn_over, axis=0, prepend=1, append=0), 0, 1)
-    return tuple(summarise(of_class, float(share)) for of_class, share in zip(draws, shares, strict=True))
+    def between(amounts_over: Floats) -> Floats:
+        return np.clip(-np.diff(amounts_over / zone.size, axis=0, prepend=1, append=0), 0, 1)
+
+    shares = between(np.array([series.value[0] for series in zone.beyond]))
+    # (classes, cases, maps)
+    draws = between(np.array([[series.draws, *series.span.for_all] for series in zone.beyond])[..., 0])
+    return tuple(spanning(cases[0], cases[1:], float(share)) for cases, share in zip(draws, shares, strict=True))
 
 
 def add_class_shares(shares: ClassShares, outputs: Outputs) -> None:

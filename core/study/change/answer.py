@@ -6,6 +6,7 @@ from core.study.change import stage as change
 from core.study.change.stage import Changed
 from core.study.results.grade import Grade, grade_change
 from core.study.run import Run
+from core.study.siting.changes import graded
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +28,11 @@ def change_answer(run: Run, model_name: str | None = None) -> ChangeAnswer:
     model_name = model_name or change.chosen(run)
     changed = change.changed(run, model_name)
     mean = changed.whole
+    grade = grade_change(changed.verdict, mean.difference, mean.before.value, tendency=mean.tendency)
     return ChangeAnswer(
         changed=changed,
         model_name=model_name,
         smallest=run.change.smallest,
         confidence=run.change.confidence,
-        grade=grade_change(changed.verdict, mean.difference, mean.before.value, tendency=mean.tendency),
+        grade=graded(grade, changed.siting_doubt),
     )

@@ -9,17 +9,19 @@ from core.arrays import Flags, Floats, Ints
 from core.ingest.places.targets import Targets
 from core.model.trend import Values
 from core.predict import exceedance
-from core.predict.averages import Estimate, summarise
+from core.predict.averages import Estimate
 from core.predict.change import ChangeMap, MeanChange, map_change, mean_of_changes
 from core.predict.dropped_sites import dropped_high_sites
 from core.predict.ensemble.ensemble import Ensemble
 from core.predict.map import Map
+from core.predict.measure.cutoffs import Cutoffs
+from core.predict.measure.span import spanning
 from core.predict.parameter_allowance import allowance, bands_of
 from core.predict.verdict import Verdict
 from core.settings.analysis import Fixed, FixedPair
 from core.study.change import pair
 from core.study.measure.ground import POLYGON, empty_part_notes, ground
-from core.study.measure.simulating import Simulated, always_simulated, check_memory, plausible_models
+from core.study.measure.simulating import Simulated, always_simulated, check_memory, plausible_models, spanned_maps
 from core.study.measure.stage import cutoffs, measured
 from core.study.model import checks, maps
 from core.study.model import stage as model
@@ -27,7 +29,7 @@ from core.study.model.fitted import Fitted
 from core.study.model.specification import Specification
 from core.study.model.surprises import surprise_notes
 from core.study.run import Run
-from core.study.siting import question as siting
+from core.study.siting.changes import SitingDoubt, doubt_of_change
 
 ALL_SURVEYS = "history"
 """The name of that model, beside the ladder's M1 to M5."""
@@ -51,6 +53,7 @@ class Changed:
     remarks: tuple[str, ...] = ()
     dropped: str | None = None
     """A warning that the later survey left out the sites that were high. It is among the verdict's concerns too."""
+    siting_doubt: SitingDoubt | None = None
 
     @property
     def surveys(self) -> tuple[str, str]:
@@ -65,6 +68,8 @@ class Changed:
     @property
     def notes(self) -> tuple[str, ...]:
         notes = [*self.remarks, *self.fitted.notes, *self.before.notes, *self.after.notes]
+        if self.siting_doubt:
+            notes.insert(0, self.siting_doubt.note)
         weights = self.after.weights / self.after.weights.sum()
         for label, far in zip(self.surveys, self.unsupported, strict=True):
             subject = "no survey has" if self.fitted.uses_history else f"survey {label} has no"
@@ -143,7 +148,9 @@ def changed(run: Run, name: str | None = None) -> Changed:
     is_linear = is_untransformed and not both.mixes_transforms and not run.exceedance.anchored
     if change_map.is_ratio or is_linear:
         drawn = always_simulated(run, both, indices)
-        draws = run.cache(_mean_differences, drawn, ground(run, drawn.targets).weights[: len(means)])
+        drawn_weights = ground(run, drawn.targets).weights[: len(means)]
+        cases = (drawn, *spanned_maps(run, both, indices).cases)
+        draws = np.stack([run.cache(_mean_differences, case, drawn_weights) for case in cases], axis=1)
         weights = ground(run, after.targets).weights[: len(means)]
         shown = [mean_of_changes(change_map, *part) for part in zip(weights, draws, strict=True)]
 
@@ -161,11 +168,11 @@ def changed(run: Run, name: str | None = None) -> Changed:
         verdict=checks.verdict_on(run, both, [before, after], surveys=indices, dropped=dropped),
         remarks=(
             *surprise_notes(run, both, indices),
-            *siting.change_notes(run, both, indices),
             *_remarks(run, both),
             *empty_part_notes(run, measure),
         ),
         dropped=dropped,
+        siting_doubt=doubt_of_change(run, both, indices),
     )
 
 
@@ -219,11 +226,17 @@ def crossings(run: Run, threshold: float, name: str | None = None) -> dict[str, 
     """
     if not run.exceedance.simulations:
         return None
-    drawn = always_simulated(run, *fitted(run, name))
-    cutoff = cutoffs(run, [threshold])
+    both, indices = fitted(run, name)
+    cases = (always_simulated(run, both, indices), *spanned_maps(run, both, indices).cases)
+    crossed, recovered = np.stack([_crossed_amounts(drawn, cutoffs(run, [threshold])) for drawn in cases], axis=1)
+    return {"crossed": spanning(crossed[0], crossed[1:]), "recovered": spanning(recovered[0], recovered[1:])}
+
+
+def _crossed_amounts(drawn: Simulated, cutoff: Cutoffs) -> Floats:
+    """(2, maps): the amounts that newly crossed the limit, and that recovered."""
     smooth = drawn.smooth
     weights = np.where(smooth[0].known & smooth[1].known, drawn.targets.weights, 0)
     before, after = (exceedance.beyond(maps.latent, maps.cuts(cutoff), cutoff.side) for maps in smooth)
     crossed = np.where(after & ~before, weights, 0).sum(axis=1)
     recovered = np.where(before & ~after, weights, 0).sum(axis=1)
-    return {"crossed": summarise(crossed), "recovered": summarise(recovered)}
+    return np.array([crossed, recovered])

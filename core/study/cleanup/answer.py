@@ -15,8 +15,9 @@ from core.study.cleanup.own_outline import own_parts
 from core.study.cleanup.stage import Posed, posed
 from core.study.model import stage as model
 from core.study.model.fitted import Fitted
-from core.study.results.grade import Grade, grade_intervals, grade_map, shows_pattern, with_gaps
+from core.study.results.grade import Grade, grade_intervals, grade_map, shows_pattern, with_gaps, with_open_siting
 from core.study.run import Run
+from core.study.siting import question
 
 
 @dataclass(frozen=True)
@@ -158,4 +159,12 @@ def _trust(run: Run, stated: Posed) -> tuple[Grade, tuple[str, ...]]:
         )
     causes = dict.fromkeys(cause for verdict in verdicts.values() for cause in grade_map(verdict).causes)
     grade = Grade("approximate" if causes else "firm", tuple(causes))
+    if question.is_open(run, model.fitted(run)):
+        grade = with_open_siting(grade)
+        cautions.append(
+            question.asking(
+                "The sites are bunched, and it is not known why. If they were not aimed at suspected trouble, the plan "
+                "is less sure than it says. Say how the sites were chosen (data.siting)."
+            )
+        )
     return with_gaps(grade, borrowed=weak.is_borrowed, high_limits=weak.high_limits.are_material), tuple(cautions)

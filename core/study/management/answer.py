@@ -1,6 +1,6 @@
 """The answer to: which few zones can the land be managed by, and what is the mean of each?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,11 +13,11 @@ from core.io.shape_files import Polygons
 from core.predict.averages import Estimate
 from core.predict.map import Map
 from core.predict.measure.measure import Tally, means_over
-from core.predict.measure.series import Series, chance_of_positive
+from core.predict.measure.series import chance_of_positive
 from core.study import preflight
 from core.study.data import survey
 from core.study.measure.hot_spots import with_hot_spots
-from core.study.measure.simulating import Simulated, always_simulated
+from core.study.measure.simulating import Simulated, always_simulated, spanned_maps
 from core.study.model import checks, maps
 from core.study.model import stage as model
 from core.study.model.fitted import Fitted
@@ -92,6 +92,8 @@ def management_answer(run: Run) -> ManagementAnswer:
     outlines, explained = run.cache(_divided, coarse, run.management.zones)
     drawn = always_simulated(run, fitted)
     weights, tally = run.cache(_tally, drawn, outlines)
+    others = spanned_maps(run, fitted, (fitted.survey_index,))
+    tally = replace(tally, span=others.map(lambda case: run.cache(_tally, case, outlines)[1]))
     tally = with_hot_spots(run, tally, fitted, surveys=[fitted.survey_index], targets=drawn.targets, weights=weights)
     return ManagementAnswer(
         fitted=fitted,
@@ -138,12 +140,11 @@ def _measured_zones(outlines: tuple[shapely.Geometry, ...], tally: Tally, xy: Fl
     previous = None
     for number, part in enumerate(np.argsort(tally.means.mean(axis=0)[0]), 1):
         draws = tally.means[:, :, part]
-        unseen = None if tally.unseen is None else tally.unseen[:, part]
         zones.append(
             ManagementZone(
                 name=f"Zone {number}",
                 shape=outlines[part],
-                mean=Series(draws.mean(axis=0), draws, np.zeros(1), unseen=unseen).at(),
+                mean=tally.mean_series(np.zeros(1), part=part).at(),
                 samples=int(np.sum(holder == part)),
                 chance_higher=np.nan if previous is None else float(chance_of_positive(draws - previous)[0]),
             )

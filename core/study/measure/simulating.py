@@ -12,9 +12,10 @@ from core.ingest.values.transforms import Transform
 from core.model.trend import Values
 from core.predict.anchoring import Anchor, Warp
 from core.predict.ensemble.ensemble import Ensemble
-from core.predict.ensemble.shifts import shifted_fields
+from core.predict.ensemble.shifts import Shifts, shifted_fields
 from core.predict.measure.cutoffs import threshold_errors
 from core.predict.measure.realisations import Realisations
+from core.predict.measure.span import Span
 from core.predict.simulation import Fields
 from core.settings.analysis import Exceedance
 from core.study.data import survey
@@ -26,6 +27,7 @@ from core.study.model.fitted import Fitted
 from core.study.model.inputs import Inputs
 from core.study.run import Run
 from core.study.siting import stage as siting
+from core.study.siting.spans import spanned_shifts
 
 _MOST_VALUES = 120_000_000
 _FEW_SIMULATIONS = 100
@@ -155,6 +157,16 @@ def always_simulated(run: Run, fitted: Fitted, surveys: tuple[int, ...] | None =
     """Joint maps of the surveys with these numbers; by default of the one that the model maps."""
     surveys = surveys or (fitted.survey_index,)
     check_memory(run, fitted.inputs, len(surveys))
+    return _shifted_maps(run, fitted, surveys, siting.shifts_in(on_simulated_grid(run, fitted.inputs), fitted, surveys))
+
+
+def spanned_maps(run: Run, fitted: Fitted, surveys: tuple[int, ...]) -> Span[Simulated]:
+    """The maps of `always_simulated` under the other sizes of the allowance for aimed sites that intervals span."""
+    span = spanned_shifts(on_simulated_grid(run, fitted.inputs), fitted, surveys)
+    return span.map(lambda shifts: _shifted_maps(run, fitted, surveys, shifts))
+
+
+def _shifted_maps(run: Run, fitted: Fitted, surveys: tuple[int, ...], shifts: tuple[Shifts, ...]) -> Simulated:
     count = needed_count(run)
     coarse = on_simulated_grid(run, fitted.inputs)
     targets = survey.targets(coarse)
@@ -163,7 +175,7 @@ def always_simulated(run: Run, fitted: Fitted, surveys: tuple[int, ...] | None =
     plausible = plausible_models(run, fitted)
     simulate = long_simulation(run, values=count * len(surveys) * len(targets))
     fields = simulate(_simulate, plausible, models, targets, covariates=covariates, count=count, seed=run.seed)
-    if shifts := siting.shifts_in(coarse, fitted, surveys):
+    if shifts:
         fields = run.cache(shifted_fields, fields, shifts)
     return run.cache(
         _realised, fields, models, targets, covariates=covariates, seed=run.seed, anchored=run.exceedance.anchored

@@ -1,6 +1,7 @@
 """The measure of a fitted model, which Area, its curve, Change and Time all read."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from core.predict.measure.realisations import Realisations
 from core.study.data import survey
 from core.study.measure.ground import Ground, ground
 from core.study.measure.hot_spots import with_hot_spots
-from core.study.measure.simulating import always_simulated
+from core.study.measure.simulating import always_simulated, spanned_maps
 from core.study.model import inputs, maps
 from core.study.model.fitted import Fitted
 from core.study.run import Run
@@ -57,6 +58,9 @@ def measured(
         weights = parts_of(run, drawn.targets).weights
         parts = slice(None if by_zone else 1)
         simulated = tally_of(run, drawn.surveys, wanted, weights=weights, parts=parts)
+        others = spanned_maps(run, fitted, surveys)
+        span = others.map(lambda case: tally_of(run, case.surveys, wanted, weights=weights, parts=parts))
+        simulated = replace(simulated, span=span)
         simulated = with_hot_spots(
             run, simulated, fitted, surveys=surveys, targets=drawn.targets, weights=weights[parts]
         )

@@ -93,7 +93,12 @@ def with_gaps(grade: Grade, *, borrowed: bool, high_limits: bool) -> Grade:
 
 def with_open_siting(grade: Grade) -> Grade:
     """Lower a grade while it matters how the sites were chosen, and nobody has said."""
-    return Grade("approximate" if grade.is_supported else grade.level, ("siting", *grade.causes))
+    return with_doubt(grade, "siting")
+
+
+def with_doubt(grade: Grade, cause: str) -> Grade:
+    """Lower a grade for a cause that goes before its others."""
+    return Grade("approximate" if grade.is_supported else grade.level, (cause, *grade.causes))
 
 
 def _grade(verdict: Verdict, doubts: Sequence[str], *, harmless: Collection[str], fails: bool = False) -> Grade:

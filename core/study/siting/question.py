@@ -1,10 +1,5 @@
 """Whether it matters how the sites were chosen, and the question that is asked where it does."""
 
-from collections.abc import Iterable
-
-import numpy as np
-
-from core.arrays import Floats
 from core.errors import Advice, Offer
 from core.settings.data import Siting
 from core.study.model.fitted import Fitted
@@ -16,7 +11,7 @@ ANSWERS: dict[Siting, str] = {
     "aimed": "Aimed at suspected trouble",
     "followed": "Placed around earlier results",
 }
-_MATERIAL = 0.75
+MATERIAL = 0.75
 """The shift of the area's latent mean, in its standard errors, from which the answer matters."""
 
 
@@ -25,20 +20,11 @@ def answered(run: Run, answer: Siting) -> Run:
     return run.edit({"data.siting": answer}).under(run.specification)
 
 
-def _effects(run: Run, fitted: Fitted, surveys: Iterable[int]) -> Floats:
-    """How far the answer "aimed" would move each survey's mean, in its standard errors."""
-    surveys = list(surveys)
-    effects = np.zeros(len(surveys))
-    if_aimed = answered(run, "aimed")
-    for aim in stage.aims(if_aimed, fitted):
-        if not aim.cohort.is_recorded:
-            effects += [stage.effect(if_aimed, fitted, aim, index) for index in surveys]
-    return effects
-
-
 def matters(run: Run, fitted: Fitted) -> bool:
     """Whether the study's answer bears on the mapped survey. It does not depend on the limit."""
-    return bool(abs(_effects(run, fitted, [fitted.survey_index])[0]) >= _MATERIAL)
+    if_aimed = answered(run, "aimed")
+    open_aims = [aim for aim in stage.aims(if_aimed, fitted) if not aim.cohort.is_recorded]
+    return abs(sum(stage.effect(if_aimed, fitted, aim, fitted.survey_index) for aim in open_aims)) >= MATERIAL
 
 
 def is_open(run: Run, fitted: Fitted) -> bool:
@@ -53,24 +39,12 @@ def suspected(run: Run) -> str:
 
 def open_question(run: Run) -> Advice:
     """The warning that goes with an area while the question is open."""
-    return _asking(
+    return asking(
         f"The sites are bunched, and may have been aimed at {suspected(run)} values; the samples cannot tell. The "
         "intervals are wide because they span every answer. Say how the sites were chosen (data.siting)."
     )
 
 
-def change_notes(run: Run, fitted: Fitted, surveys: Iterable[int]) -> tuple[str, ...]:
-    """The question, where it is open and the change between these surveys depends on it."""
-    if records.stated(run) != "unknown" or np.ptp(_effects(run, fitted, surveys)) < _MATERIAL:
-        return ()
-    return (
-        _asking(
-            f"The surveys looked in different places, and some sites may have been aimed at {suspected(run)} values. "
-            "That alone can look like a change, so the intervals span every answer. Say how the bunched sites were "
-            "chosen (data.siting)."
-        ),
-    )
-
-
-def _asking(words: str) -> Advice:
+def asking(words: str) -> Advice:
+    """The words, with an offer of each answer."""
     return Advice(words).offering(*(Offer(label, {"data.siting": answer}) for answer, label in ANSWERS.items()))

@@ -1,6 +1,6 @@
 """The allowance for aimed sites: the shifts that it gives a model's map of any survey."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,13 +84,19 @@ def aims(run: Run, fitted: Fitted) -> tuple[Aim, ...]:
 
 
 def shifts_in(
-    run: Run, fitted: Fitted, surveys: Iterable[int], *, at: tuple[Targets, Values] | None = None
+    run: Run,
+    fitted: Fitted,
+    surveys: Iterable[int],
+    *,
+    at: tuple[Targets, Values] | None = None,
+    sizes: Mapping[Aim, float] | None = None,
 ) -> tuple[Shifts, ...]:
     """How the allowance moves the map of each of these surveys at the run's targets; empty where there is none.
 
-    `at` are other targets, with their covariates.
+    `at` are other targets, with their covariates. `sizes` multiply the shifts of some sets of sites.
     """
-    allowed = aims(run, fitted)
+    sizes = {aim: (sizes or {}).get(aim, 1.0) for aim in aims(run, fitted)}
+    allowed = [aim for aim, size in sizes.items() if size]
     if not allowed:
         return ()
     mapping = replace(fitted, survey_index=0, notes=())
@@ -102,7 +108,7 @@ def shifts_in(
         fields = [
             run.cache(_shifts_at, aim.tilt, mapping, targets, covariates, aim.survey_for(index)) for aim in allowed
         ]
-        shifts.append(run.cache(_members, fitted.ensemble, fields, weights))
+        shifts.append(run.cache(_members, fitted.ensemble, fields, weights, sizes=[sizes[aim] for aim in allowed]))
     return tuple(shifts)
 
 
@@ -169,9 +175,10 @@ def _shifts_at(tilt: Tilt, fitted: Fitted, targets: Targets, covariates: Values,
     return tilt.shifts_at(fitted.places_of(targets, covariates, survey_index))
 
 
-def _members(ensemble: Ensemble, fields: list[Floats], weights: list[Floats]) -> Shifts:
+def _members(ensemble: Ensemble, fields: list[Floats], weights: list[Floats], *, sizes: list[float]) -> Shifts:
     """The members, from each set of sites' (ways, targets) shifts and its weights of the ways of aiming."""
     member_weights, chosen = joint_members(weights)
     spreads = np.array([spread_of(member) for member in ensemble.members])
-    summed = np.sum([of_set[numbers] for of_set, numbers in zip(fields, chosen.T, strict=True)], axis=0)
+    sets = zip(sizes, fields, chosen.T, strict=True)
+    summed = np.sum([size * of_set[numbers] for size, of_set, numbers in sets], axis=0)
     return Shifts(member_weights, summed, scales=spreads / spreads[0])

@@ -7,6 +7,7 @@ from core.study.area.thresholds import is_example_limit, thresholds_of
 from core.study.model.surprises import surprise_notes
 from core.study.results.grade import Grade, grade_change
 from core.study.run import Run
+from core.study.siting.changes import doubt_of_change, graded
 from core.study.time import course, site_trends
 from core.study.time.course import TimeSeries
 from core.study.time.site_trends import Trends
@@ -42,6 +43,9 @@ def time_answer(run: Run) -> TimeAnswer:
     is_example = is_example_limit(run)
     verdict = course.verdict(run, series)
     headline = series.whole.mean if is_example else series.whole.beyond[series.number_of(thresholds[0])]
+    grade = grade_change(verdict, headline.change, float(headline.value[0]), tendency=headline.tendency)
+    doubt = doubt_of_change(run, series.fitted, range(len(series.surveys)))
+    notes = course.notes(run, series)
     return TimeAnswer(
         course=series,
         trends=site_trends.trends(run),
@@ -50,6 +54,6 @@ def time_answer(run: Run) -> TimeAnswer:
         verdict=verdict,
         dropped=course.dropped(series),
         surprise_notes=surprise_notes(run, series.fitted, [len(series.surveys) - 1]),
-        notes=course.notes(run, series),
-        grade=grade_change(verdict, headline.change, float(headline.value[0]), tendency=headline.tendency),
+        notes=(doubt.note, *notes) if doubt else notes,
+        grade=graded(grade, doubt),
     )

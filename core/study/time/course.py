@@ -13,7 +13,7 @@ from core.ingest.places.targets import Targets
 from core.ingest.values import totals
 from core.predict.dropped_sites import dropped_high_sites
 from core.predict.map import Map
-from core.predict.measure.measure import Measure, Zone
+from core.predict.measure.measure import Measure, Tally, Zone
 from core.predict.measure.movement import Centre, SlopeMap
 from core.predict.verdict import Verdict
 from core.progress import step
@@ -32,8 +32,8 @@ from core.study.model.fitted import Fitted
 from core.study.model.inputs import Inputs
 from core.study.model.surprises import surprise_notes
 from core.study.run import Run
-from core.study.siting import question
 from core.study.siting import stage as siting
+from core.study.siting.spans import spanned_shifts
 from core.study.time.every_survey import Counting, EverySurvey, simulate_every_survey
 
 _MOST_AMOUNTS = 10_000_000
@@ -139,7 +139,8 @@ def time_series(run: Run, of_all: Fitted | None = None) -> TimeSeries:
     room = _MOST_AMOUNTS // (count * surveys * len(weights))
     steps = int(np.clip(room, 3, 160))
     wanted = cutoffs(run, slider_levels(with_history(run), steps), usual=round_thresholds(with_history(run), steps))
-    is_kept = count * surveys * len(targets) <= _MOST_KEPT
+    span = spanned_shifts(coarse, of_all, range(surveys))
+    is_kept = (1 + len(span.cases)) * count * surveys * len(targets) <= _MOST_KEPT
     drawn: EverySurvey = long_simulation(run, values=count * surveys * len(targets))(
         simulate_every_survey,
         replace(of_all, survey_index=0, notes=()),
@@ -147,6 +148,7 @@ def time_series(run: Run, of_all: Fitted | None = None) -> TimeSeries:
         targets=targets,
         covariates=maps.covariates_at_targets(coarse, of_all)[0],
         shifts=siting.shifts_in(coarse, of_all, range(surveys)),
+        span=span,
         counting=None if is_kept else Counting(wanted, weights),
         count=count,
         seed=run.seed,
@@ -161,7 +163,10 @@ def time_series(run: Run, of_all: Fitted | None = None) -> TimeSeries:
     predicted = list(coarse_maps)
     predicted[of_all.survey_index] = maps.predicted(run, of_all)
 
-    simulated = drawn.tally or tally_of(run, drawn.surveys, wanted, weights=weights)
+    def tally(case: EverySurvey) -> Tally:
+        return case.tally or tally_of(run, case.surveys, wanted, weights=weights)
+
+    simulated = replace(tally(drawn), span=drawn.span.map(tally))
     simulated = with_hot_spots(run, simulated, of_all, surveys=range(surveys), targets=targets, weights=weights)
     return TimeSeries(
         fitted=replace(of_all, survey_index=0),
@@ -218,7 +223,6 @@ def verdict(run: Run, series: TimeSeries) -> Verdict:
 def notes(run: Run, series: TimeSeries) -> tuple[str, ...]:
     remarks = [
         *surprise_notes(run, series.fitted, range(len(series.surveys))),
-        *question.change_notes(run, series.fitted, range(len(series.surveys))),
         *series.fitted.notes,
         *series.maps[-1].notes,
         *totals.incomplete(run.exceedance.total, series.fitted.unit),

@@ -1,7 +1,7 @@
 """Joint simulations of all surveys. They are kept if they fit in memory, and else counted as they are drawn."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,10 +15,14 @@ from core.predict.measure.measure import Tally, means_over
 from core.predict.measure.movement import Centre, SlopeMap, centre_of_mass, slope_map
 from core.predict.measure.realisations import Realisations
 from core.predict.measure.series import slope_weights
+from core.predict.measure.span import Span
 from core.predict.simulation import Batch
 from core.progress import step
 from core.study.measure.simulating import Realiser
 from core.study.model.fitted import Fitted
+
+Taken = dict[str, np.ndarray]
+"""Named arrays with a row for each map, most of them with a column for each survey."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ class EverySurvey:
     tally: Tally | None
     centre: Centre | None
     slopes: SlopeMap
+    span: Span["EverySurvey"] = field(default_factory=Span)
+    """The same maps in the other cases that the intervals span."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,34 +51,32 @@ class _Reducer:
     """Takes what is wanted from a batch of maps, in whichever process drew them."""
 
     realisers: Sequence[Realiser]
-    shifts: Sequence[Shifts]
-    """The allowance for aimed sites in each survey, if there is one."""
+    cases: Sequence[Sequence[Shifts]]
+    """For the study's own case and each other one, the allowance for aimed sites in each survey, if there is one."""
     counting: Counting | None
     targets: Targets
     times: Floats
 
-    def __call__(self, batch: Batch) -> tuple[Ints, dict[str, np.ndarray]]:
-        """The maps' numbers, and named arrays with a row for each map, most of them with a column for each survey."""
-        by_survey: dict[str, list[Floats]] = {}
-        slopes = np.zeros((len(batch.numbers), len(self.targets)))
-        first_values = None
-        for weight, maps in zip(slope_weights(self.times), self._realised(batch), strict=True):
-            for name, rows in self._taken_from(maps).items():
-                by_survey.setdefault(name, []).append(rows)
-            if first_values is None:
-                first_values = maps.values
-            slopes += weight * (maps.values - first_values)
-        taken = {name: np.stack(columns, axis=1) for name, columns in by_survey.items()}
+    def __call__(self, batch: Batch) -> tuple[Ints, list[Taken]]:
+        """The maps' numbers, and what was taken from them in each case."""
         origins = np.full(len(batch.numbers), batch.origin)
-        return batch.numbers, taken | {"slopes": slopes.astype(np.float32), "origins": origins}
-
-    def _realised(self, batch: Batch) -> Iterator[Realisations]:
-        origins = np.full(len(batch.numbers), batch.origin)
-        for survey, (realiser, (latent, _)) in enumerate(zip(self.realisers, batch.surveys, strict=True)):
-            if self.shifts:
-                latent = self.shifts[survey].added_to(latent, batch.numbers, origins)
-            warps = realiser.warps(latent, batch.numbers, origins)
-            yield realiser.realise(latent, warps, batch.numbers, origins)
+        by_survey: list[dict[str, list[Floats]]] = [{} for _ in self.cases]
+        slopes = np.zeros((len(self.cases), len(batch.numbers), len(self.targets)))
+        first_values: dict[int, Floats] = {}
+        for survey, (weight, (latent, _)) in enumerate(zip(slope_weights(self.times), batch.surveys, strict=True)):
+            realiser = self.realisers[survey]
+            for case, shifts in enumerate(self.cases):
+                shifted = shifts[survey].added_to(latent, batch.numbers, origins) if shifts else latent
+                warps = realiser.warps(shifted, batch.numbers, origins)
+                maps = realiser.realise(shifted, warps, batch.numbers, origins)
+                for name, rows in self._taken_from(maps).items():
+                    by_survey[case].setdefault(name, []).append(rows)
+                slopes[case] += weight * (maps.values - first_values.setdefault(case, maps.values))
+        taken = []
+        for of_case, case_slopes in zip(by_survey, slopes, strict=True):
+            stacked = {name: np.stack(columns, axis=1) for name, columns in of_case.items()}
+            taken.append(stacked | {"slopes": case_slopes.astype(np.float32), "origins": origins})
+        return batch.numbers, taken
 
     def _taken_from(self, maps: Realisations) -> dict[str, Floats]:
         centres = self._centres(maps.values)
@@ -96,6 +100,7 @@ def simulate_every_survey(
     targets: Targets,
     covariates: Values,
     shifts: Sequence[Shifts],
+    span: Span[tuple[Shifts, ...]],
     counting: Counting | None,
     count: int,
     seed: int,
@@ -109,34 +114,39 @@ def simulate_every_survey(
         with step("Anchoring the areas to the samples", index / surveys):
             mapping = replace(fitted, survey_index=index)
             realisers.append(Realiser.of(mapping, targets, covariates, count=count, seed=seed, anchored=anchored))
-    reducer = _Reducer(realisers=realisers, shifts=shifts, counting=counting, targets=targets, times=times)
+    cases = (shifts, *span.cases)
+    reducer = _Reducer(realisers=realisers, cases=cases, counting=counting, targets=targets, times=times)
     places = [fitted.locate(targets.xy, covariates, index) for index in range(surveys)]
     batches = plausible.simulate_into(reducer, places, covariates=covariates, grid=targets.grid, count=count, seed=seed)
-    taken = _joined(batches, count)
-
-    kept: tuple[Realisations, ...] = ()
-    tally = None
-    if counting is None:
-        numbers = np.arange(count)
-        kept = tuple(
-            realiser.realise(taken["latent"][:, survey], None, numbers, taken["origins"])
-            for survey, realiser in enumerate(realisers)
-        )
-    else:
-        tally = Tally(taken["amounts"], taken["means"], sizes=counting.weights @ np.isfinite(taken["slopes"][0]))
     has_mass = fitted.transform.limits[0] >= 0
-    centre = centre_of_mass(taken["centres"], times) if has_mass else None
-    return EverySurvey(kept, tally, centre, slope_map(taken["slopes"]))
+
+    def summary(taken: Taken) -> EverySurvey:
+        kept: tuple[Realisations, ...] = ()
+        tally = None
+        if counting is None:
+            kept = tuple(
+                realiser.realise(taken["latent"][:, survey], None, np.arange(count), taken["origins"])
+                for survey, realiser in enumerate(realisers)
+            )
+        else:
+            tally = Tally(taken["amounts"], taken["means"], sizes=counting.weights @ np.isfinite(taken["slopes"][0]))
+        centre = centre_of_mass(taken["centres"], times) if has_mass else None
+        return EverySurvey(kept, tally, centre, slope_map(taken["slopes"]))
+
+    of_study, *others = map(summary, _joined(batches, count=count, cases=len(cases)))
+    slopes = of_study.slopes.spanning(other.slopes for other in others)
+    return replace(of_study, slopes=slopes, span=span.filled_with(others))
 
 
-def _joined(batches: Iterator[tuple[Ints, dict[str, np.ndarray]]], count: int) -> dict[str, np.ndarray]:
-    """The batches' arrays, each with its rows in the order of the maps' numbers."""
-    joined: dict[str, np.ndarray] = {}
-    for numbers, taken in batches:
-        for name, rows in taken.items():
-            if name not in joined:
-                joined[name] = np.empty((count, *rows.shape[1:]), dtype=rows.dtype)
-            # Members may differ in their precision.
-            joined[name] = joined[name].astype(np.promote_types(joined[name].dtype, rows.dtype), copy=False)
-            joined[name][numbers] = rows
-    return joined
+def _joined(batches: Iterator[tuple[Ints, list[Taken]]], *, count: int, cases: int) -> list[Taken]:
+    """The batches' arrays in each case, each with its rows in the order of the maps' numbers."""
+    by_case: list[Taken] = [{} for _ in range(cases)]
+    for numbers, of_batch in batches:
+        for joined, taken in zip(by_case, of_batch, strict=True):
+            for name, rows in taken.items():
+                if name not in joined:
+                    joined[name] = np.empty((count, *rows.shape[1:]), dtype=rows.dtype)
+                # Members may differ in their precision.
+                joined[name] = joined[name].astype(np.promote_types(joined[name].dtype, rows.dtype), copy=False)
+                joined[name][numbers] = rows
+    return by_case

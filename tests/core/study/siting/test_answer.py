@@ -7,6 +7,7 @@ from core.errors import InputError
 from core.study import preflight
 from core.study.area import stage as area
 from core.study.area.answer import area_answer
+from core.study.cleanup.answer import early_cleanup_answer
 from core.study.model import stage as model
 from core.study.results.results import collect
 from core.study.siting import records
@@ -32,6 +33,7 @@ def test_unanswered_the_interval_spans_the_answers_and_the_results_ask(run):
     for key, truth in (("share", TRUE_SHARE), ("mean", ZINC.mean())):
         low, high = reported[f"{key}_interval"]
         assert low < by_answer["aimed"][key] < reported[key] < by_answer["spread"][key] < high
+        assert high == by_answer["followed"][f"{key}_interval"][1]
         # So sharp an aim leaves the low ground unsampled, and the allowance removes only a part of the bias.
         assert abs(by_answer["aimed"][key] - truth) < 0.8 * abs(by_answer["spread"][key] - truth)
     assert "siting" in reported["grade"]["causes"]
@@ -56,6 +58,13 @@ def test_an_answer_gives_what_was_shown_for_it_with_no_new_fit(run):
     assert answer.at_limit.extent == siting_answer(run).by_answer["aimed"].extent
     assert not answer.siting_is_open
     assert "siting" not in answer.grade.causes
+
+
+def test_a_plan_to_clean_up_asks_too(run):
+    unanswered = early_cleanup_answer(run)
+    assert "siting" in unanswered.grade.causes
+    assert "less sure than it says" in unanswered.cautions[-1]
+    assert "siting" not in early_cleanup_answer(answered(run, "followed")).grade.causes
 
 
 def test_nobody_is_asked_about_random_sites_and_their_map_is_untouched(tmp_path):

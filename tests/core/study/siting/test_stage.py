@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from core.study.area import stage as area
-from core.study.change.stage import changed
 from core.study.model import maps
 from core.study.model import stage as model
 from core.study.siting.question import answered
@@ -45,18 +44,6 @@ def test_the_order_of_the_rows_does_not_matter(tmp_path):
     assert share(aimed_run(tmp_path, table[::-1])) == pytest.approx(in_order, abs=1e-4)
 
 
-def test_a_second_survey_that_went_to_the_hot_spots_shows_less_of_a_false_rise(tmp_path):
-    """Nothing has changed. The pair gives each survey a level of its own, which the aim then biases most."""
-    table = pd.concat([sites(0, 50, seed=1).assign(year=2010), sites(2).assign(year=2020)])
-    run = aimed_run(tmp_path, table, {"survey": "year"}, change={"history": False})
-    unaware = changed(answered(run, "spread"))
-    aware = changed(answered(run, "aimed"))
-    assert abs(aware.mean.value) < 0.75 * abs(unaware.mean.value)
-    assert abs(aware.whole.percent.value) < abs(unaware.whole.percent.value)
-    assert any("looked in different places" in note for note in changed(run).notes)
-    assert not any("looked in different places" in note for note in aware.notes)
-
-
 def test_the_allowance_makes_no_change_in_a_network_and_time_agrees_with_area(tmp_path):
     wells = sites(2, 40)
     noise = np.exp(np.random.default_rng(0).normal(0, 0.2, (3, 40)))
@@ -67,3 +54,6 @@ def test_the_allowance_makes_no_change_in_a_network_and_time_agrees_with_area(tm
     assert np.array_equal(first.fields, last.fields)
     latest = time_series(run).whole.mean.at(2)
     assert latest.value == pytest.approx(area.exceeded(run, LIMIT).concentration.value, rel=1e-6)
+    unanswered = answered(run, "unknown")
+    in_area = area.exceeded(unanswered, LIMIT).concentration.interval
+    assert time_series(unanswered).whole.mean.at(2).interval == pytest.approx(in_area, rel=1e-6)

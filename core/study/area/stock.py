@@ -127,8 +127,9 @@ def one_density(run: Run) -> OneDensity | None:
     difference = f"{abs(ratio - 1):.0%} too {'high' if ratio > 1 else 'low'}"
     if abs(ratio - 1) < 0.005:
         difference = "about right"
+    caution = "Do not quote this total. " if abs(ratio - 1) > _MATERIAL_ERROR else ""
     warning = Advice(
-        f"The samples' own densities ({stock.density.name}) run from {numeral(of_survey.min(), 2)} to "
+        f"{caution}The samples' own densities ({stock.density.name}) run from {numeral(of_survey.min(), 2)} to "
         f"{numeral(of_survey.max(), 2)} g/cm³. At the samples, one density of {typed(typed_density)} makes the stock "
         f"{difference}, and the total's range does not allow for that."
     )

@@ -88,7 +88,7 @@ class Calculating(Part[Draft]):
 
     def show(self, result: Draft) -> None:
         self._picker.options = [_CHOOSE, *result.names]
-        self._add.disabled = bool(result.fault)
+        self._add.disabled = result.samples is None
         if result.samples is None:
             self._trial.set(markup.error(result.fault))
         else:

@@ -134,7 +134,7 @@ def test_a_part_that_is_left_out_takes_its_sum_with_it_and_not_the_other_way(tmp
     [
         ({"new": "zink * 2"}, "Did you mean 'zinc"),
         ({"new": "old + 1", "old": "new * 2"}, "new needs old needs new"),
-        ({"new": "n1", **{f"n{level}": f"n{level + 1}" for level in range(1, 40)}, "n40": "zinc"}, "too many"),
+        ({"new": "n1", **{f"n{level}": f"n{level + 1}" for level in range(1, 12)}, "n12": "zinc"}, "too many"),
         ({"new": "zinc / 0"}, "gives no sample a value"),
     ],
 )

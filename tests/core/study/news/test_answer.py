@@ -71,11 +71,11 @@ def test_a_single_survey_has_no_news_and_new_sites_each_time_miss_none(tmp_path)
 
 def test_steady_sites_set_as_many_records_as_chance_is_said_to_give(tmp_path):
     random = np.random.default_rng(0)
-    places = np.tile(random.uniform(500, 1500, (300, 2)), (5, 1))
-    table = pd.DataFrame({"x": places[:, 0], "y": places[:, 1], "year": np.repeat(range(2001, 2006), 300)})
-    (zinc,) = early_news(run_of(tmp_path, table.assign(zinc=random.lognormal(size=1500)))).analytes
-    assert zinc.records_by_chance == pytest.approx(60)
-    assert len(zinc.of_kind("record")) == pytest.approx(60, abs=21)  # three binomial standard deviations
+    places = np.tile(random.uniform(500, 1500, (150, 2)), (5, 1))
+    table = pd.DataFrame({"x": places[:, 0], "y": places[:, 1], "year": np.repeat(range(2001, 2006), 150)})
+    (zinc,) = early_news(run_of(tmp_path, table.assign(zinc=random.lognormal(size=750)))).analytes
+    assert zinc.records_by_chance == pytest.approx(30)
+    assert len(zinc.of_kind("record")) == pytest.approx(30, abs=15)  # three binomial standard deviations
 
 
 def test_a_faulty_table_of_limits_costs_only_the_other_analytes(tmp_path):

@@ -31,7 +31,7 @@ def in_present_format(table: Mapping[str, Any]) -> Mapping[str, Any]:
         raise InputError(f"The study needs the line 'format = {FORMAT}' at its top.")
     if number not in (1, 2, FORMAT):
         raise InputError(
-            f"The study has format {number!r}, and this version of Sawgrass reads formats 1 to {FORMAT}. "
+            f"The study has format {number!r:.80}, and this version of Sawgrass reads formats 1 to {FORMAT}. "
             "If a newer version saved it, upgrade Sawgrass."
         )
     if number == 1:

@@ -68,10 +68,9 @@ class SummaryCards(Part[Briefing]):
         box = limit_box(self.controls, width=130, sizing_mode=None)
         self.asking = row(self.no_limit, box, css={"align-items": "center"}, visible=False)
         self.plan = button("Plan one on the Design tab", lambda: self.session.param.update(tab="Design"))
-        self._above = column(self.heading, self.notes.view, self.asking)
+        self._above = column(self.heading, self.news, self.notes.view, self.asking)
         self._below = column(self.missing, self.plan)
         self.session.follow(self._show_mode, "presenting")
-        self._above.insert(1, self.news)
         return [self._above, self.grid, self.slides.view, self._below]
 
     def _show_mode(self) -> None:

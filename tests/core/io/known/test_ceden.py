@@ -16,7 +16,7 @@ def test_spikes_blanks_and_rejections_are_set_aside(tmp_path):
         "MDL": 15,
         "RL": 15,
         "ResultQualCode": coded(["ND", "DNQ"], ["=", "DNQ"]),
-        "QACode": coded(["None"], ["None", "RE", "UF", "RU"]),
+        "QACode": coded(["None"], ["None", "RE", "UF", "RU,H"]),
         "ComplianceCode": "Com",
         "TargetLatitude": LAT,
         "TargetLongitude": LON,
@@ -26,7 +26,7 @@ def test_spikes_blanks_and_rejections_are_set_aside(tmp_path):
         {"SampleTypeCode": "MS1"},
         {"StationCode": "LABQA"},
         {"ComplianceCode": "Rej"},
-        {"QACode": "VRIL"},
+        {"QACode": "H,VRIL"},
         {"TargetLatitude": -88, "TargetLongitude": -88},
     )
     assert_read(opened(saved(tmp_path, table)), "CEDEN", ["MS1", "LABQA", "Rej", "VRIL", "blank"])

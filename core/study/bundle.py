@@ -65,7 +65,7 @@ def is_saved_study(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as archive:
             names = archive.namelist()
-    except (OSError, ValueError, zipfile.BadZipFile):
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         return False
     return _STUDY in names and all(name == _STUDY or _MEMBER.fullmatch(name) for name in names)
 

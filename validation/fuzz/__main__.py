@@ -14,7 +14,7 @@ from pathlib import Path
 from core.parallel import one_blas_thread
 from validation.fuzz.trials import TRIALS, run_case
 
-_SECONDS_FOR_A_CASE = 10
+_SECONDS_FOR_A_CASE = 5
 _MORE_MEMORY = 1_500_000_000
 """Bytes that a reader may take beyond what the program has mapped at its start."""
 _NEXT, _READ, _FAILED, _SECONDS = range(4)
@@ -29,13 +29,17 @@ def _too_slow(*_: object) -> None:
     raise TooSlowError(f"not read in {_SECONDS_FOR_A_CASE} s")
 
 
+def _last_line_of_core(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    frame = ([frame for frame in frames if "core" in Path(frame.filename).parts[-4:-1]] or frames)[-1]
+    return f"{Path(frame.filename).name}:{frame.lineno}"
+
+
 def _work(reader: str, seed: int, seconds: float, counts: MutableSequence[float]) -> None:
     """Run cases until the reader has had its seconds of processor, and print the first failure at each line of code."""
     mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     resource.setrlimit(resource.RLIMIT_AS, (mapped + _MORE_MEMORY,) * 2)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    # A library's own loop hears no signal, and is ended by this.
-    resource.setrlimit(resource.RLIMIT_CPU, (int(seconds) + 2 * _SECONDS_FOR_A_CASE,) * 2)
     signal.signal(signal.SIGPROF, _too_slow)
     warnings.simplefilter("ignore")
     seen = set()
@@ -45,18 +49,18 @@ def _work(reader: str, seed: int, seconds: float, counts: MutableSequence[float]
             counts[_NEXT] += 1
             started = time.process_time()
             signal.setitimer(signal.ITIMER_PROF, _SECONDS_FOR_A_CASE)
+            # A library's own loop calls no handler. This signal has none, and so ends the process.
+            signal.setitimer(signal.ITIMER_VIRTUAL, _SECONDS_FOR_A_CASE + 1)
             try:
                 counts[_READ] += run_case(reader, seed, number, Path(folder))
             except BaseException as error:  # a panic in Rust is no Exception either
                 counts[_FAILED] += 1
-                frames = [
-                    frame for frame in traceback.extract_tb(error.__traceback__) if "site-p" not in frame.filename
-                ]
-                where = f"{Path(frames[-1].filename).name}:{frames[-1].lineno}"
+                where = _last_line_of_core(error)
                 if where not in seen:
                     print(f"{reader} --seed {seed} --case {number}: {where}: {repr(error)[:150]}", flush=True)
                 seen.add(where)
             signal.setitimer(signal.ITIMER_PROF, 0)
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
             counts[_SECONDS] += time.process_time() - started
 
 
@@ -71,7 +75,7 @@ def _fuzz(reader: str, seed: int, seconds: float) -> list[float]:
         if worker.exitcode:
             print(f"{reader} --seed {seed} --case {counts[_NEXT] - 1:.0f}: crashed ({worker.exitcode})", flush=True)
             counts[_FAILED] += 1
-            counts[_SECONDS] += 0.1
+            counts[_SECONDS] += _SECONDS_FOR_A_CASE + 1 if worker.exitcode == -signal.SIGVTALRM else 0.1
     return list(counts)
 
 
@@ -91,10 +95,8 @@ def main() -> int:
                 run_case(reader, options.seed, options.case, Path.cwd())
                 continue
             cases, read, failed, seconds = _fuzz(reader, options.seed, options.seconds)
-            print(
-                f"| {reader} | {seconds:.0f} s | {cases:,.0f} cases | {read:,.0f} read | {failed:,.0f} failed |",
-                flush=True,
-            )
+            counts = f"{cases:,.0f} cases | {read:,.0f} read | {failed:,.0f} failed"
+            print(f"| {reader} | {seconds:.0f} s | {counts} |", flush=True)
             failures += failed
     return 1 if failures else 0
 

@@ -21,14 +21,16 @@ PLACES = (
     "Grid ref;Pb\nSP{m}1{m}{m}0{m};{v}",
 )
 LAYOUTS = (
-    "A title\n\n;;;Lead;;Zinc;\nSite;X;Y;Result;Qual;Result;Qual\n;m;m;mg/kg;;mg/kg;\nLOD;;;2;;5;\nS{n};{x};{y};{v};{u};{v};",
+    "A title\n\n;;;Lead;;Zinc;\nSite;X;Y;Result;Qual;Result;Qual\n;m;m;mg/kg;;mg/kg;"
+    "\nLOD;;;2;;5;\nS{n};{x};{y};{v};{u};{v};",
     "Site;Lead;;Well;X;Y\nS{n};{v};;S{n};{x};{y}",
     "Site;X;Y;Lead;Lead\n;;;2021;2022\nGuideline;;;50;50\nS{n};{x};{y};{v};{sign}{v}",
     "A title\n3\nx\ny\nvalue m\n{x};{y};{v}",
 )
 KNOWN = (
     "MonitoringLocationIdentifier;LatitudeMeasure;LongitudeMeasure;ActivityTypeCode;CharacteristicName;"
-    "ResultMeasureValue;ResultMeasure/MeasureUnitCode;MeasureQualifierCode;DetectionQuantitationLimitMeasure/MeasureValue"
+    "ResultMeasureValue;ResultMeasure/MeasureUnitCode;MeasureQualifierCode;"
+    "DetectionQuantitationLimitMeasure/MeasureValue"
     "\nW{n};{lat};{lon};Sample-Routine;Lead;{v};ug/L;{u};2",
     "sys_loc_code;x_coord;y_coord;chemical_name;report_result_value;report_result_limit;detect_flag;start_depth"
     "\nW{n};{x};{y};Lead;{v};2;Y;{m}",

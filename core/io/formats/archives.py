@@ -1,5 +1,6 @@
 """Zip archives, opened within the limits and never unpacked by the paths that they hold."""
 
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -10,6 +11,8 @@ from core.errors import InputError
 from core.io.source import MAX_UNPACKED_BYTES, MEGABYTE, Source
 
 ZIP_SIGNATURE = b"PK\x03\x04"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError, UnicodeDecodeError)
+"""`zipfile` has no one error: an unknown method is a RuntimeError, and a bad offset or bzip2 stream an OSError."""
 _TABLES = (".csv", ".tsv", ".txt", ".tab", ".ags", ".rdb")
 _NO_TABLES = ("readme", "lisezmoi", "license", "licence", "citations", "rights", "verbatim", "multimedia")
 """What portals pack beside the data; the last two are GBIF's."""
@@ -31,7 +34,7 @@ def open_archive(source: Source) -> Iterator[zipfile.ZipFile]:
                     f"{MAX_UNPACKED_BYTES // MEGABYTE:,} MB. Save only the part that you need."
                 )
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError):
+    except _DAMAGE:
         raise InputError(f"{source.name} is damaged or locked by a password. Save or zip it again.") from None
 
 

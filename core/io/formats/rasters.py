@@ -9,6 +9,7 @@ import numpy as np
 import rasterio
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
+from rasterio._err import CPLE_BaseError
 from rasterio.enums import ColorInterp
 from rasterio.windows import Window
 
@@ -36,9 +37,20 @@ def opened_tiff(source: Source) -> Iterator[rasterio.DatasetReader]:
         with warnings.catch_warnings(action="ignore"), rasterio.open(io.BytesIO(source.read()), driver="GTiff") as tiff:
             if tiff.transform.is_identity or tiff.transform.is_degenerate:
                 raise InputError(f"{source.name} does not say where it lies. {remedy}")
+            if not _has_possible_pixels(tiff.transform):
+                raise InputError(f"{source.name} gives its pixels an impossible size or place. {remedy}")
             yield tiff
-    except (rasterio.errors.RasterioError, rasterio.errors.CRSError):
+    # rasterio lets some of GDAL's errors through as they are, and has no public name for them.
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, CPLE_BaseError, UnicodeDecodeError):
         raise InputError(f"{source.name} is damaged. {remedy}") from None
+
+
+def _has_possible_pixels(transform: rasterio.Affine) -> bool:
+    """Whether pixels lie on Earth, and are no slivers. GDAL may warp others for ever."""
+    if not (np.abs(transform[:6]) < 1e9).all():
+        return False
+    longest, shortest = np.linalg.svd([[transform.a, transform.b], [transform.d, transform.e]], compute_uv=False)
+    return bool(longest < 1e6 and shortest > max(longest / 1e4, 1e-10))
 
 
 def check_size(tiff: rasterio.DatasetReader, name: str) -> None:

@@ -50,13 +50,17 @@ class SheetScan:
 
 def scan_sheets(source: Source) -> dict[str, SheetScan]:
     """Scan each sheet, by name. What cannot be found out is left for the reader of the values to refuse."""
-    try:
-        if source.read(4) != ZIP_SIGNATURE:
-            return _scan_xls(source.read())
-        with open_archive(source) as archive:
+    if source.read(4) != ZIP_SIGNATURE:
+        content = source.read()
+        try:
+            return _scan_xls(content)
+        except Exception:  # xlrd lets through whatever a damaged record makes Python raise
+            return {}
+    with open_archive(source) as archive:
+        try:
             return _scan_ods(archive) if "content.xml" in archive.namelist() else _scan_xlsx(archive)
-    except (KeyError, ElementTree.ParseError, xlrd.XLRDError, xlrd.compdoc.CompDocError, IndexError, AssertionError):
-        return {}
+        except (LookupError, ValueError, ElementTree.ParseError):
+            return {}
 
 
 def _if_meaningful(format_code: str) -> str | None:

@@ -41,8 +41,7 @@ def screen(table: Table, columns: Columns, chosen: Collection[str], sieve: Sieve
     for header, kind in columns.kinds.items():
         if header in chosen or kind in _NOT_SCREENED:
             continue
-        has_code_list = header in table.declared.codes
-        for rows, what in _listed_non_samples(table, header) if has_code_list else _non_samples(table, columns, header):
+        for rows, what in _listed_non_samples(table, columns, header):
             if (rows & sieve.usable).any():
                 telling.append(header)
             sieve.reject(rows, partial(_reason, what, table.columns[header]))
@@ -62,14 +61,19 @@ def duplicates(table: Table, columns: Columns) -> Flags:
     return is_duplicate
 
 
-def _listed_non_samples(table: Table, header: str) -> Iterator[tuple[Flags, str]]:
-    """Each set of rows that are no samples by the format's own list of codes, with what they are."""
+def _listed_non_samples(table: Table, columns: Columns, header: str) -> Iterator[tuple[Flags, str]]:
+    """Each set of rows that are no samples, with what they are: by the format's list of codes, and else by words."""
+    if header not in table.declared.codes:
+        yield from _non_samples(table, columns, header)
+        return
     yield _declared_as("control", table, header), "a blank, spike or standard"
     if table.declared.roles.get(header) != "qualifier":  # a flag rejects its result, and is reported with it
-        yield _declared_as("rejected", table, header), "rejected"
+        yield _declared_as("rejected", table, header), f"rejected by {header}"
+        is_unlisted = _declared_as(None, table, header)
+        yield from ((rows & is_unlisted, what) for rows, what in _non_samples(table, columns, header))
 
 
-def _declared_as(meaning: Meaning, table: Table, header: str) -> Flags:
+def _declared_as(meaning: Meaning | None, table: Table, header: str) -> Flags:
     listed = table.declared.code_list(header)
     codes, distinct = pd.factorize(table.columns[header], use_na_sentinel=False)
     return np.array([listed.get(fold(cell)) == meaning for cell in distinct], dtype=bool)[codes]
@@ -94,7 +98,7 @@ def _non_samples(table: Table, columns: Columns, header: str) -> Iterator[tuple[
         if sites := columns.of("site"):
             has_no_site = table.columns[sites[0]] == ""
             yield has_no_site & _labelled_as_summaries(cells), "a summary of other rows"
-        yield _saying(cells, [("rejected",), ("reject", "record")]), "rejected"
+        yield _saying(cells, [("rejected",)]), "rejected"
         if "reportable" in words(header):
             yield np.isin([tidy(cell).lower() for cell in cells], ("no", "n")), "not the result to report"
     is_first_column = header == next(iter(table.columns))

@@ -85,7 +85,7 @@ def _from_text(
     name = source.name
     decoded = decode(source, encoding)
     if ags4.is_ags4(decoded.text, name):
-        table = ags4.read_ags4({"": split_rows(decoded.text, name, ",")}, name, sheet)
+        table = ags4.read_ags4({"": ags4.rows_of_ags4(decoded.text, name)}, name, sheet)
         table = _noting_unused(
             table, "is AGS4", header_line=header_line, separator=separator, samples_across=across or None
         )

@@ -43,7 +43,8 @@ KNOWN = (
 RDB = (
     "#  01049  - Lead, water, micrograms per liter\nsite_no;dec_lat_va;dec_long_va;parm_cd;remark_cd;result_va"
     "\n15s;16s;16s;5s;1s;12s\n0{n};{lat};{lon};01049;{sign};{v}",
-    "#  P01049  - Lead, water, micrograms per liter\nsite_no;lat_va;long_va;r01049;p01049;7_00060_00003;7_00060_00003_cd"
+    "#  P01049  - Lead, water, micrograms per liter"
+    "\nsite_no;lat_va;long_va;r01049;p01049;7_00060_00003;7_00060_00003_cd"
     "\n15s;16s;16s;1s;12s;14n;10s\n0{n};38{m}1{m}0;0841{m}0{m};{sign};{v};{v};A",
 )
 AGS4_GROUPS = (

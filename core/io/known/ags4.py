@@ -3,6 +3,7 @@
 One group holds the results. It is joined to its samples (SAMP) for their depths and dates, and to its holes (LOCA).
 """
 
+import csv
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,7 @@ from core.io.known.parents import with_parent
 from core.io.layout.header import TableLayout
 from core.io.layout.tabulate import tabulate
 from core.io.notation.names import find, tidy
+from core.io.source import check_columns, check_rows
 from core.io.table import Table
 
 _SAMPLE_KEYS = "LOCA_ID SAMP_TOP SAMP_REF SAMP_TYPE SAMP_ID"
@@ -36,6 +38,8 @@ class _Group:
     units: list[str] = field(default_factory=list)
     types: list[str] = field(default_factory=list)
     data: dict[int, Row] = field(default_factory=dict)
+    strays: dict[int, str] = field(default_factory=dict)
+    """Why a line is none of the group's rows. It matters only if the group is read."""
 
     def add(self, descriptor: str, cells: Row, line: int) -> None:
         if descriptor == "DATA":
@@ -45,14 +49,24 @@ class _Group:
             self.header_line = line
         elif descriptor == "UNIT":
             self.units = [tidy(cell) for cell in cells]
-        else:
+        elif descriptor == "TYPE":
             self.types = [tidy(cell) for cell in cells]
+        else:
+            self.data[line] = [""] * len(self.headings)
+            self.strays[line] = f"starts with '{descriptor[:20]}', where AGS4 has DATA"
 
     def table(self, name: str) -> Table:
         data = Rows(list(self.data.values()), list(self.data), separator=",")
         table = tabulate(TableLayout(self.headings, self.units, self.header_line, data), name)
+        # These are keys, which one program writes as 0.3 and another as 0.30.
+        depths = [header for header in ("SAMP_TOP", "SPEC_DPTH") if header in table.columns]
+        table = with_columns(table, {header: translated(table.columns[header], _as_number) for header in depths})
         # The standard allows only a decimal point, so that 1.250 is never a thousand.
-        return replace(table, marks=table.marks or frozenset({"."}), places=None)
+        return replace(table, marks=table.marks or frozenset({"."}), faults={**table.faults, **self.strays})
+
+
+def _as_number(text: str) -> float | str:
+    return float(text) if re.fullmatch(r"[0-9]{1,9}(?:\.[0-9]{0,9})?", text) else text
 
 
 def is_ags4(text: str, name: str) -> bool:
@@ -61,6 +75,26 @@ def is_ags4(text: str, name: str) -> bool:
     if re.match(r'"\*\*[A-Z]{4}"', opening):
         raise InputError(f"{name} is in version 3 of the AGS format. Export it again as AGS4.")
     return bool(re.match(r'"?GROUP"?, ?"?[A-Z0-9]{4}\b', opening))
+
+
+def rows_of_ags4(text: str, name: str) -> Rows:
+    """Split each line on its own, so that an inch mark in one description spoils no other row."""
+    check_rows(text.count("\n") // 2, name)
+    rows: dict[int, Row] = {}
+    width = 0
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            cells = next(csv.reader([line], skipinitialspace=True), [])
+        except csv.Error:
+            raise InputError(f"{name}, line {number}, is too long to be AGS4. Export the file again.") from None
+        check_columns(len(cells), name)
+        if cells[:1] == ["HEADING"]:
+            width = len(cells)
+        elif len(cells) != width and line.count('","') == width - 1:
+            cells = line.strip()[1:-1].split('","')
+        if "".join(cells).strip():
+            rows[number] = list(cells)
+    return Rows(list(rows.values()), list(rows), separator=",")
 
 
 def is_group(rows: Rows) -> bool:
@@ -103,19 +137,12 @@ def _groups(sheets: Mapping[str, Rows], name: str) -> dict[str, _Group]:
             descriptor = tidy(first).upper()
             if descriptor == "GROUP":
                 title = tidy(cells[0]).upper() if cells else ""
-            elif descriptor not in ("HEADING", "UNIT", "TYPE", "DATA"):
-                raise InputError(
-                    f"{name}, line {line}, starts with '{tidy(first)[:20]}', where AGS4 has GROUP, HEADING, UNIT, TYPE "
-                    "or DATA. If a line break has got into a remark, remove it."
-                )
-            else:
-                group = groups.setdefault(title, _Group())
-                if descriptor == "HEADING" and group.data and [tidy(cell).upper() for cell in cells] != group.headings:
-                    raise InputError(
-                        f"{name}, line {line}, starts group {title} again with other headings. Merge them."
-                    )
-                group.add(descriptor, cells, line)
-    return {title: group for title, group in groups.items() if group.data and group.headings}
+                continue
+            group = groups.setdefault(title, _Group())
+            if descriptor == "HEADING" and group.data and [tidy(cell).upper() for cell in cells] != group.headings:
+                raise InputError(f"{name}, line {line}, starts group {title} again with other headings. Merge them.")
+            group.add(descriptor, cells, line)
+    return {title: group for title, group in groups.items() if len(group.data) > len(group.strays) and group.headings}
 
 
 def _likeness_to_results(title: str, group: _Group) -> tuple[int, bool, int]:

@@ -44,7 +44,13 @@ def _without_placeholders(table: Table) -> Table:
 
 CEDEN = KnownFormat(
     name="CEDEN",
-    signatures=("ResultQualCode", "ResQualCode", "StationCode SampleTypeCode QACode"),
+    signatures=(
+        "ResultQualCode",
+        "ResQualCode",
+        "StationCode SampleTypeCode",
+        "StationCode QACode",
+        "StationCode DataQuality",
+    ),
     roles={
         "site": "StationCode StationName",
         "date": "SampleDate",

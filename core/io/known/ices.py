@@ -23,7 +23,7 @@ def _spelled_out(table: Table) -> Table:
 
 ICES = KnownFormat(
     name="ICES",
-    signatures=("PARAM MUNIT", "PARAM QFLAG", "STATN QFLAG", "QFLAG DETLI", "QFLAG LMQNT"),
+    signatures=("PARAM MUNIT", "PARAM QFLAG", "STATN QFLAG", "DETLI", "LMQNT"),
     roles={
         "site": "STATN",
         "sample": "tblSampleID SMPNO",

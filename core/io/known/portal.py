@@ -53,6 +53,10 @@ PORTAL = KnownFormat(
     name="the Water Quality Portal",
     signatures=(
         "ResultMeasureValue",
+        "ResultDetectionConditionText",
+        "Result_ResultDetectionCondition",
+        "DetectionQuantitationLimitMeasure/MeasureValue",
+        "ActivityStartDate CharacteristicName",
         "Result_Measure Result_Characteristic",
         "Result_Measure Result_MeasureUnit",
         "MonitoringLocationIdentifier LatitudeMeasure",

@@ -64,7 +64,7 @@ def test_boreholes_open_with_their_intervals_and_names_come_from_the_abbreviatio
             tmp_path,
             ABBR={"ABBR_HDNG": ["ERES_CODE"], "ABBR_CODE": "7439-92-1", "ABBR_DESC": "Lead"},
             LOCA=HOLES,
-            SAMP=rows(KEYS | deep | {"SAMP_BASE": "1.500"}, KEYS | {"SAMP_BASE": "0.500"}),
+            SAMP=rows(KEYS | deep | {"SAMP_BASE": "1.500"}, KEYS | {"SAMP_TOP": "0.25", "SAMP_BASE": "0.500"}),
             ERES=rows(results("ERES", NAME="", RVAL=LEAD), results("ERES", NAME="", RVAL=ZINC) | deep),
         )
     )
@@ -75,6 +75,13 @@ def test_boreholes_open_with_their_intervals_and_names_come_from_the_abbreviatio
 def test_other_groups_are_offered(tmp_path):
     path = as_text(tmp_path, LOCA=HOLES, LNMC=KEYS | {"LNMC_MC": ZINC}, ERES=results("ERES", RVAL=LEAD))
     assert read(path, "Read LNMC").value.tolist() == ZINC.tolist()
+
+
+def test_an_inch_mark_or_a_broken_line_spoils_no_other_row(tmp_path):
+    geology = {"LOCA_ID": SITES, "GEOL_DESC": "CLAY\nwith flints"}
+    path = as_text(tmp_path, LOCA=HOLES, GEOL=geology, ERES=results("ERES", REM="6 inches", RTXT=WRITTEN))
+    path.write_text(path.read_text().replace(" inches", '"') + '"DAT","AB01"\n')
+    assert_read(opened(path), "AGS4", ["starts with 'DAT'"])
 
 
 def test_a_hole_at_two_places_gets_neither(tmp_path):
@@ -89,7 +96,6 @@ def test_a_hole_at_two_places_gets_neither(tmp_path):
     [
         ('"**PROJ"\n"*PROJ_ID"\n"J1"\n', "version 3"),
         ('"GROUP","PROJ"\n"HEADING","PROJ_ID"\n"DATA","J1"\n', "no group has data for any hole"),
-        ('"GROUP","LOCA"\n"HEADING","LOCA_ID"\nBH1\n', "line 3"),
     ],
 )
 def test_refusals(tmp_path, text, said):

@@ -17,8 +17,16 @@ def test_a_report_takes_the_limit_that_is_in_its_own_unit(tmp_path):
     columns = {"sys_loc_code": SITES, "longitude": LON, "latitude": LAT, "sample_type_code": "N", **RESULTS}
     columns |= {"reporting_detection_limit": 0.015, "detection_limit_unit": "mg/l", "report_result_value": DETECTED}
     columns |= {"report_result_unit": "ug/l", "report_result_limit": 15}
-    table = followed_by(columns, {"sample_type_code": "KD"}, {"result_type_code": "SC"}, {"reportable_result": "No"})
-    assert_read(opened(saved(tmp_path, table.rename(columns=str.upper))), "EQuIS", ["KD", "SC", "No"])
+    table = followed_by(
+        columns,
+        {"sample_type_code": "KD"},
+        {"sample_type_code": "Trip Blank"},
+        {"result_type_code": "SC"},
+        {"reportable_result": "No"},
+    )
+    assert_read(
+        opened(saved(tmp_path, table.rename(columns=str.upper))), "EQuIS", ["KD", "Trip Blank", "SC", "REPORTABLE"]
+    )
 
 
 def test_the_sheets_of_a_deliverable_are_joined(tmp_path):

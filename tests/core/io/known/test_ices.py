@@ -12,7 +12,7 @@ def test_flags(tmp_path):
     assert_read(opened(saved(tmp_path, followed_by(SEDIMENT, {"VFLAG": "S"}))), "ICES", ["'S'"])
 
 
-@pytest.mark.parametrize("other", [{"MATRX": "SED63"}])
+@pytest.mark.parametrize("other", [{"BASIS": "W"}, {"MATRX": "SED63"}])
 def test_other_bases_and_sieves_are_not_pooled(tmp_path, other):
     with pytest.raises(InputError, match=next(iter(other))):
         read(saved(tmp_path, rows(SEDIMENT, SEDIMENT | other | {"Value": ZINC})))

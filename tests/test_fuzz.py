@@ -1,0 +1,20 @@
+"""A very short run of the fuzzer, and the faults that it has found. The long run is `python -m validation.fuzz`."""
+
+import pytest
+
+from validation.fuzz.trials import TRIALS, run_case
+
+FOUND = {
+    "archives": (1, 13, 19, 129),
+    "sheets": (18,),
+    "old_sheets": (16,),
+    "pictures": (20, 487),
+}
+"""Cases of seed 0 that once raised something else."""
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("reader", TRIALS)
+def test_a_damaged_input_is_read_or_refused(tmp_path, reader):
+    were_read = [run_case(reader, 0, number, tmp_path) for number in (*range(6), *FOUND.get(reader, ()))]
+    assert any(were_read), "the damage leaves nothing for the later steps of reading"

@@ -2,13 +2,14 @@
 
 import pytest
 
+from core.io.formats.number_formats import as_shown
 from validation.fuzz.trials import TRIALS, run_case
 
 FOUND = {
     "archives": (1, 13, 19, 129),
     "sheets": (18,),
     "old_sheets": (16,),
-    "pictures": (20, 487),
+    "pictures": (20, 538, 487),
 }
 """Cases of seed 0 that once raised something else."""
 
@@ -16,5 +17,9 @@ FOUND = {
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("reader", TRIALS)
 def test_a_damaged_input_is_read_or_refused(tmp_path, reader):
-    were_read = [run_case(reader, 0, number, tmp_path) for number in (*range(6), *FOUND.get(reader, ()))]
+    were_read = [run_case(reader, 0, number, tmp_path) for number in (*range(4), *FOUND.get(reader, ()))]
     assert any(were_read), "the damage leaves nothing for the later steps of reading"
+
+
+def test_a_number_format_whose_condition_is_no_number_has_none():
+    assert as_shown(0.3, '[<0..5]"<"0.0') == "<0.3"

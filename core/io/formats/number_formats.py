@@ -43,7 +43,7 @@ def _section_for(number: float, format_code: str) -> tuple[str, float]:
 
 
 def _condition(section: str) -> re.Match[str] | None:
-    return re.search(r"\[([<>]?=?)(-?[\d.]+)\]", section)
+    return re.search(r"\[([<>]?=?)(-?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30}))\]", section)
 
 
 def _applies(section: str, number: float) -> bool:

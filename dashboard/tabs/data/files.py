@@ -77,7 +77,7 @@ class _SamplesDrop(Drop):
         super().__init__(session, label_of("data.file"), hint, self._studies)
         self._question = DeliveryQuestion(session, add=self._add, start_anew=self._start_anew)
         self._proposed: tuple[Proposal, list[Path]] | None = None
-        self.view.append(self._question.view)
+        self.view.objects = [*self.view.objects, self._question.view]
 
     def _studies(self, run: Run, paths: list[Path]) -> Iterator[Study]:
         extended = with_layers_added(run, paths)

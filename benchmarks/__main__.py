@@ -5,7 +5,7 @@ import compileall
 
 import core
 import dashboard
-from benchmarks import browser, depth, fits, methods, papers, scale, siting
+from benchmarks import browser, depth, fits, memory, methods, papers, scale, siting, waits
 from core.parallel import one_blas_thread
 
 GROUPS = (
@@ -28,14 +28,16 @@ GROUPS = (
     scale.approximation,
     browser.page,
     browser.large_page,
+    waits.waits,
+    memory.edits,
 )
 
 
 def main() -> int:
-    groups = {group.__name__: group for group in GROUPS}
+    groups = {group.__name__: group for group in (*GROUPS, *waits.ROWS)}
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(groups)}; default: all")
-    wanted = parser.parse_args().groups or list(groups)
+    wanted = parser.parse_args().groups or [group.__name__ for group in GROUPS]
     if unknown := set(wanted) - set(groups):
         parser.error(f"unknown group: {', '.join(unknown)}")
     print("| Work | Sawgrass | Peer | Result | Target | Agreement |\n|---|---|---|---|---|---|", flush=True)

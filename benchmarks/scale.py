@@ -19,7 +19,7 @@ from benchmarks.methods import pykrige
 from core.model.observations import Observations
 
 
-def _command_line(table: pd.DataFrame, cells: int, sections: str, *flags: str) -> Timed:
+def command_line(table: pd.DataFrame, cells: int, sections: str, *flags: str) -> Timed:
     """From file to written results, with no setting chosen. Memory is the peak resident size with all workers."""
     with tempfile.TemporaryDirectory() as name:
         folder, outline = Path(name), [[0, 0], [SIDE, 0], [SIDE, SIDE], [0, SIDE]]
@@ -62,7 +62,7 @@ def _row(work: str, found: Timed, smaller: Timed | None = None) -> Row:
 
 def command() -> Iterator[Row]:
     data = survey(1000)
-    ours, peer = _command_line(lognormal(data), 40_000, ""), timed(partial(pykrige, data, lattice(200)), memory=False)
+    ours, peer = command_line(lognormal(data), 40_000, ""), timed(partial(pykrige, data, lattice(200)), memory=False)
     gap = abs(ours.result["validation"]["sspe_mean"] - 1)
     work = "`sawgrass run`, 1,000 samples to 40,000 cells, with start-up and report"
     yield faster(work, ours, {"PyKrige's kriging alone": peer}, 2, gap, 0.15, "SSPE mean off by")
@@ -88,15 +88,15 @@ def sizes() -> Iterator[Row]:
         ],
     }
     for (first, second), (small, large) in growths.items():
-        yield _row(first, found := _command_line(*small, quiet))
-        yield _row(f"The same for {second}", _command_line(*large, quiet), found)
+        yield _row(first, found := command_line(*small, quiet))
+        yield _row(f"The same for {second}", command_line(*large, quiet), found)
 
 
 def monitoring() -> Iterator[Row]:
     sections = "[exceedance]\nthresholds = [250]\n[change]\n[time]"
     yield _row(
         "100 sites in 100 surveys: area, change and time",
-        _command_line(lognormal(surveys(100, 100, True)), 20_000, sections, "--no-report"),
+        command_line(lognormal(surveys(100, 100, True)), 20_000, sections, "--no-report"),
     )
 
 

@@ -1,6 +1,7 @@
 """The `sawgrass` command. Each subcommand imports its libraries after its options are read, so --help is quick."""
 
 import argparse
+import atexit
 import gc
 import sys
 import time
@@ -22,6 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     gc.set_threshold(50_000)  # the libraries make a million lasting objects, which need not be walked so often
+    atexit.register(gc.freeze)  # nor at the end
     commands = {"new": _new, "run": _run, "save": _save}
     try:
         if arguments and arguments[0] in commands:

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import integrate, optimize, special, stats
+import scipy
+from scipy import optimize, special
 
 from core.arrays import Flags, Floats
 from core.decide.kaplan_meier import Moments, kaplan_meier
@@ -117,7 +118,7 @@ def _land_chance(offset: float, sd: float, count: int) -> float:
     width = 12 / np.sqrt(power / np.sin(mode) ** 2 + pull * np.cos(mode))
     angles = np.linspace(max(mode - width, 1e-12), min(mode + width, np.pi - 1e-12), 2001)
     log_density = power * np.log(np.sin(angles)) + pull * np.cos(angles)
-    cumulative = integrate.cumulative_trapezoid(np.exp(log_density - log_density.max()), initial=0)
+    cumulative = scipy.integrate.cumulative_trapezoid(np.exp(log_density - log_density.max()), initial=0)
     return float(np.interp(observed, angles, cumulative) / cumulative[-1])
 
 
@@ -130,7 +131,7 @@ def _recommend(values: Floats, non_detect: Flags, log_sd: float) -> tuple[LimitM
         return "chebyshev", "Over half the samples are non-detects, so no distribution can be checked."
     if _looks_normal(detected):
         return "student", f"{subject} fit a normal distribution."
-    if np.ptp(detected) > 0 and len(detected) > 28 + 25 * stats.skew(detected) ** 2:
+    if np.ptp(detected) > 0 and len(detected) > 28 + 25 * scipy.stats.skew(detected) ** 2:
         return "student", "There are enough samples, for their skewness, that their mean is nearly normal."
     if values.min() <= 0:
         return "chebyshev", f"{subject} are not normal, and gamma and lognormal ones cannot be 0 or less."
@@ -148,7 +149,7 @@ def _looks_normal(values: Floats) -> bool:
     if np.ptp(values) == 0:
         return False
     tested = np.sort(values)[:: len(values) // _MOST_TESTED + 1]
-    return bool(stats.shapiro((tested - tested.mean()) / np.ptp(tested)).pvalue > _FITS)
+    return bool(scipy.stats.shapiro((tested - tested.mean()) / np.ptp(tested)).pvalue > _FITS)
 
 
 def _looks_gamma(values: Floats) -> bool:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 from scipy.spatial import KDTree
 
 from core.arrays import Floats, Ints
@@ -51,7 +52,7 @@ def skewness(values: Floats) -> float:
 
 def normal_scores(values: Floats) -> Floats:
     """Compute Φ⁻¹((rank − ½) / n) for each value. Ties are ranked in their order."""
-    ranks = stats.rankdata(values, method="ordinal")
+    ranks = scipy.stats.rankdata(values, method="ordinal")
     return special.ndtri((ranks - 0.5) / len(values))
 
 
@@ -79,7 +80,7 @@ def suggest_transform(values: Floats) -> Suggestion:
 
     best = min(skew_left, key=handicapped) if skew_left["none"] >= 0.5 else "none"
     if skew_left[best] > 1.5:
-        scores = special.ndtri(stats.rankdata(values) / (len(values) + 1))
+        scores = special.ndtri(scipy.stats.rankdata(values) / (len(values) + 1))
         return Suggestion("normal-score", skewness(scores), raw_skewness=skewness(values))
     return Suggestion(best, skewness(transformed[best]), raw_skewness=skewness(values))
 

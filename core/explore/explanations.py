@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, stats
+import scipy
+from scipy import linalg
 
 from core.arrays import Floats, Objects
 from core.explore.screening import ENTER, LEAST_R_SQUARED
@@ -96,7 +97,7 @@ def _f_test(design: Floats, values: Floats, *, xy: Floats, covariance: Covarianc
     extra_columns = design.shape[1] - 1
     degrees_left = len(values) - design.shape[1]
     statistic = (squares_without - squares_with) / extra_columns / (squares_with / degrees_left)
-    return float(stats.f.sf(statistic, extra_columns, degrees_left))
+    return float(scipy.stats.f.sf(statistic, extra_columns, degrees_left))
 
 
 def _residual_squares(design: Floats, values: Floats) -> float:

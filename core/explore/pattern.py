@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import optimize, stats
+import scipy
+from scipy import optimize
 from scipy.spatial.distance import pdist
 
 from core.arrays import Floats
@@ -254,4 +255,4 @@ def _wald_test(fit: Fit, sample_count: int) -> tuple[Floats, float]:
     slopes = coefficients[1:]
     slope_covariance = np.linalg.inv(gls.triangle.T @ gls.triangle)[1:, 1:]
     statistic = slopes @ np.linalg.solve(slope_covariance, slopes) / len(slopes)
-    return slopes, float(stats.f.sf(statistic, len(slopes), sample_count - len(coefficients)))
+    return slopes, float(scipy.stats.f.sf(statistic, len(slopes), sample_count - len(coefficients)))

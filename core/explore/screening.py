@@ -4,7 +4,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from core.arrays import Floats
 from core.errors import InputError
@@ -91,7 +91,7 @@ def _f_test(small: _Regression, large: _Regression) -> tuple[float, float]:
     if extra_columns <= 0 or small.squares <= 1e-20:
         return 1.0, 0.0
     statistic = (small.squares - large.squares) / extra_columns / max(large.squares / degrees_left, 1e-300)
-    return float(stats.f.sf(statistic, extra_columns, degrees_left)), statistic
+    return float(scipy.stats.f.sf(statistic, extra_columns, degrees_left)), statistic
 
 
 def _main_effect(name: str) -> TrendTerm:

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from core.arrays import Flags, Floats, Objects
 from core.parallel import streams
@@ -66,7 +66,7 @@ def site_trends(
         return ()
 
     tests = _test_all(series, seed)
-    adjusted = np.atleast_1d(stats.false_discovery_control([tests[name].p_value for name in series]))
+    adjusted = np.atleast_1d(scipy.stats.false_discovery_control([tests[name].p_value for name in series]))
     return tuple(
         SiteTrend(
             site=name,
@@ -145,7 +145,7 @@ def _mann_kendall(series: Floats, orders: Floats | None) -> _MannKendall:
     else:
         # The variance of S over all shuffles; without ties it is n(n − 1)(2n + 5)/18.
         variance = (np.count_nonzero(pair_signs) + float(np.square(signs.sum(axis=1)).sum())) / 3
-        p_value = float(2 * stats.norm.sf((abs(s) - 1) / math.sqrt(variance)))
+        p_value = float(2 * scipy.stats.norm.sf((abs(s) - 1) / math.sqrt(variance)))
 
     slope = _theil_sen_slope(time, low, high)
     magnitude = np.abs(np.where(np.isfinite(low), low, high)).max()

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from core.arrays import Floats, Ints
 from core.model.fitting.intervals import propagated
@@ -25,10 +26,10 @@ class Mixture:
     degrees: float = np.inf
 
     def density(self, at: Floats) -> Floats:
-        return stats.t.pdf(at[:, None], min(self.degrees, 1e9), loc=self.means, scale=self.scales) @ self.weights
+        return scipy.stats.t.pdf(at[:, None], min(self.degrees, 1e9), loc=self.means, scale=self.scales) @ self.weights
 
     def chance_over(self, cut: float) -> float:
-        return float(stats.t.sf(cut, min(self.degrees, 1e9), loc=self.means, scale=self.scales) @ self.weights)
+        return float(scipy.stats.t.sf(cut, min(self.degrees, 1e9), loc=self.means, scale=self.scales) @ self.weights)
 
 
 def _predict(covariance: Covariance, data: Observations, places: Places) -> Prediction:
@@ -110,5 +111,5 @@ def at_sample(covariances: Sequence[Covariance], data: Observations, row: int, b
     errors = np.clip(means, data.low[row], data.high[row]) - means
     degrees = len(data) - data.trend.shape[1] - 1
     scales = np.sqrt(variances * np.maximum(degrees + 1 - errors**2 / variances, 1e-6) / degrees)
-    weights = special.softmax(-stats.t.logpdf(errors, degrees, scale=scales))
+    weights = special.softmax(-scipy.stats.t.logpdf(errors, degrees, scale=scales))
     return Mixture(means, scales, weights, degrees=degrees)

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
+import scipy
+from scipy import special
 from scipy.spatial import KDTree
 
 from core.arrays import Floats
@@ -22,9 +23,12 @@ _MOST_SAMPLES = 400
 
 def has_heavy_tails(scores: Floats) -> bool:
     """Whether the excess kurtosis is significant at 1% and over 1; with many samples any excess is significant."""
-    if len(scores) < 20 or stats.kurtosis(scores) <= 1:
+    if len(scores) < 20 or not scores.var() > 0:
         return False
-    return bool(stats.kurtosistest(scores, alternative="greater").pvalue < 0.01)
+    excess = np.mean((scores - scores.mean()) ** 4) / scores.var() ** 2 - 3
+    if excess <= 1:
+        return False
+    return bool(scipy.stats.kurtosistest(scores, alternative="greater").pvalue < 0.01)
 
 
 def clustering(fit: Fit, targets: Targets) -> float:
@@ -65,6 +69,6 @@ def missed_gradient(fit: Fit, survey: int = 0) -> float | None:
     slopes = estimates[-count:]
     statistic = slopes @ np.linalg.solve(covariance[-count:, -count:], slopes) / count
     plain_slopes = np.linalg.lstsq(wider.trend, wider.values, rcond=None)[0][-count:]
-    if stats.f.sf(statistic, count, degrees) > 0.001 or layout.contradicts(slopes, plain_slopes):
+    if special.fdtrc(count, degrees, max(statistic, 0)) > 0.001 or layout.contradicts(slopes, plain_slopes):
         return None
     return layout.uphill(slopes)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from core.arrays import Flags, Floats, Ints
 from core.model.fitting.forecast import Forecast
@@ -67,7 +67,7 @@ class Errors:
     def crps(self) -> float:
         """The mean continuous ranked probability score of normal forecasts; lower is better."""
         z = self.standardised
-        score = z * (2 * special.ndtr(z) - 1) + 2 * stats.norm.pdf(z) - 1 / np.sqrt(np.pi)
+        score = z * (2 * special.ndtr(z) - 1) + np.sqrt(2 / np.pi) * np.exp(-(z**2) / 2) - 1 / np.sqrt(np.pi)
         return float(np.nanmean(np.sqrt(self.variance) * score))
 
     def coverage(self, levels: Floats = COVERAGE_LEVELS) -> Floats:
@@ -225,8 +225,9 @@ def _halvings(places: int) -> int:
 def _normal_limits(samples: int) -> tuple[Limits, Limits]:
     """95% limits of the mean and the median SSPE. So many errors are all but independent, and those all but normal."""
     spread = 1.96 / np.sqrt(samples)
-    median = stats.chi2.median(1)
-    around_median = spread / (2 * stats.chi2.pdf(median, 1))
+    median = special.chdtri(1, 0.5)
+    density_at_median = np.exp(-median / 2) / np.sqrt(2 * np.pi * median)
+    around_median = spread / (2 * density_at_median)
     return (1 - 1.5 * spread, 1 + 1.5 * spread), (median - around_median, median + around_median)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from core.model.fitting.fit import Fit
 from core.predict.misfit import has_heavy_tails
@@ -123,8 +123,8 @@ def _tails_of_errors(validation: Validation, support: Support) -> Iterator[str]:
     errors = validation.errors
     largest = float(np.abs(errors.known).max())
     low, _ = _tolerated_sspe(validation)
-    least_median = min(validation.sspe_median_limits[0], stats.chi2.median(1) / _TRIFLE)
-    is_beyond_chance = 2 * len(errors.known) * stats.norm.sf(largest) < 0.005
+    least_median = min(validation.sspe_median_limits[0], special.chdtri(1, 0.5) / _TRIFLE)
+    is_beyond_chance = 2 * len(errors.known) * special.ndtr(-largest) < 0.005
     if is_beyond_chance and support.worst_is_announced:
         yield Concern.of(
             "extremes", "Where surprises happen, extremes are likelier than the intervals say. Distrust small chances."

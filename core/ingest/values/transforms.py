@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import cast
 
 import numpy as np
-from scipy import optimize, special, stats
+import scipy
+from scipy import optimize, special
 
 from core.arrays import Flags, Floats
 from core.errors import InputError, Offer, counted
@@ -170,7 +171,7 @@ def make_transform(
         scores = special.ndtri((np.cumsum(counts) - counts / 2) / len(values))
         return Transform(name, shift, knots=np.array([distinct, scores]), limits=limits)
     if name == "box-cox" and power is None:
-        best = optimize.minimize_scalar(lambda power: -stats.boxcox_llf(power, shifted), bounds=(0, 2))
+        best = optimize.minimize_scalar(lambda power: -scipy.stats.boxcox_llf(power, shifted), bounds=(0, 2))
         power = round(float(best.x), 2)
     return Transform(name, shift, _POWERS.get(name, 1.0 if power is None else power), limits=limits)
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import rasterio
-from PIL import Image
 from rasterio import transform, warp, windows
 from rasterio.enums import ColorInterp, Resampling
 
@@ -32,6 +31,8 @@ class Picture:
     @property
     def pixels(self) -> np.ndarray:
         """(rows, columns, 4) bytes of red, green, blue and opacity, with north first."""
+        from PIL import Image  # most studies have no picture
+
         return np.asarray(Image.open(io.BytesIO(self.webp)).convert("RGBA"))
 
 
@@ -62,6 +63,8 @@ def read_picture(source: Source, crs: str | None, within: Floats, assumed: str |
     if not image[3].any():
         raise InputError(f"{source.name} is blank over the study's area. Check its CRS and its no-data value.")
     webp = io.BytesIO()
+    from PIL import Image
+
     Image.fromarray(np.moveaxis(image, 0, -1)).save(webp, "webp", quality=85, method=1)
     notes = []
     if bool(crs) != is_on_earth:

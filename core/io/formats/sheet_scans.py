@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
-import xlrd
-
 from core.io.formats.archives import ZIP_SIGNATURE, open_archive
 from core.io.formats.number_formats import changes_meaning
 from core.io.source import Source
@@ -122,6 +120,8 @@ def _cell_at(address: re.Match[bytes]) -> Cell:
 
 
 def _scan_xls(content: bytes) -> dict[str, SheetScan]:
+    import xlrd  # few files need it
+
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     format_of_style = [_if_meaningful(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
     scans = {}

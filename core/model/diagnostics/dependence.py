@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy import special, stats
+from scipy import special
 from scipy.spatial.distance import cdist
 
 from core.arrays import Floats
@@ -105,7 +105,7 @@ def dependence_test(data: Observations, draws: int, seed: int) -> DependenceResu
         statistic=observed,
         p_value=float((1 + np.sum(null >= observed)) / (1 + draws)),
         critical_5=float(np.quantile(null, 1 - LEVEL)),
-        chi_squared_p_value=stats.chi2.sf(observed, 2),
+        chi_squared_p_value=special.chdtrc(2, max(observed, 0)),
         null=null,
         samples=len(data),
     )

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import interpolate, special, stats
+import scipy
+from scipy import interpolate, special
 
 from core.arrays import Floats
 from core.model.fitting.fit import Fit
@@ -19,7 +20,7 @@ from core.model.observations import Observations
 from core.model.trend import Trend
 from core.progress import step
 
-DROP_90 = float(stats.chi2.ppf(0.9, 1)) / 2
+DROP_90 = float(special.chdtri(1, 0.1)) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class RatioTest:
 def ratio_test(full: float, reduced: float, degrees: int) -> RatioTest:
     """The test of a reduced model within a full one, from their log-likelihoods."""
     statistic = max(2 * (full - reduced), 0.0)
-    return RatioTest(statistic, degrees, float(stats.chi2.sf(statistic, degrees)))
+    return RatioTest(statistic, degrees, float(scipy.stats.chi2.sf(statistic, degrees)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,7 +152,7 @@ def coefficient_table(trend: Trend, estimates: Floats, covariance: Floats, sampl
     change = trend.uncentre()
     estimates = change @ estimates
     errors = np.sqrt(np.einsum("ij,jk,ik->i", change, covariance, change))
-    p_values = 2 * stats.t.sf(np.abs(estimates) / errors, samples - len(estimates))
+    p_values = 2 * special.stdtr(samples - len(estimates), -np.abs(estimates) / errors)
     return {
         name: Coefficient(*map(float, row)) for name, *row in zip(trend.names, estimates, errors, p_values, strict=True)
     }

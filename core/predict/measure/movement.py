@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from core.arrays import Floats
 from core.predict.averages import Estimate, summarise
@@ -62,7 +62,7 @@ def centre_of_mass(draws: Floats, times: Floats) -> Centre | None:
         north=Series.of_draws(draws[..., 1], times),
         moved=moved,
         angle=float(np.degrees(angle) % 360),
-        is_clear=bool(squared_mahalanobis > stats.chi2.ppf(0.9, 2) and moved.interval[0] > 0),
+        is_clear=bool(squared_mahalanobis > special.chdtri(2, 0.1) and moved.interval[0] > 0),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from core.errors import InputError, Offer, listing
 from core.ingest.samples import LEAST_SAMPLES, Samples
@@ -214,5 +214,5 @@ def _repeats_the_value(column: Column, samples: Samples) -> bool:
     rows = column.known & ~samples.non_detect & ~samples.above
     if rows.sum() < LEAST_SAMPLES or np.ptp(samples.value[rows]) == 0:
         return False
-    ranks = stats.rankdata(samples.value[rows])
-    return any(np.array_equal(ranks, stats.rankdata(sign * column.values[rows])) for sign in (1, -1))
+    ranks = scipy.stats.rankdata(samples.value[rows])
+    return any(np.array_equal(ranks, scipy.stats.rankdata(sign * column.values[rows])) for sign in (1, -1))

@@ -40,6 +40,7 @@ _UNSEEN = 2.0
 """The weight, in samples, of the model's own tail beyond the largest sample or the least."""
 _MOST_CELLS = 12_000
 _MOST_SAMPLE_KNOTS = 100
+_VALUES_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,19 +171,23 @@ def anchor(
     errors = forecast.expected_errors(data)
     low, high = forecast.ends(data)
     chances, densities = np.empty((2, len(knots), len(used)), dtype=np.float32)
-    for number, knot in enumerate(knots):
+    knots_at_once = max(_VALUES_AT_ONCE // len(used), 1)
+    for start in range(0, len(knots), knots_at_once):
+        block = slice(start, start + knots_at_once)
+        knot = knots[block, None]
         cut = (knot - forecast.mean) / np.sqrt(forecast.variance)
         over = (data.high > knot).astype(float)
         undecided = (data.low < knot) & (knot < data.high)
         if undecided.any():  # such a sample counts by its probability
-            log_over, _, _ = truncated(cut[undecided], high[undecided])
-            log_within, _, _ = truncated(low[undecided], high[undecided])
+            _, sample = np.nonzero(undecided)
+            log_over, _, _ = truncated(cut[undecided], high[sample])
+            log_within, _, _ = truncated(low[sample], high[sample])
             over[undecided] = np.exp(log_over - log_within)
         chance = special.ndtr(-cut)
         density = np.exp(-(cut**2) / 2) / np.sqrt(2 * np.pi)
-        shift[number] = shares @ (over - chance - density * errors)
-        chances[number] = np.where(chance > 1e-15, chance, 0)
-        densities[number] = np.where(density > 1e-15, density, 0)
+        shift[block] = [shares @ misfits for misfits in over - chance - density * errors]
+        chances[block] = np.where(chance > 1e-15, chance, 0)
+        densities[block] = np.where(density > 1e-15, density, 0)
     _, place = distinct_places(data.sites.xy)
     squared_shares = shares * (np.bincount(place, shares)[place] if together is None else together[used])
     covariance = _error_covariance(chances, densities, squared_shares)

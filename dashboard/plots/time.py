@@ -109,6 +109,8 @@ class TimePlots:
         self.charts["beyond"].figure.title.text = chart_title
         if series is self._series:
             settings = self._levels.tags[0]
+        elif self._series is not None and (series.maps, series.side) == (self._series.maps, self._series.side):
+            settings = self._levels.tags[0] | self._show_charts(series, step)
         else:
             settings = self._show_maps(view, subject) | self._show_charts(series, step)
 

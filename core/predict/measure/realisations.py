@@ -73,8 +73,9 @@ class Realisations:
         """(maps, parts, levels): the weight of the targets that are beyond each level."""
         cuts = self.cuts(cutoffs)
         if len(cutoffs.levels) <= _FEW_LEVELS:
-            pairs = zip(self.latent, cuts, strict=True)
-            return np.array([weights @ beyond(latent, row[:, None], cutoffs.side).T for latent, row in pairs])
+            blocks = [slice(start, start + _BLOCK) for start in range(0, len(self), _BLOCK)]
+            sides = (beyond(self.latent[maps, None], cuts[maps, :, None], cutoffs.side) for maps in blocks)
+            return np.concatenate([weights @ is_beyond.astype(float).swapaxes(1, 2) for is_beyond in sides])
         amounts = np.zeros((len(self), len(weights), len(cutoffs.levels)))
         for part, part_weights in enumerate(weights):
             inside = np.flatnonzero((part_weights > 0) & self.known)

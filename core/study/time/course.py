@@ -39,6 +39,9 @@ from core.study.time.every_survey import Counting, EverySurvey, simulate_every_s
 _MOST_AMOUNTS = 10_000_000
 _MOST_KEPT = 50_000_000
 """Simulated values, of 4 bytes each. More are counted as they are drawn, and a new limit draws them again."""
+_STEPS = 160
+_FIRST_STEPS = 16
+"""Of the limit's slider, in a first answer."""
 _MOST_SLOPES = 60_000_000
 _MOST_PREDICTIONS = 4_000_000
 
@@ -137,7 +140,7 @@ def time_series(run: Run, of_all: Fitted | None = None) -> TimeSeries:
     targets = survey.targets(coarse)
     weights = ground(run, targets).weights
     room = _MOST_AMOUNTS // (count * surveys * len(weights))
-    steps = int(np.clip(room, 3, 160))
+    steps = int(np.clip(room, 3, _FIRST_STEPS if run.maps == "first" else _STEPS))
     wanted = cutoffs(run, slider_levels(with_history(run), steps), usual=round_thresholds(with_history(run), steps))
     span = spanned_shifts(coarse, of_all, range(surveys))
     is_kept = (1 + len(span.cases)) * count * surveys * len(targets) <= _MOST_KEPT

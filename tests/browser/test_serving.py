@@ -3,7 +3,9 @@
 import base64
 import http.client
 import json
+import sys
 import threading
+import time
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlencode, urlsplit
@@ -13,6 +15,9 @@ from cryptography.fernet import Fernet
 from playwright.sync_api import expect
 from tornado.web import decode_signed_value
 
+from benchmarks import counting
+from dashboard.serving.server import WORK_AHEAD_VARIABLE
+from tests.browser.driver import PATIENCE
 from tests.browser.studies import MEUSE
 from tests.support import MEUSE as TABLE
 
@@ -122,3 +127,19 @@ def test_samples_served_under_a_prefix_with_a_password_and_the_study_list(serve,
     expect(visitor.page.locator(".no-limit:visible")).to_have_count(0)
     report = visitor.download("Report", tmp_path).read_text("utf-8")
     assert ("only an example" in report, "own limit" in report) == (False, True)
+
+
+def test_the_next_tab_is_worked_out_while_the_visitor_reads(serve, visit):
+    """On one core, so that no workers start. The study opens on Model."""
+    command = sys.executable, "-m", "benchmarks.counting", "--no-browser"
+    study = MEUSE.edit({"exceedance": None, "change": None, "design": None, "area.cell": 200})
+    server = serve(study, command=command, environment={WORK_AHEAD_VARIABLE: "1", "LOKY_MAX_CPU_COUNT": "1"})
+    visitor = visit(server.url)
+    expect(visitor.page.locator(".tab-Model .part:visible").first).to_be_visible()
+    deadline = time.monotonic() + PATIENCE / 1000
+    while counting.SIMULATION not in server.new_log():  # which only the next tab needs
+        assert time.monotonic() < deadline
+        visitor.page.wait_for_timeout(100)
+    visitor.tab("Area")
+    expect(visitor.answer).to_contain_text("of the area")
+    assert server.new_log().count(counting.SIMULATION) == 1

@@ -18,3 +18,10 @@ def test_importing_it_loads_no_library(tmp_path):
     code = "import sys, sawgrass; print(sawgrass.__version__, 'numpy' in sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
     assert printed.split() == [core.__version__, "False"]
+
+
+def test_a_run_starts_without_the_libraries_that_most_runs_do_not_use(tmp_path):
+    code = "import sys, sawgrass, dashboard.cli; sawgrass.run; print(*sys.modules)"
+    modules = set(subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split())
+    assert "core.study.results.results" in modules
+    assert not modules & {"scipy.stats", "PIL", "xlrd", "matplotlib", "bokeh", "panel"}

@@ -100,7 +100,7 @@ def run_tasks(
     cluster = _cluster[-1] if _cluster and not reads_files else None
     done = 0
     seconds_each = 0.0
-    while done < len(tasks) and not cluster and not _suits_workers(len(tasks) - done, seconds_each):
+    while done < len(tasks) and not cluster and not _suits_workers(len(tasks) - done, seconds_each, reads_files):
         started = time.thread_time()  # the clock would count a busy page's time too
         with step(doing, done / len(tasks)):
             result = function(*tasks[done])
@@ -119,12 +119,12 @@ def run_tasks(
         ) from None
 
 
-def _suits_workers(tasks: int, seconds_each: float) -> bool:
-    """Whether so many tasks are better done by the worker processes than here."""
+def _suits_workers(tasks: int, seconds_each: float, reads_files: bool) -> bool:
+    """Whether so many tasks are better done by the worker processes than here, where the files are read already."""
     if _limited or _cores() == 1:  # a worker starts no workers of its own
         return False
     are_at_hand = time.monotonic() < _workers.ready_until and not _workers.users
-    return (are_at_hand and tasks > 1) or seconds_each * (tasks - 1) > _WORTH_A_POOL
+    return (are_at_hand and tasks > 1 and not reads_files) or seconds_each * (tasks - 1) > _WORTH_A_POOL
 
 
 def _run_elsewhere(

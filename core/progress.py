@@ -9,8 +9,11 @@ Listener = Callable[[str, float | None], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
-class Cancelled(Exception):
-    """Raised by a listener to abandon the calculation that reported to it."""
+class Cancelled(BaseException):
+    """Raised by a listener to abandon the calculation that reported to it.
+
+    No handler of faults may take it for one, or the cache would keep what was made of half the work.
+    """
 
 
 def report(doing: str, fraction: float | None = None) -> None:

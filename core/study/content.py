@@ -102,13 +102,15 @@ def _importable_name(code: Any) -> str:
 
 
 def code_version(*packages: Path) -> str:
-    """A name that changes with any source file in these folders, Python, a numerical library or the architecture."""
+    """A name that changes with any file in these folders, Python, a numerical library or the architecture."""
     digest = hashlib.sha256(f"{sys.version}{platform.machine()}".encode())
     for library in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             digest.update(f"{library} {metadata.version(library)}".encode())
     for package in packages:
-        for source in sorted(package.rglob("*.py")):
+        for source in sorted(package.rglob("*")):
+            if source.parent.name == "__pycache__" or not source.is_file():
+                continue
             digest.update(source.relative_to(package).as_posix().encode())
             digest.update(hashlib.sha256(source.read_bytes()).digest())
     return digest.hexdigest()[:12]

@@ -1,5 +1,6 @@
 """Results on disk: when they are used, and when they must not be."""
 
+import compileall
 import os
 import pickle
 import subprocess
@@ -129,6 +130,7 @@ def test_the_version_follows_the_code_and_not_its_dates(tmp_path):
     source.write_text("limit = 1")
     first = code_version(tmp_path)
     os.utime(source, (0, 0))
+    compileall.compile_dir(tmp_path, quiet=1)
     assert code_version(tmp_path) == first
     source.write_text("limit = 2")
     os.utime(source, (0, 0))

@@ -129,7 +129,9 @@ def mostly_filled(table: Table, header: str) -> bool:
 
 def site_column(table: Table, candidates: list[str]) -> str | None:
     """Of the candidates that name sites, the one that goes most nearly one to one with the places."""
-    candidates = [header for header in roles.site_headers(candidates) if mostly_filled(table, header)][:12]
+    declared = [header for header in table.declared.columns("site") if header in candidates]
+    ranked = dict.fromkeys([*declared, *roles.site_headers(candidates)])
+    candidates = [header for header in ranked if mostly_filled(table, header)][:12]
     axes = table.axes()
     if axes is None:
         return next((header for header in candidates if len(pd.unique(table.columns[header])) > 1), None)

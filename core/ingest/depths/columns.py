@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from core.io.declared import Role
 from core.io.notation import roles
 from core.io.notation.depths import DepthCell, depth_unit_named, read_depth
 from core.io.notation.names import labels, words
@@ -31,15 +32,20 @@ class DepthColumns:
 
 def depth_columns(table: Table) -> list[DepthColumns]:
     """The columns that may hold the samples' depths, the likeliest first: from and to, ranges, single depths."""
-    tops = [header for header in table.columns if _names_end(header, "top") and _holds_depths(table, header)]
-    bottoms = [
-        header for header in table.columns if _names_end(header, "bottom") and _are_depths(_cells(table, header))
-    ]
+    tops = [header for header in _of_one_end(table, "top") if _holds_depths(table, header)]
+    bottoms = [header for header in _of_one_end(table, "bottom") if _are_depths(_cells(table, header))]
     pairs = [DepthColumns(top, _nearest(table, top, bottoms)) for top in tops if bottoms]
-    others = [header for header in table.columns if header not in bottoms]
+    others = [header for header in table.columns if header not in bottoms and header not in table.declared.roles]
     ranges = [header for header in others if _holds_ranges(table, header)]
     singles = [header for header in others if _names_sample_depth(header) and _holds_depths(table, header)]
     return pairs + [DepthColumns(header) for header in dict.fromkeys(ranges + singles + tops)]
+
+
+def _of_one_end(table: Table, end: Role) -> list[str]:
+    """The columns that the table's format declares as that end; or else those whose headers say so."""
+    declared = [header for header in table.declared.columns(end) if header in table.columns]
+    undeclared = (header for header in table.columns if header not in table.declared.roles)
+    return declared or [header for header in undeclared if _names_end(header, end)]
 
 
 def _names_end(header: str, end: str) -> bool:

@@ -73,7 +73,7 @@ def _time_columns(table: Table, columns: Columns, data: Data) -> list[str]:
 def date_columns(table: Table, columns: Columns) -> list[str]:
     """The columns of dates, the usual names first. Those of a joined table count only by such a name."""
     joined = [header for header in table.columns if header not in columns.kinds and roles.is_usual_name("date", header)]
-    return sorted(columns.of("date"), key=lambda header: -roles.naming("date", header)) + joined
+    return sorted(columns.of("date"), key=lambda header: -table.naming("date", header)) + joined
 
 
 def _decimal_year(date: Date | None) -> float:

@@ -125,7 +125,9 @@ def _unit_columns(table: Table, columns: Columns, value: str, neighbours: Neighb
     units = [name for name in columns.of("unit") if name not in of_limits and neighbours.could_be_its_unit(name)]
     units = neighbours.belonging(units, "unit")
     units.sort(key=lambda name: (-len(set(words(name)) & set(words(value))), neighbours.distance(name)))
-    return _declared_first(table, units, "unit")
+    # A format's first unit is that of its first result. Another result goes by the words of the headers.
+    is_other_result = value in table.declared.columns("result")[1:]
+    return units if is_other_result else _declared_first(table, units, "unit")
 
 
 def _limit_columns(table: Table, columns: Columns, value: str, neighbours: Neighbours) -> list[str]:

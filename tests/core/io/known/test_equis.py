@@ -1,6 +1,6 @@
 import pandas as pd
 
-from tests.core.ingest.laboratory import LAT, LON, SITES, flags, opened, saved
+from tests.core.ingest.laboratory import LAT, LEAD, LON, SITES, flags, opened, read, saved
 from tests.core.io.known.downloads import DETECTED, assert_read, followed_by
 
 CODES = [f"{site}-0523" for site in SITES]
@@ -41,3 +41,10 @@ def test_the_sheets_of_a_deliverable_are_joined(tmp_path):
         for name, sheet in sheets.items():
             sheet.to_excel(writer, sheet_name=name, index=False)
     assert_read(opened(tmp_path / "edd.xlsx"), "EQuIS", ["TB"])
+
+
+def test_each_result_has_its_own_unit(tmp_path):
+    columns = {"sys_loc_code": SITES, "longitude": LON, "latitude": LAT, "chemical_name": "Lead"}
+    columns |= {"result_numeric": LEAD / 1000, "result_unit": "mg/l", "report_result_value": LEAD}
+    path = saved(tmp_path, columns | {"report_result_unit": "ug/l"})
+    assert (read(path).unit, read(path, value="result_numeric").unit) == ("ug/l", "mg/l")

@@ -16,3 +16,9 @@ def test_flags(tmp_path):
 def test_other_bases_and_sieves_are_not_pooled(tmp_path, other):
     with pytest.raises(InputError, match=next(iter(other))):
         read(saved(tmp_path, rows(SEDIMENT, SEDIMENT | other | {"Value": ZINC})))
+
+
+def test_the_slices_of_a_core_are_depths_in_metres(tmp_path):
+    slices = rows(SEDIMENT | {"DEPHU": 0, "DEPHL": 0.02}, SEDIMENT | {"DEPHU": 0.02, "DEPHL": 0.05, "Value": ZINC})
+    samples = read(saved(tmp_path, slices))
+    assert samples.bottom.tolist() == [0.02] * 20 + [0.05] * 20

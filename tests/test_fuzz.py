@@ -17,8 +17,10 @@ FOUND = {
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("reader", TRIALS)
 def test_a_damaged_input_is_read_or_refused(tmp_path, reader):
-    were_read = [run_case(reader, 0, number, tmp_path) for number in (*range(4), *FOUND.get(reader, ()))]
-    assert any(were_read), "the damage leaves nothing for the later steps of reading"
+    for number in (0, 1, 2, *FOUND.get(reader, ())):
+        run_case(reader, 0, number, tmp_path)
+    gets_through = any(run_case(reader, 1, number, tmp_path) for number in range(100))
+    assert gets_through, "the damage leaves nothing for the later steps of reading"
 
 
 def test_a_number_format_whose_condition_is_no_number_has_none():

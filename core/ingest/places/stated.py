@@ -8,7 +8,7 @@ import pandas as pd
 from core.arrays import Floats
 from core.errors import Advice, Offer, counted, listing
 from core.ingest.places.crs_columns import Statement, crs_statements
-from core.ingest.places.zones import Zones, possible_zone_note, possible_zones
+from core.ingest.places.zones import ZoneReading, possible_zone_note, possible_zones
 from core.io.notation.names import fold
 from core.io.notation.units import conversion
 from core.io.table import Table
@@ -79,7 +79,7 @@ def _systems_in_file(statement: Statement, whole: Table | None) -> int:
     return max(len(statement.systems), len({fold(cell) for cell in pd.unique(whole.columns[statement.header])} - {""}))
 
 
-def _are_true_zones(zones: Zones, xy: Floats, study_crs: str | None) -> bool:
+def _are_true_zones(zones: ZoneReading, xy: Floats, study_crs: str | None) -> bool:
     """Whether the zones are those of the coordinates. True zones bring the places closer together."""
     systems = zones.statement.systems
     has_zone = zones.statement.crs != ""

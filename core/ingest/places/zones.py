@@ -26,7 +26,7 @@ _NORTH_OF_BERMUDA = 3.6e6
 
 
 @dataclass(frozen=True, eq=False)
-class Zones:
+class ZoneReading:
     """The zones that a column or header may give, and how sure that reading is."""
 
     statement: Statement
@@ -40,7 +40,7 @@ class Zones:
 
 def possible_zones(
     table: Table, axes: tuple[str, str], xy: Floats, *, study_crs: str | None, datums: Statement | None
-) -> Iterator[Zones]:
+) -> Iterator[ZoneReading]:
     """Each reading of the table that gives nine in ten of its places a zone. `datums` are the rows' own, if any."""
     is_placed = np.isfinite(xy).all(axis=1)
     if not is_placed.any():
@@ -48,7 +48,7 @@ def possible_zones(
     series = study_crs if study_crs and _is_of_other_series(study_crs) else None
     if series and _leads_eastings(series):
         numbers = np.where(is_placed, np.clip(np.nan_to_num(xy[:, 0]) // 1e6, 0, 99), 0).astype(int)
-        yield Zones(_in_series(axes[0], numbers, series), is_named=False, is_doubtful=True)
+        yield ZoneReading(_in_series(axes[0], numbers, series), is_named=False, is_doubtful=True)
     for header, numbers, letters in _written_zones(table, axes[0]):
         numbers = np.where(is_placed & (numbers <= 60), numbers, 0)
         if np.count_nonzero(numbers) < 0.9 * is_placed.sum():
@@ -57,16 +57,16 @@ def possible_zones(
         is_named = "utm" in header_words or "mga" in header_words  # the Map Grid of Australia
         has_letters = bool((letters[numbers > 0] != "").any())
         if series and not (is_named or has_letters):
-            yield Zones(_in_series(header, numbers, series), is_named=False, is_doubtful=True)
+            yield ZoneReading(_in_series(header, numbers, series), is_named=False, is_doubtful=True)
         elif _could_be_utm(xy[is_placed]):
             hint = _hemisphere_hint(study_crs, datums, says_mga="mga" in header_words)
             south, is_guess = _is_south(numbers, letters, northing=float(np.median(xy[numbers > 0, 1])), hint=hint)
             statement = _in_utm(header, numbers, south, datums=datums, otherwise=study_crs or DEGREES)
             offer = _other_hemisphere(statement) if is_guess else None
-            yield Zones(statement, is_named, is_doubtful=not (is_named or has_letters), other_hemisphere=offer)
+            yield ZoneReading(statement, is_named, is_doubtful=not (is_named or has_letters), other_hemisphere=offer)
 
 
-def possible_zone_note(name: str, zones: Zones) -> Advice:
+def possible_zone_note(name: str, zones: ZoneReading) -> Advice:
     """The offer to take a column of one bare number for the UTM zone."""
     crs = zones.statement.systems[0]
     number, _ = crs_names.utm_zone_of(crs) or (0, False)

@@ -13,7 +13,7 @@ import numpy as np
 from core.errors import Advice, InputError, Offer, suggestion
 from core.io.formats.delimited import Row, Rows
 from core.io.known.ags4_fields import AGS4, RESULT_GROUPS
-from core.io.known.form import Fields, translated, with_columns
+from core.io.known.form import FormatFields, translated, with_columns
 from core.io.known.parents import with_parent
 from core.io.layout.header import TableLayout
 from core.io.layout.tabulate import tabulate
@@ -158,14 +158,14 @@ def _likeness_to_results(title: str, group: _Group) -> tuple[int, bool, int]:
 
 def _joined(table: Table, parent: Table, *, keys: str, fields: str, parent_name: str) -> Table:
     shared = [key for key in keys.split() if key in table.columns and key in parent.columns]
-    wanted: Iterable[str] = dict.fromkeys([*shared, *Fields(parent).present(fields)])
+    wanted: Iterable[str] = dict.fromkeys([*shared, *FormatFields(parent).present(fields)])
     parent = replace(parent, columns={header: parent.columns[header] for header in wanted})
     return with_parent(table, parent, [(key, key) for key in shared], parent_name=parent_name)
 
 
 def _with_analyte_names(table: Table, group: str, abbreviations: Table | None) -> Table:
     """Fill the blank names of analytes from the file's list of abbreviations, and else with their codes."""
-    code_header = Fields(table).first(f"{group}_CODE {group}_TYPE")
+    code_header = FormatFields(table).first(f"{group}_CODE {group}_TYPE")
     if code_header is None:
         return table
     meanings = {}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.io.known.form import Fields, KnownFormat, code_list, translated, with_columns, with_roles
+from core.io.known.form import FormatFields, KnownFormat, code_list, translated, with_columns, with_roles
 from core.io.notation.flags import Meaning
 from core.io.notation.names import tidy
 from core.io.table import Table
@@ -28,7 +28,7 @@ def _purpose_meaning(purpose: str) -> Meaning:
 
 def _completed(table: Table) -> Table:
     """Settle what the dictionary leaves to each file: where the result is, and which depths are the specimen's."""
-    fields = Fields(table)
+    fields = FormatFields(table)
     if text := fields.first(_in_any_group("RTXT")):
         header = "GCHM_RESL" if text == "GCHM_RTXT" else text.replace("RTXT", "RVAL")
         numbers = table.columns.get(header, table.columns[text])
@@ -45,7 +45,7 @@ def _completed(table: Table) -> Table:
     return _with_depths(table, fields)
 
 
-def _with_depths(table: Table, fields: Fields) -> Table:
+def _with_depths(table: Table, fields: FormatFields) -> Table:
     """Take the specimens' depths if each has one and some lie within their sample; else the samples' or tests'."""
     group = table.sheet or ""
     specimen = fields.first("SPEC_DPTH")

@@ -5,7 +5,7 @@ What is quality control, and what is rejected, follows the State Water Board's o
 
 import numpy as np
 
-from core.io.known.form import Fields, KnownFormat, code_list, translated, with_columns
+from core.io.known.form import FormatFields, KnownFormat, code_list, translated, with_columns
 from core.io.notation.cells import read_cell
 from core.io.table import Table
 
@@ -28,7 +28,7 @@ _QA_CODES = code_list(
 
 def _without_placeholders(table: Table) -> Table:
     """CEDEN writes -88 for a number that it lacks. A result that is detected, and has no estimate, is censored."""
-    fields = Fields(table)
+    fields = FormatFields(table)
     changed = {}
     for header in fields.present("Latitude Longitude TargetLatitude TargetLongitude ActualLatitude ActualLongitude"):
         is_placeholder = translated(table.columns[header], lambda text: read_cell(text).point == -88).astype(bool)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.io.known.form import Fields, KnownFormat, translated, with_columns, with_roles
+from core.io.known.form import FormatFields, KnownFormat, translated, with_columns, with_roles
 from core.io.table import Table
 
 _AMOUNTS = "individualCount organismQuantity"
@@ -12,7 +12,7 @@ _STATUS = {"present": "1", "detected": "1", "absent": "0", "notdetected": "0"}
 
 def _with_amounts(table: Table) -> Table:
     """An absence is a zero. Occurrences that give no amount get a column of presence."""
-    fields = Fields(table)
+    fields = FormatFields(table)
     if fields.first("measurementValue"):
         table = with_roles(table, "matrix", fields.present(_TAXA)[:1])
         return with_roles(

@@ -3,7 +3,7 @@
 Each database has its own list of qualifiers, so those are left to the general reader, which knows the US EPA's letters.
 """
 
-from core.io.known.form import Fields, KnownFormat, code_list, with_roles
+from core.io.known.form import FormatFields, KnownFormat, code_list, with_roles
 from core.io.table import Table
 
 _LIMITS_OF_THE_LABORATORY = "reporting_detection_limit method_detection_limit quantitation_limit detection_limit_unit"
@@ -11,7 +11,7 @@ _LIMITS_OF_THE_LABORATORY = "reporting_detection_limit method_detection_limit qu
 
 def _with_one_set_of_limits(table: Table) -> Table:
     """A report converts its results and their limit to one unit, and leaves the laboratory's limits as they were."""
-    fields = Fields(table)
+    fields = FormatFields(table)
     if fields.first("report_result_limit") and fields.first("report_result_value"):
         return with_roles(table, "unused", fields.present(_LIMITS_OF_THE_LABORATORY))
     return table

@@ -29,7 +29,7 @@ def code_list(**codes_by_meaning: str) -> dict[str, Meaning]:
     return listed
 
 
-class Fields:
+class FormatFields:
     """A table's headers, by the names that a format gives them. A column that is all blank counts as absent."""
 
     def __init__(self, table: Table) -> None:
@@ -72,7 +72,7 @@ class KnownFormat:
     def declare(self, table: Table) -> Table:
         """The table with its roles, its codes and its coordinates declared."""
         table = self.prepare(table) if self.prepare else table
-        fields = Fields(table)
+        fields = FormatFields(table)
         roles = {header: role for role, names in self.roles.items() for header in fields.present(names)}
         roles |= table.declared.roles
         codes = dict(table.declared.codes)
@@ -81,7 +81,7 @@ class KnownFormat:
             codes |= {header: _meanings(listed, table.columns[header]) for header in in_use}
         return replace(self._with_axes(table, fields), declared=Declared(self.name, roles, codes))
 
-    def _with_axes(self, table: Table, fields: Fields) -> Table:
+    def _with_axes(self, table: Table, fields: FormatFields) -> Table:
         """The table with the fullest of the format's pairs as its coordinates."""
         pairs = [pair for pair in map(fields.present, self.axes) if len(pair) == 2]
         if table.geometry or not pairs:

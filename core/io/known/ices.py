@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from core.io.known.form import Fields, KnownFormat, code_list, translated, with_columns
+from core.io.known.form import FormatFields, KnownFormat, code_list, translated, with_columns
 from core.io.table import Table
 
 _BASES = {"D": "dry weight", "W": "wet weight", "L": "lipid weight"}
@@ -10,7 +10,7 @@ _BASES = {"D": "dry weight", "W": "wet weight", "L": "lipid weight"}
 
 def _spelled_out(table: Table) -> Table:
     """Places are in degrees and depths in metres, a basis is one letter, and a tilde stands between several flags."""
-    fields = Fields(table)
+    fields = FormatFields(table)
     changed = {}
     for header in fields.present("BASIS"):
         changed[header] = translated(table.columns[header], lambda code: _BASES.get(code, code))

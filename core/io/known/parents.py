@@ -18,8 +18,8 @@ def with_parent(child: Table, parent: Table, keys: Sequence[tuple[str, str]], *,
     Where the parent repeats a key, the cells on which its rows disagree are left blank, with a note.
     """
     parent = parent.take(np.flatnonzero(parent.sound))
-    child_keys = _keys(child, [own for own, _ in keys])
-    codes, distinct = pd.factorize(_keys(parent, [theirs for _, theirs in keys]))
+    child_keys = _keys(child, [header for header, _ in keys])
+    codes, distinct = pd.factorize(_keys(parent, [header for _, header in keys]))
     first_rows = np.unique(codes, return_index=True)[1]
     rows = pd.Index(distinct).get_indexer(pd.Index(child_keys))
 

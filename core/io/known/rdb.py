@@ -8,7 +8,7 @@ import numpy as np
 from core.arrays import Objects
 from core.errors import InputError
 from core.io.formats.delimited import Row, Rows
-from core.io.known.form import Fields, KnownFormat, code_list, translated, with_columns, with_roles
+from core.io.known.form import FormatFields, KnownFormat, code_list, translated, with_columns, with_roles
 from core.io.layout.header import TableLayout
 from core.io.layout.tabulate import tabulate
 from core.io.notation.names import tidy
@@ -103,7 +103,7 @@ def _headers(row: Row) -> list[str]:
 
 def _with_parameters(table: Table, descriptions: dict[str, str]) -> Table:
     """Give names and units to the parameters, be they codes in `parm_cd` or columns such as `p00618`."""
-    if codes := Fields(table).first("parm_cd parameter_cd"):
+    if codes := FormatFields(table).first("parm_cd parameter_cd"):
         described = translated(table.columns[codes], lambda code: descriptions.get(code.zfill(5), code.zfill(5)))
         table = with_columns(table, {"parameter": described, "unit": translated(described, _unit_of)})
     for header in list(table.columns):
@@ -146,7 +146,7 @@ def _unit_of(description: str) -> str:
 
 def _in_decimal_degrees(table: Table) -> Table:
     """`lat_va` and `long_va` run degrees, minutes and seconds together, count west as positive, and have a datum."""
-    fields = Fields(table)
+    fields = FormatFields(table)
     packed = fields.present("long_va lat_va")
     if fields.first("dec_lat_va"):
         return with_roles(table, "unused", fields.present("long_va lat_va coord_datum_cd"))

@@ -11,7 +11,7 @@ from core.io.known.ags4_fields import AGS4
 from core.io.known.ceden import CEDEN
 from core.io.known.darwin_core import DARWIN_CORE
 from core.io.known.equis import EQUIS
-from core.io.known.form import Fields, KnownFormat, field_key
+from core.io.known.form import FormatFields, KnownFormat, field_key
 from core.io.known.ices import ICES
 from core.io.known.parents import with_parent
 from core.io.known.portal import PORTAL
@@ -54,10 +54,10 @@ def with_other_tables(table: Table, others: Mapping[str, Table]) -> Table:
     remaining = dict(others)
     for key in known.keys:
         for title, other in list(remaining.items()):
-            own = Fields(joined).first(key)
-            theirs = Fields(other).first(key)
-            if own and theirs and _is_parent(joined.columns[own], other.columns[theirs]):
-                joined = with_parent(joined, remaining.pop(title), [(own, theirs)], parent_name=f"'{title}'")
+            child_key = FormatFields(joined).first(key)
+            parent_key = FormatFields(other).first(key)
+            if child_key and parent_key and _is_parent(joined.columns[child_key], other.columns[parent_key]):
+                joined = with_parent(joined, remaining.pop(title), [(child_key, parent_key)], parent_name=f"'{title}'")
     if joined is table:
         return table
     titles = " and ".join(f"'{title}'" for title in others if title not in remaining)

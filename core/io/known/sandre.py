@@ -3,7 +3,7 @@
 The codes are those of its nomenclatures 155 (remark), 414 (qualification) and 22 (projection).
 """
 
-from core.io.known.form import Fields, KnownFormat, code_list, translated, with_columns, with_roles
+from core.io.known.form import FormatFields, KnownFormat, code_list, translated, with_columns, with_roles
 from core.io.notation.flags import Meaning
 from core.io.notation.names import words
 from core.io.table import Table
@@ -37,7 +37,7 @@ def _qualification_meaning(qualification: str) -> Meaning:
 
 def _by_codes(table: Table) -> Table:
     """Where a column of codes has its twin in words, the codes count. Those of projections become EPSG codes."""
-    fields = Fields(table)
+    fields = FormatFields(table)
     for coded, in_words in ((_REMARK, _REMARK_IN_WORDS), (_QUALIFICATION, _QUALIFICATION_IN_WORDS)):
         if fields.first(coded):
             table = with_roles(table, "unused", fields.present(in_words))

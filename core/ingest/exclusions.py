@@ -14,6 +14,7 @@ from core.io.notation.names import find, levels, tidy
 from core.io.table import Table
 from core.settings.data import Exclusion, Species
 
+_MOST_NOTES = 10
 _SPECIES_MEASURES = get_args(get_type_hints(Species)["measure"])
 """Such a column is there only while it is the value."""
 
@@ -143,6 +144,9 @@ class _Search:
 
     def _tell(self, words: str, exclusion: Exclusion) -> None:
         """Note an exclusion that leaves nothing out, with the nearest name for whatever it misspells."""
+        if len(self.notes) >= _MOST_NOTES:
+            self.notes.append("More entries of data.exclude match no sample.")
+            return
         samples = self._samples
         if exclusion.site is not None and not self._whole.rows(exclusion.site, {}):
             words += f" There is no site '{exclusion.site}'. {suggestion(exclusion.site, levels(samples.site))}"

@@ -104,6 +104,9 @@ def place_cells(xy: Floats, earlier: Earlier, gazetteer: Gazetteer) -> dict[str,
         own = xy[:, axes.index(header)] if header in axes else np.full(len(xy), np.nan)
         written = np.where(np.isfinite(own), own.astype(object), "")
         cells[header] = np.where(rows >= 0, earlier.table.columns[header][rows], written)
+    for header in gazetteer.crs_headers:
+        column = earlier.table.columns[header]
+        cells[header] = np.where(rows >= 0, column[rows], np.array([gazetteer.crs_cell(earlier.table, header)], object))
     return cells
 
 

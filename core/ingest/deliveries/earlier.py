@@ -11,7 +11,7 @@ import pandas as pd
 from core.arrays import Ints, Objects
 from core.errors import InputError
 from core.ingest.columns import Columns
-from core.ingest.deliveries.layout import Layout
+from core.ingest.deliveries.layout import RoleHeaders
 from core.ingest.deliveries.names import KnownNames
 from core.ingest.deliveries.results import ResultColumn, read_results
 from core.ingest.limit_tables import name_keys
@@ -43,9 +43,15 @@ class Earlier:
     table: Table
     columns: Columns
     places: Table | None
-    layout: Layout
+    layout: RoleHeaders
     data: Data
     _results: dict[str, ResultColumn] = field(default_factory=dict)
+    _units: dict[Slot, str] = field(default_factory=dict)
+
+    @cached_property
+    def open_header(self) -> str | None:
+        """That of the study's value, where the settings depend on it."""
+        return self.table.find(self.data.value) if self.data.value else None
 
     @cached_property
     def site_of_row(self) -> Objects:
@@ -117,7 +123,7 @@ class Earlier:
         """The results in a column. The columns of flags, units and limits that the study names are its value's."""
         if header not in self._results:
             data = self.data
-            if header != self.table.find(data.value) and not self.layout.by_survey:
+            if header != self.open_header and not self.layout.by_survey:
                 data = replace(data, unit_column=None, qualifier_column=None, limit_column=None)
             try:
                 self._results[header] = read_results(self.table, self.columns, header, data)
@@ -129,4 +135,6 @@ class Earlier:
         """The unit in which the table has an analyte; '' if it states none, or lacks the analyte."""
         if slot.header not in self.table.columns:
             return ""
-        return self.results(slot.header).usual_unit(self.rows_of(slot))
+        if slot not in self._units:
+            self._units[slot] = self.results(slot.header).usual_unit(self.rows_of(slot))
+        return self._units[slot]

@@ -12,7 +12,7 @@ from core.ingest.columns import Columns
 from core.ingest.deliveries.account import Account, Revision
 from core.ingest.deliveries.earlier import Earlier
 from core.ingest.deliveries.incoming import Incoming, read_incoming
-from core.ingest.deliveries.layout import BY_DELIVERY, Layout
+from core.ingest.deliveries.layout import BY_DELIVERY, RoleHeaders
 from core.ingest.deliveries.places import gazetteer_of
 from core.ingest.deliveries.repeats import settle_fates
 from core.ingest.deliveries.times import times_of
@@ -35,7 +35,7 @@ class Joined:
     table: Table
     places: Table | None
     """The sites' coordinates, where they are a table of their own."""
-    layout: Layout
+    layout: RoleHeaders
     accounts: tuple[Account, ...] = ()
 
 

@@ -18,7 +18,7 @@ BY_DELIVERY = "Delivery"
 
 
 @dataclass(frozen=True)
-class Layout:
+class RoleHeaders:
     """The headers that have a role. Any may be lacking."""
 
     values: tuple[str, ...]
@@ -49,7 +49,7 @@ class Layout:
         return {header for header in named if header}
 
 
-def layout_of(table: Table, columns: Columns, places: Table | None, data: Data) -> Layout:
+def layout_of(table: Table, columns: Columns, places: Table | None, data: Data) -> RoleHeaders:
     """The roles that the study gives, and for the others those that a new study would guess."""
     value = table.find(data.value) or next(iter(columns.values), None)
     analyte = None if data.survey_columns else analyte_column(table, columns, replace(data, value=value or ""))
@@ -66,7 +66,7 @@ def layout_of(table: Table, columns: Columns, places: Table | None, data: Data) 
     top = table.find(data.top or "")
     depth = DepthColumns(top, table.find(data.bottom or "")) if top else next(iter(depth_columns(table)), None)
 
-    layout = Layout(
+    layout = RoleHeaders(
         values=(),
         analyte=analyte,
         site=site or site_column(table, columns.of("site")),

@@ -10,7 +10,7 @@ from core.errors import InputError, Offer, listing, suggestion
 from core.ingest.column_kinds import Kind
 from core.ingest.columns import Columns
 from core.ingest.deliveries.earlier import Earlier
-from core.ingest.deliveries.layout import Layout, layout_of
+from core.ingest.deliveries.layout import RoleHeaders, layout_of
 from core.ingest.deliveries.names import KnownNames, bare_name
 from core.ingest.depths.columns import DepthColumns
 from core.ingest.limit_tables import name_keys
@@ -31,7 +31,7 @@ _MOST_TRIED = 60
 class Match:
     """How a delivery's columns are read."""
 
-    layout: Layout
+    layout: RoleHeaders
     """By the delivery's own headers."""
     copied: Mapping[str, str]
     """For each column that only describes a sample, the study's that it fills."""
@@ -166,7 +166,7 @@ def _namesakes(table: Table, earlier: Earlier, told: Mapping[str, str]) -> dict[
     return namesakes
 
 
-def _depth(layout: Layout, study: Layout, own_header: Mapping[str, str]) -> DepthColumns | None:
+def _depth(layout: RoleHeaders, study: RoleHeaders, own_header: Mapping[str, str]) -> DepthColumns | None:
     top = own_header.get(study.depth.top) if study.depth else None
     if study.depth is None or top is None or (layout.depth and layout.depth.top == top):
         return layout.depth
@@ -205,7 +205,7 @@ def _only_analyte(table: Table, values: list[str], earlier: Earlier, *, stated: 
 
 
 def _alike_in_kind(
-    table: Table, columns: Columns, earlier: Earlier, *, layout: Layout, taken: Mapping[str, str]
+    table: Table, columns: Columns, earlier: Earlier, *, layout: RoleHeaders, taken: Mapping[str, str]
 ) -> dict[str, str]:
     """Columns that tell rows apart go with the study's of their kind; or, if they vary, become new ones."""
     matched = {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from core.ingest.deliveries.earlier import Slot
-from core.ingest.deliveries.results import Result
+from core.ingest.deliveries.results import LabResult
 
 Fate = Literal["added", "repeated", "revised", "filled", "empty"]
 """A result has `filled` a cell that was blank, and is `empty` if it gives no number where the study has one."""
@@ -19,16 +19,16 @@ class Delivered:
 
     row: int
     slot: Slot
-    result: Result
+    result: LabResult
     fate: Fate = "added"
     earlier_row: int | None = None
     """The study's row that it repeats, revises or fills."""
-    earlier: Result | None = None
+    earlier: LabResult | None = None
 
 
 def pair(
     delivered: Sequence[Delivered],
-    earlier: dict[int, Result],
+    earlier: dict[int, LabResult],
     *,
     likeness: Callable[[Delivered, int], int | None],
     may_revise: Callable[[Delivered, int], bool],
@@ -44,7 +44,7 @@ def pair(
         _pair_equals(delivered, free, likeness)
         return
 
-    def pair_where(fits: Callable[[Delivered, int, Result], bool], fate: Fate) -> None:
+    def pair_where(fits: Callable[[Delivered, int, LabResult], bool], fate: Fate) -> None:
         pairs = []
         for position, new in enumerate(delivered):
             if new.earlier_row is None:
@@ -57,10 +57,10 @@ def pair(
                 new.earlier_row = row
                 new.earlier = free.pop(row)
 
-    def has_result(result: Result) -> bool:
+    def has_result(result: LabResult) -> bool:
         return result.state != "missing"
 
-    def only_remarks(new: Result, old: Result) -> bool:
+    def only_remarks(new: LabResult, old: LabResult) -> bool:
         """Words such as 'see report' do not take a number's place."""
         return not has_result(new) or (new.state == "text" and old.state not in ("text", "missing"))
 
@@ -73,7 +73,7 @@ def pair(
 
 
 def _pair_equals(
-    delivered: Sequence[Delivered], earlier: dict[int, Result], likeness: Callable[[Delivered, int], int | None]
+    delivered: Sequence[Delivered], earlier: dict[int, LabResult], likeness: Callable[[Delivered, int], int | None]
 ) -> None:
     """Find only the repeats, in time that grows with the number of results and not with its square."""
     rows_by_words: dict[str, list[int]] = {}

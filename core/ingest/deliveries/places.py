@@ -1,6 +1,6 @@
 """Where a delivery's samples were taken, in the study's own coordinates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,8 @@ from core.arrays import Flags, Floats, Objects
 from core.errors import Advice, Offer, counted, listing
 from core.ingest.deliveries.earlier import Earlier, names_in
 from core.ingest.places.coordinates import Coordinates, read_coordinates
+from core.ingest.places.crs_columns import crs_statements
+from core.ingest.places.zones import possible_zones
 from core.io.notation.names import fold
 from core.io.notation.numbers import Spelling
 from core.io.notation.units import conversion
@@ -33,6 +35,12 @@ class Gazetteer:
     """The latest place of each site, by its folded name."""
     crs: str | None
     unit: str
+    crs_headers: tuple[str, ...] = ()
+    """The columns in which each row states its zone, code or datum."""
+    row_in_crs: int | None = None
+    """A row whose cells in those columns mean `crs`."""
+    overrules: bool = False
+    """Whether data.crs holds against what the file states."""
 
     @cached_property
     def known(self) -> Floats:
@@ -50,6 +58,10 @@ class Gazetteer:
     @property
     def tolerance(self) -> float:
         return _SAME_PLACE * self.extent
+
+    def crs_cell(self, table: Table, header: str) -> object:
+        """What a column of `crs_headers` must hold beside coordinates that are in `crs`."""
+        return "" if self.row_in_crs is None else table.columns[header][self.row_in_crs]
 
     def is_near(self, xy: Floats, extents: float = _NEARBY) -> bool:
         """Whether the middle of some points lies within so many extents of the study's."""
@@ -86,10 +98,26 @@ def gazetteer_of(earlier: Earlier) -> Gazetteer:
     is_placed = np.isfinite(read.xy).all(axis=1) & table.sound & names.astype(bool)
     latest = dict(zip(names[is_placed], read.xy[is_placed], strict=True))
     of_site = {fold(name): place for name, place in latest.items()}
-    gazetteer = Gazetteer(read.xy, of_site, _crs_of(read, data.crs), read.unit)
-    if earlier.places is None:
-        return gazetteer
-    return Gazetteer(gazetteer.places_of(earlier.site_of_row), of_site, gazetteer.crs, read.unit)
+    axes = earlier.layout.axes
+    written = read_coordinates(table, axes, Spelling(data.decimal, data.missing), "local").xy
+    statements = crs_statements(table, axes)
+    zones = possible_zones(table, axes, written, study_crs=None, datums=None) if read.crs else []
+    headers = {
+        statement.header for statement in (*statements, *(zone.statement for zone in zones)) if statement.systems
+    }
+    unmoved = np.flatnonzero(np.isclose(written, read.xy, rtol=1e-12, atol=0).all(axis=1))
+    gazetteer = Gazetteer(
+        xy=read.xy,
+        of_site=of_site,
+        crs=_crs_of(read, data.crs),
+        unit=read.unit,
+        crs_headers=tuple(header for header in table.columns if header in headers and header not in axes),
+        row_in_crs=int(unmoved[0]) if len(unmoved) else None,
+        overrules=any(
+            offer.changes == {"data.crs": None} for note in read.notes for offer in getattr(note, "offers", ())
+        ),
+    )
+    return gazetteer if earlier.places is None else replace(gazetteer, xy=gazetteer.places_of(earlier.site_of_row))
 
 
 def _crs_of(read: Coordinates, stated: str | None) -> str | None:
@@ -111,7 +139,10 @@ def delivered_places(
     nowhere = np.full((len(table.lines), 2), np.nan)
     if axes is None:
         return nowhere, [], []
-    read = read_coordinates(table, axes, spelling, crs)
+    overrules = crs is not None or study.overrules
+    if has_same_axes and study.crs_headers:
+        crs = crs or study.crs
+    read = read_coordinates(table, axes, spelling, crs, overrules=overrules)
     own_crs = _crs_of(read, crs)
     xy = read.xy
     remarks = list(read.notes)

@@ -17,13 +17,14 @@ from core.io.notation.names import tidy
 from core.io.notation.numbers import Spelling
 from core.io.notation.units import conversion
 from core.io.table import Table
+from core.numerals import numeral
 from core.settings.data import Data
 
 State = Literal["measured", "below", "above", "rejected", "text", "missing"]
 _SIGNS = {"below": "<", "above": ">"}
 
 
-class Result(NamedTuple):
+class LabResult(NamedTuple):
     """What a laboratory reports of one analyte in one sample."""
 
     state: State
@@ -31,9 +32,9 @@ class Result(NamedTuple):
     """The limit of one that is `below` or `above`; NaN where there is none."""
     unit: str
     text: str
-    """The cell as it was written."""
+    """The words in a cell that holds no number."""
 
-    def in_unit(self, unit: str) -> "Result":
+    def in_unit(self, unit: str) -> "LabResult":
         """The result in that unit, or unchanged if it cannot be converted. One with no unit is taken to be in it."""
         factor = conversion(self.unit, unit) if self.unit and unit else 1.0
         if factor is None:
@@ -41,7 +42,7 @@ class Result(NamedTuple):
         number = self.number if factor == 1 else float(f"{self.number * factor:.14g}")
         return self._replace(number=number, unit=unit)
 
-    def repeats(self, other: "Result") -> bool:
+    def repeats(self, other: "LabResult") -> bool:
         """Whether both say the same. The tolerance only covers the rounding of a conversion."""
         if self.state != other.state or self.state in ("rejected", "missing"):
             return self.state == other.state
@@ -69,7 +70,7 @@ class Result(NamedTuple):
             return self.text if self.state == "text" else self.state
         if math.isnan(self.number):
             return "not detected" if self.state == "below" else "above the range"
-        return f"{_SIGNS.get(self.state, '')}{self.number:.10g} {self.unit}".strip()
+        return f"{_SIGNS.get(self.state, '')}{numeral(self.number, 10)} {self.unit}".strip()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +84,10 @@ class ResultColumn:
     companions: Companions
     notes: tuple[str, ...]
 
-    def at(self, row: int) -> Result:
-        return Result(self.states[row], float(self.numbers[row]), self.units[row], tidy(self.cells[row]))
+    def at(self, row: int) -> LabResult:
+        state = self.states[row]
+        text = tidy(self.cells[row]) if state == "text" else ""
+        return LabResult(state, float(self.numbers[row]), self.units[row], text)
 
     def usual_unit(self, rows: Ints) -> str:
         """The unit that reading these rows as samples would choose; '' if they state none."""

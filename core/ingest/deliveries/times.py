@@ -10,7 +10,7 @@ import pandas as pd
 
 from core.arrays import Objects
 from core.errors import InputError, Offer, listing
-from core.ingest.deliveries.layout import Layout
+from core.ingest.deliveries.layout import RoleHeaders
 from core.ingest.times.periods import in_order, order_offers, possible_orders
 from core.io.notation.dates import Date, read_date
 from core.io.notation.names import fold, labels, tidy
@@ -62,13 +62,13 @@ def written(moment: Moment, fineness: int) -> str:
     return forms[min(moment[0], fineness)]
 
 
-def times_of(table: Table, layout: Layout, order: str | None) -> Times:
+def times_of(table: Table, layout: RoleHeaders, order: str | None) -> Times:
     """Read the study's own times. Where the order of day and month is open, the first that fits is taken."""
     return _times(table, layout, order, likely=None, asks=False)[0]
 
 
 def delivered_times(
-    table: Table, layout: Layout, order: str | None, *, earlier: Times, otherwise: str | None
+    table: Table, layout: RoleHeaders, order: str | None, *, earlier: Times, otherwise: str | None
 ) -> tuple[Times, list[str]]:
     """Read a delivery's times, and say what was assumed. Rows that state none have the time `otherwise`."""
     times, remarks = _times(table, layout, order, likely=earlier.order, asks=True)
@@ -82,7 +82,7 @@ def delivered_times(
 
 
 def _times(
-    table: Table, layout: Layout, order: str | None, *, likely: str | None, asks: bool
+    table: Table, layout: RoleHeaders, order: str | None, *, likely: str | None, asks: bool
 ) -> tuple[Times, list[str]]:
     moments = [_NEVER] * len(table.lines)
     settled = order
@@ -138,7 +138,7 @@ def _moment(cell: str, order: str) -> Moment:
     return (MONTH if date[1] else YEAR), date
 
 
-def in_study_columns(times: Times, earlier: Times, study: Layout) -> dict[str, Objects]:
+def in_study_columns(times: Times, earlier: Times, study: RoleHeaders) -> dict[str, Objects]:
     """The cells of the study's columns of dates and surveys, for each row of a delivery."""
     cells = {}
     if study.date:

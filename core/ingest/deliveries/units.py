@@ -70,7 +70,7 @@ def _named_unit(slot: Slot, earlier: Earlier) -> str:
         kept = [names for header, names in data.where.items() if earlier.table.find(header) == earlier.layout.analyte]
         is_open = not kept or fold(slot.name) in map(fold, kept[0])
     else:
-        is_open = earlier.layout.by_survey or slot.header == earlier.table.find(data.value)
+        is_open = earlier.layout.by_survey or slot.header == earlier.open_header
     return (data.unit or "") if is_open else ""
 
 

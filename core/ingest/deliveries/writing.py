@@ -205,6 +205,8 @@ def joined_places(incoming: Incoming, earlier: Earlier, gazetteer: Gazetteer) ->
     rows = np.array(list(row_of_site.values()), dtype=int)
     added = dict(zip(earlier.layout.axes, incoming.xy[rows].T.astype(object), strict=True))
     added[earlier.site_in_places] = incoming.sites[rows]
+    for header in gazetteer.crs_headers:
+        added[header] = np.full(len(rows), gazetteer.crs_cell(places, header), dtype=object)
     blank = np.full(len(rows), "", dtype=object)
     columns = {header: np.concatenate([cells, added.get(header, blank)]) for header, cells in places.columns.items()}
     names = (*earlier.table.later_names, incoming.table.name)

@@ -36,10 +36,18 @@ def of_rows(run: Run, samples: Samples, rows: Iterable[int], reason: str, column
     return exclusions
 
 
+def of_values(run: Run, samples: Samples, rows: Iterable[int], reason: str) -> list[Exclusion]:
+    """Exclusions of these samples' measured values, which keep the rest of their rows."""
+    rows = list(rows)
+    exclusions = []
+    for header, label in samples.value_columns.items():
+        in_column = [row for row in rows if label in (None, samples.survey[row])]
+        exclusions += of_rows(run, samples, in_column, reason, column=header)
+    return exclusions
+
+
 def of_value(run: Run, samples: Samples, row: int, reason: str) -> Exclusion:
-    """The exclusion of one sample's measured value, which keeps the rest of its row."""
-    header = next(header for header, survey in samples.value_columns.items() if survey in (None, samples.survey[row]))
-    return of_rows(run, samples, [row], reason, header)[0]
+    return of_values(run, samples, [row], reason)[0]
 
 
 def notes(run: Run) -> tuple[str, ...]:
@@ -56,7 +64,7 @@ def notes(run: Run) -> tuple[str, ...]:
     named = []
     for entry in data.exclude:
         rows = index.matching(entry, among=index.on_line(entry.line or 0)) if entry in bare else []
-        identities = of_rows(run, samples, rows[:1], entry.reason, entry.column)
+        identities = of_rows(run, samples, rows[:1], entry.reason, column=entry.column)
         named += [replace(one, survey=entry.survey or one.survey) for one in identities] or [entry]
     advice = Advice(
         f"{samples.table.name} was saved after the study file, so the rows that data.exclude names by line alone may "

@@ -10,7 +10,7 @@ from core.ingest.columns import Columns, judge_columns
 from core.ingest.deliveries.account import Account
 from core.ingest.deliveries.earlier import Earlier
 from core.ingest.deliveries.joining import Joined, join
-from core.ingest.deliveries.layout import Layout, layout_of
+from core.ingest.deliveries.layout import RoleHeaders, layout_of
 from core.ingest.deliveries.matching import share_known
 from core.ingest.deliveries.names import KnownNames
 from core.ingest.deliveries.orientation import names_sites
@@ -82,7 +82,7 @@ def _bearing_on_the_join(data: Data) -> Data:
     return replace(settings, value="", where={})
 
 
-def _first_alone(first: Table, places: Table | None, layout: Layout) -> Joined:
+def _first_alone(first: Table, places: Table | None, layout: RoleHeaders) -> Joined:
     return Joined(first, places, layout)
 
 

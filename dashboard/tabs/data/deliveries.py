@@ -34,7 +34,7 @@ _ROLE_TITLES = {
 
 
 @dataclass(frozen=True)
-class Delivered:
+class DeliveryAccounts:
     """The accounts, and all that a delivery's column may stand for."""
 
     accounts: tuple[Account, ...] = ()
@@ -71,7 +71,7 @@ def _entry(number: int, account: Account, meanings: tuple[str, ...]) -> Markup:
     return markup.text(delivery_sentence(keys_of_delivery(account))) + _revisions(account) + how
 
 
-class Deliveries(Part[Delivered]):
+class Deliveries(Part[DeliveryAccounts]):
     """It shows nothing in a study of one file. Its questions are among the overview's notes."""
 
     def build(self) -> list[Any]:
@@ -79,20 +79,22 @@ class Deliveries(Part[Delivered]):
         self._removals = Offers(lambda changes: self._take_out(str(changes["file"])))
         return [self._menus, self._removals.view]
 
-    def compute(self, run: Run) -> Iterator[Delivered]:
+    def compute(self, run: Run) -> Iterator[DeliveryAccounts]:
         try:
             accounts = survey.deliveries(run)
         except InputError:  # the overview shows it
             accounts = ()
         if not accounts:
-            yield Delivered()
+            yield DeliveryAccounts()
             return
         kinds = survey.columns(run).kinds
         headers = [header for header, kind in kinds.items() if kind not in ("value", "unit", "qualifier", "limit")]
         names = [*(survey.joined(run).layout.axes or ()), *headers, *(analyte.name for analyte in survey.analytes(run))]
-        yield Delivered(accounts, tuple(name for name in dict.fromkeys(names) if name.casefold() not in ROLES)[:200])
+        yield DeliveryAccounts(
+            accounts, tuple(name for name in dict.fromkeys(names) if name.casefold() not in ROLES)[:200]
+        )
 
-    def show(self, result: Delivered) -> None:
+    def show(self, result: DeliveryAccounts) -> None:
         entries = [_entry(number, account, result.meanings) for number, account in enumerate(result.accounts)][::-1]
         html = Markup().join(entries[:_IN_FULL]) + markup.folded("Earlier deliveries", *entries[_IN_FULL:])
         self._menus.param.update(html=str(markup.heading("Later deliveries") + html), visible=bool(entries))

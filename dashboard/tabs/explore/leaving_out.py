@@ -6,7 +6,7 @@ from typing import Any
 from core.ingest.identities import described
 from core.io.notation.units import split_unit
 from core.settings.data import Exclusion
-from core.study.data.excluding import of_rows, of_value
+from core.study.data.excluding import of_rows, of_values
 from core.study.explore.variable import Variable
 from core.study.run import Run
 from dashboard.ui.controls import Controls
@@ -39,8 +39,8 @@ class ExclusionScope:
         if self.view.value == _ROW:
             return of_rows(run, shown.samples, rows, reason)
         if self._column:
-            return of_rows(run, shown.samples, rows, reason, self._column)
-        return [of_value(run, shown.samples, row, reason) for row in rows]
+            return of_rows(run, shown.samples, rows, reason, column=self._column)
+        return of_values(run, shown.samples, rows, reason)
 
 
 def _options(name: str) -> dict[str, str]:

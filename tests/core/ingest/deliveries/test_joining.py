@@ -203,3 +203,20 @@ def test_a_filter_that_a_delivery_cannot_pass_is_told_of(tmp_path):
     changes = {"data.where": {"Analyte": ["Benzene"], "Matrix": ["Water"]}}
     run = study_of(tmp_path, first, LAST.assign(Matrix="GW"), changes=changes)
     assert any("q1.csv has rows with 'GW' under 'Matrix'" in note for note in notes_of(run))
+
+
+def test_places_in_another_zone_are_converted_once(tmp_path):
+    def in_zones(long):
+        is_east = long.Well > "MW-06"
+        x, y = Transformer.from_crs(32631, 32632, always_xy=True).transform(long.Easting + 190_000, long.Northing)
+        places = {
+            "Easting": np.where(is_east, x, long.Easting + 190_000),
+            "Northing": np.where(is_east, y, long.Northing),
+        }
+        return long.assign(**places, **{"UTM zone": np.where(is_east, "32N", "31N")})
+
+    first = EARLIER[EARLIER.Well < "MW-09"]
+    for delivery in (LAST, LAST[LAST.Well > "MW-06"]):
+        samples = survey.samples(study_of(tmp_path, in_zones(first), in_zones(delivery)))
+        expected = delivery[delivery.Analyte == "Benzene"][PLACES].to_numpy() + np.array([190_000, 0])
+        np.testing.assert_allclose(samples.xy[samples.delivery == 1], expected, atol=0.01)

@@ -124,8 +124,8 @@ def _from_workbook(source: Source, wanted: str | None, *, header_line: int | Non
     """Read one sheet, and look on the others for the coordinates or the results that it lacks."""
     book = Workbook(source)
     name = source.name
-    is_whole_text = len(book.names) == 1 and ags4.is_group(book.rows(book.names[0]))
-    if is_whole_text or ("LOCA" in book.names and ags4.is_group(book.rows("LOCA"))):
+    telling = [sheet for sheet in book.names if len(book.names) == 1 or sheet.upper() in ("LOCA", "SAMP")]
+    if any(ags4.is_group(book.rows(sheet)) for sheet in telling):
         groups = {sheet: book.rows(sheet) for sheet in book.names if ags4.is_group(book.rows(sheet))}
         return _noting_unused(ags4.read_ags4(groups, name, wanted), "is AGS4", header_line=header_line)
     sheet = book.choose(wanted)

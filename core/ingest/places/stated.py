@@ -17,6 +17,7 @@ from core.spatial.frame import DEGREES, Frame, in_area_of_use, is_local, parse_c
 
 _SAME_PLACE = 3.0
 """In metres. NAD83, ETRS89, GDA94 and WGS 84 differ by less, as does a handheld receiver from the truth."""
+_MOST_BARE_ZONES = 12
 _METRES_PER_DEGREE = 111_200
 
 
@@ -50,12 +51,12 @@ def with_stated_crs(
 
     datums = next((statement for statement in statements if _is_geographic(statement.systems[0])), None)
     for zones in possible_zones(table, axes, written.xy, study_crs=study_crs, datums=datums):
-        if zones.is_doubtful and _systems_in_file(zones.statement, whole) < 2:
-            if study_crs is None:
-                return replace(written, notes=(*written.notes, possible_zone_note(table.name, zones)))
-        elif _are_true_zones(zones, written.xy, study_crs):
+        is_lone_number = zones.is_doubtful and _systems_in_file(zones.statement, whole) < 2
+        if not is_lone_number and _are_true_zones(zones, written.xy, study_crs):
             offers = [zones.other_hemisphere] if zones.other_hemisphere and not study_crs else []
             return _applying(zones.statement, written, table.name, study_crs=study_crs, whole=whole, offers=offers)
+        if study_crs is None and (is_lone_number or _may_span_a_country(zones, written.xy)):
+            return replace(written, notes=(*written.notes, possible_zone_note(table.name, zones)))
     return written
 
 
@@ -91,8 +92,16 @@ def _are_true_zones(zones: ZoneReading, xy: Floats, study_crs: str | None) -> bo
     width_before = np.ptp(xy[has_zone, 0])
     width_after = np.ptp(_moved(zones.statement, xy, systems[0], unit="")[has_zone, 0])
     if zones.is_doubtful:
-        return bool(width_after < width_before)
+        is_borne_out = study_crs is not None and any(_are_neighbours(zone, study_crs) for zone in systems)
+        return bool(width_after < width_before) or (is_borne_out and _may_span_a_country(zones, xy))
     return zones.is_named or not width_before < 50_000 < width_after / 4
+
+
+def _may_span_a_country(zones: ZoneReading, xy: Floats) -> bool:
+    """Whether each zone has the next beside it, and the eastings fill much of a zone, as those of a field do not."""
+    systems = zones.statement.systems
+    are_adjacent = all(any(_are_neighbours(zone, other) for other in systems if other != zone) for zone in systems)
+    return are_adjacent and len(systems) <= _MOST_BARE_ZONES and np.ptp(xy[zones.statement.crs != "", 0]) > 200_000
 
 
 def _are_neighbours(zone: str, other: str) -> bool:

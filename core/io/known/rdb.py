@@ -15,7 +15,7 @@ from core.io.notation.names import tidy
 from core.io.source import check_columns, check_rows
 from core.io.table import Table
 
-_WIDTH = re.compile(r"\d{1,4}[sdn]", re.IGNORECASE)
+_WIDTH = re.compile(r"\d{0,4}[sdn]", re.IGNORECASE)
 _PARAMETER = re.compile(r"# {1,20}(?:\d{1,9} {1,20})??P?(\d{5}) {1,20}(?:- |\d{5} {1,20})?([A-Za-z(0-9].{0,300})")
 _OF_A_SERIES = re.compile(r"\d{1,9}_(\d{5}(?:_\d{5})?(?:_cd)?)")
 _WITH_REMARK = re.compile(r"([<>AEMNRSUV]) ?([-\d.]{0,30})")
@@ -61,10 +61,12 @@ def read_rdb(rows: Rows, name: str) -> Table:
     is_widths = [_holds_widths(row) for _, row in body] + [False]
     positions: dict[str, int] = {}
     columns: list[int] = []
+    aliases: dict[str, str] = {}
     data: dict[int, Row] = {}
     for index, (line, row) in enumerate(body):
         if is_widths[index + 1]:
             columns = [positions.setdefault(header, len(positions)) for header in _headers(row)]
+            aliases |= dict(zip(map(tidy, row), _headers(row), strict=True))
             check_columns(len(positions), name, len(body))
         elif not is_widths[index]:
             if any(cell != "" for cell in row[len(columns) :]):
@@ -75,7 +77,7 @@ def read_rdb(rows: Rows, name: str) -> Table:
     layout = TableLayout(list(positions), [], header_line=body[0][0], data=Rows(padded, list(data), rows.separator))
     comments = [", ".join(filter(None, map(str, row))) for row in rows.cells if _is_comment(row)]
     descriptions = {match[1]: tidy(match[2]) for match in map(_PARAMETER.match, comments) if match}
-    return RDB.declare(_with_parameters(tabulate(layout, name), descriptions))
+    return RDB.declare(_with_parameters(replace(tabulate(layout, name), aliases=aliases), descriptions))
 
 
 def _is_comment(row: Row) -> bool:
@@ -83,11 +85,11 @@ def _is_comment(row: Row) -> bool:
 
 
 def _holds_widths(row: Row) -> bool:
-    return (
-        len(row) > 1
-        and bool(_WIDTH.fullmatch(tidy(row[0])))
-        and all(_WIDTH.fullmatch(tidy(cell)) for cell in row if cell != "")
-    )
+    """Whether a row has nothing but types such as 's' and '10d', of which at least two have their width."""
+    if not _WIDTH.fullmatch(tidy(row[0])):
+        return False
+    cells = [tidy(cell) for cell in row if cell != ""]
+    return all(map(_WIDTH.fullmatch, cells)) and sum(len(cell) > 1 for cell in cells) >= 2
 
 
 def _headers(row: Row) -> list[str]:
@@ -128,7 +130,7 @@ def _with_parameter_column(table: Table, header: str, description: str) -> Table
         table,
         columns={**columns, title: values, flags: remarks},
         units={**table.units, title: _unit_of(description)},
-        aliases={**table.aliases, header: title},
+        aliases={written: title if name == header else name for written, name in table.aliases.items()},
     )
     listed = _REMARKS if header.startswith("p") else _STATUS_OF_SERIES
     declared = with_roles(table, "qualifier", [flags]).declared

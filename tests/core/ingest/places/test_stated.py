@@ -92,6 +92,13 @@ def test_a_guessed_hemisphere_can_be_turned(tmp_path):
     np.testing.assert_allclose(degrees_of(opened(path, "They are south of the equator")), truth)
 
 
+def test_bare_zones_across_a_country_are_offered(tmp_path):
+    truth = np.c_[-6 + 30 * EAST, 40 + NORTH]
+    path = saved(tmp_path, table(projected(truth, 32629, 32630), Zone=either(29, 30)))
+    commonest = 29 if IS_WEST.mean() >= 0.5 else 30
+    np.testing.assert_allclose(degrees_of(opened(path, f"UTM zone {commonest} north")), truth)
+
+
 def test_an_analyte_that_lies_all_in_the_other_zone_is_moved(tmp_path):
     truth = around(150.5, -33)
     lead = table(projected(truth, 28356, 28356), Zone=56, Analyte="Lead")

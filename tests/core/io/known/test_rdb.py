@@ -52,3 +52,4 @@ def test_each_site_has_a_header_and_the_sites_are_another_file(tmp_path):
     ]
     sites = saved(tmp_path, rdb(SITE | {"lat_va": packed(LAT), "long_va": packed(LON)}), "sites.txt")
     assert assert_read(opened(saved(tmp_path, "".join(blocks)), coordinates=str(sites)), "RDB").unit == "µg/L"
+    assert len(read(tmp_path / "samples.csv", coordinates=str(sites), value="7000_01049_00003")) == 20

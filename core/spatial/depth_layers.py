@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Flags, Floats, Ints
 from core.spatial.sites import distinct_places, usual_depth_gap
 
 _LEAST_LAYERS = 4
@@ -59,6 +59,16 @@ class DepthLayers:
     def at(self, depth: Floats) -> Ints:
         """The number of the layer that holds each depth, or of the nearest."""
         return np.searchsorted(self.edges[1:-1], depth, side="right")
+
+    def shows(self, layer: int, top: Floats, bottom: Floats) -> Flags:
+        """Flag the intervals on a layer's map: those whose middle it holds, and those that span its own middle.
+
+        js/column.js has the same rule for the depth slider.
+        """
+        middle = (top + bottom) / 2
+        is_in_the_ground = (middle >= self.edges[0]) & (middle <= self.edges[-1])
+        is_held = is_in_the_ground & (self.at(middle) == layer)
+        return is_held | ((top < self.middle[layer]) & (self.middle[layer] < bottom))
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ def interval_bar(bar: IntervalBar) -> Markup:
     low, high = bar.interval
     if not all(map(math.isfinite, (bar.value, low, high))):
         return Markup()
-    start, end = _axis(bar)
+    start, end = bar_axis(bar)
 
     def place(value: float) -> str:
         return f"{100 * (value - start) / (end - start):.1f}%"
@@ -90,7 +90,7 @@ def interval_bar(bar: IntervalBar) -> Markup:
     return layout.format(name=bar.name, low=bar.ends[0], high=bar.ends[1], places=places, mark=mark)
 
 
-def _axis(bar: IntervalBar) -> tuple[float, float]:
+def bar_axis(bar: IntervalBar) -> tuple[float, float]:
     """The ends of an axis that holds everything that is drawn, and has some length."""
     drawn = [bar.value, *bar.interval, *(bar.axis or ())]
     if bar.mark:

@@ -10,7 +10,7 @@ from dashboard.findings import markup
 from dashboard.findings.doubts import CAUSES
 from dashboard.findings.settings import for_page
 
-_COLOURS = {"firm": "#00775a", "approximate": "#946200", "not supported": "#b3430a"}
+GRADE_COLOURS = {"firm": "#00775a", "approximate": "#946200", "not supported": "#b3430a"}
 _OF_INTERVALS = {
     "firm": "The intervals passed their checks against samples that were left out.",
     "approximate": "The intervals can be used, with the cautions below.",
@@ -20,7 +20,9 @@ _OF_INTERVALS = {
 def badges(grades: Mapping[str, Grade]) -> Markup:
     """A badge for each grade, after the name of what it grades: "Map: approximate"."""
     layout = Markup('<span class="sg-badge" style="background: {}">{}: {}</span>')
-    return Markup(" ").join(layout.format(_COLOURS[grade.level], name, grade.level) for name, grade in grades.items())
+    return Markup(" ").join(
+        layout.format(GRADE_COLOURS[grade.level], name, grade.level) for name, grade in grades.items()
+    )
 
 
 def model_badges(verdict: Verdict) -> Markup:

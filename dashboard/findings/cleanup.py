@@ -25,6 +25,7 @@ from dashboard.findings.numbers import (
     percent,
     span,
     with_unit,
+    within,
 )
 from dashboard.findings.subject import Subject, capital, spelt
 
@@ -63,15 +64,18 @@ class PlanWords:
     def cost(self, amount: float | None, digits: int = 3) -> str:
         return money(amount, self.answer.prices.currency, digits)
 
-    def sentence(self, plan: CleanupPlan) -> str:
-        """Say what a plan digs and what that achieves."""
-        outcome = self._of_means(plan) if self.answer.problem.goal == "mean" else self._of_limit(plan)
-        sentence = f"{self._size(plan)} {outcome}"
+    def sentence(self, plan: CleanupPlan, *, brief: bool = False) -> str:
+        """Say what a plan digs and what that achieves. In brief, without its parts or a mean that is not its goal."""
+        if self.answer.problem.goal == "mean":
+            outcome = self._of_means(plan)
+        else:
+            outcome = self._of_limit(plan) if brief else f"{self._of_limit(plan)} {self._fall(plan, 0)}"
+        sentence = f"{self._size(plan, brief=brief)} {outcome}"
         if self.answer.unmapped:
             sentence += f" This gives no assurance for {listing(self.answer.unmapped, _MOST_NAMED_ANALYTES)}."
         return sentence
 
-    def _size(self, plan: CleanupPlan) -> str:
+    def _size(self, plan: CleanupPlan, *, brief: bool) -> str:
         answer = self.answer
         is_own = plan is answer.own
         if not plan.amount:
@@ -84,7 +88,7 @@ class PlanWords:
         else:
             whole = "the area" if self.ground == "area" else "the ground"
             words = f"{'Your outline digs' if is_own else 'Dig'} {self.amount(plan.amount)} ({share} of {whole})"
-            words += self._extent(plan)
+            words += "" if brief else self._extent(plan)
         cost = answer.prices.cost(plan)
         return f"{words}." if cost is None else f"{words}, for about {self.cost(cost)}."
 
@@ -127,7 +131,7 @@ class PlanWords:
         else:
             words = f"Each place that is left is {_at_least(plan.confidence)} sure not to be over {limit}"
             words += ", and every sample over that is removed." if len(problem.measured) else "."
-        return f"{words} {self._fall(plan, 0)}"
+        return words
 
     def _limit(self, which: str) -> str:
         first = self.answer.problem.contaminants[0]
@@ -148,14 +152,14 @@ class PlanWords:
 
     def _fall(self, plan: CleanupPlan, number_of_mean: int) -> str:
         mean = self.answer.problem.means[number_of_mean]
-        before = self.answer.plans[0].means[number_of_mean].value
+        before = self.answer.plans[0].means[number_of_mean]
         after = plan.means[number_of_mean]
         name = capital(self.mean_name(mean))
-        if number(before, 2) == number(after.value, 2):
+        if within(before.value, after.interval) == within(after.value, after.interval):
             return f"{name} is about {estimate(after, mean.contaminant.unit)}."
-        verb = "falls" if after.value < before else "rises"
+        verb = "falls" if after.value < before.value else "rises"
         unit = mean.contaminant.unit
-        return f"{name} {verb} from about {with_unit(before, unit, 2)} to {estimate(after, unit)}."
+        return f"{name} {verb} from about {within(before.value, before.interval, unit)} to {estimate(after, unit)}."
 
     def caveat(self) -> str:
         """What must be read with the chosen plan."""

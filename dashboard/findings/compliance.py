@@ -11,7 +11,7 @@ from core.errors import counted, listing
 from core.settings.compliance import LimitMethod
 from core.study.compliance.answer import AnalyteCompliance, ComplianceAnswer
 from dashboard.findings import markup
-from dashboard.findings.numbers import estimate, joined, number, percent, with_unit
+from dashboard.findings.numbers import digits_for, estimate, joined, number, percent, with_unit
 from dashboard.findings.subject import during, in_survey, spelt
 
 METHODS: dict[LimitMethod, str] = {
@@ -54,18 +54,22 @@ def bound_name(side: str) -> str:
     return "UCL" if side == "over" else "LCL"
 
 
-def beside_limit(value: float, limit: float | None) -> str:
-    """Write a number to three digits, or to as many as show on which side of the limit it lies."""
-    if not math.isfinite(value):
-        return number(value)
-    digits = 3
-    while limit is not None and digits < 10 and np.sign(float(f"{value:.{digits}g}") - limit) != np.sign(value - limit):
+def beside_limit(value: float, limit: float | None, interval: tuple[float, float] | None = None) -> str:
+    """Write a number to the digits that any interval supports, or to as many as show its side of the limit."""
+    return number(value, _digits_beside(value, limit, interval))
+
+
+def _digits_beside(value: float, limit: float | None, interval: tuple[float, float] | None) -> int:
+    digits = digits_for(value, interval)
+    if limit is None or not math.isfinite(value):
+        return digits
+    while digits < 10 and np.sign(float(f"{value:.{digits}g}") - limit) != np.sign(value - limit):
         digits += 1
-    return number(value, digits)
+    return digits
 
 
-def sentence(analyte: AnalyteCompliance) -> str:
-    """Give the verdict on the whole, with the figures behind it, and then those on the zones."""
+def sentence(analyte: AnalyteCompliance, *, brief: bool = False) -> str:
+    """Give the verdict on the whole, and then those on the zones. In brief, a clear one goes without its bounds."""
     sampled = analyte.sampled
     whole = analyte.whole
     name = spelt(sampled.analyte)
@@ -80,7 +84,9 @@ def sentence(analyte: AnalyteCompliance) -> str:
         if whole.outcome == "fail" and not whole.is_mean_beyond:
             verb = "cannot be shown to meet"
         verdict = in_survey(f"the mean of {name} over the whole {ground} {verb}", sampled.survey)
-    sentences = [f"{verdict} {limit}.", _bounds_sentence(whole, sampled.unit)]
+    sentences = [f"{verdict} {limit}."]
+    if not brief or whole.outcome == "unclear":
+        sentences.append(_bounds_sentence(whole, sampled.unit))
     if whole.outcome == "pass" and whole.statistics.beyond:
         verb = "is" if whole.statistics.beyond == 1 else "are"
         sentences.append(f"Even so, {counted(whole.statistics.beyond, 'sample')} {verb} {whole.side} the limit.")
@@ -107,7 +113,8 @@ def _bounds_sentence(unit: UnitCompliance, in_unit: str) -> str:
     if unit.mapped is None:
         return f"It may be {extreme} {by_samples}, and there is no map to check that."
     by_map = f"{beside_limit(unit.spatial_bound, unit.limit)} by the map"
-    words = f"It is about {with_unit(unit.mapped.value, in_unit)}, and may be {extreme} {by_map}, or {by_samples}."
+    mean = with_unit(unit.mapped.value, in_unit, _digits_beside(unit.mapped.value, unit.limit, unit.mapped.interval))
+    words = f"It is about {mean}, and may be {extreme} {by_map}, or {by_samples}."
     are_both_within = not unit.is_beyond(unit.usual_bound) and not unit.is_beyond(unit.spatial_bound)
     return f"{words} {unit.reason}" if are_both_within and unit.outcome != "pass" else words
 

@@ -155,7 +155,7 @@ def verdict_number(analyte: AnalyteCompliance) -> KeyNumber | None:
 
     def written(value: float, in_unit: str) -> str:
         gap = "" if in_unit in ("", "%") else " "
-        return f"{beside_limit(value, limit)}{gap}{in_unit}"
+        return f"{beside_limit(value, limit, whole.mapped.interval if whole.mapped else None)}{gap}{in_unit}"
 
     if whole.mapped is None:
         mean = whole.statistics.mean

@@ -241,6 +241,12 @@ class AmountFormat:
         bare = self.bare(amount, interval)
         return "1 point" if self.unit == "points" and bare == "1" else f"{bare} {self.unit}"
 
+    def roughly(self, amount: float) -> str:
+        """Write an amount that rests on a model and has no interval, to two digits. Points are counted exactly."""
+        if self.unit == "points":
+            return self.about(amount)
+        return self.about(min(float(f"{amount:.2g}"), self.whole / self.factor))
+
     def __call__(self, amount: float, interval: tuple[float, float] | None = None) -> str:
         """Write "12 ha (9 to 16)"."""
         words = self.about(amount, interval)

@@ -17,11 +17,16 @@ def place_of(surprise: Surprise, noun: str) -> str:
     return f"{noun} {surprise.site}" if surprise.site else surprise.place
 
 
+def result_of(surprise: Surprise, subject: Subject) -> str:
+    """Write the surprising result with its unit."""
+    return f"{surprise.qualifier}{with_unit(surprise.value, subject.unit, surprise.digits + 2)}"
+
+
 def surprise_sentence(surprises: Sequence[Surprise], subject: Subject, noun: str) -> str:
     """Give the greatest of a survey's surprises in full, and name the sites of the others."""
     greatest, *others = surprises
     when = f" in {spoken(greatest.survey)}" if greatest.survey else ""
-    result = f"{greatest.qualifier}{with_unit(greatest.value, subject.unit, greatest.digits + 2)}"
+    result = result_of(greatest, subject)
     expected = with_unit(greatest.expected, subject.unit, greatest.digits)
     sentence = (
         f"{capital(subject.quantity)} was {result} at {place_of(greatest, noun)}{when}, where the other samples "

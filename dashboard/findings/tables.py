@@ -111,9 +111,9 @@ def _where_sentence(exceeded: Exceeded, measure: AmountFormat, *, state: str, co
     extent = exceeded.extent
     classes = exceeded.classes
     sure = f"{percent(confidence)} sure"
-    likely = measure(classes["likely"]) if classes["likely"] else "no place"
-    unlikely = measure(classes["unlikely"]) if classes["unlikely"] else "none"
-    uncertain = measure(classes["uncertain"]) if classes["uncertain"] else "none"
+    likely = measure.roughly(classes["likely"]) if classes["likely"] else "no place"
+    unlikely = measure.roughly(classes["unlikely"]) if classes["unlikely"] else "none"
+    uncertain = measure.roughly(classes["uncertain"]) if classes["uncertain"] else "none"
     places = f"{likely} is {sure} to be {state}, {unlikely} is {sure} not to be, and {uncertain} could be either."
     if exceeded.sampled.beyond and not classes["likely"]:
         places += f" Even so, it was {state} in {counted(exceeded.sampled.beyond, 'sample')}."

@@ -47,6 +47,8 @@ _NOUNS = {
     "lake": "lake",
 }
 
+MOST_NAMED_SITES = 6
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -150,7 +152,7 @@ def sites_sentence(trends: Trends, noun: str) -> str:
     if rising:
         words = f"{len(rising):,} of {among} {'is' if len(rising) == 1 else 'are'} rising"
         if not any(", " in name for name in rising):  # names with commas would not read as a list
-            words += f" ({listing(rising, 6)})"
+            words += f" ({listing(rising, MOST_NAMED_SITES)})"
     else:
         words = f"None of {among} is rising"
     if falling:
@@ -172,14 +174,14 @@ def _first_to_last(what: str, series: Series, quantity: Quantity, *, surveys: Se
     return f"{capital(what)} {series.tendency.words()}, from {first} to {last}."
 
 
-def mean_sentences(course: TimeSeries, *, with_amounts: bool = True) -> str:
+def mean_sentences(course: TimeSeries, *, with_amounts: bool = True, with_total: bool = True) -> str:
     """Say how the mean, and any total, went from the first survey to the last."""
     shown = quantities(course)
     whole = course.whole
     words = _first_to_last(
         Subject.of(course.fitted).mean, whole.mean, shown["mean"], surveys=course.surveys, with_amounts=with_amounts
     )
-    if whole.total and course.basis:
+    if with_total and whole.total and course.basis:
         total = f"the total, {course.basis.how},"
         words += " " + _first_to_last(
             total, whole.total, shown["total"], surveys=course.surveys, with_amounts=with_amounts

@@ -25,7 +25,7 @@ function rowsAtDepth(data, layer, rule) {
   return Array.from(x, (_, row) => shown.has(row))
 }
 
-// An interval is in the layer that holds its middle, and in any whose own middle it spans.
+// An interval is in the layer that holds its middle, and in any whose own middle it spans: DepthLayers.shows.
 function isInLayer(top, bottom, layer) {
   const middle = (top + bottom) / 2
   const middleOfLayer = (layer.top + layer.bottom) / 2

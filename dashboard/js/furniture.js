@@ -1,9 +1,17 @@
 // What every map paints over its glyphs: the samples, names, the north arrow and the key.
+// It also cuts the colours to the outline.
 // `plot.tags[0]` is the scene, from plots/maps.py.
 const MUTED = "#888888"
 const DARK = "#222222"
 const FONT = "Roboto, Helvetica, Arial, sans-serif"
 const MOST_IN_VIEW = 1500
+const MOST_NAMES = 400
+const PLACE_NAMES = {
+  site: {font: `600 11.5px ${FONT}`, kind: "required", isAlways: true},
+  zone: {font: `500 11px ${FONT}`, kind: "centred", isAlways: true},
+  point: {font: `italic 10.5px ${FONT}`, kind: "optional"},
+  shape: {font: `italic 10.5px ${FONT}`, kind: "centred"},
+}
 const PLAIN = 0 // codes of the marks, from plots/marks.py
 const BEYOND = 1
 const CORNERS = {
@@ -25,32 +33,6 @@ function paintMark(ctx, {shape, fill}, {x, y}, radius) {
   Object.assign(ctx, {fillStyle: fill, strokeStyle: fill == DARK ? "white" : "#333333", lineWidth: 0.8})
   ctx.fill()
   ctx.stroke()
-}
-
-// Writes names unless they would cover earlier ones, so that more appear as one zooms in.
-class NameWriter {
-  constructor(ctx, frame) {
-    this.ctx = ctx
-    this.frame = frame
-    this.boxes = []
-    this.names = []
-  }
-
-  write(name, {x, y}, {centred}) {
-    const {ctx, frame} = this
-    if (!name || !frame.contains(x, y)) return
-    const words = name.slice(0, 40)
-    const width = ctx.measureText(words).width
-    const wantedLeft = centred ? x - width / 2 : x + 6
-    const left = Math.max(frame.left, Math.min(wantedLeft, frame.right - width))
-    const overlaps = (box) => left < box.right && left + width > box.left && Math.abs(y - box.y) < 12
-    if (this.boxes.some(overlaps)) return
-    this.boxes.push({left: left - 2, right: left + width + 2, y})
-    this.names.push(name)
-    Object.assign(ctx, {strokeStyle: "#ffffffd0", lineWidth: 3, lineJoin: "round", fillStyle: DARK})
-    ctx.strokeText(words, left, y)
-    ctx.fillText(words, left, y)
-  }
 }
 
 function toScreen(view, x, y) {
@@ -75,18 +57,54 @@ function paintSamples(ctx, inView, {frame, marks, codes}) {
   }
 }
 
-function paintPlaces(ctx, view, {places, writer, withNames}) {
+// Lists where the glyphs' own dots are on the screen, such as coloured samples and planned sites.
+function dotsInView(view) {
+  const isDots = ({model}) => model.visible && model.glyph?.type == "Scatter"
+  return view.computed_renderer_views
+    .filter(isDots)
+    .flatMap(({glyph}) => Array.from(glyph.sx ?? [], (x, row) => ({x, y: glyph.sy[row]})))
+    .filter(({x, y}) => view.frame.bbox.contains(x, y))
+}
+
+function paintRing(ctx, {x, y}) {
+  ctx.beginPath()
+  ctx.arc(x, y, 6.5, 0, 2 * Math.PI)
+  for (const [strokeStyle, lineWidth] of [["white", 2.6], [DARK, 1.1]]) {
+    Object.assign(ctx, {strokeStyle, lineWidth}).stroke()
+  }
+}
+
+// Marks the backdrop's points, and rings the sites that a finding names.
+function paintPlaces(ctx, places) {
   const radius = places.length < 30 ? 4.5 : 2.8
   for (const place of places) {
-    const at = toScreen(view, place.x, place.y)
-    const isZone = place.kind == "zone"
-    const isPoint = place.kind == "point"
-    if (isPoint && view.frame.bbox.contains(at.x, at.y)) {
-      paintMark(ctx, {shape: "diamond", fill: place.colour}, at, radius)
-    }
-    ctx.font = isZone ? `500 11px ${FONT}` : `italic 10.5px ${FONT}`
-    if (isZone || withNames) writer.write(place.name, at, {centred: !isPoint})
+    if (place.kind == "point") paintMark(ctx, {shape: "diamond", fill: place.colour}, place, radius)
+    if (place.kind == "site") paintRing(ctx, place)
   }
+}
+
+// Writes the names, the most wanted first, and lists those that found room.
+function writeNames(ctx, view, {places, samples, inView, withNames}) {
+  const frame = view.frame.bbox
+  const marked = places.filter(({kind}) => kind == "point" || kind == "site")
+  const sites = [...marked, ...inView, ...dotsInView(view)].slice(0, 2 * MOST_IN_VIEW)
+  const northArrow = {left: frame.right - 22, right: frame.right, top: frame.top, bottom: frame.top + 38}
+  const scaleBar = {left: frame.left, right: frame.left + 60, top: frame.bottom - 28, bottom: frame.bottom}
+  const writer = new NameWriter(ctx, frame, {sites, taken: [northArrow, scaleBar]})
+  for (const place of places) {
+    const {font, kind, isAlways} = PLACE_NAMES[place.kind]
+    ctx.font = font
+    if (isAlways || withNames) writer.write(place.name, place, kind)
+  }
+  if (withNames) {
+    const {site, written} = samples.data
+    const named = new Set(writer.written.map(({name}) => name))
+    ctx.font = `10.5px ${FONT}`
+    for (const sample of [...inView].reverse().slice(0, MOST_NAMES)) {
+      if (!named.has(site[sample.row])) writer.write(site[sample.row] || written[sample.row], sample, "optional")
+    }
+  }
+  return writer.written
 }
 
 function paintNorthArrow(ctx, frame, angle) {
@@ -136,27 +154,57 @@ function paintFurniture(ctx, view, samples, {withNames}) {
   const [scene] = view.model.tags
   const [look] = samples.tags
   if (scene == null || look == null) return
-  const {mark: codes, site, written} = samples.data
+  const {mark: codes} = samples.data
   const frame = view.frame.bbox
   const inView = samplesInView(view, samples, scene.marks)
+  const places = scene.places
+    .map((place) => ({...place, ...toScreen(view, place.x, place.y)}))
+    .filter(({x, y}) => frame.contains(x, y))
+  // The marks come after the names, so that a name with no free place still hides none.
+  Object.assign(ctx, {textAlign: "left", textBaseline: "middle"})
+  const names = writeNames(ctx, view, {places, samples, inView, withNames})
   // Too many would hide the map, until one zooms in.
   if (look.painted && inView.length <= MOST_IN_VIEW) paintSamples(ctx, inView, {frame, marks: scene.marks, codes})
-
-  const writer = new NameWriter(ctx, frame)
-  Object.assign(ctx, {textAlign: "left", textBaseline: "middle"})
-  paintPlaces(ctx, view, {places: scene.places, writer, withNames})
+  paintPlaces(ctx, places)
   ctx.font = `10.5px ${FONT}`
-  if (withNames) {
-    const darkFirst = inView.reverse().slice(0, MOST_IN_VIEW)
-    for (const sample of darkFirst) writer.write(site[sample.row] || written[sample.row], sample, {centred: false})
-  }
   paintNorthArrow(ctx, frame, scene.north)
 
   const shownCodes = Array.from(codes).filter((_, row) => samples._isShown?.[row] ?? true)
   const entries = keyEntries(scene.marks, look, new Set(shownCodes))
   paintKey(ctx, view, entries)
   const key = entries.map(({words}) => words).join("; ")
-  view.el.setAttribute("aria-label", `Map. ${view.model.title.text}. Key: ${key}. Names: ${writer.names.join("; ")}.`)
+  const listed = names.map(({name}) => name).join("; ")
+  view.el.setAttribute("aria-label", `Map. ${view.model.title.text}. Key: ${key}. Names: ${listed}.`)
+  view.model._names = names
+}
+
+// Cuts what is painted next to the area's outline, less its holes. NaN parts the rings.
+function clipToOutline(ctx, view) {
+  const lines = view.model.renderers.map((renderer) => renderer.data_source?.data).find((data) => data?.is_outline)
+  const row = Array.from(lines?.is_outline ?? []).findIndex(Boolean)
+  if (row < 0) return
+  const xs = view.frame.x_scale.v_compute(lines.xs[row])
+  const ys = view.frame.y_scale.v_compute(lines.ys[row])
+  ctx.beginPath()
+  for (let vertex = 0; vertex < xs.length; vertex++) {
+    if (isNaN(xs[vertex])) continue
+    if (vertex == 0 || isNaN(xs[vertex - 1])) ctx.moveTo(xs[vertex], ys[vertex])
+    else ctx.lineTo(xs[vertex], ys[vertex])
+  }
+  ctx.clip("evenodd")
+}
+
+// Has each renderer that is tagged "clipped" paint only inside the outline. Bokeh restores the canvas after each.
+function clipRenderers(view) {
+  for (const renderer of view.computed_renderer_views) {
+    if (renderer._isClipping || !renderer.model.tags.includes("clipped")) continue
+    renderer._isClipping = true
+    const paintWhole = renderer.paint
+    renderer.paint = (ctx) => {
+      if (renderer.model.visible && renderer.model.tags.includes("clipped")) clipToOutline(ctx, view)
+      paintWhole.call(renderer, ctx)
+    }
+  }
 }
 
 // Has a map paint its furniture from now on. `showsNames` is asked at each painting.
@@ -164,6 +212,7 @@ function furnish(view, samples, {showsNames, depthBar}) {
   // Bokeh has no hook for painting. Through this method the furniture is also in a saved PNG.
   const paintGlyphs = view._paint_primary
   view._paint_primary = (ctx) => {
+    clipRenderers(view)
     paintGlyphs.call(view, ctx)
     ctx.save()
     depthBar.paint(ctx)

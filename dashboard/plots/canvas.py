@@ -1,5 +1,8 @@
 """How much of a large survey or grid is drawn."""
 
+import math
+from functools import cached_property
+
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints
@@ -45,9 +48,30 @@ class Canvas:
         """Arrange one value for each cell of a grid, as seen from above."""
         grid = self.targets.grid
         assert grid is not None
-        image = grid.image(style.single(values))
-        middle = self.stride // 2
-        return np.ascontiguousarray(image[middle :: self.stride, middle :: self.stride])
+        if self.stride == 1:
+            return grid.image(style.single(values))
+        shown = self._target_of_pixel
+        return np.where(shown >= 0, style.single(values)[shown], np.float32(np.nan))
+
+    @cached_property
+    def _pixel_of_cell(self) -> tuple[Ints, Ints]:
+        """The row and the column of the drawn image in which each cell of the plan lies."""
+        assert self.targets.grid is not None
+        row, column = np.divmod(self.targets.grid.index, self.targets.grid.shape[1])
+        return row // self.stride, column // self.stride
+
+    @cached_property
+    def _target_of_pixel(self) -> Ints:
+        """The cell nearest to the middle of each pixel, or −1. A pixel that has any cell is painted, up to the edge."""
+        grid = self.targets.grid
+        assert grid is not None
+        within = np.array(np.divmod(grid.index, grid.shape[1])) % self.stride
+        nearest_first = np.argsort(np.abs(within - self.stride // 2).sum(axis=0), kind="stable")
+        shape = tuple(math.ceil(side / self.stride) for side in grid.shape)
+        pixels, first = np.unique(np.ravel_multi_index(self._pixel_of_cell, shape)[nearest_first], return_index=True)
+        shown = np.full(shape, -1)
+        shown.flat[pixels] = nearest_first[first]
+        return shown
 
     def depth_columns(self, rows: Ints | None) -> dict[str, Floats]:
         """Give the columns by which points at these targets follow the depth slider; none with no depth."""
@@ -66,5 +90,10 @@ class Canvas:
 
     def weights(self) -> Floats:
         """Weigh the drawn targets, so that they have the same total as all targets."""
-        drawn = np.nan_to_num(self.lay_out(self.targets.weights)).ravel()
+        weights = self.targets.weights
+        if self.stride > 1:  # each cell carries its whole pixel, which at the edge is only partly inside
+            pixel = np.ravel_multi_index(self._pixel_of_cell, self._target_of_pixel.shape)
+            by_layer = weights.reshape(-1, len(pixel))
+            weights = np.concatenate([np.bincount(pixel, layer)[pixel] for layer in by_layer])
+        drawn = np.nan_to_num(self.lay_out(weights)).ravel()
         return drawn * np.float32(self.targets.weights.sum() / drawn.sum(dtype=float))

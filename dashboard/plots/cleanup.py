@@ -136,8 +136,8 @@ class CleanupPlots:
         self.curve.scatter("amount", "mean", source=marker, color=style.RED, size=10)
         return marker
 
-    def show(self, answer: CleanupAnswer, backdrop: Backdrop) -> None:
-        """Show the chosen plan, and send the browser all the others."""
+    def show(self, answer: CleanupAnswer, backdrop: Backdrop, *, brief: bool = False) -> None:
+        """Show the chosen plan, and send the browser all the others. A card has their sentences in brief."""
         words = PlanWords(answer)
         plans = (*answer.plans, answer.own) if answer.own else answer.plans
         chosen = len(answer.plans) if answer.own else answer.proposed
@@ -154,7 +154,9 @@ class CleanupPlots:
         self._step_outs.data = {"x": sites[:, 0], "y": sites[:, 1]}
         resting = {"plan": chosen, "proposals": len(answer.plans)}
         resting |= {"confidence": self._show_confidences(answer), "budget": self._show_budgets(answer, words)}
-        sentences = [str(answer_block(words.sentence(plan), cleanup_number(words, plan))) for plan in plans]
+        sentences = [
+            str(answer_block(words.sentence(plan, brief=brief), cleanup_number(words, plan))) for plan in plans
+        ]
         self.sentence.text = sentences[chosen]
         self._words.tags = [resting]
         self._words.data = {

@@ -111,7 +111,7 @@ class MapPlot:
         self.points = empty_source(_POINT_COLUMNS, f"{name} points")
         self.samples = models.ColumnDataSource(name=f"{name} samples")
         self.contours = empty_source(("x0", "y0", "x1", "y1", "width"), f"{name} contours")
-        self._lines = empty_source(("xs", "ys", "colour", "width"), f"{name} lines")
+        self._lines = empty_source(("xs", "ys", "colour", "width", "is_outline"), f"{name} lines")
 
         # Bare glyphs, and colours changed in place: the server walks every model of the page when one is added.
         self._linear = _Layer(models.LinearColorMapper, image=self.image, points=self.points, ringed=ringed)
@@ -127,7 +127,8 @@ class MapPlot:
         self.figure = _map_figure(name, height=height, tools=tools, colour_bar=colour_bar)
         self._title_standoff = self.figure.title.standoff
         self.figure.renderers += fields
-        self.figure.add_glyph(self.contours, models.Segment(line_width="width", line_color="#333333"))
+        contours = self.figure.add_glyph(self.contours, models.Segment(line_width="width", line_color="#333333"))
+        self._clipped = [*fields, contours]
         self.figure.add_glyph(self._lines, models.MultiLine(line_color="colour", line_width="width"))
         self.figure.renderers += dots
         if colour_bar:
@@ -213,6 +214,9 @@ class MapPlot:
             return
         height, width = (side * canvas.stride * grid.cell for side in drawn.shape[-2:])
         self.points.data = {column: [] for column in _POINT_COLUMNS}
+        # js/furniture.js cuts these to the outline. A lattice of the study's own points has none, and is drawn whole.
+        for renderer in self._clipped:
+            renderer.tags = [] if canvas.targets.boundary is None else ["clipped"]
         placing = {"x": [grid.west], "y": [grid.south], "dw": [width], "dh": [height]}
         if canvas.targets.depths is None:
             self._offer_depths(None)

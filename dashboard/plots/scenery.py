@@ -14,6 +14,7 @@ from dashboard.plots import style
 from dashboard.views.backdrop import Backdrop
 
 _LAYER_COLOURS = ("#8c510a", style.PURPLE, style.GREEN, style.ORANGE)
+_OUTLINE_COLOUR = "#777777"
 _MOST_LINES = 20_000
 _MOST_NAMES = 2000
 _MOST_ZONE_NAMES = 300
@@ -29,7 +30,7 @@ class Place:
     y: float
     name: str
     kind: str
-    """A "zone" is always named. A "point" has a mark; it and a "shape" are named when the sites are."""
+    """A "site" and a "zone" are always named. A "point" has a mark; it and a "shape" are named when the sites are."""
     colour: str = style.GREY
 
 
@@ -51,14 +52,17 @@ def _coloured_layers(backdrop: Backdrop) -> list[tuple[Features, str]]:
 
 
 def lines(backdrop: Backdrop) -> dict[str, list[Any]]:
-    """Make the columns `xs`, `ys`, `colour` and `width`, with a row for each layer. NaN parts a layer's lines."""
+    """Make the columns `xs`, `ys`, `colour`, `width` and `is_outline`, with a row for each layer.
+
+    NaN parts a layer's lines.
+    """
     layers: list[tuple[Any, str, float]] = [
         ([shape for _, shape in backdrop.zones], style.GREY, 1.0),
-        ([backdrop.boundary], "#777777", 1.4),
+        ([backdrop.boundary], _OUTLINE_COLOUR, 1.4),
         *((layer.shapes, colour, 1.0) for layer, colour in _coloured_layers(backdrop)),
     ]
     west, _, east, _ = backdrop.bounds
-    data: dict[str, list[Any]] = {"xs": [], "ys": [], "colour": [], "width": []}
+    data: dict[str, list[Any]] = {"xs": [], "ys": [], "colour": [], "width": [], "is_outline": []}
     for shapes, colour, width in layers:
         outlines = line_data(shapes, tolerance=(east - west) / 3000)
         if not outlines["xs"]:
@@ -67,13 +71,15 @@ def lines(backdrop: Backdrop) -> dict[str, list[Any]]:
             data[axis].append(np.concatenate([np.append(part, np.nan) for part in parts]))
         data["colour"].append(colour)
         data["width"].append(width)
+        data["is_outline"].append(colour == _OUTLINE_COLOUR)
     return data
 
 
 def places(backdrop: Backdrop) -> list[Place]:
-    """List what is named or marked on a map: the zones, and then the features of each layer."""
+    """List what is named or marked on a map: a finding's sites, the zones, and the features of each layer."""
     box = shapely.box(*backdrop.bounds)
-    named = _zone_places(backdrop, box)
+    named = [Place(site.x, site.y, site.name, kind="site") for site in backdrop.named]
+    named += _zone_places(backdrop, box)
     for layer, colour in _coloured_layers(backdrop):
         named += _feature_places(layer, colour, box)
     return named

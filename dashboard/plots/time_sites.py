@@ -1,5 +1,6 @@
 """Each site's trend on a map and in a table, and the series of the one that is chosen."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from dashboard.plots.maps import MapPlot
 from dashboard.plots.series import time_axis
 from dashboard.plots.sources import empty_source
 from dashboard.plots.viewport import Viewport
+from dashboard.views.backdrop import NamedSite
 from dashboard.views.time import SitesView
 
 _CODES = {"falling": -1, "rising": 1}
@@ -33,8 +35,6 @@ class SitesMap(MapPlot):
         self.hover.tooltips = [("", "@site"), ("", "@trend")]
         for dots in self.hover.renderers:  # one site is always chosen, and the others must not fade
             dots.nonselection_glyph = None
-        self._labels = empty_source(("x", "y", "text"))
-        self.figure.text(source=self._labels, x_offset=5, y_offset=-5, text_font_size="11px", text_color=style.RED)
         self.points.data = {key: [] for key in ("x", "y", "value", *_TITLES)}
         self.table = models.DataTable(
             name=f"{name} table",
@@ -62,13 +62,12 @@ class SitesMap(MapPlot):
             "site": [site.name for site in view.sites],
             "trend": verdicts,
         }
-        self.frame(f"The trend of each {view.noun}", view.backdrop)
+        rising = np.flatnonzero(codes > 0)[:_MOST_LABELS]
+        named = tuple(NamedSite(float(xy[row, 0]), float(xy[row, 1]), view.sites[row].name) for row in rising)
+        self.frame(f"The trend of each {view.noun}", replace(view.backdrop, named=named))
         self.colour(class_colours("falling", "no clear trend", "rising"))
         self.sites(xy, codes, columns)
 
-        rising = np.flatnonzero(codes > 0)[:_MOST_LABELS]
-        names = [style.plain(view.sites[row].name) for row in rising]
-        self._labels.data = {"x": xy[rising, 0], "y": xy[rising, 1], "text": names}
         self.table.columns[0].title = view.noun.capitalize()
         self.table.columns[-1].title = f"Slope/{view.trends.per}"
 

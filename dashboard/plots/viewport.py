@@ -44,7 +44,8 @@ class Viewport:
 
     def _callback(self, plot: Any = None, samples: Any = None, image: Any = None) -> Any:
         arguments = {"view": self.source, "plot": plot, "samples": samples, "image": image}
-        return models.CustomJS(args=arguments, code=style.script("furniture", "pointer", "column", "depth", "viewport"))
+        code = style.script("furniture", "names", "pointer", "column", "depth", "viewport")
+        return models.CustomJS(args=arguments, code=code)
 
     def attach(self, plot: Any, samples: Any, image: Any) -> None:
         """Make a map follow the shared zoom and depth, and paint its furniture. The others are its two sources."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 from core.ingest.values.kinds import Kind
 from core.study.analytes.answer import AnalytesAnswer
@@ -18,7 +17,7 @@ from dashboard.report.content import Block, Figure, Prose, TextTable
 from dashboard.report.layers import is_mappable
 from dashboard.report.page_tables import tables_of
 from dashboard.report.paper.drawing import Drawing
-from dashboard.report.paper.maps import MapContent, draw_map
+from dashboard.report.paper.maps import MapContent, PaperMap
 from dashboard.report.paper.marks import Dots
 from dashboard.views.backdrop import Backdrop
 
@@ -102,6 +101,14 @@ def _area_of(row: Row, grade: Grade, backdrop: Backdrop) -> Block:
         return Prose(f"{words} The data do not show where.")
     if mapped.targets.depths:
         words += " Each place shows the highest of its layers."
+    return Figure(f"Map of {row.name}. {words}", chance_map(row, backdrop))
+
+
+def chance_map(row: Row, backdrop: Backdrop) -> Drawing:
+    """Prepare the map of one analyte's chance of being beyond its limit."""
+    mapped = row.mapped
+    limit = row.limit
+    assert mapped and row.readings and limit
+    state = Subject.named(row.name, row.readings.unit, Kind()).state(limit.value, limit.side)
     content = MapContent(mapped.targets, mapped.probability, [Dots("sample", mapped.xy, "#222222", size=0.7)])
-    title = f"{row.name}: chance of being {subject.state(limit.value, limit.side)}"
-    return Figure(f"Map of {row.name}. {words}", Drawing(partial(draw_map, title, [content], CHANCE, backdrop), 2.5))
+    return Drawing(PaperMap(f"{row.name}: chance of being {state}", [content], CHANCE, backdrop), 2.5)

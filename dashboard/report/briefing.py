@@ -17,6 +17,7 @@ from core.study.study import Study
 from core.study.weighted.sample import offer_notes
 from dashboard.findings.numbers import with_unit
 from dashboard.findings.subject import Subject, capital, during, of_ground
+from dashboard.findings.time import site_noun
 from dashboard.views.area import AreaView, area_view
 from dashboard.views.backdrop import Backdrop, MapLimit, backdrop
 from dashboard.views.time import TimeView, time_view
@@ -110,6 +111,16 @@ class Briefing(Answers):
     def when(self) -> str:
         """The survey that is mapped, to end a phrase: " in 2014"."""
         return during(self.fitted.survey) if self.fitted else ""
+
+    @property
+    def of_survey(self) -> str:
+        """The same, after a noun: " of 2014"."""
+        return f" of {spoken(self.fitted.survey)}" if self.fitted and self.fitted.survey else ""
+
+    @property
+    def site_noun(self) -> str:
+        """What the file calls a site, such as "well"."""
+        return site_noun(self.study.data.site)
 
     @property
     def limit(self) -> MapLimit | None:

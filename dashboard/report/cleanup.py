@@ -6,6 +6,7 @@ from functools import partial
 from core.errors import counted
 from core.study.cleanup.answer import CleanupAnswer
 from dashboard.findings.cleanup import CONFIRM, TRACK_RECORD, UNSUPPORTED, PlanWords
+from dashboard.findings.key_numbers import cleanup_number
 from dashboard.findings.numbers import number
 from dashboard.findings.settings import for_page
 from dashboard.findings.subject import capital
@@ -13,10 +14,11 @@ from dashboard.plots import style
 from dashboard.plots.cleanup import cleanup_layer, part_labels
 from dashboard.report.briefing import Briefing
 from dashboard.report.content import Block, Figure, ItemList, ListItem, Prose
+from dashboard.report.finding import Wording
 from dashboard.report.page_tables import tables_of
 from dashboard.report.paper import charts
 from dashboard.report.paper.drawing import Drawing
-from dashboard.report.paper.maps import MapContent, draw_map
+from dashboard.report.paper.maps import MapContent, PaperMap
 from dashboard.report.paper.marks import Dots, sample_dots
 from dashboard.views.cleanup import cleanup_curve, marked_by_limit
 
@@ -26,15 +28,20 @@ def shown_plan(briefing: Briefing) -> CleanupAnswer | None:
     return briefing.cleanup if briefing.supports("cleanup") and briefing.includes("cleanup") else None
 
 
-def cleanup_wording(briefing: Briefing) -> tuple[str, str] | None:
-    """The finding's sentence and its caveat."""
+def cleanup_wording(briefing: Briefing) -> Wording | None:
+    """Word the plan, with its caveat."""
     answer = briefing.cleanup
     if answer is None:
         return None
     if not answer.grade.is_supported:
-        return UNSUPPORTED, ""
+        return Wording(UNSUPPORTED)
     words = PlanWords(answer)
-    return words.sentence(answer.plan), for_page(words.caveat())
+    return Wording(
+        words.sentence(answer.plan),
+        for_page(words.caveat()),
+        brief=words.sentence(answer.plan, brief=True),
+        number=cleanup_number(words, answer.plan),
+    )
 
 
 def cleanup_steps(briefing: Briefing) -> list[str]:
@@ -82,7 +89,7 @@ def cleanup_figures(briefing: Briefing, answer: CleanupAnswer) -> Iterator[tuple
     if plan.parts:
         caption += " is hatched, with each part's number" + (" and depth" if parcels.has_depth else "")
     caption += ". Each place is coloured by its worst layer." if parcels.has_depth else "."
-    yield "cleanup", Figure(caption, Drawing(partial(draw_map, colours.label, [content], colours, backdrop)))
+    yield "cleanup", Figure(caption, Drawing(PaperMap(colours.label, [content], colours, backdrop)))
 
     words = PlanWords(answer)
     curve = cleanup_curve(answer)
@@ -95,7 +102,7 @@ def cleanup_figures(briefing: Briefing, answer: CleanupAnswer) -> Iterator[tuple
 
 
 def cleanup_blocks(answer: CleanupAnswer, figures: Mapping[str, Figure]) -> Iterator[Block]:
-    """What follows the finding. The plan's map is among `figures` unless the first page has it."""
+    """What follows the finding."""
     words = PlanWords(answer)
     yield Prose(f"{TRACK_RECORD[answer.problem.goal]} {CONFIRM}")
     yield ItemList(tuple(map(ListItem, words.facts())))

@@ -1,7 +1,6 @@
 """The report's tables on compliance and on management zones, and the maps that go with them."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from core.study.compliance.answer import ComplianceAnswer
 from core.study.management.answer import ManagementAnswer
@@ -16,7 +15,7 @@ from dashboard.plots.zones import VERDICT_TITLE, VERDICTS, mean_colours
 from dashboard.report.content import Block, Figure, ItemList, ListItem, Prose
 from dashboard.report.page_tables import tables_of
 from dashboard.report.paper.drawing import Drawing
-from dashboard.report.paper.maps import MapContent, draw_map
+from dashboard.report.paper.maps import MapContent, PaperMap
 from dashboard.report.paper.marks import sample_dots
 from dashboard.views.zones import ZoneMap
 
@@ -31,8 +30,7 @@ def compliance_blocks(answer: ComplianceAnswer, verdicts: ZoneMap) -> Iterator[B
     yield from _bullets(findings.reasons(answer))
     yield Prose(findings.rule(answer), "small")
     if analyte.zones and analyte.worst:
-        caption = f"The verdict on the mean of {subject} in each zone. One that passes can still hold high places."
-        yield _map(verdicts, VERDICT_TITLE, caption=caption, colours=VERDICTS)
+        yield verdict_figure(answer, verdicts)
     yield from tables_of(findings.limits_table(analyte), findings.limits_note(analyte))
     if every := answer.every_analyte:
         yield Prose("Every analyte", "heading")
@@ -47,9 +45,22 @@ def compliance_blocks(answer: ComplianceAnswer, verdicts: ZoneMap) -> Iterator[B
 
 def management_blocks(answer: ManagementAnswer, zones: ZoneMap) -> Iterator[Block]:
     """Yield the map of the zones, and their table."""
-    colours = mean_colours(answer)
-    yield _map(zones, colours.label, caption="The zones, each in the colour of its mean.", colours=colours)
+    yield management_figure(answer, zones)
     yield from tables_of(management.table(answer), "The management zones, with 90% intervals.")
+
+
+def verdict_figure(answer: ComplianceAnswer, verdicts: ZoneMap) -> Figure:
+    """Prepare the map of the verdict on each zone."""
+    sampled = answer.analyte.sampled
+    subject = f"{spelt(sampled.analyte)}{during(sampled.survey)}"
+    caption = f"The verdict on the mean of {subject} in each zone. One that passes can still hold high places."
+    return _map(verdicts, VERDICT_TITLE, caption=caption, colours=VERDICTS)
+
+
+def management_figure(answer: ManagementAnswer, zones: ZoneMap) -> Figure:
+    """Prepare the map of the management zones."""
+    colours = mean_colours(answer)
+    return _map(zones, colours.label, caption="The zones, each in the colour of its mean.", colours=colours)
 
 
 def _bullets(lines: list[str]) -> Iterator[Block]:
@@ -59,4 +70,4 @@ def _bullets(lines: list[str]) -> Iterator[Block]:
 
 def _map(zones: ZoneMap, title: str, *, caption: str, colours: Colours) -> Figure:
     content = MapContent(zones.targets, zones.values, sample_dots(zones.samples, zones.backdrop.limit))
-    return Figure(caption, Drawing(partial(draw_map, title, [content], colours, zones.backdrop)))
+    return Figure(caption, Drawing(PaperMap(title, [content], colours, zones.backdrop)))

@@ -6,15 +6,20 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from dashboard.report.finding import Badge
 from dashboard.report.paper.drawing import Drawing
 
 GREEN = "#00694f"
 PALE = "#eef5f2"
 GREY = "#595959"
+CAUTION = "#7a4b00"
 PAPERS = {"a4": (8.268, 11.693), "letter": (8.5, 11.0)}
 MARGIN = 0.75
 """In inches, as all sizes are."""
 ROWS_ON_A_PAGE = 40
+CARD_MAP_WIDTH = 3.2
+CARD_MAP_HEIGHTS = (2.3, 2.1, 1.9, 1.7, 1.55, 1.4, 1.3, 1.2, 1.1)
+"""A card's map takes the first of these with which the first page holds all its words."""
 FINDINGS = "Findings"
 TRUST = "How far to trust it"
 NEXT = "What to do next"
@@ -78,6 +83,22 @@ class Sliders:
 Block = Prose | ItemList | TextTable | Figure | Sliders
 
 
+@dataclass(frozen=True, kw_only=True)
+class PaperCard:
+    """A finding on the first page."""
+
+    question: str
+    badge: Badge
+    sentence: str
+    caveat: str = ""
+    number: str = ""
+    """Set large, over its `label` and beside the `bar` of its interval."""
+    label: str = ""
+    bar: Drawing | None = None
+    figure: Figure | None = None
+    """Its caption is only read aloud."""
+
+
 @dataclass(frozen=True)
 class Section:
     """A titled part of the report, after the first page."""
@@ -89,7 +110,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """A whole report. Its first page is the title, the byline and the logo, then `opening`, the map and `closing`."""
+    """A whole report. Its first page is the title, the byline and the logo, and then the next four fields."""
 
     title: str
     byline: str
@@ -97,8 +118,10 @@ class Document:
     logo: bytes | None
     """A PNG."""
     opening: tuple[Prose | ItemList, ...]
-    map: Figure
-    closing: tuple[Prose | ItemList, ...]
+    cards: tuple[PaperCard, ...]
+    closing: tuple[tuple[Prose | ItemList, ...], ...]
+    """Columns, which stand side by side where they can."""
+    small_print: Prose
     sections: tuple[Section, ...]
     paper: tuple[float, float]
 
@@ -113,10 +136,11 @@ class Document:
         return self.paper[1] - 2 * MARGIN
 
     def blocks(self) -> Iterator[Block]:
-        """Yield every block, in the order of reading."""
+        """Yield every block, in the order of reading. A card is no block."""
         yield from self.opening
-        yield self.map
-        yield from self.closing
+        for column in self.closing:
+            yield from column
+        yield self.small_print
         for section in self.sections:
             yield from section.blocks
 
@@ -124,6 +148,8 @@ class Document:
         """Yield every text outside the drawings."""
         yield self.title
         yield self.byline
+        for card in self.cards:
+            yield from (card.sentence, card.caveat, card.question, card.number, card.label)
         yield from (section.title for section in self.sections)
         for block in self.blocks():
             match block:

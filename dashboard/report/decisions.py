@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator
 
+from core.errors import counted
+from core.study.compliance.answer import AnalyteCompliance
 from dashboard.findings import compliance, management
 from dashboard.findings.analyte_verdicts import analytes_sentence
+from dashboard.findings.answer_block import KeyNumber
+from dashboard.findings.key_numbers import verdict_number
 from dashboard.findings.settings import for_page
 from dashboard.plots.colours import Colours
 from dashboard.plots.zones import MANAGEMENT_TITLE, VERDICT_TITLE, VERDICTS, mean_colours
 from dashboard.report.briefing import Briefing
 from dashboard.report.cleanup import cleanup_methods
+from dashboard.report.finding import Wording
 from dashboard.views.zones import ZoneMap
 
 QUESTIONS = {
@@ -18,19 +23,42 @@ QUESTIONS = {
 }
 
 
-def compliance_wording(briefing: Briefing) -> tuple[str, str] | None:
-    """Give the sentence of the verdict, and what must be read with it."""
+def compliance_wording(briefing: Briefing) -> Wording | None:
+    """Give the verdict, and what must be read with it."""
     answer = briefing.compliance
     if answer is None:
         return None
-    of_all = analytes_sentence(answer.every_analyte) if answer.every_analyte else ""
-    return for_page(compliance.sentence(answer.analyte)), of_all
+    analyte = answer.analyte
+    return Wording(
+        for_page(compliance.sentence(analyte)),
+        analytes_sentence(answer.every_analyte) if answer.every_analyte else "",
+        brief=for_page(compliance.sentence(analyte, brief=True)),
+        number=_verdict_number(analyte),
+        is_measured=analyte.whole.mapped is None,
+    )
 
 
-def management_wording(briefing: Briefing) -> tuple[str, str] | None:
+def _verdict_number(analyte: AnalyteCompliance) -> KeyNumber | None:
+    """The verdict as a word, beside the bar of the mean. It never stands alone where a zone's is graver."""
+    mean = verdict_number(analyte)
+    outcome = analyte.whole.outcome
+    if outcome is None or analyte.is_waiting:
+        return mean
+    is_unproven = outcome == "fail" and not analyte.whole.is_mean_beyond
+    label = "to comply" if is_unproven else "for the whole"
+    if analyte.worst != outcome:
+        graver = sum(zone.outcome == analyte.worst for zone in analyte.zones)
+        label += f"; {counted(graver, 'zone')}: {analyte.worst}"
+    return KeyNumber("Not shown" if is_unproven else outcome.title(), label, mean.bar if mean else None)
+
+
+def management_wording(briefing: Briefing) -> Wording | None:
     """Give the sentence on the management zones, and their warnings."""
     answer = briefing.management
-    return None if answer is None else (management.sentence(answer), " ".join(answer.notes))
+    if answer is None:
+        return None
+    count = KeyNumber(counted(len(answer.zones), "zone"))
+    return Wording(management.sentence(answer), " ".join(answer.notes), number=count)
 
 
 def zone_map(key: str, briefing: Briefing) -> tuple[str, ZoneMap, Colours] | None:

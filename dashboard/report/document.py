@@ -12,7 +12,7 @@ from PIL import Image, ImageOps
 from core.errors import InputError
 from core.study.run import Run
 from dashboard.findings.covariates import LayerNames, used_sentence
-from dashboard.report import appendix, headlines, trust, weighted
+from dashboard.report import appendix, detail_sheets, headlines, trust, weighted
 from dashboard.report.briefing import Briefing
 from dashboard.report.cleanup import shown_plan
 from dashboard.report.content import (
@@ -29,6 +29,7 @@ from dashboard.report.content import (
     Section,
     TextTable,
 )
+from dashboard.report.first_page import paper_card
 from dashboard.report.news import news_opening
 from dashboard.report.next_steps import next_steps
 from dashboard.report.sections import SECTIONS, Material
@@ -42,17 +43,18 @@ _MONTHS = "January February March April May June July August September October N
 def document(briefing: Briefing, figures: Mapping[str, Figure], summary: Mapping[str, Any]) -> Document:
     """Put the report together. `summary` is the content of results.json, which the appendix quotes."""
     settings = briefing.study.report
-    first_map = _first_map(briefing)
-    other_figures = {name: figure for name, figure in figures.items() if name != first_map}
-    material = Material(briefing, headlines.all_findings(briefing), other_figures)
+    material = Material(briefing, headlines.all_findings(briefing), figures)
+    cards = tuple(paper_card(finding, figures) for finding in headlines.findings(briefing))
+    heading = (Prose(FINDINGS, "heading"),) if cards else ()
     return Document(
         title=" ".join(briefing.title.split()),
         byline=" ".join(_byline(briefing).split()),
         author=settings.author,
         logo=logo(briefing.run),
-        opening=_opening(briefing),
-        map=replace(figures[first_map], label="Figure 1"),
+        opening=(*_opening(briefing), *heading),
+        cards=cards,
         closing=_closing(briefing),
+        small_print=Prose(_small_print(briefing), "small"),
         sections=_labelled(_sections(material, summary)),
         paper=PAPERS[settings.paper],
     )
@@ -86,8 +88,8 @@ def _byline(briefing: Briefing) -> str:
     return f"{settings.author} · {date}" if settings.author else date
 
 
-def _first_map(briefing: Briefing) -> str:
-    """No more than the data support: a plan, the chance at a limit that is set, the values, or the samples."""
+def _main_map(briefing: Briefing) -> str:
+    """Name the map for any detail sheets: a plan, the chance at a limit that is set, the values, or the samples."""
     if briefing.weighted or not briefing.supports("map"):
         return "samples"
     plan = shown_plan(briefing)
@@ -102,18 +104,13 @@ def _are_long(notes: str) -> bool:
 
 
 def _opening(briefing: Briefing) -> tuple[Prose | ItemList, ...]:
-    """What stands over the first map: short notes, how the rounds were taken, the findings, and the small print."""
+    """What stands over the cards: short notes, and how the rounds were taken."""
     notes = briefing.study.notes
     blocks = news_opening(briefing)
     if notes and not _are_long(notes):
         blocks.append(Prose(notes))
     if briefing.on_rounds:
         blocks.append(Prose(briefing.on_rounds))
-    findings = tuple(ListItem(finding.words) for finding in headlines.findings(briefing))
-    if findings:
-        blocks += [Prose(FINDINGS, "heading"), ItemList(findings, "numbers")]
-    if small_print := _small_print(briefing):
-        blocks.append(Prose(small_print, "small"))
     return tuple(blocks)
 
 
@@ -129,14 +126,11 @@ def _small_print(briefing: Briefing) -> str:
     return " ".join(filter(None, [*sentences, briefing.study.credit])).strip()
 
 
-def _closing(briefing: Briefing) -> tuple[Prose | ItemList, ...]:
-    """What stands under the first map."""
-    return (
-        Prose(TRUST, "heading"),
-        ItemList(tuple(ListItem(words, label) for label, words in trust.statement(briefing)), "plain"),
-        Prose(NEXT, "heading"),
-        ItemList(tuple(map(ListItem, next_steps(briefing)))),
-    )
+def _closing(briefing: Briefing) -> tuple[tuple[Prose | ItemList, ...], ...]:
+    """The two columns under the cards."""
+    statement = tuple(ListItem(words, label) for label, words in trust.statement(briefing))
+    steps = tuple(map(ListItem, next_steps(briefing)))
+    return (Prose(TRUST, "heading"), ItemList(statement, "plain")), (Prose(NEXT, "heading"), ItemList(steps))
 
 
 def _sections(material: Material, summary: Mapping[str, Any]) -> list[Section]:
@@ -156,6 +150,9 @@ def _sections(material: Material, summary: Mapping[str, Any]) -> list[Section]:
         if blocks:
             for_field_crew = key == "design" and study.design is not None
             sections.append(Section(headlines.question(key, briefing), blocks, on_new_page=for_field_crew))
+    sheets = tuple(detail_sheets.detail_sheets(material.figures[_main_map(briefing)]))
+    if sheets:
+        sections.append(Section(detail_sheets.TITLE, sheets))
     sections = [replace(section, title=f"{number}. {section.title}") for number, section in enumerate(sections, 1)]
     if briefing.includes("appendix"):
         blocks = _with_comment(appendix.blocks(material, summary), study.report.comments.appendix)
@@ -175,8 +172,8 @@ def _with_comment(written: Iterable[Block], comment: str) -> tuple[Block, ...]:
 
 
 def _labelled(sections: Iterable[Section]) -> tuple[Section, ...]:
-    """Number the figures and the tables. The first figure is the map on the first page."""
-    counts = Counter({"Figure": 1})
+    """Number the figures and the tables."""
+    counts: Counter[str] = Counter()
 
     def with_label(block: Block) -> Block:
         if not isinstance(block, Figure | TextTable):

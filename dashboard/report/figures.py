@@ -1,6 +1,7 @@
 """Every figure of a report with its caption, by name. None is drawn until it is asked for."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from dashboard.findings.numbers import percent
 from dashboard.findings.subject import from_to, spelt
 from dashboard.findings.variograms import band_sentence, points_sentence
 from dashboard.findings.volume import clean_ground_sentence
+from dashboard.findings.weighted import has_mean
 from dashboard.plots import style
 from dashboard.plots.canvas import Canvas
 from dashboard.plots.change import change_layer
@@ -29,15 +31,20 @@ from dashboard.plots.colours import CHANCE, Colours, colours_for
 from dashboard.plots.depth import clean_depth_layer, column_rule
 from dashboard.plots.layers import error_layer
 from dashboard.report import layers
+from dashboard.report.analytes import chance_map
 from dashboard.report.briefing import Briefing
+from dashboard.report.card_figures import worst_analyte
 from dashboard.report.cleanup import cleanup_figures
+from dashboard.report.compliance import management_figure, verdict_figure
 from dashboard.report.content import Figure
+from dashboard.report.headlines import all_findings
 from dashboard.report.in_depth import depth_figures
 from dashboard.report.next_survey import balanced_figure, design_figure
 from dashboard.report.paper import charts as paper_charts
 from dashboard.report.paper.drawing import Drawing
-from dashboard.report.paper.maps import MapContent, draw_map
+from dashboard.report.paper.maps import MapContent, PaperMap
 from dashboard.report.paper.marks import Dots, sample_dots
+from dashboard.report.weighted import distribution_figure
 from dashboard.views.area import AreaView
 from dashboard.views.time import TimeView
 
@@ -74,6 +81,14 @@ def figures(briefing: Briefing) -> dict[str, Figure]:
         named.update(_of_limit(briefing, briefing.area))
         if briefing.area.map.targets.is_volume:
             named.update(depth_figures(briefing.run))
+    if briefing.compliance and briefing.verdict_map:
+        named["compliance"] = verdict_figure(briefing.compliance, briefing.verdict_map)
+    if briefing.management and briefing.management_map:
+        named["management"] = management_figure(briefing.management, briefing.management_map)
+    if briefing.weighted and has_mean(briefing.weighted):
+        named["distribution"] = distribution_figure(briefing.weighted)
+    if analyte := worst_analyte(briefing):
+        named["analyte"] = Figure(f"Map of {analyte.name}.", chance_map(analyte, briefing.backdrop))
     if briefing.cleanup:
         named.update(cleanup_figures(briefing, briefing.cleanup))
     if briefing.change:
@@ -93,7 +108,21 @@ def figures(briefing: Briefing) -> dict[str, Figure]:
         named["design"] = design_figure(briefing.design.plan, briefing.backdrop)
     if briefing.balanced:
         named["design"] = balanced_figure(briefing.balanced, briefing.backdrop)
-    return named
+    return _with_named_sites(named, briefing)
+
+
+def _with_named_sites(figures: dict[str, Figure], briefing: Briefing) -> dict[str, Figure]:
+    """Label, on each finding's map, the sites that it names."""
+    for finding in all_findings(briefing).values():
+        if not finding.sites or finding.figure not in figures:
+            continue
+        figure = figures[finding.figure]
+        draw = figure.drawing.draw
+        if isinstance(draw, PaperMap):
+            named = tuple(dict.fromkeys((*draw.backdrop.named, *finding.sites)))
+            draw = replace(draw, backdrop=replace(draw.backdrop, named=named))
+            figures[finding.figure] = replace(figure, drawing=replace(figure.drawing, draw=draw))
+    return figures
 
 
 def _map(
@@ -111,7 +140,7 @@ def _frames(
     colours: Colours | None = None,
     height: float = Drawing.height,
 ) -> Drawing:
-    return Drawing(partial(draw_map, title, contents, colours, briefing.backdrop), height)
+    return Drawing(PaperMap(title, contents, colours, briefing.backdrop), height)
 
 
 def _samples_map(briefing: Briefing) -> Figure:
@@ -211,7 +240,7 @@ def _of_limit(briefing: Briefing, area: AreaView) -> NamedFigures:
     yield "probability", Figure(caption, drawing)
     sure = f"{percent(area.confidence)} sure"
     classes = layers.classes(area)
-    drawing = _map(briefing, f"{state[0].upper()}{state[1:]}, {sure}", targets, layer=classes)
+    drawing = _map(briefing, f"{state[0].upper()}{state[1:]}, {sure}", targets, layer=classes, dots=dots)
     caption = f"Where one can be {sure} whether {clause}.{_of_columns(briefing, targets, classes[1])}"
     yield "classes", Figure(caption, drawing)
 

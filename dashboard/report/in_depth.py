@@ -11,7 +11,7 @@ from dashboard.plots.colours import CHANCE
 from dashboard.plots.section import section_layer
 from dashboard.report.content import Figure
 from dashboard.report.paper.drawing import Drawing
-from dashboard.report.paper.maps import MapContent, draw_map
+from dashboard.report.paper.maps import MapContent, PaperMap
 from dashboard.report.paper.marks import sample_dots
 from dashboard.report.paper.section import draw_section
 from dashboard.views.section import SectionView, section_view
@@ -47,13 +47,12 @@ def _slices(view: SectionView) -> Figure:
     ends = [(x, y, name) for (x, y), name in zip(line[[0, -1]], "AB", strict=True)]
     contents = []
     for number in shown:
-        is_within = (samples.top < depths.bottom[number]) & (samples.bottom > depths.top[number])
-        is_within |= samples.top == depths.top[number]
+        is_within = depths.shows(number, samples.top, samples.bottom)
         dots = sample_dots(samples.take(is_within), view.backdrop.limit) if is_within.any() else []
         title = depths.labels[number]
         contents.append(MapContent(targets.plan, chances[number], dots, title=title, labels=ends, line=line))
     which = "each layer" if len(shown) == len(depths) else f"{len(shown)} of the {len(depths)} layers"
     clause = view.subject.clause(view.threshold, view.side)
-    caption = f"The chance that {clause} in {which}, with the samples that reach it, and the line of the section."
-    draw = partial(draw_map, f"Chance of being {view.state}", contents, CHANCE, view.backdrop)
+    caption = f"The chance that {clause} in {which}, with its samples, and the line of the section."
+    draw = PaperMap(f"Chance of being {view.state}", contents, CHANCE, view.backdrop)
     return Figure(caption, Drawing(draw, 4.6))

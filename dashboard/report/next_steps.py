@@ -78,7 +78,7 @@ def _about_more_samples(briefing: Briefing) -> str:
         return "Take more samples, spread over the whole area, before acting on any one place."
     area = briefing.area
     if area and briefing.has_limit and briefing.includes("area") and area.at_limit.classes["uncertain"]:
-        unclear = area.measure(area.at_limit.classes["uncertain"])
+        unclear = area.measure.roughly(area.at_limit.classes["uncertain"])
         return f"Before acting on any one place, sample it: {unclear} may or may not be {briefing.state}."
     return ""
 

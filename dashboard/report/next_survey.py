@@ -1,7 +1,6 @@
 """The report's pages for the field crew: the maps and the lists of the next survey's sites and of the roving plots."""
 
 from collections.abc import Iterable, Iterator
-from functools import partial
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from dashboard.plots.design import ROLE_COLOURS, standard_error, with_no_go
 from dashboard.report.content import ROWS_ON_A_PAGE, Block, Figure, Prose, TextTable
 from dashboard.report.page_tables import tables_of
 from dashboard.report.paper.drawing import Drawing
-from dashboard.report.paper.maps import MapContent, draw_map
+from dashboard.report.paper.maps import MapContent, PaperMap
 from dashboard.report.paper.marks import Dots
 from dashboard.views.backdrop import Backdrop
 
@@ -36,7 +35,7 @@ def design_figure(plan: SurveyPlan, backdrop: Backdrop) -> Figure:
     error = standard_error(plan.assessment.variance)
     layer = MapContent(plan.problem.targets, error, _dots(plan.sites, "site"))
     title = "Uncertainty left (standard error on the model's scale)"
-    draw = partial(draw_map, title, [layer], colours_for("", style.SPREAD, error), with_no_go(backdrop, plan.no_go))
+    draw = PaperMap(title, [layer], colours_for("", style.SPREAD, error), with_no_go(backdrop, plan.no_go))
     caption = _caption(f"The next survey's {len(plan.sites):,} sites", plan.sites, hatched=plan.no_go is not None)
     return Figure(f"{caption} Darker ground stays less certain.", Drawing(draw, 7.6))
 
@@ -50,7 +49,7 @@ def design_blocks(run: Run, plan: SurveyPlan) -> Iterator[Block]:
 def balanced_figure(sample: BalancedSample, backdrop: Backdrop) -> Figure:
     """The map of a probability sample's sites and spares."""
     layer = MapContent(dots=_dots(sample.sites, "site"))
-    draw = partial(draw_map, "The probability sample", [layer], None, with_no_go(backdrop, sample.no_go))
+    draw = PaperMap("The probability sample", [layer], None, with_no_go(backdrop, sample.no_go))
     subject = f"The next survey's {sample.count:,} sites and {sample.spares:,} spares"
     return Figure(_caption(subject, sample.sites, hatched=sample.no_go is not None), Drawing(draw, 6.5))
 
@@ -71,7 +70,7 @@ def roving_blocks(run: Run, plan: RovingPlan, backdrop: Backdrop) -> Iterator[Bl
     yield from map(_for_a_manager, plan.field_notes)
     visit = plan.rounds[0]
     layer = MapContent(dots=_dots(visit.sites, "plot"))
-    draw = partial(draw_map, "Next year's plots", [layer], None, with_no_go(backdrop, plan.no_go))
+    draw = PaperMap("Next year's plots", [layer], None, with_no_go(backdrop, plan.no_go))
     caption = _caption(f"Next year's {len(visit.sites):,} plots", visit.sites, hatched=plan.no_go is not None)
     yield Figure(caption, Drawing(draw, 5.5))
     columns = _columns(run, visit.sites)

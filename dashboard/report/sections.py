@@ -13,15 +13,16 @@ from dashboard.findings.class_shares import class_table
 from dashboard.findings.design import detection_sentence
 from dashboard.findings.numbers import censored_sign, number, p_value
 from dashboard.findings.subject import during, from_to
-from dashboard.findings.volume import layer_table
+from dashboard.findings.volume import layer_table, layers_sentence
 from dashboard.report import analytes, next_steps, next_survey, siting
 from dashboard.report.briefing import Briefing
 from dashboard.report.cleanup import cleanup_blocks
 from dashboard.report.compliance import compliance_blocks, management_blocks
 from dashboard.report.content import Block, Figure, Prose, Sliders, TextTable
-from dashboard.report.headlines import Finding, time_agrees
+from dashboard.report.finding import Finding
 from dashboard.report.news import news_blocks
 from dashboard.report.page_tables import tables_of
+from dashboard.report.wording.course import time_agrees
 from dashboard.views.area import AreaView
 from dashboard.views.time import TimeView
 
@@ -36,7 +37,6 @@ class Material:
     briefing: Briefing
     findings: Mapping[str, Finding]
     figures: Mapping[str, Figure]
-    """All but the one on the first page."""
 
     def lead(self, key: str) -> Iterator[Block]:
         """Yield the finding with that key, if there is one."""
@@ -96,7 +96,7 @@ def _area(material: Material) -> Iterator[Block]:
         return
     yield from material.lead("area")
     if "where" in material.findings and not area.is_example:
-        yield Prose(material.findings["where"].sentence, "lead")
+        yield Prose(material.findings["where"].headline, "lead")
     if not briefing.supports("area"):
         yield Prose(_WITHHELD)
         return
@@ -108,6 +108,7 @@ def _area(material: Material) -> Iterator[Block]:
     if briefing.supports("map"):
         facts = " ".join(tables.area_facts(at_limit, area.ground, subject, side=area.side, confidence=area.confidence))
         yield Prose(facts if is_set else facts.replace(f"{area.side} the limit", state))
+        yield from material.figure("probability")
         yield from material.figure("classes")
     if len(area.curve.levels) > 1:
         yield Sliders("area")
@@ -115,6 +116,7 @@ def _area(material: Material) -> Iterator[Block]:
     yield from tables_of(zone_table, _zone_caption(briefing, area))
     if area.volumes:
         by_layer = layer_table(area.volumes[0], at_limit, area.ground, subject=subject, side=area.side)
+        yield Prose(layers_sentence(area.volumes[0]))
         yield from tables_of(by_layer, f"By layer: {subject.quantity}{during(area.fitted.survey)}.")
     if briefing.supports("map"):
         for name in ("slices", "section", "clean"):

@@ -3,23 +3,29 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from core.study.results.grade import Grade
 from core.study.weighted.answer import WeightedAnswer
 from dashboard.findings import weighted
-from dashboard.findings.subject import during
+from dashboard.findings.answer_block import KeyNumber
+from dashboard.findings.key_numbers import difference_number, weighted_number
+from dashboard.findings.subject import during, from_to
 from dashboard.report.briefing import Briefing
 from dashboard.report.content import Block, Figure, Prose
+from dashboard.report.finding import Wording
 from dashboard.report.page_tables import tables_of
 from dashboard.report.paper import charts
 from dashboard.report.paper.drawing import Drawing
+from dashboard.report.wording.found import mean_number
 
 TITLE = "What does the probability survey show?"
 OF_THE_LAND = ("found", "area", "where", "change", "time")
 """The findings and sections that come from the map, and give way to the weighted ones."""
 
 
-def wordings(briefing: Briefing, answer: WeightedAnswer) -> dict[str, tuple[str, str, str]]:
-    """Give the question, the sentence and the caveat of each weighted finding in the author's sections, by key."""
+def wordings(briefing: Briefing, answer: WeightedAnswer) -> dict[str, tuple[str, Wording]]:
+    """Give the question and the words of each weighted finding in the author's sections, by key."""
     meaning = weighted.meaning_sentence(answer)
     by_key = {}
     if briefing.includes("area"):
@@ -27,16 +33,38 @@ def wordings(briefing: Briefing, answer: WeightedAnswer) -> dict[str, tuple[str,
         question = (
             f"How much is {answer.side} an example limit?" if answer.is_example else f"How much is {briefing.state}?"
         )
-        by_key["weighted-share"] = question, weighted.share_sentence(answer), caveat
+        by_key["weighted-share"] = (
+            question,
+            Wording(weighted.share_sentence(answer), caveat, number=weighted_number(answer)),
+        )
     if briefing.includes("found"):
-        by_key["weighted-mean"] = "What was found?", weighted.mean_sentence(answer), ""
+        by_key["weighted-mean"] = (
+            "What was found?",
+            Wording(weighted.mean_sentence(answer), number=_mean_number(answer)),
+        )
     if answer.is_example:  # a share does not lead where nobody has set its limit
         by_key = dict(reversed(by_key.items()))
     elif briefing.includes("area"):
-        by_key["weighted-zones"] = "Where is it?", weighted.zones_sentence(answer), ""
+        by_key["weighted-zones"] = "Where is it?", Wording(weighted.zones_sentence(answer))
     if briefing.includes("change"):
-        by_key["weighted-change"] = "What changed?", weighted.change_sentence(answer), ""
-    return {key: wording for key, wording in by_key.items() if wording[1]}
+        by_key["weighted-change"] = (
+            "What changed?",
+            Wording(weighted.change_sentence(answer), number=_change_number(answer)),
+        )
+    return {key: (asked, wording) for key, (asked, wording) in by_key.items() if wording.sentence}
+
+
+def _mean_number(answer: WeightedAnswer) -> KeyNumber | None:
+    return mean_number(answer.figures.mean, weighted.subject_of(answer).unit) if weighted.has_mean(answer) else None
+
+
+def _change_number(answer: WeightedAnswer) -> KeyNumber | None:
+    change = answer.whole.change
+    if change is None or not weighted.has_mean(answer) or not np.isfinite(change.mean.interval).all():
+        return None
+    unit = weighted.subject_of(answer).unit_of_change
+    label = f"mean, {from_to(answer.compared or ())}"
+    return difference_number(change.mean, change.mean.tendency, unit=unit, label=label)
 
 
 def named_grades(briefing: Briefing, answer: WeightedAnswer) -> dict[str, Grade]:
@@ -51,20 +79,25 @@ def named_grades(briefing: Briefing, answer: WeightedAnswer) -> dict[str, Grade]
     return grades
 
 
+def distribution_figure(answer: WeightedAnswer) -> Figure:
+    """Prepare the curve of the weighted distribution."""
+    caption = (
+        f"The weighted distribution of {weighted.population(answer)}{during(answer.survey)}. The band is the 90% "
+        "interval at each value, and the dashed line counts every site alike."
+    )
+    return Figure(caption, Drawing(partial(charts.distribution, answer), 2.8))
+
+
 def blocks(briefing: Briefing, answer: WeightedAnswer) -> Iterator[Block]:
     """Yield the section of the weighted figures."""
     findings = wordings(briefing, answer)
-    for _, sentence, caveat in findings.values():
-        yield Prose(f"{sentence} {caveat}".strip(), "lead")
+    for _, wording in findings.values():
+        yield Prose(wording.words, "lead")
     if findings.keys() - {"weighted-change"}:
         of_what = f"of {weighted.population(answer)}{during(answer.survey)}"
         yield from tables_of(weighted.zone_table(answer), f"The weighted figures {of_what}, with 90% intervals.")
         if weighted.has_mean(answer):
-            caption = (
-                f"The weighted distribution {of_what}. The band is the 90% interval at each value, and the dashed line "
-                "counts every site alike."
-            )
-            yield Figure(caption, Drawing(partial(charts.distribution, answer), 2.8))
+            yield distribution_figure(answer)
     if briefing.includes("change") or briefing.includes("time"):
         yield from tables_of(weighted.survey_table(answer), "The weighted figures of each survey.")
     if "weighted-change" in findings:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import shapely
 
@@ -25,6 +26,14 @@ class MapLimit:
     """Such as "over 500 mg/kg"."""
 
 
+class NamedSite(NamedTuple):
+    """A site that the words beside a map name."""
+
+    x: float
+    y: float
+    name: str
+
+
 @dataclass(frozen=True)
 class Backdrop:
     """What a map shows beside its own values. Its coordinates are in metres."""
@@ -42,6 +51,8 @@ class Backdrop:
     frame: Frame | None = None
     depth_edges: tuple[float, ...] = ()
     """Of the layers of a study in depth, in metres."""
+    named: tuple[NamedSite, ...] = ()
+    """The sites that are always ringed and labelled."""
 
 
 def backdrop(run: Run) -> Backdrop:

@@ -6,6 +6,7 @@ from core.study.area.answer import area_answer
 from core.study.depth.columns import columns
 from core.study.depth.section import sectioned
 from core.study.run import Run
+from dashboard.plots import style
 from dashboard.state.examples import example
 from dashboard.views.area import area_view
 
@@ -43,6 +44,10 @@ def test_the_depth_slider_shows_each_layer_without_the_server(serve, visit):
     assert slider.get_attribute("aria-valuetext") == "2 to 3 m deep"
     assert_shown("area probability", targets.by_layer(view.map.probability(40, "over"))[3])
     assert visitor.model("area probability samples", MARKED) == [2] * 40
+    top, bottom = np.sort(np.random.default_rng(0).integers(0, 28, (2, 200)) / 4, axis=0)
+    in_browser = f"""((top, bottom) => {{ {style.script("column")}
+        return rowsAtDepth({{x: top, top, bottom}}, m._layer) }})({top.tolist()}, {bottom.tolist()})"""
+    assert visitor.model("area probability image", in_browser) == targets.depths.layers.shows(3, top, bottom).tolist()
     assert visitor.element("area classes").query_selector(".depth-bar > input").input_value() == "3"
 
     visitor.grab("area slider", 0.25)

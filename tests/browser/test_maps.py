@@ -11,6 +11,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import core
+from core.study.data import survey
+from core.study.run import Run
 from tests.browser.studies import MEUSE
 from tests.support import DATA
 
@@ -33,6 +35,13 @@ def colour_at(visitor, x, y):
     return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), float)[0, 0]
 
 
+def just_outside_in_a_cell(study):
+    """The middle of a southern cell that is mapped, though it lies farthest outside the outline."""
+    targets = survey.targets(Run(study))
+    southern = targets.xy[targets.xy[:, 1] < 331_300]
+    return southern[shapely.distance(targets.boundary, shapely.points(southern)).argmax()].tolist()
+
+
 def use_tool(visitor, title):
     visitor.page.mouse.move(*visitor.at(MAP, 180_000, 331_500))
     visitor.element(MAP).query_selector(f'[title="{title}"]').click()
@@ -42,7 +51,8 @@ def test_backdrops_marks_names_and_coordinates(serve, visit, tmp_path):
     samples, inside = pd.read_csv(DATA / "meuse/samples.csv"), (180_050, 330_700)
     pump = geopandas.GeoDataFrame({"name": ["Pump"]}, geometry=[shapely.Point(179_000, 333_000)], crs=28992)
     pump.to_crs(4326).to_file(tmp_path / "works.geojson")
-    visitor = visit(serve(MEUSE.edit({"area.cell": 80, "exceedance.simulations": 40, "dependence": None})).url)
+    study = MEUSE.edit({"area.cell": 80, "exceedance.simulations": 40, "dependence": None})
+    visitor = visit(serve(study).url)
     plain = colour_at(visitor, *inside)
 
     visitor.tab("Data")
@@ -55,6 +65,7 @@ def test_backdrops_marks_names_and_coordinates(serve, visit, tmp_path):
     assert colour_at(visitor, 178_900, 332_600) == pytest.approx(MAGENTA, abs=12)
     assert colour_at(visitor, 181_300, 330_600) == pytest.approx(CYAN, abs=12)
     assert colour_at(visitor, *inside) == pytest.approx(0.6 * plain + 0.4 * np.array(CYAN), abs=12)
+    assert colour_at(visitor, *just_outside_in_a_cell(study)) == pytest.approx(CYAN, abs=12)
     visitor.page.locator(".map-opacity input").press("Home")
     visitor.settle()
     assert colour_at(visitor, *inside) == pytest.approx(CYAN, abs=12)

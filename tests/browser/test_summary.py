@@ -1,3 +1,5 @@
+import re
+
 import docx
 import pypdf
 from playwright.sync_api import expect
@@ -15,6 +17,10 @@ def test_summary_present_and_the_documents(serve, visit, tmp_path):
     expect(visitor.answer).to_have_text(sentence)
     expect(cards).to_have_count(7)
     assert visitor.answer.bounding_box()["width"] > 200
+    expect(page.locator(".card-area .sg-badge")).to_have_text(re.compile("Firm|Approximate"))
+    name = visitor.model("summary found map", "m._names[0]")
+    assert f"(at site {name['name']})" in page.locator(".card-found details").text_content()
+    assert name["hidden"] == 0
     visitor.press("Sections and comments")
     visitor.type("Comment: how much, and where", "Ours & µ")
     visitor.switch("What changed")
@@ -36,6 +42,11 @@ def test_summary_present_and_the_documents(serve, visit, tmp_path):
     expect(visitor.text("card-time")).to_be_visible()
     page.keyboard.press("Escape")
     expect(cards).to_have_count(6)
+    visitor.resize(390, 844)
+    assert visitor.too_wide() == []
+    visitor.press("Present")
+    expect(visitor.answer).to_be_in_viewport(ratio=1)
+    visitor.until("summary probability", "m.inner_width > 280")
 
     reader = visit("about:blank", wait=False)
     reader.context.set_offline(True)

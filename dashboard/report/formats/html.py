@@ -15,7 +15,7 @@ from dashboard.plots.threshold import ThresholdPlots
 from dashboard.plots.time import TimePlots
 from dashboard.plots.viewport import Viewport
 from dashboard.report.briefing import Briefing
-from dashboard.report.content import GREEN, GREY, PALE, Document, Sliders
+from dashboard.report.content import CAUTION, GREEN, GREY, PALE, Document, Sliders
 from dashboard.views.area import AreaView
 from dashboard.views.time import TimeView
 
@@ -37,7 +37,7 @@ def html(document: Document, briefing: Briefing) -> bytes:
     library = Resources("inline", components=["bokeh", "bokeh-widgets"], log_level="warn")
     page = _template().render(
         document=document,
-        colours={"green": GREEN, "pale": PALE, "grey": GREY},
+        colours={"green": GREEN, "pale": PALE, "grey": GREY, "caution": CAUTION},
         live={kind: [next(unplaced) for _ in models] for kind, models in live.items()},
         # Not `render_js`, which would add links to the scripts of every Panel model that has been imported.
         library=[Markup(code) for code in library.js_raw] if live else [],

@@ -6,7 +6,7 @@ user's text goes into either only after it has been measured.
 
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -28,12 +28,13 @@ from dashboard.report.content import (
     TextTable,
     tidy,
 )
-from dashboard.report.formats.pdf_tables import EVERY_CELL, table_flowable
+from dashboard.report.formats.pdf_cards import card_flowables
+from dashboard.report.formats.pdf_tables import BARE_TABLE, table_flowable
 from dashboard.report.formats.pdf_text import as_printed, caption, height_of, paragraph, paragraphs, register_fonts
-from dashboard.report.paper.drawing import PRINT_DPI, WIDTH
+from dashboard.report.paper.drawing import PRINT_DPI
 from dashboard.report.paper.lettering import PLAIN_FONT, lacking, one_line, scripts_of
 
-_LEAST_MAP_INCHES = 2.6
+_TALLEST_COLUMN = 4 * inch
 _TALLEST_HEAD = 3 * inch
 _TALLEST_CAPTION = 1.5 * inch
 _LONG_TITLE = 200
@@ -41,13 +42,6 @@ _LONG_TITLE = 200
 _MOST_IN_TWO_COLUMNS = 1000
 """Characters in a line of code."""
 _FOOTER_SIZE = 7.5
-_BARE_TABLE = [
-    ("VALIGN", *EVERY_CELL, "TOP"),
-    ("FONT", *EVERY_CELL, PLAIN_FONT),
-    ("LEFTPADDING", *EVERY_CELL, 0),
-    ("RIGHTPADDING", *EVERY_CELL, 0),
-    ("TOPPADDING", *EVERY_CELL, 0),
-]
 
 
 def pdf(document: Document) -> bytes:
@@ -56,8 +50,10 @@ def pdf(document: Document) -> bytes:
     room = document.width * inch
     story = _first_page(document, room)
     for number, section in enumerate(document.sections):
-        if section.on_new_page or number == 0:
+        if section.on_new_page:
             story.append(platypus.PageBreak())
+        elif number == 0:  # a new page, unless the first has run over by a little
+            story.append(platypus.CondPageBreak(0.7 * document.height * inch))
         else:
             story.append(platypus.CondPageBreak(2.2 * inch))
         heading = paragraphs(section.title, "section")
@@ -145,28 +141,27 @@ def _code(lines: list[str]) -> list[Any]:
     return [platypus.BalancedColumns(flowables, nCols=2)]
 
 
-def _figure(figure: Figure, room: float, inches: float | None = None) -> list[Any]:
+def _figure(figure: Figure, room: float) -> list[Any]:
     """Keep the caption with its figure, unless it is so long that it must be free to run over the page."""
     words = caption(figure)
     if len(words) == 1 and height_of(words, room) <= _TALLEST_CAPTION:
-        return [_ShrinkingFigure(figure, words[0], inches)]
-    return [_ShrinkingFigure(figure, paragraph("", "small"), inches), *words]
+        return [_ShrinkingFigure(figure, words[0])]
+    return [_ShrinkingFigure(figure, paragraph("", "small")), *words]
 
 
 class _ShrinkingFigure(platypus.Flowable):
-    """A figure over its caption. It gives up to a quarter of its height to stay on the page."""
+    """A figure over its caption. It gives up to 30% of its height to stay on the page."""
 
-    def __init__(self, figure: Figure, words: Any, inches: float | None) -> None:
+    def __init__(self, figure: Figure, words: Any) -> None:
         super().__init__()
         self._drawing = figure.drawing
         self._caption = words
-        self._most_inches = inches or figure.drawing.height
 
     def wrap(self, width: float, height: float) -> tuple[float, float]:
         self._below = self._caption.wrap(width, height)[1] + 10
-        self._picture = self._drawing.picture(PRINT_DPI, self._most_inches)
+        self._picture = self._drawing.picture(PRINT_DPI)
         inches_left = (height - self._below - 5) / inch
-        if 0.75 * self._picture.height < inches_left < self._picture.height:
+        if 0.7 * self._picture.height < inches_left < self._picture.height:
             self._picture = self._drawing.picture(PRINT_DPI, inches_left)
         self.width = width
         self.height = self._picture.height * inch + self._below + 4
@@ -181,10 +176,21 @@ class _ShrinkingFigure(platypus.Flowable):
 
 
 def _first_page(document: Document, room: float) -> list[Any]:
-    """Lay out the first page, on which the map takes all the height that the words leave."""
+    """Lay out the first page, on which the cards take all the height that the other words leave."""
     above = [*_head(document, room), *_note_on_lacking_letters(document), *_unbroken(document.opening, room)]
-    free_inches = document.height - height_of(above, room) / inch - 0.2
-    return [*above, *_map_with_words(document.map, _unbroken(document.closing, room), free_inches, room)]
+    below = [*_in_columns(document.closing, room), *_unbroken([document.small_print], room)]
+    free_height = document.height * inch - height_of([*above, *below], room)
+    return [*above, *card_flowables(document.cards, room, free_height), *below]
+
+
+def _in_columns(columns: Sequence[Iterable[Block]], room: float) -> list[Any]:
+    """Set the columns side by side; or, if one is too tall for a table's row, one after the other."""
+    width = room / len(columns)
+    cells = [_unbroken(blocks, width) for blocks in columns]
+    if max(height_of(cell, width) for cell in cells) > _TALLEST_COLUMN:
+        return [flowable for cell in cells for flowable in cell]
+    style = [*BARE_TABLE, ("RIGHTPADDING", (0, 0), (-2, 0), 12)]
+    return [platypus.Table([cells], [width] * len(columns), style=style, spaceBefore=2, spaceAfter=2)]
 
 
 def _unbroken(blocks: Iterable[Block], room: float) -> list[Any]:
@@ -204,7 +210,7 @@ def _head(document: Document, room: float) -> list[Any]:
     if height_of(words, room - aside) > _TALLEST_HEAD:
         rule = platypus.HRFlowable(width="100%", thickness=1.2, color=GREEN, spaceAfter=5)
         return [logo, *words, rule] if logo else [*words, rule]
-    style = [*_BARE_TABLE, ("ALIGN", (1, 0), (1, 0), "RIGHT"), ("LINEBELOW", (0, 0), (-1, 0), 1.2, GREEN)]
+    style = [*BARE_TABLE, ("ALIGN", (1, 0), (1, 0), "RIGHT"), ("LINEBELOW", (0, 0), (-1, 0), 1.2, GREEN)]
     return [platypus.Table([[words, logo or ""]], [room - aside, aside], style=style, spaceAfter=5)]
 
 
@@ -217,19 +223,3 @@ def _note_on_lacking_letters(document: Document) -> list[Any]:
         "code, [U+…]. The Word and HTML reports have the text itself."
     )
     return paragraphs(note, "comment")
-
-
-def _map_with_words(figure: Figure, words: list[Any], free_inches: float, room: float) -> list[Any]:
-    """Put the words under the map, or beside it if it is narrow and that lets it grow."""
-    inches_over_words = max(free_inches - height_of([*caption(figure), *words], room) / inch, _LEAST_MAP_INCHES)
-    for spare in (0.3, 0.7, 1.1):
-        inches = free_inches - spare
-        if inches <= 1.15 * inches_over_words:
-            break
-        map_width = figure.drawing.draw(WIDTH, inches).get_figwidth() * inch + 8
-        beside = room - map_width
-        words_fit = beside > 1.9 * inch and height_of(words, beside) < free_inches * inch
-        if words_fit and height_of(caption(figure), map_width) <= inch:
-            cells = [[_figure(figure, map_width, inches), words]]
-            return [platypus.Table(cells, [map_width, beside], style=_BARE_TABLE, spaceBefore=4)]
-    return [*_figure(figure, room, inches_over_words), *words]

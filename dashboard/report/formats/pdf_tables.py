@@ -13,6 +13,13 @@ from dashboard.report.formats.pdf_text import CELL_SIZE, as_printed, paragraph
 from dashboard.report.paper.lettering import BOLD_FONT, PLAIN_FONT
 
 EVERY_CELL = (0, 0), (-1, -1)
+BARE_TABLE = [
+    ("VALIGN", *EVERY_CELL, "TOP"),
+    ("FONT", *EVERY_CELL, PLAIN_FONT),
+    ("LEFTPADDING", *EVERY_CELL, 0),
+    ("RIGHTPADDING", *EVERY_CELL, 0),
+    ("TOPPADDING", *EVERY_CELL, 0),
+]
 _PADDING = 3.5
 _RULE = 0.3, "#cccccc"
 _MOST_IN_A_CELL = 600

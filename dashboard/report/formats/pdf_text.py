@@ -8,7 +8,7 @@ from reportlab import platypus, rl_config
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics, ttfonts
 
-from dashboard.report.content import GREEN, GREY, PALE, Figure, TextTable, tidy
+from dashboard.report.content import CAUTION, GREEN, GREY, PALE, Figure, TextTable, tidy
 from dashboard.report.paper.lettering import BOLD_FONT, FONTS, PLAIN_FONT, printable
 
 CELL_SIZE = 7.3
@@ -40,8 +40,14 @@ _STYLES = {
     "code": _style(7, after=0, leftIndent=10),
     "comment": _style(8.8, after=10, backColor=PALE, borderPadding=5, leftIndent=5, rightIndent=5, spaceBefore=10),
     "numbers": _style(9.4, after=3.5, leftIndent=15, bulletFontName=BOLD_FONT),
-    "bullets": _style(8.8, after=2, leftIndent=11),
-    "plain": _style(8.8, after=2),
+    "bullets": _style(8.4, after=2, leftIndent=11),
+    "plain": _style(8.4, after=2),
+    "question": _style(8, after=0, fontName=BOLD_FONT, textColor=GREEN),
+    "number": _style(16, after=0, fontName=BOLD_FONT, leading=19),
+    "long number": _style(11.5, after=0, fontName=BOLD_FONT, leading=15),
+    "label": _style(7, after=0, textColor=GREY),
+    "card": _style(8.4, after=0, leading=11),
+    "caveat": _style(7.5, after=0, textColor=CAUTION, spaceBefore=2),
     "left": _style(CELL_SIZE, after=0),
     "right": _style(CELL_SIZE, after=0, alignment=2),
 }

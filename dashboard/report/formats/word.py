@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import docx
@@ -14,6 +14,9 @@ from docx.shared import Inches, Pt, RGBColor
 from PIL import Image
 
 from dashboard.report.content import (
+    CARD_MAP_HEIGHTS,
+    CARD_MAP_WIDTH,
+    CAUTION,
     GREEN,
     GREY,
     MARGIN,
@@ -22,11 +25,12 @@ from dashboard.report.content import (
     Document,
     Figure,
     ItemList,
+    PaperCard,
     Prose,
     TextTable,
     tidy,
 )
-from dashboard.report.paper.drawing import PRINT_DPI
+from dashboard.report.paper.drawing import PRINT_DPI, Rendering
 from dashboard.report.paper.lettering import one_line
 
 
@@ -49,6 +53,10 @@ _STYLES = {
     "List Bullet": _WordStyle(10, after=2),
     "Footer": _WordStyle(8, colour=GREY),
     "Finding": _WordStyle(11, after=5),
+    "Card Question": _WordStyle(9, before=3, colour=GREEN),
+    "Card Number": _WordStyle(18),
+    "Card Text": _WordStyle(9.5, after=2),
+    "Card Caveat": _WordStyle(8.5, after=2, colour=CAUTION),
     "Note": _WordStyle(8.5, before=2, after=4, colour=GREY),
     "Author's Comment": _WordStyle(10, before=4, after=6, colour=GREEN),
     "Study File": _WordStyle(8),
@@ -80,12 +88,12 @@ def word(document: Document) -> bytes:
     file.add_paragraph(tidy(document.byline))
     for block in document.opening:
         _add_block(file, block, document.width, heading_level=1)
-    _add_figure(file, document.map, _height_for_the_map(document))
-    for block in document.closing:
-        _add_block(file, block, document.width, heading_level=1)
+    _add_cards(file, document)
+    _add_closing(file, document)
     for number, section in enumerate(document.sections):
         heading = file.add_heading(tidy(section.title), 1)
-        heading.paragraph_format.page_break_before = section.on_new_page or number == 0
+        is_after_one_page = number == 0 and _height_for_the_maps(document) is not None
+        heading.paragraph_format.page_break_before = section.on_new_page or is_after_one_page
         for part in section.blocks:
             _add_block(file, part, document.width, heading_level=2)
     return _packed(file)
@@ -160,7 +168,7 @@ def _add_logo(file: Any, png: bytes) -> None:
 def _add_block(file: Any, block: Block, room: float, *, heading_level: int) -> None:
     match block:
         case Prose(look="heading"):
-            file.add_heading(tidy(block.words), heading_level)
+            file.add_paragraph(tidy(block.words), f"Heading {heading_level}")
         case Prose():
             file.add_paragraph(tidy(block.words), _STYLE_OF_LOOK.get(block.look))
         case ItemList():
@@ -224,25 +232,108 @@ def _add_table(file: Any, table: TextTable, room: float) -> None:
     file.add_paragraph(style="Table Text")
 
 
-def _add_figure(file: Any, figure: Figure, height: float | None = None) -> None:
-    picture = figure.drawing.picture(PRINT_DPI, height)
+def _add_figure(file: Any, figure: Figure) -> None:
     paragraph = file.add_paragraph()
     paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     paragraph.paragraph_format.keep_with_next = True
-    shape = paragraph.add_run().add_picture(io.BytesIO(picture.png), Inches(picture.width))
-    shape._inline.docPr.set("descr", tidy(figure.caption))
+    _add_picture(paragraph, figure.drawing.picture(PRINT_DPI), figure.caption)
     _add_caption(file, figure)
 
 
-def _height_for_the_map(document: Document) -> float:
-    """Word lays out the page itself, so the words' height is a cautious guess: 100 letters a line, and 0.18 inch."""
-    texts = [document.map.caption, document.byline]
-    for block in (*document.opening, *document.closing):
-        if isinstance(block, Prose):
-            texts.append(block.words)
-        else:
-            texts += [entry.label + entry.words for entry in block.items]
-    title_lines = 2 * (1 + len(document.title) // 50)
-    lines = title_lines + sum(1 + len(text) // 100 + text.count("\n") for text in texts)
-    taken = 0.18 * lines + 0.07 * len(texts) + 0.5
-    return max(document.height - taken, 2.6)
+def _add_picture(paragraph: Any, picture: Rendering, description: str) -> None:
+    shape = paragraph.add_run().add_picture(io.BytesIO(picture.png), Inches(picture.width))
+    shape._inline.docPr.set("descr", tidy(description))
+
+
+def _add_layout(file: Any, widths: Sequence[float]) -> Any:
+    """Add a table with no rows yet, whose columns keep these widths in inches."""
+    grid = file.add_table(0, len(widths))
+    grid.autofit = False
+    for column, width in zip(grid.columns, widths, strict=True):
+        column.width = Inches(width)
+    return grid
+
+
+def _drop_first_paragraph(cell: Any) -> None:
+    """A new cell begins with an empty one."""
+    cell._tc.remove(cell.paragraphs[0]._p)
+
+
+def _add_cards(file: Any, document: Document) -> None:
+    """Add a row for each card: its words to the left, and its map to the right."""
+    if not document.cards:
+        return
+    map_width = CARD_MAP_WIDTH + 0.16
+    grid = _add_layout(file, [document.width - map_width, map_width])
+    height = _height_for_the_maps(document) or CARD_MAP_HEIGHTS[-3]
+    for card in document.cards:
+        row = grid.add_row()
+        if len(card.sentence + card.caveat) <= 8 * _LONG_CELL:
+            row._tr.get_or_add_trPr().append(_element("cantSplit"))
+        for cell in row.cells:
+            rule = _element("tcBorders")
+            rule.append(_element("bottom", val="single", sz="4", color="C9D3CF"))
+            cell._tc.get_or_add_tcPr().append(rule)
+        words, drawn = row.cells
+        _fill_card(words, card)
+        paragraph = drawn.paragraphs[0]
+        paragraph.style = "Table Text"
+        paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        if card.figure:
+            _add_picture(paragraph, card.figure.drawing.picture(PRINT_DPI, height), card.figure.caption)
+    file.add_paragraph(style="Table Text")  # or Word would join the next table to this one
+
+
+def _fill_card(cell: Any, card: PaperCard) -> None:
+    question = cell.add_paragraph(style="Card Question")
+    question.add_run(f"{tidy(card.question)}  ").bold = True
+    badge = question.add_run(f" {card.badge.words} ".replace(" ", "\u00a0"))
+    badge.bold = True
+    badge.font.color.rgb = RGBColor(255, 255, 255)
+    badge._r.get_or_add_rPr().append(_element("shd", val="clear", color="auto", fill=card.badge.colour[1:]))
+    if card.number:
+        number = cell.add_paragraph(style="Card Number")
+        number.add_run(tidy(card.number)).bold = True
+        number.add_run(f"  {tidy(card.label)}").font.size = Pt(8.5)
+    if card.bar:
+        _add_picture(cell.add_paragraph(style="Table Text"), card.bar.picture(PRINT_DPI), "The 90% interval")
+    cell.add_paragraph(tidy(card.sentence), "Card Text")
+    if card.caveat:
+        cell.add_paragraph(tidy(card.caveat), "Card Caveat")
+    _drop_first_paragraph(cell)
+
+
+def _add_closing(file: Any, document: Document) -> None:
+    width = document.width / len(document.closing)
+    cells = _add_layout(file, [width] * len(document.closing)).add_row().cells
+    for cell, blocks in zip(cells, document.closing, strict=True):
+        for block in blocks:
+            _add_block(cell, block, width, heading_level=2)
+        _drop_first_paragraph(cell)
+    _add_block(file, document.small_print, document.width, heading_level=2)
+
+
+def _inches_of(texts: Iterable[str], letters_in_a_line: int) -> float:
+    """Guess how far down the paragraphs reach."""
+    return sum(0.04 + 0.165 * (1 + len(text) // letters_in_a_line + text.count("\n")) for text in texts if text)
+
+
+def _texts_of(blocks: Iterable[Prose | ItemList]) -> Iterator[str]:
+    for block in blocks:
+        yield from [block.words] if isinstance(block, Prose) else (entry.label + entry.words for entry in block.items)
+
+
+def _height_for_the_maps(document: Document) -> float | None:
+    """Choose the tallest maps that leave the cards on one page, if any do. Word lays it out, so this is a guess."""
+    title = 0.36 * (1 + len(document.title) // 50)
+    across = _inches_of([document.byline, *_texts_of([*document.opening, document.small_print])], 115)
+    closing = max(_inches_of(_texts_of(blocks), 52) for blocks in document.closing)
+    free = document.height - title - across - closing - 0.65
+    words = [0.48 + _inches_of([card.sentence, card.caveat], 58) + (0.4 if card.bar else 0) for card in document.cards]
+
+    def height_of_all(maps: float) -> float:
+        return sum(
+            max(text, maps + 0.05) if card.figure else text for card, text in zip(document.cards, words, strict=True)
+        )
+
+    return next((height for height in CARD_MAP_HEIGHTS if height_of_all(height) <= free), None)

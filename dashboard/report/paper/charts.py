@@ -27,7 +27,7 @@ from dashboard.plots import style
 from dashboard.plots.canvas import drawn_rows
 from dashboard.plots.layers import scale_label
 from dashboard.plots.weighted import CurveLayout
-from dashboard.report.paper.drawing import SMALL, axes_at
+from dashboard.report.paper.drawing import NARROWEST_FULL_FIGURE, SMALL, axes_at
 from dashboard.report.paper.lettering import one_line, printable, wrapped
 from dashboard.views.cleanup import CleanupCurve
 
@@ -156,6 +156,8 @@ def time_series(course: TimeSeries, threshold: float | None, width: float, heigh
         series = {"beyond": whole.beyond[course.number_of(threshold)], **series}
         titles["beyond"] += f" {Subject.of(course.fitted).state(threshold, course.side)}"
     drawn = {key: line.scaled(quantity[key].factor) for key, line in series.items() if line}
+    if width < NARROWEST_FULL_FIGURE:
+        drawn = dict(list(drawn.items())[:1])
     labels = [(course.per.capitalize(), style.labelled(titles[key], quantity[key].unit)) for key in drawn]
     figure, charts = _charts(width, height, labels)
     for axes, line in zip(charts, drawn.values(), strict=True):

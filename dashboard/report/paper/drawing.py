@@ -16,6 +16,8 @@ SMALL = 7.5
 """The size of a figure's lettering, in points."""
 WIDTH = 6.75
 """The most inches that a figure takes across."""
+NARROWEST_FULL_FIGURE = 4.0
+"""A figure with less room across is a card's, and shows only what matters most."""
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,14 @@ class Drawing:
     draw: Callable[[float, float], Figure]
     """Takes the most inches that the figure may have across and up."""
     height: float = 4.3
-    _renderings: dict[tuple[float, int], Rendering] = field(default_factory=dict)
+    width: float = WIDTH
+    _renderings: dict[tuple[float, int], Rendering] = field(default_factory=dict, init=False)
 
     def picture(self, dpi: int = SCREEN_DPI, height: float | None = None) -> Rendering:
         """Draw the figure, at most `height` inches high; by default at its own height."""
         height = height or self.height
         if (height, dpi) not in self._renderings:
-            figure = self.draw(WIDTH, height)
+            figure = self.draw(self.width, height)
             _as_plain_text(figure)
             buffer = io.BytesIO()
             figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})

@@ -12,6 +12,12 @@ from dashboard.ui.layout import row
 from dashboard.ui.widgets import Text, button
 
 _LEAVE = -1
+_BAR = {"align-items": "center"}
+_KEYS_HINT = """
+@media (hover: hover) and (min-width: 700px) {
+  :host::after {content: "The arrow keys step, and Escape leaves."; flex: none; font-size: 0.82rem; opacity: 0.77}
+}
+"""
 _KEYS = """
 // The browser counts the slides, so that no quick press is lost on the way to the server.
 if (slide.hearsKeys) return
@@ -49,7 +55,7 @@ class Slides:
         self._next = button("Next", partial(self._step, 1))
         # The counter is never shown, and reaches the browser only as an argument of this callback.
         carrier = models.Pane(js_property_callbacks={"change:name": [listen]})
-        self.view = row(self._back, self._next, self._place, carrier, css={"align-items": "center"}, visible=False)
+        self.view = row(self._back, self._next, self._place, carrier, css=_BAR, sheet=_KEYS_HINT, visible=False)
         session.param.watch(lambda _: self._started(), "presenting")
 
     def set(self, cards: Sequence[Card]) -> None:
@@ -81,4 +87,4 @@ class Slides:
         self.view.visible = presenting
         self._back.disabled = current <= 0
         self._next.disabled = current == count - 1
-        self._place.set(markup.hint(f"{current + 1} of {count}. The arrow keys step, and Escape leaves."))
+        self._place.set(markup.hint(f"{current + 1} of {count}"))

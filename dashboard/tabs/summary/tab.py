@@ -21,7 +21,7 @@ from dashboard.tabs.summary.cards import Card, contents
 from dashboard.tabs.summary.news import IssuedReports, IssueReport, news_block
 from dashboard.tabs.summary.slides import Slides
 from dashboard.ui.controls import Controls
-from dashboard.ui.layout import column, row
+from dashboard.ui.layout import PHONE, column, row
 from dashboard.ui.part import Part
 from dashboard.ui.tab import OnlyIf, Tab, group
 from dashboard.ui.transfers import Download, Upload
@@ -29,9 +29,10 @@ from dashboard.ui.widgets import Text, button
 
 _GRID = {
     "display": "grid",
-    "grid-template-columns": "repeat(auto-fill, minmax(max(290px, 23%), 1fr))",
-    "gap": "4px 22px",
+    "grid-template-columns": "repeat(auto-fill, minmax(min(100%, max(320px, 23%)), 1fr))",
+    "gap": "14px",
 }
+_TITLE = PHONE + " {:host {flex-wrap: wrap} :host > :first-of-type {flex-basis: 100% !important}}"
 _SECTIONS = {
     "news": "What is new",
     "compliance": "Does it comply",
@@ -68,7 +69,10 @@ class SummaryCards(Part[Briefing]):
         box = limit_box(self.controls, width=130, sizing_mode=None)
         self.asking = row(self.no_limit, box, css={"align-items": "center"}, visible=False)
         self.plan = button("Plan one on the Design tab", lambda: self.session.param.update(tab="Design"))
-        self._above = column(self.heading, self.news, self.notes.view, self.asking)
+        present = button("Present", lambda: self.session.param.update(presenting=True), primary=True)
+        pdf = Download(self.session, "PDF", *_DOWNLOADS["PDF"])  # on a phone the sidebar is closed
+        title = row(self.heading, present, column(pdf.view, css={"width": "auto"}), sheet=_TITLE)
+        self._above = column(title, self.news, self.notes.view, self.asking)
         self._below = column(self.missing, self.plan)
         self.session.follow(self._show_mode, "presenting")
         return [self._above, self.grid, self.slides.view, self._below]
@@ -102,10 +106,10 @@ class SummaryCards(Part[Briefing]):
 
     def _show_cards(self, briefing: Briefing) -> None:
         shown = []
-        for key, (heading, words) in contents(briefing).items():
-            if key not in self.cards or not self.cards[key].suits(briefing):
-                self.cards[key] = Card(self.session, self.viewport, key, briefing=briefing)
-            self.cards[key].show(briefing, heading, words)
+        for key, content in contents(briefing).items():
+            if key not in self.cards or not self.cards[key].suits(content, briefing):
+                self.cards[key] = Card(self.session, self.viewport, key, figure=content.figure, briefing=briefing)
+            self.cards[key].show(content, briefing)
             shown.append(self.cards[key])
         self.slides.set(shown)
         views = [card.view for card in shown]
@@ -144,14 +148,10 @@ def _section_controls(controls: Controls, key: str, title: str) -> list[Any]:
 def build(session: Session, viewport: Viewport) -> Tab:
     """Build the Summary tab."""
     controls = Controls(session)
-    present = button(
-        "Present", lambda: session.param.update(presenting=True), primary=True, sizing_mode="stretch_width", margin=4
-    )
     no_logo = button("Remove the logo", lambda: session.edit({"report.logo": None}), margin=4)
     sidebar = [
         controls.text("title"),
         controls.text("notes", lines=3),
-        present,
         group(
             "First page",
             controls.text("report.author"),

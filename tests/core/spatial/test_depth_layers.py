@@ -37,3 +37,10 @@ def test_shared_intervals_become_the_layers_and_others_give_round_ones():
 def test_the_ground_of_deep_screens_starts_at_them():
     screens = holes_with(*[[(10 + number, 12 + number)] for number in range(10)])
     assert screens.default_top(screens.supported_depth) == 10
+
+
+def test_a_layer_shows_the_samples_whose_middle_it_holds_or_that_span_its_own():
+    layers = DepthLayers(np.array([0.0, 1, 2, 3]))
+    top, bottom = np.transpose([(0.2, 1.1), (0, 3), (1, 1), (3, 3), (3.2, 4)])
+    shown = [np.flatnonzero(layers.shows(layer, top, bottom)).tolist() for layer in range(3)]
+    assert shown == [[0, 1], [1, 2], [1, 3]]

@@ -28,8 +28,8 @@ def test_a_report_leads_with_the_plan_and_withholds_one_that_the_data_do_not_sup
     first = next(text for text in report.texts() if " ha " in text or "km²" in text)
     assert first.startswith("Dig ")
     assert f"for about €{number(plan['cost'])}" in first
-    assert "hatched" in report.map.caption
-    assert report.map.drawing.picture(dpi=40).png
+    assert "hatched" in report.cards[0].figure.caption
+    assert report.cards[0].figure.drawing.picture(dpi=40).png
     parts = next(block for block in report.blocks() if isinstance(block, TextTable) and "Area (m²)" in block.header)
     assert parts.rows[-1][1:] == (f"{plan['area_m2']:,.0f}", f"{plan['cost']:,.0f}")
 

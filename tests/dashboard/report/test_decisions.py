@@ -38,6 +38,8 @@ def test_the_verdict_leads_and_a_pass_of_the_whole_names_the_zone_that_fails():
     assert (
         f"Even so, {sum(table.zinc > 30)} samples are over the limit. Zone by zone, <b>East fails." in verdict.sentence
     )
+    assert verdict.headline.endswith("samples are over the limit. Zone by zone, <b>East fails.")
+    assert (verdict.number.words, verdict.number.label) == ("Pass", "for the whole; 1 zone: fail")
     assert zones.sentence.startswith("The area divides into 2 zones.")
     assert "1 zone: fail" in headline_badges(briefing.compliance.analyte)
     assert next_steps(briefing)[0] == "Plan what to do about <b>East."

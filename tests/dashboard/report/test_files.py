@@ -23,6 +23,7 @@ from dashboard.cli import main
 from dashboard.findings.doubts import CAUSES
 from dashboard.report import content
 from dashboard.report.files import report_files
+from dashboard.report.finding import Badge
 from dashboard.report.formats.pdf import pdf
 from dashboard.report.formats.word import word
 from dashboard.report.paper.drawing import Drawing
@@ -119,6 +120,19 @@ def test_each_form_has_the_numbers_of_core(whole, form):
 
 
 @pytest.mark.parametrize("form", FORMS)
+def test_each_form_opens_with_cards_that_have_the_grades_and_numbers_of_core(whole, form):
+    summary = whole[1].summary
+    first = whole[3][form].split("How far to trust it")[0]
+    area = summary["exceedance"][0]
+    level = area["grade"]["level"].capitalize()
+    assert numbers(rf"How much is over the limit\? {level} # ha over 25", first) == pytest.approx(
+        [100 * area["area_km2"]], rel=0.05
+    )
+    assert f"What changed? {summary['change']['grade']['level'].capitalize()} −" in first
+    assert "ranged from" not in first
+
+
+@pytest.mark.parametrize("form", FORMS)
 def test_users_text_stays_text(whole, form):
     words = whole[3][form]
     assert [own for own in ("Title", "By", "Comment", "West", "In 2022,") if f"{own} {OWN}" not in words] == []
@@ -128,8 +142,9 @@ def test_users_text_stays_text(whole, form):
 def test_the_first_page_is_the_whole_story_and_advice_stays_in_the_appendix(whole):
     pages = pypdf.PdfReader(io.BytesIO(whole[2]["report.pdf"])).pages
     first = " ".join(pages[0].extract_text().split())
-    assert re.search("1 May 2023.*Findings.*5\\..*Figure 1.*How far to trust it.*What to do next.*6,250", first)
-    assert (len(pages[0].images), pages[0].mediabox.width, pages[0].mediabox.height) == (2, 612, 792)
+    assert re.search("1 May 2023.*Findings.*How much is over.*How far to trust it.*What to do next.*6,250", first)
+    assert (pages[0].mediabox.width, pages[0].mediabox.height) == (612, 792)
+    assert len(pages[0].images) == 10  # the logo, five maps, and the bars of the four cards that have an interval
     assert all(f"Page {number}" in page.extract_text() for number, page in enumerate(pages, 1))
     body, appendix = whole[3]["pdf"].split("Appendix")
     assert not re.search(r"(?i)kriging|variogram|nugget|transform| tab\b|usable with care", body)
@@ -143,8 +158,8 @@ def test_the_word_file_has_real_headings_and_tables_and_both_documents_repeat(wh
     run, results, files, _ = whole
     file = docx.Document(io.BytesIO(files["report.docx"]))
     headings = [own.text for own in file.paragraphs if own.style.name == "Heading 1"]
-    assert headings[3:6] == ["1. What was found?", "2. How much is over the limit?", "3. What changed?"]
-    assert {"Whole area", "East", f"West {OWN}"} < {cell.text for cell in file.tables[0].columns[0].cells}
+    assert headings[1:4] == ["1. What was found?", "2. How much is over the limit?", "3. What changed?"]
+    assert {"Whole area", "East", f"West {OWN}"} < {cell.text for cell in file.tables[2].columns[0].cells}
     short = run.edit({"report.sections": ["change"]})
     again = [report_files(short, results, ["pdf", "docx"]) for _ in range(2)]
     assert again[0] == again[1]
@@ -229,7 +244,7 @@ def blank(_width, _height):
 @pytest.mark.slow
 @pytest.mark.parametrize("filler", ["W", "Wide words ", "W\n", "水"], ids=["unbroken", "words", "lines", "codes"])
 def test_text_of_any_length_stays_on_the_pages_and_is_whole_or_said_to_be_cut(filler):
-    names = "title", "byline", "notes", "finding", "map", "section", "comment", "table", "figure", "code"
+    names = "title", "byline", "notes", "finding", "step", "section", "comment", "table", "figure", "code"
     texts = {name: long_text(name, 1500 if filler in ("W\n", "水") else 13_000, filler) for name in names}
     cell = long_text("cell", 700, filler)
     blocks = (
@@ -239,14 +254,19 @@ def test_text_of_any_length_stays_on_the_pages_and_is_whole_or_said_to_be_cut(fi
         content.Prose(texts["code"], "code"),
     )
     Image.new("RGB", (60, 30)).save(logo := io.BytesIO(), "png")
+    small_map = content.Figure("A map.", Drawing(blank))
+    card = content.PaperCard(
+        question="Where?", badge=Badge("Firm", "#00775a"), sentence=texts["finding"], figure=small_map
+    )
     document = content.Document(
         title=texts["title"],
         byline=texts["byline"],
         author=texts["byline"],
         logo=logo.getvalue(),
-        opening=(content.Prose(texts["notes"]), content.ItemList((content.ListItem(texts["finding"]),), "numbers")),
-        map=content.Figure(texts["map"], Drawing(blank), "Figure 1"),
-        closing=(content.Prose("The end of the first page."),),
+        opening=(content.Prose(texts["notes"]),),
+        cards=(card,),
+        closing=((content.Prose(texts["step"]),), (content.Prose("The other column."),)),
+        small_print=content.Prose("The end of the first page."),
         sections=(content.Section(texts["section"], blocks),),
         paper=content.PAPERS["letter"],
     )

@@ -16,6 +16,7 @@ from dashboard.findings import answers, time
 from dashboard.findings.badges import answer_trust
 from dashboard.report import headlines, trust
 from dashboard.report.briefing import briefing_of
+from dashboard.report.figures import figures
 
 LIMIT = {"exceedance.thresholds": [30]}
 
@@ -45,6 +46,15 @@ def test_the_first_finding_names_a_spill_and_nothing_says_it_again(changes):
     assert spilt.area.surprise_notes[0].offers[0].label == "It is an error: leave out W4"
     assert not re.search("W4|One sample", " ".join(spilt.model.verdict.concerns))
     assert "extremes" in spilt.area.mean_grade.causes
+
+
+def test_a_surprise_comes_before_the_verdict_that_rests_on_it_and_its_site_is_labelled():
+    spilt = briefing(LIMIT | {"compliance": {}}, spill=5000)
+    surprise, verdict, *_ = headlines.findings(spilt)
+    assert (surprise.key, verdict.key) == ("surprise", "compliance")
+    assert (surprise.number.words, surprise.badge.words) == ("5,000", "Check first")
+    (site,) = figures(spilt)[surprise.figure].drawing.draw.backdrop.named
+    assert site == (*spilt.samples.xy[spilt.samples.value.argmax()], "W4")
 
 
 def test_no_sentence_says_none_or_all_against_a_sample():

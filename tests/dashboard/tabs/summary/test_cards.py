@@ -4,9 +4,8 @@ import core
 from core.study.analytes.answer import scope
 from core.study.results.answers import gather_all
 from core.study.run import Run
-from dashboard.plots.maps import MapPlot
 from dashboard.report.briefing import briefing_of
-from dashboard.tabs.summary.cards import contents, plot_type
+from dashboard.tabs.summary.cards import contents
 from tests.support import MEUSE
 
 
@@ -15,4 +14,4 @@ def test_with_no_pattern_one_card_shows_the_samples():
     study = core.new_study(noise, {"area.cell": 300, "exceedance.thresholds": [2], "exceedance.simulations": 40})
     briefing = briefing_of(gather_all(scope(Run(study.edit({"dependence.simulations": 19})))))
     assert not briefing.shows_places
-    assert [key for key in contents(briefing) if plot_type(key, briefing) is MapPlot] == ["where"]
+    assert {key: card.figure for key, card in contents(briefing).items() if card.figure} == {"where": "samples"}

@@ -104,7 +104,7 @@ def _are_long(notes: str) -> bool:
 
 
 def _opening(briefing: Briefing) -> tuple[Prose | ItemList, ...]:
-    """What stands over the cards: short notes, and how the rounds were taken."""
+    """What stands over the cards: what is new, short notes, and how the rounds were taken."""
     notes = briefing.study.notes
     blocks = news_opening(briefing)
     if notes and not _are_long(notes):

@@ -38,7 +38,7 @@ def test_summary_present_and_the_documents(serve, visit, tmp_path):
     visitor.until("summary probability", "m.inner_height > 450")
     for key in ("ArrowRight",) * 4 + ("ArrowLeft",):
         page.keyboard.press(key)
-    expect(visitor.text("slide")).to_contain_text("4 of 6")
+    expect(visitor.text("slide")).to_contain_text("4 of 7")  # what is new has a slide too
     expect(visitor.text("card-time")).to_be_visible()
     page.keyboard.press("Escape")
     expect(cards).to_have_count(6)

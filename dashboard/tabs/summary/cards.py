@@ -6,7 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from dashboard.findings import markup
+from dashboard.findings import markup, news
 from dashboard.findings.answer_block import answer_block
 from dashboard.findings.design import detection_sentence
 from dashboard.plots.cleanup import CleanupPlots
@@ -20,6 +20,7 @@ from dashboard.report import headlines, trust
 from dashboard.report.briefing import Briefing
 from dashboard.report.content import NEXT, TRUST
 from dashboard.report.finding import Badge, Finding
+from dashboard.report.news import shown_news
 from dashboard.report.next_steps import next_steps
 from dashboard.state.session import Session
 from dashboard.tabs.area.limit_controls import follow_slider
@@ -31,6 +32,8 @@ from dashboard.ui.panel_internals import Box
 from dashboard.ui.widgets import Text
 from dashboard.views.backdrop import NamedSite
 
+SLIDE_ONLY = "news"
+"""The key of the card that is seen only in a presentation, since the tab opens with its content."""
 _HEIGHT = 320
 _STYLE = markup.STYLE + (resources.files(__package__) / "cards.css").read_text("utf-8")
 _LAYOUT = """
@@ -42,6 +45,7 @@ _LAYOUT = """
   grid-template: auto / minmax(0, 2fr) minmax(0, 3fr); align-items: center; padding: 0; border: none;
   min-height: calc(100vh - 150px); --in-full: none; --scale: 1.45; --figure-height: calc(100vh - 190px)
 }
+:host(.slide.wordy) {grid-template-columns: minmax(0, 60em); justify-content: center}
 @media (min-width: 1700px) {:host(.slide) {--scale: 2}}
 @media (max-width: 1100px) {:host(.slide) {--scale: 1.2}}
 @media (orientation: portrait) {
@@ -68,6 +72,10 @@ def contents(briefing: Briefing) -> dict[str, CardContent]:
     """Give each card's content, in the order of a report's first page."""
     cards = {finding.key: _of_finding(finding) for finding in headlines.findings(briefing)}
     line = Markup('<p class="sg-line"><b>{}</b> {}</p>')
+    if latest := shown_news(briefing):
+        lines = Markup().join(line.format(label, words) for label, words in news.items(latest))
+        words = markup.answer(news.lead(latest)) + lines
+        cards[SLIDE_ONLY] = CardContent(news.TITLE, words, None, below=markup.warnings(latest.notes))
     statement = Markup().join(line.format(label, words) for label, words in trust.statement(briefing))
     cards["trust"] = CardContent(TRUST, statement, "doubt" if briefing.supports("map") else None)
     step = Markup('<li class="sg-line">{}</li>')
@@ -135,7 +143,9 @@ class Card:
         words = column(self._heading, self._words, self._below, *controls)
         figures: list[Any] = [self._figure] if self._figure else []
         drawn = column(*figures, css={"align-items": "center"})
-        self.view = Box(words, drawn, layout={"display": "grid"}, sheet=_LAYOUT, css_classes=[f"card-{key}"])
+        drawn.visible = bool(figures)
+        self._classes = [f"card-{key}"] if figures else [f"card-{key}", "wordy"]
+        self.view = Box(words, drawn, layout={"display": "grid"}, sheet=_LAYOUT, css_classes=self._classes)
 
     def _build_plots(self, viewport: Viewport, figure: PageFigure | None, briefing: Briefing) -> list[Any]:
         """Build the plots, choose the figure to show, and give the controls that go with it."""
@@ -174,7 +184,7 @@ class Card:
 
     def present(self, *, large: bool) -> None:
         """Fill the screen as a slide, or go back into the grid."""
-        self.view.css_classes = [f"card-{self.key}", "slide"] if large else [f"card-{self.key}"]
+        self.view.css_classes = [*self._classes, "slide"] if large else self._classes
 
     def show(self, content: CardContent, briefing: Briefing) -> None:
         """Update the words and the figure in place."""

@@ -7,7 +7,7 @@ from bokeh import models
 
 from dashboard.findings import markup
 from dashboard.state.session import Session
-from dashboard.tabs.summary.cards import Card
+from dashboard.tabs.summary.cards import SLIDE_ONLY, Card
 from dashboard.ui.layout import row
 from dashboard.ui.widgets import Text, button
 
@@ -82,7 +82,7 @@ class Slides:
         current = min(self._slide.value, count - 1)
         for number, card in enumerate(self._cards):
             card.present(large=presenting)
-            card.view.visible = not presenting or number == current
+            card.view.visible = number == current if presenting else card.key != SLIDE_ONLY
         self._slide.tags = [count if presenting else 0]
         self.view.visible = presenting
         self._back.disabled = current <= 0

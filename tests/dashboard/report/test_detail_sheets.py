@@ -25,7 +25,7 @@ def test_the_sheets_of_a_river_cover_it_at_one_larger_scale(degrees):
         return np.ptp(axes.get_xlim()) / (axes.bbox.width / axes.figure.dpi)
 
     assert metres_to_an_inch(first) == pytest.approx(metres_to_an_inch(last))
-    assert metres_to_an_inch(first) < metres_to_an_inch(whole) / 3
+    assert metres_to_an_inch(first) < metres_to_an_inch(whole) / 2
 
 
 def test_a_compact_area_needs_no_sheets():

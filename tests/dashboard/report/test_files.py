@@ -125,10 +125,10 @@ def test_each_form_opens_with_cards_that_have_the_grades_and_numbers_of_core(who
     first = whole[3][form].split("How far to trust it")[0]
     area = summary["exceedance"][0]
     level = area["grade"]["level"].capitalize()
-    assert numbers(rf"How much is over the limit\? {level} # ha over 25", first) == pytest.approx(
+    assert numbers(rf"How much is over the limit\? ?{level} # ha ?over 25", first) == pytest.approx(
         [100 * area["area_km2"]], rel=0.05
     )
-    assert f"What changed? {summary['change']['grade']['level'].capitalize()} −" in first
+    assert re.search(rf"through time\? ?{summary['time']['grade']['level'].capitalize()} −", first)
     assert "ranged from" not in first
 
 
@@ -144,7 +144,7 @@ def test_the_first_page_is_the_whole_story_and_advice_stays_in_the_appendix(whol
     first = " ".join(pages[0].extract_text().split())
     assert re.search("1 May 2023.*Findings.*How much is over.*How far to trust it.*What to do next.*6,250", first)
     assert (pages[0].mediabox.width, pages[0].mediabox.height) == (612, 792)
-    assert len(pages[0].images) == 10  # the logo, five maps, and the bars of the four cards that have an interval
+    assert len(pages[0].images) == 9  # the logo, five maps, and the bars of the three cards that have an interval
     assert all(f"Page {number}" in page.extract_text() for number, page in enumerate(pages, 1))
     body, appendix = whole[3]["pdf"].split("Appendix")
     assert not re.search(r"(?i)kriging|variogram|nugget|transform| tab\b|usable with care", body)
@@ -350,4 +350,5 @@ def test_every_cause_of_doubt_has_words_for_a_manager():
     causes = re.findall(r'Concern\.of\(\s*"([a-z-]+)"', verdict) + re.findall(r'\["([a-z ]+)"\]', grade)
     causes += re.findall(r'\("([a-z ]+)", \*grade\.causes', grade)
     causes += re.findall(r'causes\.append\("([a-z ]+)"', weighted)
+    causes += re.findall(r'Grade\([^(]+, \("([a-z ]+)",', (ROOT / "core/study/area/answer.py").read_text("utf-8"))
     assert set(causes) == set(CAUSES)

@@ -5,7 +5,7 @@ from markupsafe import Markup
 from core.errors import counted, listing
 from core.study.compliance.answer import AnalyteCompliance, AnalyteVerdicts
 from dashboard.findings import markup
-from dashboard.findings.compliance import badge, beside_limit, few_names
+from dashboard.findings.compliance import badge, beside_limit, few_names, mapped_mean
 from dashboard.findings.numbers import number, with_unit
 from dashboard.findings.subject import during
 
@@ -49,7 +49,7 @@ def analytes_table(every: AnalyteVerdicts) -> Markup:
                     number(statistics.maximum, 5),
                     number(statistics.mean),
                     number(unit.weighted.mean if unit.weighted else None),
-                    number(unit.mapped.value if unit.mapped else None),
+                    mapped_mean(unit),
                     beside_limit(unit.usual_bound, unit.limit),
                     beside_limit(unit.spatial_bound, unit.limit),
                 ]

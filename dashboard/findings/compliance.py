@@ -59,6 +59,11 @@ def beside_limit(value: float, limit: float | None, interval: tuple[float, float
     return number(value, _digits_beside(value, limit, interval))
 
 
+def mapped_mean(unit: UnitCompliance) -> str:
+    """Write the map's mean of a unit as the other findings do, unless that would hide its side of the limit."""
+    return beside_limit(unit.mapped.value, unit.limit, unit.mapped.interval) if unit.mapped else "–"
+
+
 def _digits_beside(value: float, limit: float | None, interval: tuple[float, float] | None) -> int:
     digits = digits_for(value, interval)
     if limit is None or not math.isfinite(value):
@@ -157,7 +162,7 @@ def units_table(analyte: AnalyteCompliance) -> Markup:
                 number(statistics.maximum if side == "over" else statistics.minimum, 5),
                 number(statistics.mean),
                 number(unit.weighted.mean if unit.weighted else None),
-                number(unit.mapped.value if unit.mapped else None),
+                mapped_mean(unit),
                 beside_limit(unit.usual_bound, unit.limit),
                 beside_limit(unit.spatial_bound, unit.limit),
             ]
@@ -206,7 +211,7 @@ def _differences(unit: UnitCompliance, answer: ComplianceAnswer) -> Iterator[str
     if unit.mapped is None:
         return
     other_surveys = " It also draws on the other surveys." if answer.uses_history else ""
-    mapped = number(unit.mapped.value)
+    mapped = mapped_mean(unit)
     if "map lower" in differences:
         if unit.weighted.heaviest_share > _HEAVY:
             heaviest = f"one sample of {number(unit.weighted.heaviest_value)}"

@@ -112,6 +112,8 @@ def _where_sentence(exceeded: Exceeded, measure: AmountFormat, *, state: str, co
     classes = exceeded.classes
     sure = f"{percent(confidence)} sure"
     likely = measure.roughly(classes["likely"]) if classes["likely"] else "no place"
+    if classes["likely"] and measure.bare(classes["likely"]) == "0":
+        likely = "hardly any place"
     unlikely = measure.roughly(classes["unlikely"]) if classes["unlikely"] else "none"
     uncertain = measure.roughly(classes["uncertain"]) if classes["uncertain"] else "none"
     places = f"{likely} is {sure} to be {state}, {unlikely} is {sure} not to be, and {uncertain} could be either."

@@ -34,7 +34,8 @@ from dashboard.report.sections import Material
 _ASSUMPTIONS = (
     "After the transform and the trend, the values are jointly normal, with a covariance that depends on separation "
     "alone (within each region, if there are regions).",
-    "Sites were chosen without regard to the values there. Sampling aimed at hot spots biases areas and means upward.",
+    "Sites were chosen without knowledge of the values there, beyond earlier results and any allowance that this "
+    "report states. Other aiming at hot spots biases areas and means upward.",
     "A prediction is of a new sample like those taken, not of a cell's average.",
     "Intervals are central 90% intervals under the model, and do not cover a wrong model or a laboratory's bias.",
 )

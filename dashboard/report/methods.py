@@ -71,7 +71,7 @@ _KINDS = {"count": "Counts", "zeros": "Zeros", "presence": "Presences and absenc
 
 
 def paragraph(briefing: Briefing) -> str:
-    """Describe the data, the model and the way to each answer, as a paper's methods would."""
+    """Describe the data, the model and the way to each answer, as a paper's methods would, in paragraphs."""
     run = briefing.run
     sentences = [_data(briefing.samples)]
     if briefing.weighted:
@@ -86,12 +86,9 @@ def paragraph(briefing: Briefing) -> str:
         sentences += _censoring(run, fitted)
         sentences += _structure(run, fitted, is_studys=is_studys)
         sentences.append(_estimation(run, fitted, is_studys=is_studys))
-    sentences += _maps_and_area(briefing)
-    sentences += decisions.methods(briefing)
-    sentences += _change_and_time(briefing)
-    sentences += _plans(briefing)
-    sentences.append(f"All was computed with Sawgrass {__version__} (seed {run.seed}).")
-    return " ".join(sentences)
+    version = f"All was computed with Sawgrass {__version__} (seed {run.seed})."
+    later = [*decisions.methods(briefing), *_change_and_time(briefing), *_plans(briefing), version]
+    return "\n\n".join(filter(None, map(" ".join, (sentences, _maps_and_area(briefing), later))))
 
 
 def references(words: str) -> list[str]:

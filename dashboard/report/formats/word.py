@@ -54,8 +54,8 @@ _STYLES = {
     "Footer": _WordStyle(8, colour=GREY),
     "Finding": _WordStyle(11, after=5),
     "Card Question": _WordStyle(9, before=3, colour=GREEN),
-    "Card Number": _WordStyle(18),
-    "Card Text": _WordStyle(9.5, after=2),
+    "Card Number": _WordStyle(16),
+    "Card Text": _WordStyle(9, after=2),
     "Card Caveat": _WordStyle(8.5, after=2, colour=CAUTION),
     "Note": _WordStyle(8.5, before=2, after=4, colour=GREY),
     "Author's Comment": _WordStyle(10, before=4, after=6, colour=GREEN),
@@ -70,6 +70,7 @@ _STYLE_OF_LOOK = {
     "numbers": "List Number",
     "bullets": "List Bullet",
 }
+_RULE = "C9D3CF"
 _MOST_IN_A_PROPERTY = 255
 _WIDEST_COLUMN = 30
 _LONG_CELL = 100
@@ -202,6 +203,10 @@ def _column_lengths(table: TextTable) -> list[int]:
 def _add_table(file: Any, table: TextTable, room: float) -> None:
     _add_caption(file, table).paragraph_format.keep_with_next = True
     grid = file.add_table(0, len(table.rows[0]), "Table Grid")
+    borders = _element("tblBorders")
+    for side in ("top", "left", "bottom", "right", "insideH", "insideV"):
+        borders.append(_element(side, val="single", sz="4", color=_RULE))
+    grid._tbl.tblPr.find(qn("w:tblLook")).addprevious(borders)
     cells = (cell for row in (table.header, *table.rows) for cell in row)
     if any(len(stretch) > _WIDEST_COLUMN for cell in cells for stretch in cell.split()):
         grid.autofit = False  # or Word widens the column to hold that word, off the edge of the page
@@ -265,14 +270,14 @@ def _add_cards(file: Any, document: Document) -> None:
         return
     map_width = CARD_MAP_WIDTH + 0.16
     grid = _add_layout(file, [document.width - map_width, map_width])
-    height = _height_for_the_maps(document) or CARD_MAP_HEIGHTS[-3]
+    height = _height_for_the_maps(document) or CARD_MAP_HEIGHTS[-1]
     for card in document.cards:
         row = grid.add_row()
         if len(card.sentence + card.caveat) <= 8 * _LONG_CELL:
             row._tr.get_or_add_trPr().append(_element("cantSplit"))
         for cell in row.cells:
             rule = _element("tcBorders")
-            rule.append(_element("bottom", val="single", sz="4", color="C9D3CF"))
+            rule.append(_element("bottom", val="single", sz="4", color=_RULE))
             cell._tc.get_or_add_tcPr().append(rule)
         words, drawn = row.cells
         _fill_card(words, card)
@@ -328,8 +333,8 @@ def _height_for_the_maps(document: Document) -> float | None:
     title = 0.36 * (1 + len(document.title) // 50)
     across = _inches_of([document.byline, *_texts_of([*document.opening, document.small_print])], 115)
     closing = max(_inches_of(_texts_of(blocks), 52) for blocks in document.closing)
-    free = document.height - title - across - closing - 0.65
-    words = [0.48 + _inches_of([card.sentence, card.caveat], 58) + (0.4 if card.bar else 0) for card in document.cards]
+    free = document.height - title - across - closing - 0.55
+    words = [0.36 + _inches_of([card.sentence, card.caveat], 62) + (0.4 if card.bar else 0) for card in document.cards]
 
     def height_of_all(maps: float) -> float:
         return sum(

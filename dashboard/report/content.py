@@ -120,7 +120,7 @@ class Document:
     opening: tuple[Prose | ItemList, ...]
     cards: tuple[PaperCard, ...]
     closing: tuple[tuple[Prose | ItemList, ...], ...]
-    """Columns, which stand side by side where they can."""
+    """Two columns, which stand side by side where they can."""
     small_print: Prose
     sections: tuple[Section, ...]
     paper: tuple[float, float]

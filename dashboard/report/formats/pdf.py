@@ -35,6 +35,7 @@ from dashboard.report.paper.drawing import PRINT_DPI
 from dashboard.report.paper.lettering import PLAIN_FONT, lacking, one_line, scripts_of
 
 _TALLEST_COLUMN = 4 * inch
+_GUTTER = 12
 _TALLEST_HEAD = 3 * inch
 _TALLEST_CAPTION = 1.5 * inch
 _LONG_TITLE = 200
@@ -184,13 +185,17 @@ def _first_page(document: Document, room: float) -> list[Any]:
 
 
 def _in_columns(columns: Sequence[Iterable[Block]], room: float) -> list[Any]:
-    """Set the columns side by side; or, if one is too tall for a table's row, one after the other."""
-    width = room / len(columns)
-    cells = [_unbroken(blocks, width) for blocks in columns]
-    if max(height_of(cell, width) for cell in cells) > _TALLEST_COLUMN:
+    """Set two columns side by side, the longer one wider; or, if too tall for a table's row, one after the other."""
+    cells = [_unbroken(blocks, room) for blocks in columns]
+
+    def tallest(widths: list[float]) -> float:
+        return max(height_of(cell, width - _GUTTER) for cell, width in zip(cells, widths, strict=True))
+
+    widths = min(([share * room, (1 - share) * room] for share in (0.5, 0.58, 0.42, 0.66)), key=tallest)
+    if tallest(widths) > _TALLEST_COLUMN:
         return [flowable for cell in cells for flowable in cell]
-    style = [*BARE_TABLE, ("RIGHTPADDING", (0, 0), (-2, 0), 12)]
-    return [platypus.Table([cells], [width] * len(columns), style=style, spaceBefore=2, spaceAfter=2)]
+    style = [*BARE_TABLE, ("RIGHTPADDING", (0, 0), (0, 0), _GUTTER)]
+    return [platypus.Table([cells], widths, style=style, spaceBefore=2, spaceAfter=2)]
 
 
 def _unbroken(blocks: Iterable[Block], room: float) -> list[Any]:

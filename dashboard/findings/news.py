@@ -116,7 +116,7 @@ def _what_is_not_new(news: News) -> Iterator[str]:
 
 
 def _result(result: Result, unit: str) -> str:
-    return result.qualifier + with_unit(result.value, unit, _DIGITS)
+    return result.class_name or result.qualifier + with_unit(result.value, unit, _DIGITS)
 
 
 def _some(names: Sequence[str], most: int) -> str:

@@ -66,6 +66,8 @@ def early_news(run: Run) -> News | None:
     # One revised result does not make its survey a new one, in which sites could have been missed.
     known_before = {label for analyte, is_new in paired for label in analyte.samples.survey[~is_new]}
     just_sampled = tuple(label for label in new_surveys if label == latest_survey or label not in known_before)
+    if run.study.data.weight:  # a probability survey draws its sites anew, and owes none a visit
+        just_sampled = ()
     deliveries = {int(number) for analyte, is_new in paired for number in analyte.samples.delivery[is_new]}
     file_names = survey.table(run).later_names
     analytes = tuple(

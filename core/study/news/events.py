@@ -27,6 +27,8 @@ class Result:
     value: float
     qualifier: Literal["", "<", ">"]
     survey: str | None
+    class_name: str = ""
+    """Where the value is the rank of an ordered class."""
 
 
 @dataclass(frozen=True)
@@ -114,14 +116,18 @@ class _Record:
     def can_set_record(self, earlier: Ints) -> bool:
         return self.visit_count(earlier) >= LEAST_VISITS_FOR_A_RECORD
 
-    def is_measured(self, rows: Ints) -> bool:
-        return not self._may_be_better[rows].all()
+    def varies(self, rows: Ints) -> bool:
+        """Whether chance has anything to work on: not at a site of non-detects alone, or of one value such as 0."""
+        return bool(not self._may_be_better[rows].all() and np.ptp(self._badness[rows]) > 0)
 
     def result(self, row: int) -> Result:
         samples = self.samples
+        value = float(samples.value[row])
+        if samples.classes:
+            return Result(value, "", samples.survey[row], class_name=samples.classes[int(value) - 1])
         if samples.non_detect[row]:
-            return Result(float(samples.value[row]), "<", samples.survey[row])
-        return Result(float(samples.value[row]), ">" if samples.above[row] else "", samples.survey[row])
+            return Result(value, "<", samples.survey[row])
+        return Result(value, ">" if samples.above[row] else "", samples.survey[row])
 
 
 def analyte_news(
@@ -164,7 +170,7 @@ def analyte_news(
             events.append(replace(event, kind="first exceedance") if len(earlier) else event)
         elif event.is_beyond:
             beyond_again += 1
-        if record.can_set_record(earlier) and record.is_measured(rows):
+        if record.can_set_record(earlier) and record.varies(rows):
             by_chance += record.visit_count(new) / record.visit_count(rows)
             if not is_first and record.is_record(worst, earlier):
                 events.append(replace(event, kind="record"))

@@ -82,3 +82,12 @@ def test_a_faulty_table_of_limits_costs_only_the_other_analytes(tmp_path):
     news = early_news(wells(tmp_path, analytes={"limits": "lost.csv"}))
     assert events(news) == {event for event in PLANTED if event[1] == "Lead"}
     assert "covers only Lead" in news.notes[0]
+
+
+def test_a_class_is_told_by_its_name(tmp_path):
+    table = results().query("Analyte == 'Chloride'").drop(columns=["Analyte", "Unit"]).assign(Result="Good")
+    table.loc[table.Well == "again", "Result"] = "Fair"
+    table.loc[(table.Well == "first") & (table.Date == DATES[-1]), "Result"] = "Poor"
+    data = {"value": "Result", "classes": ["Good", "Fair", "Poor"], "site": "Well", "survey_by": "quarter"}
+    news = early_news(run_of(tmp_path, table, data))
+    assert "at first, Poor (was Good). Chance alone would give less than one." in words.sentences(news)[1]

@@ -16,7 +16,7 @@ _MOST_ROWS = 60
 EVENT_RULES = (
     f"A record is worse than every result of {LEAST_VISITS_FOR_A_RECORD} or more earlier visits. A site began to rise "
     "if its trend is clear with the new results, and was not without them. It was missed if it has gone longer without "
-    "a usable result than between any of its last five surveys."
+    "a usable result than between any of its last five surveys, or than usual if it was last found beyond its limit."
 )
 RESTATING_RULES = (
     "Each figure is of the same survey and limit as in that report. Later surveys inform the maps of earlier ones, so "

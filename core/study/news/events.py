@@ -197,6 +197,7 @@ def _missed(record: _Record, surveys: tuple[str, ...], new_surveys: tuple[str, .
     """The sites that fell due in a new survey, and have had no result since.
 
     A site is due after the longest of its own recent gaps, so one that is sampled yearly is not missed each quarter.
+    One that was beyond the limit gets no such grace: it is due after their median.
     A programme that takes new sites each time misses none.
     """
     if len(surveys) < 2 or surveys[-1] not in new_surveys:
@@ -210,15 +211,16 @@ def _missed(record: _Record, surveys: tuple[str, ...], new_surveys: tuple[str, .
         return
     usual_gap = np.median([when[-1] - when[-2] for when in sampled.values() if len(when) > 1])
     for site, when in sampled.items():
-        gap = np.diff(when)[-_RECENT_GAPS:].max() if len(when) > 1 else np.ceil(usual_gap)
-        due = int(when[-1] + gap)
+        rows = record.rows_of_site[site]
+        last_visit = rows[numbers[rows] == when[-1]]
+        was_beyond = bool(record.beyond[last_visit].any())
+        gaps = np.diff(when)[-_RECENT_GAPS:] if len(when) > 1 else np.array([usual_gap])
+        due = int(when[-1] + np.ceil(np.median(gaps) if was_beyond else gaps.max()))
         if due <= latest and surveys[due] in new_surveys:
-            rows = record.rows_of_site[site]
-            last_visit = rows[numbers[rows] == when[-1]]
             yield Event(
                 "missed",
                 site,
                 result=record.result(record.worst(last_visit)),
-                is_beyond=bool(record.beyond[last_visit].any()),
+                is_beyond=was_beyond,
                 earlier_visits=record.visit_count(rows),
             )

@@ -91,3 +91,9 @@ def test_a_class_is_told_by_its_name(tmp_path):
     data = {"value": "Result", "classes": ["Good", "Fair", "Poor"], "site": "Well", "survey_by": "quarter"}
     news = early_news(run_of(tmp_path, table, data))
     assert "at first, Poor (was Good). Chance alone would give less than one." in words.sentences(news)[1]
+
+
+@pytest.mark.parametrize(("last_result", "is_missed"), [(30, True), (3, False)])
+def test_a_site_that_was_skipped_once_before_is_missed_at_once_only_if_it_was_over(tmp_path, last_result, is_missed):
+    table = results().query("not (Well == 'missed' and Date == @DATES[4])").replace({"Result": {30: last_result}})
+    assert (("missed", "Lead", "missed") in events(early_news(wells(tmp_path, table)))) == is_missed

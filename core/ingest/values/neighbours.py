@@ -150,8 +150,12 @@ class Neighbours:
         # A column that holds only 'ND' may be an analyte that was never found.
         has_own_title = not self._table.naming("qualifier", name) and not name.startswith("column ")
         only_non_detects = all(read_cell(cell).kind in ("below", "missing") and len(tidy(cell)) != 1 for cell in cells)
-        if owner or (has_own_title and only_non_detects):
+        if owner:
             return owner
+        if has_own_title and only_non_detects:
+            return next(
+                (other for other in near if self._evidence(other).are_lowest(flagged[:_MOST_COMPARED_ROWS])), None
+            )
         if not is_lone:
             return next(iter(near), None)
         far = self._measured[:_MOST_COMPARED_COLUMNS]
@@ -159,5 +163,7 @@ class Neighbours:
         return owner or next(iter(near), self._value)
 
     def _looks_like_limits(self, header: str, flagged: Flags, least: int) -> bool:
-        evidence = ValueEvidence(rough_numbers(self._table.columns[header][:_MOST_COMPARED_ROWS]))
-        return evidence.look_like_limits(flagged[:_MOST_COMPARED_ROWS], least)
+        return self._evidence(header).look_like_limits(flagged[:_MOST_COMPARED_ROWS], least)
+
+    def _evidence(self, header: str) -> ValueEvidence:
+        return ValueEvidence(rough_numbers(self._table.columns[header][:_MOST_COMPARED_ROWS]))

@@ -10,7 +10,7 @@ import pandas as pd
 from core.arrays import Objects
 from core.io.declared import Role
 from core.io.notation import roles
-from core.io.notation.bases import is_plainly_basis, read_basis
+from core.io.notation.bases import are_plainly_bases, read_basis
 from core.io.notation.cells import read_cell
 from core.io.notation.dates import read_date
 from core.io.notation.flags import NON_DETECTS, could_be_flag, is_plain_flag, question_in, read_flag
@@ -79,6 +79,7 @@ _LOOKED_AT = 300
 _MOST_FLAG_NUMBERS = 12
 # What cells look like.
 _CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
+_YEAR = re.compile(r"(?:19|20)\d\d")
 _RANGE = re.compile(r"(?:\d*[.,])?\d+ ?(?:-|–|to) ?(?:\d*[.,])?\d+ ?(?P<unit>c?m|ft|in|mbgl)?", re.IGNORECASE)
 _OF_A_PLAN = ("stop", "data_x", "data_y")
 """Columns of design.csv, which may come back with the results written beside them."""
@@ -108,7 +109,8 @@ def kind_of_column(header: str, cells: Objects, unit: str) -> Kind:
         return "empty"
     if numeric and is_concentration(unit) and not names("guideline"):
         return "value"
-    if names("survey"):
+    # Year in Swedish is spelt as argon is, but for its accent.
+    if names("survey") or (says(header, "year_after_sampling") and _mostly(distinct, _YEAR.fullmatch)):
         return "survey"
     if _holds_dates(header, distinct):
         return "time" if names("other date") else "date"
@@ -250,9 +252,9 @@ def _holds_bases(header: str, distinct: list[str]) -> bool:
     """Whether the cells say what results are expressed as. 'Basis' alone may head anything."""
     if roles.is_usual_name("basis", header):
         return True
-    if roles.naming("basis", header):
+    if roles.naming("basis", header) or mentions(header, "weight"):
         return _mostly(distinct, lambda text: read_basis(text) or says(text, "basis_letter"), share=0.5)
-    return _mostly(distinct, is_plainly_basis, share=0.5)
+    return not roles.naming("analyte", header) and are_plainly_bases(distinct)
 
 
 def _holds_limit_types(header: str, distinct: list[str]) -> bool:

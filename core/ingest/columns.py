@@ -17,6 +17,7 @@ from core.io.notation.vocabulary import mentions, says
 from core.io.table import Table
 
 _LOOKED_AT = 300
+_LEAST_PLACES = 6
 _SOME_LIMIT = "... limit result? digit* ..."
 
 
@@ -55,6 +56,7 @@ def judge_columns(table: Table) -> Columns:
     values = [header for header, kind in kinds.items() if kind == "value"]
     # Among finer measurements, a few small whole numbers are the codes of classes.
     if "analyte" not in kinds.values():
+        kinds |= dict.fromkeys(_names_of_no_site(table, kinds), "text")
         kinds |= dict.fromkeys(_species_of_rows(table, kinds)[:1], "analyte")
     results = [header for header in table.declared.columns("result") if header in kinds]
     values = [header for header in values if header not in results]
@@ -95,16 +97,33 @@ def _species_of_rows(table: Table, kinds: Mapping[str, Kind]) -> list[str]:
     amounts = [header for header, kind in kinds.items() if kind in ("value", "number")]
     if not any(table.naming("abundance", header) or table.naming("result", header) for header in amounts):
         return []
-    place = table.axes() or [header for header, kind in kinds.items() if kind == "site"][:1]
-    visit_keys = [*place, *(header for header, kind in kinds.items() if kind in ("date", "survey"))]
     labelled = [header for header, kind in kinds.items() if kind in ("text", "identifier")]
-
-    def differs_within_visits(header: str) -> bool:
-        by_visit = pd.Series(table.columns[header]).groupby([table.columns[key] for key in visit_keys], sort=False)
-        return bool((by_visit.nunique() > 1).mean() >= 0.3)
-
     candidates = sorted(roles.columns_for("species", labelled), key=lambda header: kinds[header] != "text")
-    return [header for header in candidates if place and differs_within_visits(header)]
+    return [header for header in candidates if _differs_within_visits(table, kinds, header)]
+
+
+def _names_of_no_site(table: Table, kinds: Mapping[str, Kind]) -> list[str]:
+    """The columns called just 'name' that name what a row measures: one name is found at many places."""
+    axes = table.axes()
+    if axes is None:
+        return []
+
+    def most_places(header: str) -> int:
+        frame = pd.DataFrame({name: table.columns[name] for name in (header, *axes)}, dtype=object)
+        return int(frame[frame[header] != ""].drop_duplicates()[header].value_counts().to_numpy().max(initial=0))
+
+    named = [header for header, kind in kinds.items() if kind == "site" and says(header, "name")]
+    return [name for name in named if most_places(name) >= _LEAST_PLACES and _differs_within_visits(table, kinds, name)]
+
+
+def _differs_within_visits(table: Table, kinds: Mapping[str, Kind], header: str) -> bool:
+    """Whether a column has several labels at a good part of the visits to a place."""
+    place = table.axes() or [name for name, kind in kinds.items() if kind == "site"][:1]
+    if not place:
+        return False
+    visit_keys = [*place, *(name for name, kind in kinds.items() if kind in ("date", "survey"))]
+    by_visit = pd.Series(table.columns[header]).groupby([table.columns[key] for key in visit_keys], sort=False)
+    return bool((by_visit.nunique() > 1).mean() >= 0.3)
 
 
 def _holds_class_codes(header: str, cells: Objects) -> bool:

@@ -141,7 +141,9 @@ def flag_notes(
     letters = [use for use in letters if not read_words(use.code)]
     suspects = _at_limits(flags, unknown, is_open, evidence, least=1)
     suspects += _at_limits(flags, letters, is_open, evidence, least=2)
-    asked = list(dict.fromkeys(suspects + unknown))
+    # A laboratory with letters of its own may not keep to the usual meaning of the others.
+    has_own_letters = any(len(use.code) == 1 and use.code.isalpha() for use in unknown)
+    asked = list(dict.fromkeys(suspects + unknown + (letters if has_own_letters else [])))
     if asked:
         hint = f" The results with {_quoted(suspects)} look like detection limits." if suspects else ""
         advice = Advice(
@@ -169,6 +171,9 @@ def _offers(
 
     offers = [offer(suspects, "non-detect", "non-detect")] if suspects else []
     offers.append(offer(asked, "detected", "a result like any other"))
+    are_few = sum(use.rows for use in asked) < len(flags.meanings)
+    if len(suspects) < len(asked) and 1 < len(asked) <= _MOST_OFFERED + 1 and are_few:
+        offers.append(offer(asked, "non-detect", "non-detect"))
     for use in asked[:_MOST_OFFERED]:
         marks_most_results = use.rows > len(flags.meanings) / 2
         if marks_most_results and use not in suspects:

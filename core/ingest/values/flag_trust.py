@@ -31,7 +31,9 @@ def header_tells(table: Table, header: str, value: str) -> bool:
     if table.naming("qualifier", header) == 2 or roles.is_named_after(header, "qualifier", value):
         return True
     if not question_in(header):
-        return table.naming("qualifier", header) > 0
+        # A ship's 'Flag state' may be UK.
+        marks = [use.code for use in read_flag_column(table, header, {}).uses if use.meaning in NON_DETECTS]
+        return table.naming("qualifier", header) > 0 and (not marks or any(map(is_plain_flag, marks)))
     value_words = words(split_unit(value)[0])
     other_words = tuple(word for word in words(header) if word not in value_words)
     return other_words == ("d",) or fits(other_words, _ABOUT_DETECTION)
@@ -71,7 +73,8 @@ def hidden_flags_note(
         return
     flags = read_flag_column(table, header, {})
     suspects = [use for use in flags.uses if _has_values_of_its_own(evidence, flags.rows_with(use.code))]
-    if not suspects:
+    is_another_analyte = any(read_cell(cell).kind == "below" for cell in pd.unique(table.columns[header]))
+    if not suspects or is_another_analyte:
         return
     codes = listing((repr(use.code[:40]) for use in suspects), 4)
     advice = Advice(
@@ -113,7 +116,12 @@ def repeats_with_signs(cells: Objects, values: Objects) -> bool:
         agrees = np.isclose(plain, rough_numbers(values[plain_rows]), rtol=0.01, atol=0)[np.isfinite(plain)]
         is_repeated = bool(agrees.mean() >= 0.9 and np.any(plain > 0))
         return is_repeated and _limits_agree(cells, values, signed_rows, blank=True)
-    return len(signed_rows) > 1 and _limits_agree(cells, values, signed_rows, blank=False)
+    # With no plain numbers to compare, it must hold nothing but limits. Anything else makes it a column of flags.
+    if len(plain_rows) or len(signed_rows) < 2 or np.isnan(rough_numbers(cells[signed_rows])).any():
+        return False
+    is_blank = values == ""
+    fills_the_gaps = is_blank[signed_rows].all() and is_signed.sum() >= 0.8 * is_blank.sum() and not is_blank.all()
+    return bool(fills_the_gaps) or _limits_agree(cells, values, signed_rows, blank=False)
 
 
 def _is_signed(cell: str) -> bool:

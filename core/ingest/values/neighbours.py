@@ -77,7 +77,8 @@ class Neighbours:
         labelled = [name for name, kind in self._kinds.items() if kind in ("text", "number", "identifier")]
         if len(self._measured) == 1 or self._is_long:
             return self._nearest(labelled)[:_MOST_COMPARED_COLUMNS]
-        return [name for name in labelled if self.distance(name)[1] == 1]
+        # Codes in digits pass for another value.
+        return [name for name in labelled + self._measured if self.distance(name)[1] == 1]
 
     def _nearest(self, headers: list[str]) -> list[str]:
         others = [name for name in headers if name != self._value and name not in self._table.declared.roles]

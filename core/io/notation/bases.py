@@ -13,7 +13,7 @@ _LONGEST = 40
 
 @lru_cache(maxsize=10_000)
 def read_basis(text: str) -> str:
-    """One spelling for 'dw' and 'dry weight', and for 'N', 'NO3-N' and 'as N'. '' for a text that names no basis."""
+    """One spelling for 'dw' and 'dry weight', and for 'N' and 'as N'. '' for a text that names no basis."""
     text = tidy(text).strip("()[] ")
     if len(text) > _LONGEST:
         return ""
@@ -22,18 +22,26 @@ def read_basis(text: str) -> str:
             return basis
     first, _, rest = text.partition(" ")
     if rest and fits(words(first), "as") and re.fullmatch(r"[\w-]+", rest):
-        return f"as {_element(rest)}"
+        return f"as {rest}"
     substance = text.removeprefix("as")
-    return f"as {_element(substance)}" if _SUBSTANCE.fullmatch(substance) else ""
+    return f"as {substance}" if _SUBSTANCE.fullmatch(substance) else ""
 
 
-def _element(substance: str) -> str:
-    """NO3-N is nitrogen."""
-    return substance.rpartition("-")[2] if _SUBSTANCE.fullmatch(substance) else substance
+def same_basis(first: str, second: str) -> bool:
+    """Whether two results of `read_basis` agree. NO3-N is as N, though it is not NH4-N."""
+    shorter, longer = sorted((first.casefold(), second.casefold()), key=len)
+    return shorter == longer or (shorter.startswith("as ") and longer.endswith(f"-{shorter[3:]}"))
 
 
-def is_plainly_basis(text: str) -> bool:
-    """Whether a label can be nothing else. 'Dry' may be a season, N a sample type, and DW drinking water."""
+def are_plainly_bases(texts: list[str]) -> bool:
+    """Whether a column's labels can be nothing else. 'Dry' may be a season, N a sample type, and NO3 an analyte."""
+    in_capitals = {text.upper() for text in texts}
+    has_both_weights = "DW" in in_capitals and not in_capitals.isdisjoint(("WW", "FW")) and len(in_capitals) <= 3
+    has_ion_and_element = len(in_capitals) == 2 and any(f"{text}-{text[:1]}" in in_capitals for text in in_capitals)
+    return has_both_weights or has_ion_and_element or sum(map(_is_plainly_basis, texts)) >= len(texts) / 2
+
+
+def _is_plainly_basis(text: str) -> bool:
     basis = read_basis(text)
     if basis.startswith("as "):
         return bool(_SUBSTANCE.fullmatch(basis[3:])) and not _SUBSTANCE.fullmatch(text)

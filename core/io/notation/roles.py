@@ -22,6 +22,7 @@ class _Forms:
 _LIMIT_CODES = "detection_limit|quantitation_limit|detection_limit_hint|quantitation_limit_hint"
 _LIMIT = (
     f"... {_LIMIT_CODES} ...",
+    f"{_LIMIT_CODES} digit ...",
     "... limit ... detection|quantitation ...",
     "... detection|quantitation ... limit ...",
     "... detection level ...",
@@ -82,7 +83,7 @@ ROLES = {
         unless="not_a_limit|type",
     ),
     "limit type": _Forms(
-        suggestive=("... limit type digit? ...", "... type limit ...", f"... {_LIMIT_CODES} type ...")
+        suggestive=("... limit type digit? ...", "... type limit ...", f"... {_LIMIT_CODES} digit? type ...")
     ),
     "guideline": _Forms(
         usual=("limit_word",),

@@ -8,7 +8,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from core.io.notation.bases import read_basis
+from core.io.notation.bases import read_basis, same_basis
 from core.io.notation.names import fold, tidy, words
 
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "mc": 1e-6, "m": 1e-3, "c": 1e-2, "d": 1e-1, "": 1.0, "k": 1e3}
@@ -188,7 +188,7 @@ def conversion(source: str, target: str) -> float | None:
     """
     old = parse_unit(source)
     new = parse_unit(target)
-    if fold(old.basis) != fold(new.basis) or old.dimension != new.dimension:
+    if not same_basis(old.basis, new.basis) or old.dimension != new.dimension:
         return None
     same_letters = _letters(old) == _letters(new)
     if old.dimension is None:
@@ -262,7 +262,7 @@ def _unit_among_brackets(header: str) -> tuple[str, str] | None:
         after = header[bracket.end() :]
         parts = re.split("[,;] ?", bracket[1])
         unit = next((part for part in (bracket[1], *parts) if _is_ratio(part)), None)
-        if not after and parse_unit(bracket[1]).dimension:
+        if not after and looks_like_unit(bracket[1]):
             unit = bracket[1]
         if not before or unit is None:
             continue

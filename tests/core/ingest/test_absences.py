@@ -20,7 +20,9 @@ def long_table(species_header, count_header, rare_per_visit):
     return pd.DataFrame(records, columns=["Site", "Easting", "Northing", species_header, "Group", count_header])
 
 
-@pytest.mark.parametrize(("species", "count"), [("Species", "Count"), ("Espèce", "Effectif"), ("Laji", "Kpl")])
+@pytest.mark.parametrize(
+    ("species", "count"), [("Species", "Count"), ("Espèce", "Effectif"), ("Laji", "Kpl"), ("name", "value")]
+)
 @pytest.mark.parametrize("rare_per_visit", [2, 20])
 def test_one_species_is_chosen_and_its_absences_become_zeros(tmp_path, species, count, rare_per_visit):
     path = saved(tmp_path, long_table(species, count, rare_per_visit))

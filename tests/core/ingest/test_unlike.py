@@ -146,6 +146,8 @@ def _halves(first, second):
         ("BASIS", "D", "W"),
         ("Remarks", "dry weight", "fresh weight"),
         ("Expresado como", "N", "NO3"),
+        ("Prep", "DW", "WW"),
+        ("Form", "NO3-N", "NH4-N"),
     ],
 )
 def test_bases_are_never_pooled_unasked_even_at_different_sites(tmp_path, header, wanted, other):

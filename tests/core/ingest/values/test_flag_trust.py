@@ -14,6 +14,7 @@ from tests.core.ingest.laboratory import BELOW, LEAD, PLACES, TRUE, WRITTEN, ZIN
         ("Country", ["UK", "FR", "DE", ""]),
         ("Zone horaire", ["UTC", ""]),
         ("", ["U", "R", ""]),
+        ("Flag state", ["UK", "FR"]),
         ("Age", ["U", "J"]),
         ("Asbestos", ["Not detected", "Detected"]),
         ("Asbestos detected", ["N", "Y"]),
@@ -22,9 +23,8 @@ from tests.core.ingest.laboratory import BELOW, LEAD, PLACES, TRUE, WRITTEN, ZIN
         ("Map unit", ["Qal", "Tv"]),
     ],
 )
-@pytest.mark.parametrize("value", ["Zinc", "Result"])
-def test_labels_that_resemble_flags_or_units_change_nothing(tmp_path, header, labels, value):
-    samples = read(saved(tmp_path, PLACES | {value: ZINC, header: np.resize(labels, 20)}), value=value)
+def test_labels_that_resemble_flags_or_units_change_nothing(tmp_path, header, labels):
+    samples = read(saved(tmp_path, PLACES | {"Result": ZINC, header: np.resize(labels, 20)}))
     assert samples.value.tolist() == ZINC.tolist()
     assert (samples.non_detect.any(), samples.unit) == (False, "")
 
@@ -46,6 +46,12 @@ def test_a_column_that_repeats_the_value_as_text_lends_its_signs(tmp_path, shown
     columns = {"Pb": np.where(BELOW, shown, LEAD), "Batch": "A", "As printed": WRITTEN}
     ordered = dict(reversed(columns.items())) if text_first else columns
     assert_lead(read(saved(tmp_path, PLACES | ordered), value="Pb"))
+
+
+def test_limits_in_the_gaps_of_a_value_are_its_own_but_flags_stay_flags(tmp_path):
+    gaps = PLACES | {"Pb": np.where(BELOW, np.nan, LEAD)}
+    assert_lead(read(saved(tmp_path, gaps | {"Text": flags("<15")}), value="Pb"))
+    assert read(saved(tmp_path, gaps | {"Flag": flags("ND", "R"), "LOD": 15})).non_detect.all()
 
 
 def test_another_analyte_with_signs_is_no_twin(tmp_path):

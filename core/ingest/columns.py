@@ -56,7 +56,8 @@ def judge_columns(table: Table) -> Columns:
     values = [header for header, kind in kinds.items() if kind == "value"]
     # Among finer measurements, a few small whole numbers are the codes of classes.
     if "analyte" not in kinds.values():
-        kinds |= dict.fromkeys(_names_of_no_site(table, kinds), "text")
+        is_long = any(table.naming("result", header) for header in values)
+        kinds |= dict.fromkeys(_names_of_no_site(table, kinds), "analyte" if is_long else "text")
         kinds |= dict.fromkeys(_species_of_rows(table, kinds)[:1], "analyte")
     results = [header for header in table.declared.columns("result") if header in kinds]
     values = [header for header in values if header not in results]

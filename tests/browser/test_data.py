@@ -97,6 +97,10 @@ def test_files_dropped_together_a_role_changed_by_a_click_and_the_search_for_a_c
     visitor.settle()
     visitor.page.get_by_label("Role of Hint").select_option("Flags")
     expect(visitor.text("roles").locator("tr", has_text="Non-detects")).to_have_text("Non-detects1")
+    expect(visitor.page.get_by_text("Not used (1 column): zinc.")).to_be_visible()
+    visitor.settle()
+    visitor.page.get_by_label("Role of J", exact=True).select_option("rejected")
+    expect(visitor.answer).to_have_text("154 samples of lead; 1 row set aside.")
 
     visitor.press("Find the CRS")
     visitor.type("Name, region or code", "Netherlands")

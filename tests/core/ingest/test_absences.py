@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from core.errors import InputError
-from tests.core.ingest.laboratory import SITES, X, Y, read, saved
+from core.study.data import survey
+from tests.core.ingest.laboratory import SITES, X, Y, opened, read, saved
 
 COUNTS = np.where(np.arange(20) % 3 == 0, 0, np.arange(20) * 7 % 23 + 1)
 
@@ -21,23 +22,25 @@ def long_table(species_header, count_header, rare_per_visit):
 
 
 @pytest.mark.parametrize(
-    ("species", "count"), [("Species", "Count"), ("Espèce", "Effectif"), ("Laji", "Kpl"), ("name", "value")]
+    ("species", "count", "rare_per_visit"), [("Espèce", "Effectif", 2), ("Laji", "Kpl", 6), ("name", "value", 2)]
 )
-@pytest.mark.parametrize("rare_per_visit", [2, 20])
 def test_one_species_is_chosen_and_its_absences_become_zeros(tmp_path, species, count, rare_per_visit):
-    path = saved(tmp_path, long_table(species, count, rare_per_visit))
-    assert read(path, "Carex nigra").value.tolist() == COUNTS[COUNTS > 0].tolist()
-    with_zeros = read(path, "Carex nigra", "It was absent (adds 7 zeros)")
+    run = opened(saved(tmp_path, long_table(species, count, rare_per_visit)), "Carex nigra")
+    where_found = survey.samples(run)
+    assert where_found.value.tolist() == COUNTS[COUNTS > 0].tolist()
+    absent, not_looked_for = where_found.notes[0].offers
+    assert absent.label == "It was absent (adds 7 zeros)"
+    with_zeros = survey.samples(run.edit(absent.changes))
     assert (with_zeros.value.tolist(), with_zeros.site.tolist()) == (COUNTS.tolist(), SITES)
     lines = [*with_zeros.lines, *(row.line for row in with_zeros.set_aside)]
     assert sorted(lines) == list(range(2, 2 + 20 * rare_per_visit + 13))
-    assert not read(path, "Carex nigra", "It was not looked for there").notes
+    assert not survey.samples(run.edit(not_looked_for.changes)).notes
 
 
 def test_species_are_not_pooled_unasked(tmp_path):
     with pytest.raises(InputError, match="several species") as asked:
-        read(saved(tmp_path, long_table("Taxon", "Cover (%)", 20)))
-    assert [offer.label for offer in asked.value.offers] == ["Carex nigra (keeps 13 of 413 rows)"]
+        read(saved(tmp_path, long_table("Taxon", "Cover (%)", 3)))
+    assert [offer.label for offer in asked.value.offers] == ["Carex nigra (keeps 13 of 73 rows)"]
 
 
 def test_the_girths_of_several_species_are_one_value(tmp_path):

@@ -72,11 +72,11 @@ class RowsByLabel:
 
 
 def label_choices(by_label: RowsByLabel, data: Data, header: str, spellings: Mapping[str, list[str]]) -> Choices:
-    """Offer each label of a column, with all its `spellings`; of very many, those with most rows."""
-    offered = list(spellings)
+    """Offer each label of a column, with all its `spellings`, those with most rows first."""
+    offered = sorted(spellings, key=lambda label: -len(by_label.rows({header: spellings[label]})))
     remark = ""
     if len(offered) > MOST_OFFERS:
-        offered = sorted(offered, key=lambda label: -len(by_label.rows({header: spellings[label]})))[:MOST_OFFERS]
+        offered = offered[:MOST_OFFERS]
         remark = f"The {MOST_OFFERS} with most rows are offered."
     return Choices([by_label.offer(data, label or BLANK, {header: spellings[label]}) for label in offered], remark)
 

@@ -18,6 +18,7 @@ from core.io.notation.units import split_unit
 from core.io.notation.vocabulary import fits
 from core.io.table import Table
 
+_ROWS_GLANCED_AT = 12
 _ROWS_COMPARED = 300
 _MOST_HIDDEN_CODES = 8
 _ABOUT_DETECTION = (
@@ -100,6 +101,8 @@ def _has_values_of_its_own(evidence: ValueEvidence, marked: Flags) -> bool:
 def repeats_with_signs(cells: Objects, values: Objects) -> bool:
     """Whether `cells` are the results in `values` again, with a sign on some that `values` lack."""
     filled = np.flatnonzero(cells != "")
+    if _plainly_differ(cells[filled[:_ROWS_GLANCED_AT]], values[filled[:_ROWS_GLANCED_AT]]):
+        return False
     distinct = pd.unique(cells[filled])
     signed = [cell for cell in distinct if isinstance(cell, str) and _is_signed(cell)]
     if not signed:
@@ -122,6 +125,13 @@ def repeats_with_signs(cells: Objects, values: Objects) -> bool:
     is_blank = values == ""
     fills_the_gaps = is_blank[signed_rows].all() and is_signed.sum() >= 0.8 * is_blank.sum() and not is_blank.all()
     return bool(fills_the_gaps) or _limits_agree(cells, values, signed_rows, blank=False)
+
+
+def _plainly_differ(cells: Objects, values: Objects) -> bool:
+    """Whether a few rows show that `cells` are something else, which spares reading them all."""
+    kinds = np.array([read_cell(cell).kind for cell in cells], dtype=object)
+    is_other_number = (kinds == "number") & ~np.isclose(rough_numbers(cells), rough_numbers(values), rtol=0.01, atol=0)
+    return bool(np.sum(is_other_number | (kinds == "text")) > len(cells) / 2)
 
 
 def _is_signed(cell: str) -> bool:

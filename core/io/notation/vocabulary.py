@@ -46,14 +46,43 @@ class _Index:
     """The letters of each concept's entries."""
 
 
-@dataclass(frozen=True)
 class _Parsed:
-    """Every stretch of a text's letters that spells an entry."""
+    """The stretches of a text's letters that spell an entry. They are found only from where a form gets to."""
 
-    cuts: tuple[int, ...]
-    """Where words start and end, from 0 to the number of letters."""
-    ends: dict[str, dict[int, set[int]]]
-    """By concept and start."""
+    def __init__(self, text_words: Words) -> None:
+        self._letters = "".join(text_words)
+        self.cuts = (0, *accumulate(map(len, text_words)))
+        """Where words start and end, from 0 to the number of letters."""
+        self._word_at = dict(zip(self.cuts, text_words, strict=False))
+        self._ends: dict[int, dict[str, set[int]]] = {}
+
+    def after(self, concepts: Words, starts: set[int]) -> set[int]:
+        """Where the entries of these concepts end, if they begin at one of `starts`."""
+        reached: set[int] = set()
+        for start in starts:
+            if start not in self._ends:
+                self._ends[start] = self._ends_from(start)
+            for concept in concepts:
+                reached.update(self._ends[start].get(concept, ()))
+        return reached
+
+    def _ends_from(self, start: int) -> dict[str, set[int]]:
+        index = _index()
+        letters = self._letters
+        ends = defaultdict(set)
+        if word := self._word_at.get(start):
+            for concept in _concepts_of_whole_word(word):
+                ends[concept].add(start + len(word))
+        if letters[start : start + 1].isdecimal():
+            ends["digit"].add(start + 1)
+        end = start + 1
+        while end <= len(letters) and letters[start:end] in index.beginnings:
+            for entry in index.entries.get(letters[start:end], ()):
+                # "C as" does not spell CAS.
+                if all(cut - start in entry.cuts for cut in self.cuts if start < cut < end):
+                    ends[entry.concept].add(min(cut for cut in self.cuts if cut >= end) if entry.is_open else end)
+            end += 1
+        return ends
 
 
 @cache
@@ -97,30 +126,18 @@ def _index() -> _Index:
     return _Index(dict(entries), beginnings, inside_words=tuple(inside_words), keys=dict(keys))
 
 
+def _concepts_of_whole_word(word: str) -> list[str]:
+    """The built-in concepts of a word, and those of the entries that begin with a star."""
+    concepts = ["word", "number"] if word.isdecimal() else ["word"]
+    for concept, key, is_open in _index().inside_words:
+        if key in word and (is_open or word.endswith(key)):
+            concepts.append(concept)
+    return concepts
+
+
 @lru_cache(maxsize=5000)
 def _parse(text_words: Words) -> _Parsed:
-    index = _index()
-    letters = "".join(text_words)
-    cuts = (0, *accumulate(map(len, text_words)))
-    ends: dict[str, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
-    for start, word in zip(cuts, text_words, strict=False):
-        concepts = ["word", "number"] if word.isdecimal() else ["word"]
-        for concept, key, is_open in index.inside_words:
-            if word.endswith(key) or (is_open and key in word):
-                concepts.append(concept)
-        for concept in concepts:
-            ends[concept][start].add(start + len(word))
-    for start, letter in enumerate(letters):
-        if letter.isdecimal():
-            ends["digit"][start].add(start + 1)
-        end = start + 1
-        while end <= len(letters) and letters[start:end] in index.beginnings:
-            for entry in index.entries.get(letters[start:end], ()):
-                # "C as" does not spell CAS.
-                if all(cut - start in entry.cuts for cut in cuts if start < cut < end):
-                    ends[entry.concept][start].add(min(cut for cut in cuts if cut >= end) if entry.is_open else end)
-            end += 1
-    return _Parsed(cuts, dict(ends))
+    return _Parsed(text_words)
 
 
 @cache
@@ -136,20 +153,21 @@ def steps_of(form: str) -> tuple[tuple[Words, str], ...]:
 def fits(text_words: Words, *forms: str) -> bool:
     """Whether the words, from first to last, fit one of the forms."""
     text_words = without_links(text_words)
-    letters = "".join(text_words)
-    return any(_could_fit(letters, form) and _fits(_parse(text_words), form) for form in forms)
-
-
-def _could_fit(letters: str, form: str) -> bool:
-    """Whether the letters hold an entry for each required step. Most texts do not, and this spares parsing them."""
-    return all(any(map(letters.__contains__, keys)) for keys in _required_keys(form))
+    if not _telltale(forms).search("".join(text_words)):
+        return False
+    parsed = _parse(text_words)
+    return any(_fits(parsed, form) for form in forms)
 
 
 @cache
-def _required_keys(form: str) -> tuple[tuple[str, ...], ...]:
-    keys = _index().keys
-    required = [concepts for concepts, mark in steps_of(form) if not mark and not _BUILT_IN.intersection(concepts)]
-    return tuple(tuple(key for concept in concepts for key in keys[concept]) for concepts in required)
+def _telltale(forms: Words) -> re.Pattern[str]:
+    """Finds letters without which no text fits any of the forms. Most texts lack them, and need no parsing."""
+    keys: set[str] = set()
+    for form in forms:
+        required = [concepts for concepts, mark in steps_of(form) if not mark and not _BUILT_IN.intersection(concepts)]
+        options = [[key for concept in concepts for key in _index().keys[concept]] for concepts in required]
+        keys.update(max(options, key=lambda step_keys: min(map(len, step_keys)), default=[""]))
+    return re.compile("|".join(sorted(keys)))
 
 
 def _fits(parsed: _Parsed, form: str) -> bool:
@@ -159,26 +177,17 @@ def _fits(parsed: _Parsed, form: str) -> bool:
             first = min(reached.intersection(parsed.cuts), default=None)
             reached = set() if first is None else {cut for cut in parsed.cuts if cut >= first}
         else:
-            further = _after(parsed, concepts, reached)
+            further = parsed.after(concepts, reached)
             reached = reached | further if mark else further
             while mark == "*" and further:
-                further = _after(parsed, concepts, further) - reached
+                further = parsed.after(concepts, further) - reached
                 reached |= further
         if not reached:
             return False
     return parsed.cuts[-1] in reached
 
 
-def _after(parsed: _Parsed, concepts: Words, starts: set[int]) -> set[int]:
-    """Where the entries of these concepts end, if they begin at one of `starts`."""
-    reached: set[int] = set()
-    for concept in concepts:
-        for start, ends in parsed.ends.get(concept, {}).items():
-            if start in starts:
-                reached |= ends
-    return reached
-
-
+@lru_cache(maxsize=5000)
 def header_words(header: str) -> Words:
     """The words of a header, without what it has in brackets."""
     return words(re.sub(r"[(\[][^()\[\]]*[)\]]", " ", header[:_LONGEST_TEXT]))

@@ -175,8 +175,8 @@ def test_each_button_says_how_many_rows_it_keeps_and_blank_cells_have_one(tmp_pa
     with pytest.raises(InputError) as asked:
         read(path)
     assert [offer.label for offer in asked.value.offers] == [
-        "SE (keeps 10 of 40 rows)",
         "SO (keeps 20 of 40 rows)",
+        "SE (keeps 10 of 40 rows)",
         "(blank) (keeps 10 of 40 rows)",
         "Use them together",
     ]

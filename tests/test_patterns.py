@@ -22,7 +22,7 @@ pytestmark = pytest.mark.skipif(not hasattr(signal, "ITIMER_PROF"), reason="need
 
 LONGEST_CELL = 100_000
 # These modules cut or pass over longer text before any pattern sees it. The last test holds them to that.
-LONGEST_SEEN = {"core/io/notation/roles.py": 200, "core/ingest/screening.py": 70}
+LONGEST_SEEN = {"core/io/notation/vocabulary.py": 200, "core/ingest/screening.py": 70}
 # Of the processor, so that load does not count. One pass over the longest cell takes about a millisecond, and a
 # pass for each of its characters takes ten seconds or more.
 MOST_SECONDS = 2

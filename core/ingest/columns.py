@@ -18,7 +18,7 @@ from core.io.table import Table
 
 _LOOKED_AT = 300
 _LEAST_PLACES = 6
-_SOME_LIMIT = "... limit result? digit* ..."
+_SOME_LIMIT = "... limit result? digit|serial_letter* ..."
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,8 @@ from core.io.notation.numbers import Spelling, read_figure, read_numbers
 from core.io.notation.vocabulary import mentions
 from core.io.table import Table
 
+_FAR_OVER = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Limits:
@@ -85,6 +87,17 @@ def _type_in_cell(name: str) -> str:
 
 def _repeated(table: Table, text: str) -> Objects:
     return np.full(len(table.lines), text, dtype=object)
+
+
+def implausible_last(stated: Sequence[Limits], detected: Floats) -> list[Limits]:
+    """Move to the end those that are far over every `detected` result: they are upper limits, whatever their name."""
+    highest = np.max(detected, where=np.isfinite(detected), initial=0)
+
+    def is_far_over(limits: Limits) -> bool:
+        lower = limits.values[is_lower(limits) & np.isfinite(limits.values)]
+        return bool(highest > 0 and len(lower) and lower.min() > _FAR_OVER * highest)
+
+    return sorted(stated, key=is_far_over)
 
 
 def choose_limits(

@@ -58,11 +58,12 @@ class Neighbours:
         return self._value in (self._beside(name, -1), self._beside(name, 1))
 
     def closest(self, name: str, others: list[str]) -> str | None:
-        """Of the `others`, the one whose header shares most words with `name`, and then the nearest."""
+        """The one of `others` that shares most words with `name`, then its last letter, then is nearest."""
 
-        def remoteness(other: str) -> tuple[int, int]:
+        def remoteness(other: str) -> tuple[int, bool, int]:
             shared = len(set(words(name)) & set(words(other)))
-            return -shared, abs(self._positions.get(name, 0) - self._positions.get(other, 0))
+            steps = abs(self._positions.get(name, 0) - self._positions.get(other, 0))
+            return -shared, name[-1] != other[-1] or steps > 2, steps
 
         return min(others, key=remoteness, default=None)
 

@@ -9,7 +9,7 @@ from core.arrays import Flags, Floats, Objects
 from core.errors import Advice, Offer, counted
 from core.ingest.values.account import CodeUse
 from core.ingest.values.companions import Companions
-from core.ingest.values.detection_limits import Limits, choose_limits, is_lower, stated_limits
+from core.ingest.values.detection_limits import Limits, choose_limits, implausible_last, is_lower, stated_limits
 from core.ingest.values.evidence import ValueEvidence
 from core.ingest.values.flag_codes import FlagColumn, flag_notes, read_flag_column, read_flags_in_cells
 from core.ingest.values.flag_trust import hidden_flags_note, unsupported_note
@@ -67,6 +67,7 @@ def read_reported(table: Table, header: str, companions: Companions, spelling: S
         above |= column.meaning("above")
         rejected = np.where(column.meaning("rejected", "control"), table.columns[column.header], rejected)
 
+    stated = implausible_last(stated, numbers.values[~numbers.below & ~flagged_below])
     standing = np.where(_answered_as_non_detects(flags, len(table.lines)), numbers.values, np.nan)
     limits = choose_limits(stated, units=units, unquantified=unquantified, above=above, standing=standing)
     evidence = ValueEvidence(numbers.values, tuple(other.values for other in stated))

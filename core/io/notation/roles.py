@@ -25,7 +25,8 @@ _LIMIT = (
     f"{_LIMIT_CODES} digit ...",
     "... limit ... detection|quantitation ...",
     "... detection|quantitation ... limit ...",
-    "... detection level ...",
+    "... detection level|limit ...",
+    "... quantitation limit ...",
 )
 _SAMPLING = "sampling|of_sampling|monitoring"
 
@@ -83,7 +84,11 @@ ROLES = {
         unless="not_a_limit|type",
     ),
     "limit type": _Forms(
-        suggestive=("... limit type digit? ...", "... type limit ...", f"... {_LIMIT_CODES} digit? type ...")
+        suggestive=(
+            "... detection|quantitation? limit type digit|serial_letter? ...",
+            "... type limit ...",
+            f"... {_LIMIT_CODES} digit? type ...",
+        )
     ),
     "guideline": _Forms(
         usual=("limit_word",),

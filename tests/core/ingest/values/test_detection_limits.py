@@ -14,7 +14,8 @@ FIRST = np.arange(20) % 2 == 0
     "limits",
     [
         {"Upper detection limit": 500, "Lower detection limit": 15},
-        {"ULOQ": 500, "LOD": 15},
+        {"RL": 5000, "LOD": 15},
+        {"LIMITA": 99, "LIMITTYPEA": "Upper Reporting Limit", "LIMITB": 15, "LIMITTYPEB": "MDL"},
         {"Limit type 1": "Upper Reporting Limit", "Limit 1": 500, "Limit type 2": "MDL", "Limit 2": 15},
         {
             "DetectionLimit_MeasureA": np.where(FIRST, 500, 0.015),

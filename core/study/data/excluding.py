@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from core.errors import Advice, Offer, listing
+from core.errors import Advice, InputError, Offer, listing
 from core.ingest.identities import SampleIndex
 from core.ingest.samples import Samples
 from core.io.notation.names import find
 from core.settings.data import Exclusion
 from core.study.data import survey
+from core.study.memo import once_per_run
 from core.study.run import Run
 
 _SECONDS_APART = 10
@@ -18,8 +19,8 @@ _SECONDS_APART = 10
 
 def of_rows(run: Run, samples: Samples, rows: Iterable[int], reason: str, column: str | None = None) -> list[Exclusion]:
     """Exclusions of these rows of `samples`, or of their cells in one column. Each says what its sample is."""
-    everything = survey.as_read(run)
-    index = run.cache(SampleIndex, everything)
+    index = _index(run)
+    everything = index.samples
     data = run.study.data
     table = everything.table
     names = [*survey.columns(run).of("analyte")[:1], *data.where, data.top, data.bottom]
@@ -50,14 +51,31 @@ def of_value(run: Run, samples: Samples, row: int, reason: str) -> Exclusion:
     return of_values(run, samples, [row], reason)[0]
 
 
+def present_lines(run: Run) -> list[str]:
+    """For each exclusion of one sample, where that is written now, as in "line 12"; '' for any other."""
+    exclusions = run.study.data.exclude
+    lines = [""] * len(exclusions)
+    with suppress(InputError):
+        for number, exclusion in enumerate(exclusions):
+            rows = _index(run).matching(exclusion) if exclusion.line is None else []
+            if len(rows) == 1:
+                lines[number] = _index(run).table.cite(_index(run).table.lines[rows])
+    return lines
+
+
+@once_per_run
+def _index(run: Run) -> SampleIndex:
+    return run.cache(SampleIndex, survey.as_read(run))
+
+
 def notes(run: Run) -> tuple[str, ...]:
     """A warning if the file was saved after the study file, and some exclusions say nothing of a row but its line."""
     data = run.study.data
     bare = [entry for entry in data.exclude if entry.line and not (entry.site or entry.where)]
     if not bare or not _is_newer_than_study(run):
         return ()
-    samples = survey.as_read(run)
-    index = run.cache(SampleIndex, samples)
+    index = _index(run)
+    samples = index.samples
     row_of = {entry.line: rows[0] for entry in bare if (rows := index.on_line(entry.line or 0))}
     if not row_of:
         return ()

@@ -6,7 +6,7 @@ from typing import Any
 from core.ingest.identities import described
 from core.io.notation.units import split_unit
 from core.settings.data import Exclusion
-from core.study.data.excluding import of_rows, of_values
+from core.study.data.excluding import of_rows, of_values, present_lines
 from core.study.explore.variable import Variable
 from core.study.run import Run
 from dashboard.ui.controls import Controls
@@ -52,7 +52,8 @@ def left_out_list(controls: Controls) -> Any:
     """The sidebar's list of what is left out, from which each entry can be put back."""
 
     def by_title(run: Run) -> dict[str, Exclusion]:
-        return {_title(exclusion): exclusion for exclusion in run.study.data.exclude}
+        placed = zip(run.study.data.exclude, present_lines(run), strict=True)
+        return {_title(exclusion, line): exclusion for exclusion, line in placed}
 
     def changes(titles: list[str]) -> Mapping[str, object]:
         remaining = [exclusion for title, exclusion in by_title(controls.session.run).items() if title in titles]
@@ -61,6 +62,6 @@ def left_out_list(controls: Controls) -> Any:
     return controls.only_if(by_title, controls.several("data.exclude", {}, changes=changes, read=by_title))
 
 
-def _title(exclusion: Exclusion) -> str:
+def _title(exclusion: Exclusion, line: str) -> str:
     what = f"{split_unit(exclusion.column)[0]} only" if exclusion.column else "whole row"
-    return f"{described(exclusion)}, {what}: {exclusion.reason}"
+    return f"{', '.join(filter(None, (described(exclusion), line, what)))}: {exclusion.reason}"

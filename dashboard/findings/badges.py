@@ -54,4 +54,10 @@ def answer_trust(name: str, grade: Grade, verdict: Verdict, *, said: Sequence[st
         if cause not in causes_in_verdict:
             reasons.append(f"{CAUSES[cause].reason.capitalize()}.")
     shown = badges({f"{name} and its interval": grade, "Map": detail})
-    return Markup('<p class="sg-text">{} {}</p>').format(shown, markup.explained(for_page(" ".join(reasons))))
+    return with_reasons(shown, " ".join(reasons))
+
+
+def with_reasons(shown: Markup, reasons: str) -> Markup:
+    """Badges, and on a line of their own the reasons for them."""
+    layout = Markup('<p class="sg-text">{} <span class="sg-further">{}</span></p>')
+    return layout.format(shown, markup.explained(for_page(reasons)))

@@ -37,7 +37,11 @@ from dashboard.ui.tab import details, group
 from dashboard.ui.widgets import Notes, Offers, Text
 from dashboard.views.area import AreaView, area_view
 
-_COMPACT = ".sg-table {font-size: 0.82rem} .sg-table :is(th, td) {padding: 0.25rem 0.35rem} td {white-space: nowrap}"
+_COMPACT = """
+.sg-table {font-size: 0.82rem}
+.sg-table :is(th, td) {padding: 0.25rem 0.3rem}
+.sg-table td:is(:first-child, :last-child) {white-space: normal}
+"""
 _TOTAL_SETTINGS = ("plot_area", "depth", "bulk_density", "thickness", "porosity")
 
 
@@ -113,7 +117,7 @@ class AreaOverview(Part[MeasuredArea]):
             plots.check,
             self.zones,
             self.method,
-            first=[self.note, row(plots.slider, self.limit_box, sheet="")],
+            first=[row(plots.slider, self.limit_box, sheet=""), self.note],
         )
         return [
             self.provisional,

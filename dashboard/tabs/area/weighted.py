@@ -14,7 +14,7 @@ from core.study.weighted.answer import WeightedAnswer, weighted_answer
 from core.study.weighted.sample import offer_notes
 from dashboard.findings import markup, weighted
 from dashboard.findings.answer_block import answer_block
-from dashboard.findings.badges import badges
+from dashboard.findings.badges import badges, with_reasons
 from dashboard.findings.doubts import CAUSES
 from dashboard.findings.key_numbers import difference_number, weighted_number
 from dashboard.findings.numbers import scaled
@@ -149,7 +149,7 @@ def _meaning(answer: WeightedAnswer) -> list[Markup]:
     if answer.is_example:
         hint = f"No limit is set, so this one is only an example. {hint}"
     return [
-        Markup('<p class="sg-text">{} {}</p>').format(badges(grades), reasons),
+        with_reasons(badges(grades), reasons),
         markup.text(weighted.meaning_sentence(answer)),
         markup.text(weighted.mean_sentence(answer)),
         markup.hint(hint),

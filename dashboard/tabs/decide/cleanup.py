@@ -23,7 +23,7 @@ from core.study.results.outputs import Outputs
 from core.study.run import Run
 from core.study.schema import plain
 from dashboard.findings import markup
-from dashboard.findings.badges import badges
+from dashboard.findings.badges import badges, with_reasons
 from dashboard.findings.cleanup import CONFIRM, TRACK_RECORD, PlanWords
 from dashboard.findings.doubts import CAUSES
 from dashboard.findings.numbers import number
@@ -70,7 +70,7 @@ class CleanupPart(Part[Planned | str]):
         large_map = stage(
             column(plots.map.figure, self._drawing_controls()),
             plots.curve,
-            first=[self.trust, plots.confidence.slider, plots.budget.slider],
+            first=[plots.confidence.slider, plots.budget.slider, self.trust],
         )
         further_samples = column(self.further, column(self.sites_file, css={"max-width": "200px"}))
         self.plan = column(
@@ -158,8 +158,8 @@ class CleanupPart(Part[Planned | str]):
 
 def _trust(answer: CleanupAnswer) -> Markup:
     reasons = [f"{CAUSES[cause].reason.capitalize()}." for cause in answer.grade.causes]
-    words = markup.explained(" ".join([*reasons, TRACK_RECORD[answer.problem.goal], CONFIRM]))
-    return Markup('<p class="sg-text">{} {}</p>').format(badges({"Plan": answer.grade}), words)
+    words = " ".join([*reasons, TRACK_RECORD[answer.problem.goal], CONFIRM])
+    return with_reasons(badges({"Plan": answer.grade}), words)
 
 
 def _polygons(run: Run) -> Polygons:

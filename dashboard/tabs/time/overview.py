@@ -52,7 +52,7 @@ class TimeOverview(Part[tuple[TimeView, SitesView]]):
             plots.charts["beyond"].figure,
             plots.zone,
             self.method,
-            first=[self.trust, player, plots.slider],
+            first=[player, plots.slider, self.trust],
         )
         self.sites_fold = details("Each site's own trend", self.sites.view)
         return [

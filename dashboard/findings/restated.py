@@ -10,9 +10,9 @@ from core.study.news.answer import News
 from core.study.news.figures import IN_UNIT_OF_VALUES, QUESTION_OF
 from core.study.news.restating import Restated, Restatement
 from dashboard.findings.numbers import AmountFormat, estimate, mass_unit, with_unit, within
+from dashboard.findings.subject import spelt
 
 HEADER = ("Figure", "As issued", "With today's data", "Within its issued range")
-_MOST_NAMED = 2
 _GONE = "no longer given by the data"
 _VERDICTS = {"pass": "complies", "fail": "does not comply", "unclear": "unclear", None: _GONE}
 
@@ -27,7 +27,7 @@ class _Line(NamedTuple):
     in_range: str
 
 
-def summary(news: News) -> str:
+def summary(news: News, *, most: int) -> str:
     """Name the figures that moved most, or say that none did. Empty with no earlier report."""
     restatement = news.restatement
     if restatement is None or not restatement.checked:
@@ -35,9 +35,9 @@ def summary(news: News) -> str:
     lines = _lines(restatement)
     if not lines:
         return f"none of the {counted(restatement.checked, 'figure')} of that report has moved by more than rounding."
-    phrases = [f"{line.what} was {line.then}, and is now {line.now_briefly}" for line in lines[:_MOST_NAMED]]
-    if len(lines) > _MOST_NAMED:
-        phrases.append(f"and {len(lines) - _MOST_NAMED:,} more")
+    phrases = [f"{line.what} was {line.then}, and is now {line.now_briefly}" for line in lines[:most]]
+    if len(lines) > most:
+        phrases.append(f"and {len(lines) - most:,} more")
     return " ".join(filter(None, [f"{'; '.join(phrases)}.", _on_ranges(restatement), other_causes(news)]))
 
 
@@ -66,7 +66,7 @@ def _lines(restatement: Restatement) -> list[_Line]:
     lines = []
     for said, verdict in restatement.verdicts:
         now = f"“{_VERDICTS[verdict]}”"
-        what = f"the verdict on {said.name}{_during(said)}"
+        what = f"the verdict on {spelt(said.name)}{_during(said)}"
         lines.append(_Line(what, f"“{_VERDICTS[said.verdict]}”", now, now_briefly=now, in_range="–"))
     return lines + list(map(_line, restatement.figures))
 
@@ -118,7 +118,7 @@ def _during(said: IssuedAnalyte) -> str:
 
 
 def _what(said: IssuedAnalyte, figure: str) -> str:
-    name = said.name
+    name = spelt(said.name)
     beyond = f"{said.side} {with_unit(said.limit, said.unit, 6)}"
     if figure == "change":
         return f"the change in the mean of {name} from {' to '.join(map(spoken, said.compared))}"

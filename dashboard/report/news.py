@@ -35,7 +35,7 @@ def news_opening(briefing: Briefing) -> list[Prose | ItemList]:
     if news is None:
         return []
     blocks: list[Prose | ItemList] = [Prose(words.TITLE, "heading"), Prose(" ".join([words.lead(news), *news.notes]))]
-    if items := words.items(news):
+    if items := words.brief_items(news):
         blocks.append(ItemList(tuple(ListItem(item.words, item.label) for item in items)))
     return blocks
 
@@ -51,9 +51,10 @@ def news_blocks(briefing: Briefing) -> Iterator[Block]:
         yield Prose(words.lead(news), "lead")
     if events:
         caption = "Each site's news, the gravest of each kind first."
-        if len(events) > _MOST_ROWS:
-            caption += f" These are {_MOST_ROWS} of {len(events):,}; news.csv has all."
-        yield TextTable(caption, words.EVENT_HEADER, tuple(words.fairly_cut(events, _MOST_ROWS)), frozenset(range(4)))
+        rows = tuple(words.fairly_cut(events, _MOST_ROWS))
+        if len(rows) < len(events):
+            caption += f" These are {len(rows)} of {len(events):,}; news.csv has all."
+        yield TextTable(caption, words.EVENT_HEADER, rows, left=frozenset(range(4)))
         yield Prose(EVENT_RULES, "small")
     if figures and news.report:
         caption = f"Figures of the report of {news.report.date} that have moved, with 90% intervals."
@@ -65,4 +66,4 @@ def record_of(briefing: Briefing) -> Issued:
     """What the report of this briefing says, to keep with the study."""
     news = shown_news(briefing)
     findings = [finding.words for finding in headlines.findings(briefing)]
-    return issued_report(briefing, [*(words.sentences(news) if news else ()), *findings])
+    return issued_report(briefing, [*(words.sentences(news, words.brief_items(news)) if news else ()), *findings])

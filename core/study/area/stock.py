@@ -38,7 +38,7 @@ _PROBE = "stock of the samples"
 
 
 @dataclass(frozen=True, eq=False)
-class Factor:
+class Multiplier:
     """A column or an analyte that a stock is multiplied by."""
 
     name: str
@@ -50,11 +50,11 @@ class Factor:
 class Stock:
     """What the file has for a stock of the open value."""
 
-    value: Factor
+    value: Multiplier
     basis: str
     """What the value is expressed as, such as 'as N'."""
-    density: Factor
-    thickness: Factor | None
+    density: Multiplier
+    thickness: Multiplier | None
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def stock_in_file(run: Run) -> Stock | None:
     thickness = next(filter(None, (_thickness(run, name, other) for other in _named(run, _THICKNESS))), None)
     in_formula = parse_unit(_as_parts(run, name, density.name)[0].unit)
     basis = "" if unit.basis == "dry" else unit.basis
-    return Stock(Factor(name, in_formula.size), basis, density=density, thickness=thickness)
+    return Stock(Multiplier(name, in_formula.size), basis, density=density, thickness=thickness)
 
 
 def stock_offers(run: Run) -> tuple[Offer, ...]:
@@ -173,7 +173,7 @@ def _as_parts(run: Run, value: str, other: str) -> list[Samples]:
     ]
 
 
-def _density(run: Run, value: str, name: str) -> Factor | None:
+def _density(run: Run, value: str, name: str) -> Multiplier | None:
     with suppress(InputError):
         survey.at_all_depths(_probe(run, value, name))  # refused if no sample has both
         samples = _as_parts(run, value, name)[-1]
@@ -184,16 +184,16 @@ def _density(run: Run, value: str, name: str) -> Factor | None:
             size = _KILOGRAMS_PER_CUBIC_METRE if median < _DENSEST else 1.0
         is_plausible = 0.01 < median * size / _KILOGRAMS_PER_CUBIC_METRE < _DENSEST
         if name != value and is_plausible and (unit.dimension == "g/l" or not samples.unit):
-            return Factor(name, size)
+            return Multiplier(name, size)
     return None
 
 
-def _thickness(run: Run, value: str, name: str) -> Factor | None:
+def _thickness(run: Run, value: str, name: str) -> Multiplier | None:
     """A thickness must state its unit, since 30 could be centimetres or inches."""
     with suppress(InputError):
         unit = parse_unit(_as_parts(run, value, name)[-1].unit or length_named(name))
         if unit.dimension == "m":
-            return Factor(name, unit.size)
+            return Multiplier(name, unit.size)
     return None
 
 

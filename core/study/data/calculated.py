@@ -28,14 +28,14 @@ def calculated_samples(run: Run, recipe: Recipe, columns: Columns, read: Callabl
 def part_samples(run: Run, part: Ingredient, read: Callable[[Run], Samples], *, beside_analytes: bool) -> Samples:
     """Read one part in the unit of its file, so that no later choice of unit changes what a formula gives."""
     data = run.study.data
-    own = _own_choices(run, part.name)
+    kept = _own_choices(run, part.name)
     companions: dict[str, str | None] = {}
     for key in _COMPANIONS:
         shared = getattr(data, key)
         if beside_analytes and not part.is_analyte:  # the flags and units of a long table describe its results
             companions[key] = ""
-        elif getattr(own, key) is not None:
-            companions[key] = getattr(own, key)
+        elif getattr(kept, key) is not None:
+            companions[key] = getattr(kept, key)
         else:
             companions[key] = shared if part.is_analyte or not shared else None
     alone = replace(
@@ -44,13 +44,13 @@ def part_samples(run: Run, part: Ingredient, read: Callable[[Run], Samples], *, 
         where=part.where,
         label=None,
         unit=None,
-        classes=own.classes,
-        detection_limit=own.detection_limit or data.detection_limit,
+        classes=kept.classes,
+        detection_limit=kept.detection_limit or data.detection_limit,
         **companions,  # type: ignore[arg-type]
     )
     samples = read(Run(replace(run.study, data=alone), run.cache))
-    if own.unit and conversion(samples.unit, own.unit) is None:  # the user named a unit that the file does not give
-        return read(Run(replace(run.study, data=replace(alone, unit=own.unit)), run.cache))
+    if kept.unit and conversion(samples.unit, kept.unit) is None:  # the user named a unit that the file does not give
+        return read(Run(replace(run.study, data=replace(alone, unit=kept.unit)), run.cache))
     return samples
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.settings.issued import Issued
 from core.study.data import survey
-from core.study.news.events import AnalyteNews, Event, EventKind, analyte_news
+from core.study.news.events import AnalyteNews, EventKind, SiteEvent, analyte_news
 from core.study.news.restating import Restatement, restate
 from core.study.news.watched import has_past, last_report, new_rows, watched
 from core.study.run import Run
@@ -26,6 +26,8 @@ class News:
     report: Issued | None
     """The issued report since which they are new, if there is one."""
     notes: tuple[str, ...]
+    has_revisions: bool = False
+    """Whether those deliveries changed earlier results, which then count among the new."""
     restatement: Restatement | None = None
     """Of that report. An early answer has none."""
 
@@ -38,10 +40,10 @@ class News:
         """Whether another version of Sawgrass made the report."""
         return self.report is not None and self.report.version not in ("", __version__)
 
-    def events(self, kind: EventKind) -> list[tuple[AnalyteNews, Event]]:
+    def events(self, kind: EventKind) -> list[tuple[AnalyteNews, SiteEvent]]:
         """Those of one kind: first the ones beyond their limit, and then the nearest to it."""
 
-        def gravity(pair: tuple[AnalyteNews, Event]) -> tuple[bool, float]:
+        def gravity(pair: tuple[AnalyteNews, SiteEvent]) -> tuple[bool, float]:
             analyte, event = pair
             if analyte.limit is None or analyte.limit.value == 0:
                 return event.is_beyond, -np.inf
@@ -91,6 +93,7 @@ def early_news(run: Run) -> News | None:
         files=tuple(file_names[number - 1] for number in sorted(deliveries - {0})),
         report=last_report(run),
         notes=watching.notes,
+        has_revisions=any(survey.deliveries(run)[number - 1].revisions for number in deliveries - {0}),
     )
 
 

@@ -32,7 +32,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Event:
+class SiteEvent:
     """One piece of news of one analyte at one site."""
 
     kind: EventKind
@@ -55,11 +55,13 @@ class AnalyteNews:
     """All that is new of one analyte."""
 
     name: str
+    label: str
+    """What the study calls it in sentences."""
     unit: str
     limit: Limit | None
     new_results: int
     new_surveys: tuple[str, ...]
-    events: tuple[Event, ...]
+    events: tuple[SiteEvent, ...]
     """Of each kind, the gravest first."""
     beyond_again: int
     """The sites whose new results are beyond the limit, and not for the first time."""
@@ -74,7 +76,7 @@ class AnalyteNews:
     def side(self) -> str:
         return self.limit.side if self.limit else "over"
 
-    def of_kind(self, kind: EventKind) -> list[Event]:
+    def of_kind(self, kind: EventKind) -> list[SiteEvent]:
         return [event for event in self.events if event.kind == kind]
 
 
@@ -147,7 +149,7 @@ def analyte_news(
     worsening = "falling" if record.is_minimum else "rising"
     known_before = {trend.site for trend in earlier_trends.sites if trend.trend == worsening}
     slopes = {trend.site: trend.slope for trend in trends.sites if trend.trend == worsening}
-    events: list[Event] = []
+    events: list[SiteEvent] = []
     beyond_again = 0
     by_chance = 0.0
     for site, rows in record.rows_of_site.items():
@@ -156,7 +158,7 @@ def analyte_news(
         if not len(new):
             continue
         worst = record.worst(new)
-        event = Event(
+        event = SiteEvent(
             "new site",
             site,
             result=record.result(worst),
@@ -181,6 +183,7 @@ def analyte_news(
     present = set(samples.survey[is_new])
     return AnalyteNews(
         name=name,
+        label=samples.name,
         unit=samples.unit,
         limit=limit,
         new_results=int(is_new.sum()),
@@ -193,7 +196,7 @@ def analyte_news(
     )
 
 
-def _missed(record: _Record, surveys: tuple[str, ...], new_surveys: tuple[str, ...]) -> Iterator[Event]:
+def _missed(record: _Record, surveys: tuple[str, ...], new_surveys: tuple[str, ...]) -> Iterator[SiteEvent]:
     """The sites that fell due in a new survey, and have had no result since.
 
     A site is due after the longest of its own recent gaps, so one that is sampled yearly is not missed each quarter.
@@ -217,7 +220,7 @@ def _missed(record: _Record, surveys: tuple[str, ...], new_surveys: tuple[str, .
         gaps = np.diff(when)[-_RECENT_GAPS:] if len(when) > 1 else np.array([usual_gap])
         due = int(when[-1] + np.ceil(np.median(gaps) if was_beyond else gaps.max()))
         if due <= latest and surveys[due] in new_surveys:
-            yield Event(
+            yield SiteEvent(
                 "missed",
                 site,
                 result=record.result(record.worst(last_visit)),

@@ -3,7 +3,7 @@
 from typing import Any, get_args
 
 from core.study.news.answer import News
-from core.study.news.events import AnalyteNews, Event, EventKind
+from core.study.news.events import AnalyteNews, EventKind, SiteEvent
 from core.study.news.restating import Restatement
 from core.study.results.outputs import Outputs, rows_to_table
 
@@ -24,7 +24,7 @@ def add_news(news: News, outputs: Outputs) -> None:
     outputs.warn(news.notes)
 
 
-def _event_keys(analyte: AnalyteNews, event: Event) -> dict[str, Any]:
+def _event_keys(analyte: AnalyteNews, event: SiteEvent) -> dict[str, Any]:
     before = event.before
     return {
         "kind": event.kind,

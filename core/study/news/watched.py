@@ -81,7 +81,7 @@ def _others_with_limits(run: Run, open_name: str) -> list[str]:
         name: tuple(limit for limit in stated if limit.guideline == guideline)
         for name, stated in limits.table(run).limits.items()
     }
-    typed = [name for name, own in run.analytes.own.items() if own.thresholds]
+    typed = [name for name, kept in run.analytes.own.items() if kept.thresholds]
     return [
         analyte.name
         for analyte in choices.wanted(run)[0]

@@ -38,7 +38,9 @@ def news_block(latest: News | None) -> Markup:
 def _tables(latest: News) -> Markup:
     tables = []
     if events := news.event_rows(latest):
-        tables.append(markup.table(news.EVENT_HEADER, news.fairly_cut(events, _MOST_ROWS), left=4))
+        tables.append(
+            markup.table(news.EVENT_HEADER, news.fairly_cut(events, _MOST_ROWS, most_new_sites=_MOST_ROWS), left=4)
+        )
         rest = f"These are {_MOST_ROWS} of {len(events):,}; “All results” has all. " if len(events) > _MOST_ROWS else ""
         tables.append(markup.hint(rest + EVENT_RULES))
     if figures := restated.rows(latest):

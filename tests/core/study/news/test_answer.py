@@ -42,6 +42,8 @@ def test_the_planted_news_are_found_for_every_analyte_with_a_limit_and_nothing_e
         "Missed: no result at missed. At the last visit, missed was beyond a limit.",
         "Still or again beyond the limit: Lead at 1 site.",
     ]
+    on_paper = dict(words.brief_items(news))
+    assert "hidden" in on_paper["First time beyond the limit:"] and "and 1 more" in on_paper["Record highs:"]
 
 
 def test_a_delivery_is_what_is_new_however_the_surveys_are_grouped(tmp_path):
@@ -65,8 +67,9 @@ def test_a_single_survey_has_no_news_and_new_sites_each_time_miss_none(tmp_path)
     assert early_news(Run(meuse())) is None
     random = np.random.default_rng(0)
     table = pd.DataFrame(random.uniform(500, 1500, (40, 3)), columns=["x", "y", "zinc"]).assign(year=[2001, 2005] * 20)
-    news = early_news(run_of(tmp_path, table, exceedance={"thresholds": [1200]}))
-    assert [event[0] for event in events(news)] == ["new site"] * (table.query("year == 2005").zinc > 1200).sum()
+    news = early_news(run_of(tmp_path, table, exceedance={"thresholds": [600]}))
+    assert [event[0] for event in events(news)] == ["new site"] * (table.query("year == 2005").zinc > 600).sum()
+    assert len(words.fairly_cut(words.event_rows(news), 60)) == 10 < len(events(news))
 
 
 def test_steady_sites_set_as_many_records_as_chance_is_said_to_give(tmp_path):

@@ -94,6 +94,7 @@ def test_a_revised_result_restates_the_report_in_every_form(issued):
     paragraphs = " ".join(paragraph.text for paragraph in docx.Document(io.BytesIO(files["report.docx"])).paragraphs)
     for text in (first_page, paragraphs, files["report.html"].decode()):
         assert text.index("What is new") < text.index("Lead at first, 12") < text.index("Restated:")
+        assert "39 new or revised results" in text
     rows = restated.rows(with_restatement(run, early_news(run)))
     assert ("The highest result of Lead in 2021-Q3", "30 µg/L", f"{NEXT_HIGHEST:g} µg/L", "–") in rows
 

@@ -23,8 +23,10 @@ def badge(key: str, wording: Wording, briefing: Briefing) -> Badge:
 
 def _grade(key: str, briefing: Briefing) -> Grade | None:
     answer = briefing.weighted
-    if answer and key in ("weighted-share", "weighted-zones"):
+    if answer and key == "weighted-share":
         return answer.grade()
+    if answer and key == "weighted-zones":  # a zone has only a part of the sites on which the whole is graded
+        return Grade("approximate", ("wide",)) if answer.grade().is_supported else answer.grade()
     if answer and key == "weighted-mean":
         return answer.mean_grade if has_mean(answer) else answer.grade()
     if answer and key == "weighted-change":

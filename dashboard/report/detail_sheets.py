@@ -1,6 +1,6 @@
 """Detail sheets of a long, thin area, which on one map would be little more than a line."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import shapely
 from dashboard.report.content import Figure
 from dashboard.report.paper.drawing import Drawing
 from dashboard.report.paper.maps import Bounds, PaperMap
+from dashboard.views.backdrop import NamedSite
 
 TITLE = "Detail sheets"
 _LEAST_SLENDERNESS = 6
@@ -44,8 +45,8 @@ def sheet_bounds(outline: shapely.Geometry) -> list[Bounds]:
     return sheets
 
 
-def detail_sheets(figure: Figure) -> Iterator[Figure]:
-    """Yield a key to the sheets of a map, and then each sheet; nothing where one map will do."""
+def detail_sheets(figure: Figure, named: Iterable[NamedSite] = ()) -> Iterator[Figure]:
+    """Yield a key to the sheets of a map, and then each sheet with the `named` sites; nothing where one map will do."""
     whole = figure.drawing.draw
     if not isinstance(whole, PaperMap):
         return
@@ -54,6 +55,7 @@ def detail_sheets(figure: Figure) -> Iterator[Figure]:
         return
     key = replace(whole, contents=[replace(whole.contents[0], dots=(), labels=(), sheets=sheets)])
     yield Figure(f"The area is long and thin, so it is also drawn on {len(sheets)} sheets.", Drawing(key, 3.0))
+    backdrop = replace(whole.backdrop, named=tuple(dict.fromkeys(named)))
     for number, bounds in enumerate(sheets, 1):
-        sheet = replace(whole, window=bounds, scaled_with=sheets)
+        sheet = replace(whole, backdrop=backdrop, window=bounds, scaled_with=sheets)
         yield Figure(f"Sheet {number} of {len(sheets)}. {figure.caption}", Drawing(sheet, 4.1))

@@ -150,7 +150,8 @@ def _sections(material: Material, summary: Mapping[str, Any]) -> list[Section]:
         if blocks:
             for_field_crew = key == "design" and study.design is not None
             sections.append(Section(headlines.question(key, briefing), blocks, on_new_page=for_field_crew))
-    sheets = tuple(detail_sheets.detail_sheets(material.figures[_main_map(briefing)]))
+    named = [site for finding in material.findings.values() for site in finding.sites]
+    sheets = tuple(detail_sheets.detail_sheets(material.figures[_main_map(briefing)], named))
     if sheets:
         sections.append(Section(detail_sheets.TITLE, sheets))
     sections = [replace(section, title=f"{number}. {section.title}") for number, section in enumerate(sections, 1)]

@@ -92,7 +92,7 @@ class PaperMap:
             _paint_ground(axes, content, self.colours, self.backdrop)
             _paint_hatched(axes, content.hatched, line_width=0.6 if is_small else 1.1)
             _paint_sheets(axes, content.sheets)
-            _paint_dots(axes, content.dots, frame_area=frame.prod())
+            _paint_dots(axes, content.dots, frame_area=frame.prod() * max(len(self.scaled_with), 1))
             axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], aspect="auto")
             axes.spines[:].set(color="#aaaaaa", linewidth=0.6)
             heading = one_line(printable(content.title), round(16 * cell_width))

@@ -80,8 +80,8 @@ def where_it_is(briefing: Briefing) -> Wording | None:
     return Wording(f"The highest values{briefing.of_survey} {lie} of the area.", number=_side_number(side))
 
 
-def _side_number(side: str | None) -> KeyNumber:
-    return KeyNumber(f"In the {side}" if side else "On no one side")
+def _side_number(side: str | None) -> KeyNumber | None:
+    return KeyNumber(f"In the {side}") if side else None
 
 
 def _in_zones(briefing: Briefing, area: AreaView) -> Wording | None:

@@ -5,7 +5,7 @@ from core.study.results.grade import Grade
 from dashboard.findings.badges import GRADE_COLOURS
 from dashboard.findings.weighted import has_mean
 from dashboard.report.briefing import Briefing
-from dashboard.report.finding import Badge, CardFigure, Wording
+from dashboard.report.finding import Badge, CardFigure, FindingWords
 from dashboard.report.layers import is_mappable
 
 _MEASURED = Badge("From the samples", "#44546a")
@@ -13,7 +13,7 @@ _TO_CHECK = Badge("Check first", GRADE_COLOURS["not supported"])
 _GRADED_AS = {"found": "mean", "where": "map", "compliance": "mean", "management": "map"}
 
 
-def badge(key: str, wording: Wording, briefing: Briefing) -> Badge:
+def badge(key: str, wording: FindingWords, briefing: Briefing) -> Badge:
     """Give a finding the grade that results.json has for its answer."""
     if key == "surprise":
         return _TO_CHECK

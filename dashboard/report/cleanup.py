@@ -14,7 +14,7 @@ from dashboard.plots import style
 from dashboard.plots.cleanup import cleanup_layer, part_labels
 from dashboard.report.briefing import Briefing
 from dashboard.report.content import Block, Figure, ItemList, ListItem, Prose
-from dashboard.report.finding import Wording
+from dashboard.report.finding import FindingWords
 from dashboard.report.page_tables import tables_of
 from dashboard.report.paper import charts
 from dashboard.report.paper.drawing import Drawing
@@ -28,15 +28,15 @@ def shown_plan(briefing: Briefing) -> CleanupAnswer | None:
     return briefing.cleanup if briefing.supports("cleanup") and briefing.includes("cleanup") else None
 
 
-def cleanup_wording(briefing: Briefing) -> Wording | None:
+def cleanup_wording(briefing: Briefing) -> FindingWords | None:
     """Word the plan, with its caveat."""
     answer = briefing.cleanup
     if answer is None:
         return None
     if not answer.grade.is_supported:
-        return Wording(UNSUPPORTED)
+        return FindingWords(UNSUPPORTED)
     words = PlanWords(answer)
-    return Wording(
+    return FindingWords(
         words.sentence(answer.plan),
         for_page(words.caveat()),
         brief=words.sentence(answer.plan, brief=True),

@@ -43,10 +43,10 @@ class ListItem:
 
 @dataclass(frozen=True)
 class ItemList:
-    """A list with bullets, with numbers or with neither."""
+    """A list with bullets, or without."""
 
     items: tuple[ListItem, ...]
-    look: Literal["bullets", "numbers", "plain"] = "bullets"
+    look: Literal["bullets", "plain"] = "bullets"
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from dashboard.plots.colours import Colours
 from dashboard.plots.zones import MANAGEMENT_TITLE, VERDICT_TITLE, VERDICTS, mean_colours
 from dashboard.report.briefing import Briefing
 from dashboard.report.cleanup import cleanup_methods
-from dashboard.report.finding import Wording
+from dashboard.report.finding import FindingWords
 from dashboard.views.zones import ZoneMap
 
 QUESTIONS = {
@@ -23,13 +23,13 @@ QUESTIONS = {
 }
 
 
-def compliance_wording(briefing: Briefing) -> Wording | None:
+def compliance_wording(briefing: Briefing) -> FindingWords | None:
     """Give the verdict, and what must be read with it."""
     answer = briefing.compliance
     if answer is None:
         return None
     analyte = answer.analyte
-    return Wording(
+    return FindingWords(
         for_page(compliance.sentence(analyte)),
         analytes_sentence(answer.every_analyte) if answer.every_analyte else "",
         brief=for_page(compliance.sentence(analyte, brief=True)),
@@ -52,13 +52,13 @@ def _verdict_number(analyte: AnalyteCompliance) -> KeyNumber | None:
     return KeyNumber("Not shown" if is_unproven else outcome.title(), label, mean.bar if mean else None)
 
 
-def management_wording(briefing: Briefing) -> Wording | None:
+def management_wording(briefing: Briefing) -> FindingWords | None:
     """Give the sentence on the management zones, and their warnings."""
     answer = briefing.management
     if answer is None:
         return None
     count = KeyNumber(counted(len(answer.zones), "zone"))
-    return Wording(management.sentence(answer), " ".join(answer.notes), number=count)
+    return FindingWords(management.sentence(answer), " ".join(answer.notes), number=count)
 
 
 def zone_map(key: str, briefing: Briefing) -> tuple[str, ZoneMap, Colours] | None:

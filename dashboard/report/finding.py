@@ -31,7 +31,7 @@ class Badge(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Wording:
+class FindingWords:
     """The answer to one question, in words that can be read aloud."""
 
     sentence: str
@@ -57,7 +57,7 @@ class Wording:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Finding(Wording):
+class Finding(FindingWords):
     """An answer with all else that its card shows."""
 
     key: str

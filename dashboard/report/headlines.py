@@ -5,7 +5,7 @@ from dataclasses import replace
 from dashboard.report import card_figures, decisions, weighted
 from dashboard.report.briefing import Briefing
 from dashboard.report.cleanup import cleanup_wording
-from dashboard.report.finding import Finding, Wording
+from dashboard.report.finding import Finding, FindingWords
 from dashboard.report.wording import course, extent, found
 
 _MOST_FINDINGS = 5
@@ -61,7 +61,7 @@ def all_findings(briefing: Briefing) -> dict[str, Finding]:
     return _led_by_weights(briefing, by_key)
 
 
-def _finding(key: str, asked: str, wording: Wording, briefing: Briefing) -> Finding:
+def _finding(key: str, asked: str, wording: FindingWords, briefing: Briefing) -> Finding:
     badge = card_figures.badge(key, wording, briefing)
     return Finding(**vars(wording), key=key, question=asked, badge=badge, figure=card_figures.figure(key, briefing))
 

@@ -13,7 +13,7 @@ from dashboard.findings.key_numbers import difference_number, weighted_number
 from dashboard.findings.subject import during, from_to
 from dashboard.report.briefing import Briefing
 from dashboard.report.content import Block, Figure, Prose
-from dashboard.report.finding import Wording
+from dashboard.report.finding import FindingWords
 from dashboard.report.page_tables import tables_of
 from dashboard.report.paper import charts
 from dashboard.report.paper.drawing import Drawing
@@ -24,7 +24,7 @@ OF_THE_LAND = ("found", "area", "where", "change", "time")
 """The findings and sections that come from the map, and give way to the weighted ones."""
 
 
-def wordings(briefing: Briefing, answer: WeightedAnswer) -> dict[str, tuple[str, Wording]]:
+def wordings(briefing: Briefing, answer: WeightedAnswer) -> dict[str, tuple[str, FindingWords]]:
     """Give the question and the words of each weighted finding in the author's sections, by key."""
     meaning = weighted.meaning_sentence(answer)
     by_key = {}
@@ -35,21 +35,21 @@ def wordings(briefing: Briefing, answer: WeightedAnswer) -> dict[str, tuple[str,
         )
         by_key["weighted-share"] = (
             question,
-            Wording(weighted.share_sentence(answer), caveat, number=weighted_number(answer)),
+            FindingWords(weighted.share_sentence(answer), caveat, number=weighted_number(answer)),
         )
     if briefing.includes("found"):
         by_key["weighted-mean"] = (
             "What was found?",
-            Wording(weighted.mean_sentence(answer), number=_mean_number(answer)),
+            FindingWords(weighted.mean_sentence(answer), number=_mean_number(answer)),
         )
     if answer.is_example:  # a share does not lead where nobody has set its limit
         by_key = dict(reversed(by_key.items()))
     elif briefing.includes("area"):
-        by_key["weighted-zones"] = "Where is it?", Wording(weighted.zones_sentence(answer))
+        by_key["weighted-zones"] = "Where is it?", FindingWords(weighted.zones_sentence(answer))
     if briefing.includes("change"):
         by_key["weighted-change"] = (
             "What changed?",
-            Wording(weighted.change_sentence(answer), number=_change_number(answer)),
+            FindingWords(weighted.change_sentence(answer), number=_change_number(answer)),
         )
     return {key: (asked, wording) for key, (asked, wording) in by_key.items() if wording.sentence}
 

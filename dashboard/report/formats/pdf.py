@@ -120,8 +120,8 @@ def _flowables(block: Block, room: float) -> Iterator[Any]:
             for words in re.split(r"\n\s*\n", tidy(block.words)):
                 yield from paragraphs(words, block.look)
         case ItemList():
-            for number, entry in enumerate(block.items, 1):
-                bullet = {"numbers": f"{number}.", "bullets": "•"}.get(block.look)
+            bullet = "•" if block.look == "bullets" else None
+            for entry in block.items:
                 yield from paragraphs(entry.words, block.look, label=entry.label, bullet=bullet)
         case TextTable():
             parts = [platypus.Spacer(0, 5), *caption(block), table_flowable(block, room)]

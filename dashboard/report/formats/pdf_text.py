@@ -39,7 +39,6 @@ _STYLES = {
     "small": _style(7.5, after=4, textColor=GREY),
     "code": _style(7, after=0, leftIndent=10),
     "comment": _style(8.8, after=10, backColor=PALE, borderPadding=5, leftIndent=5, rightIndent=5, spaceBefore=10),
-    "numbers": _style(9.4, after=3.5, leftIndent=15, bulletFontName=BOLD_FONT),
     "bullets": _style(8.4, after=2, leftIndent=11),
     "plain": _style(8.4, after=2),
     "question": _style(8, after=0, fontName=BOLD_FONT, textColor=GREEN),

@@ -2,20 +2,17 @@
 
 import io
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import docx
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT
-from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 from PIL import Image
 
 from dashboard.report.content import (
-    CARD_MAP_HEIGHTS,
-    CARD_MAP_WIDTH,
     CAUTION,
     GREEN,
     GREY,
@@ -25,12 +22,13 @@ from dashboard.report.content import (
     Document,
     Figure,
     ItemList,
-    PaperCard,
     Prose,
     TextTable,
     tidy,
 )
-from dashboard.report.paper.drawing import PRINT_DPI, Rendering
+from dashboard.report.formats.word_cards import add_cards, height_for_the_maps
+from dashboard.report.formats.word_parts import RULE, add_layout, add_picture, drop_first_paragraph, element
+from dashboard.report.paper.drawing import PRINT_DPI
 from dashboard.report.paper.lettering import one_line
 
 
@@ -49,7 +47,6 @@ _STYLES = {
     "Heading 1": _WordStyle(14, before=14, after=4, colour=GREEN),
     "Heading 2": _WordStyle(11, before=8, after=3, colour=GREEN),
     "Caption": _WordStyle(8.5, before=4, after=6, colour=GREY),
-    "List Number": _WordStyle(10.5, after=3),
     "List Bullet": _WordStyle(10, after=2),
     "Footer": _WordStyle(8, colour=GREY),
     "Finding": _WordStyle(11, after=5),
@@ -67,10 +64,8 @@ _STYLE_OF_LOOK = {
     "small": "Note",
     "comment": "Author's Comment",
     "code": "Study File",
-    "numbers": "List Number",
     "bullets": "List Bullet",
 }
-_RULE = "C9D3CF"
 _MOST_IN_A_PROPERTY = 255
 _WIDEST_COLUMN = 30
 _LONG_CELL = 100
@@ -89,11 +84,11 @@ def word(document: Document) -> bytes:
     file.add_paragraph(tidy(document.byline))
     for block in document.opening:
         _add_block(file, block, document.width, heading_level=1)
-    _add_cards(file, document)
+    add_cards(file, document)
     _add_closing(file, document)
     for number, section in enumerate(document.sections):
         heading = file.add_heading(tidy(section.title), 1)
-        is_after_one_page = number == 0 and _height_for_the_maps(document) is not None
+        is_after_one_page = number == 0 and height_for_the_maps(document) is not None
         heading.paragraph_format.page_break_before = section.on_new_page or is_after_one_page
         for part in section.blocks:
             _add_block(file, part, document.width, heading_level=2)
@@ -111,13 +106,9 @@ def _packed(file: Any) -> bytes:
     return packed.getvalue()
 
 
-def _element(name: str, **attributes: str) -> Any:
-    return OxmlElement(f"w:{name}", {qn(f"w:{key}"): value for key, value in attributes.items()})
-
-
 def _add_field(paragraph: Any, code: str, shown: str) -> None:
     """Add a number that Word keeps up to date."""
-    field = _element("fldSimple", instr=code)
+    field = element("fldSimple", instr=code)
     field.append(paragraph.add_run(shown)._r)
     paragraph._p.append(field)
 
@@ -203,9 +194,9 @@ def _column_lengths(table: TextTable) -> list[int]:
 def _add_table(file: Any, table: TextTable, room: float) -> None:
     _add_caption(file, table).paragraph_format.keep_with_next = True
     grid = file.add_table(0, len(table.rows[0]), "Table Grid")
-    borders = _element("tblBorders")
+    borders = element("tblBorders")
     for side in ("top", "left", "bottom", "right", "insideH", "insideV"):
-        borders.append(_element(side, val="single", sz="4", color=_RULE))
+        borders.append(element(side, val="single", sz="4", color=RULE))
     grid._tbl.tblPr.find(qn("w:tblLook")).addprevious(borders)
     cells = (cell for row in (table.header, *table.rows) for cell in row)
     if any(len(stretch) > _WIDEST_COLUMN for cell in cells for stretch in cell.split()):
@@ -219,16 +210,16 @@ def _add_table(file: Any, table: TextTable, room: float) -> None:
         row = grid.add_row()
         # Word hides whatever does not fit on the page of a row that it may not divide.
         if max(map(len, texts)) <= _LONG_CELL:
-            row._tr.get_or_add_trPr().append(_element("cantSplit"))
+            row._tr.get_or_add_trPr().append(element("cantSplit"))
             if is_header:
-                row._tr.get_or_add_trPr().append(_element("tblHeader"))
+                row._tr.get_or_add_trPr().append(element("tblHeader"))
         for number, (cell, words, shade) in enumerate(zip(row.cells, texts, shades, strict=True)):
             paragraph = cell.paragraphs[0]
             paragraph._p.style = style_id  # by its name, each cell would search all styles
             paragraph.add_run(tidy(words)).bold = True if is_header else None
             paragraph.alignment = None if number in table.left else WD_ALIGN_PARAGRAPH.RIGHT
             if shade:
-                cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", color="auto", fill=shade[1:]))
+                cell._tc.get_or_add_tcPr().append(element("shd", val="clear", color="auto", fill=shade[1:]))
 
     if table.header:
         add_row(table.header, [PALE] * len(table.header), is_header=True)
@@ -241,104 +232,15 @@ def _add_figure(file: Any, figure: Figure) -> None:
     paragraph = file.add_paragraph()
     paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
     paragraph.paragraph_format.keep_with_next = True
-    _add_picture(paragraph, figure.drawing.picture(PRINT_DPI), figure.caption)
+    add_picture(paragraph, figure.drawing.picture(PRINT_DPI), figure.caption)
     _add_caption(file, figure)
-
-
-def _add_picture(paragraph: Any, picture: Rendering, description: str) -> None:
-    shape = paragraph.add_run().add_picture(io.BytesIO(picture.png), Inches(picture.width))
-    shape._inline.docPr.set("descr", tidy(description))
-
-
-def _add_layout(file: Any, widths: Sequence[float]) -> Any:
-    """Add a table with no rows yet, whose columns keep these widths in inches."""
-    grid = file.add_table(0, len(widths))
-    grid.autofit = False
-    for column, width in zip(grid.columns, widths, strict=True):
-        column.width = Inches(width)
-    return grid
-
-
-def _drop_first_paragraph(cell: Any) -> None:
-    """A new cell begins with an empty one."""
-    cell._tc.remove(cell.paragraphs[0]._p)
-
-
-def _add_cards(file: Any, document: Document) -> None:
-    """Add a row for each card: its words to the left, and its map to the right."""
-    if not document.cards:
-        return
-    map_width = CARD_MAP_WIDTH + 0.16
-    grid = _add_layout(file, [document.width - map_width, map_width])
-    height = _height_for_the_maps(document) or CARD_MAP_HEIGHTS[-1]
-    for card in document.cards:
-        row = grid.add_row()
-        if len(card.sentence + card.caveat) <= 8 * _LONG_CELL:
-            row._tr.get_or_add_trPr().append(_element("cantSplit"))
-        for cell in row.cells:
-            rule = _element("tcBorders")
-            rule.append(_element("bottom", val="single", sz="4", color=_RULE))
-            cell._tc.get_or_add_tcPr().append(rule)
-        words, drawn = row.cells
-        _fill_card(words, card)
-        paragraph = drawn.paragraphs[0]
-        paragraph.style = "Table Text"
-        paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-        if card.figure:
-            _add_picture(paragraph, card.figure.drawing.picture(PRINT_DPI, height), card.figure.caption)
-    file.add_paragraph(style="Table Text")  # or Word would join the next table to this one
-
-
-def _fill_card(cell: Any, card: PaperCard) -> None:
-    question = cell.add_paragraph(style="Card Question")
-    question.add_run(f"{tidy(card.question)}  ").bold = True
-    badge = question.add_run(f" {card.badge.words} ".replace(" ", "\u00a0"))
-    badge.bold = True
-    badge.font.color.rgb = RGBColor(255, 255, 255)
-    badge._r.get_or_add_rPr().append(_element("shd", val="clear", color="auto", fill=card.badge.colour[1:]))
-    if card.number:
-        number = cell.add_paragraph(style="Card Number")
-        number.add_run(tidy(card.number)).bold = True
-        number.add_run(f"  {tidy(card.label)}").font.size = Pt(8.5)
-    if card.bar:
-        _add_picture(cell.add_paragraph(style="Table Text"), card.bar.picture(PRINT_DPI), "The 90% interval")
-    cell.add_paragraph(tidy(card.sentence), "Card Text")
-    if card.caveat:
-        cell.add_paragraph(tidy(card.caveat), "Card Caveat")
-    _drop_first_paragraph(cell)
 
 
 def _add_closing(file: Any, document: Document) -> None:
     width = document.width / len(document.closing)
-    cells = _add_layout(file, [width] * len(document.closing)).add_row().cells
+    cells = add_layout(file, [width] * len(document.closing)).add_row().cells
     for cell, blocks in zip(cells, document.closing, strict=True):
         for block in blocks:
             _add_block(cell, block, width, heading_level=2)
-        _drop_first_paragraph(cell)
+        drop_first_paragraph(cell)
     _add_block(file, document.small_print, document.width, heading_level=2)
-
-
-def _inches_of(texts: Iterable[str], letters_in_a_line: int) -> float:
-    """Guess how far down the paragraphs reach."""
-    return sum(0.04 + 0.165 * (1 + len(text) // letters_in_a_line + text.count("\n")) for text in texts if text)
-
-
-def _texts_of(blocks: Iterable[Prose | ItemList]) -> Iterator[str]:
-    for block in blocks:
-        yield from [block.words] if isinstance(block, Prose) else (entry.label + entry.words for entry in block.items)
-
-
-def _height_for_the_maps(document: Document) -> float | None:
-    """Choose the tallest maps that leave the cards on one page, if any do. Word lays it out, so this is a guess."""
-    title = 0.36 * (1 + len(document.title) // 50)
-    across = _inches_of([document.byline, *_texts_of([*document.opening, document.small_print])], 115)
-    closing = max(_inches_of(_texts_of(blocks), 52) for blocks in document.closing)
-    free = document.height - title - across - closing - 0.55
-    words = [0.36 + _inches_of([card.sentence, card.caveat], 62) + (0.4 if card.bar else 0) for card in document.cards]
-
-    def height_of_all(maps: float) -> float:
-        return sum(
-            max(text, maps + 0.05) if card.figure else text for card, text in zip(document.cards, words, strict=True)
-        )
-
-    return next((height for height in CARD_MAP_HEIGHTS if height_of_all(height) <= free), None)

@@ -198,17 +198,17 @@ def _site_positions(content: MapContent, places: Sequence[scenery.Place]) -> Flo
 def _names(content: MapContent, places: Sequence[scenery.Place], *, is_small: bool) -> list[MapName]:
     """List the names to write, the most wanted first."""
     size = 5.0 if is_small else 6.5
-    names = [MapName(site.x, site.y, site.name, size, "required") for site in places if site.kind == "site"]
+    names = [MapName(site.x, site.y, site.name, size, kind="required") for site in places if site.kind == "site"]
     named_sites = {name.words for name in names}
     for number, (west, south, east, north) in enumerate(content.sheets, 1):
-        names.append(MapName((west + east) / 2, (south + north) / 2, str(number), 11, "centred"))
+        names.append(MapName((west + east) / 2, (south + north) / 2, str(number), 11, kind="centred"))
     if not is_small:
-        names += [MapName(x, y, words, 7, "centred") for x, y, words in content.labels]
+        names += [MapName(x, y, words, 7, kind="centred") for x, y, words in content.labels]
         for dots in content.dots:
             labelled = zip(dots.xy, dots.names, strict=False)
-            names += [MapName(x, y, name, 5.5, "required") for (x, y), name in labelled if name not in named_sites]
+            names += [MapName(x, y, name, 5.5, kind="required") for (x, y), name in labelled if name not in named_sites]
     zone_size = 4.8 if content.title else size
-    names += [MapName(zone.x, zone.y, zone.name, zone_size, "centred") for zone in places if zone.kind == "zone"]
+    names += [MapName(zone.x, zone.y, zone.name, zone_size, kind="centred") for zone in places if zone.kind == "zone"]
     if len(places) < _MOST_NAMED_PLACES and not is_small:
         names += [MapName(place.x, place.y, place.name, 5.5) for place in places if place.kind in ("point", "shape")]
     return names

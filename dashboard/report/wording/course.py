@@ -7,14 +7,14 @@ from dashboard.findings.answer_block import KeyNumber
 from dashboard.findings.numbers import estimate
 from dashboard.findings.subject import Subject
 from dashboard.report.briefing import Briefing
-from dashboard.report.finding import Wording
+from dashboard.report.finding import FindingWords
 from dashboard.report.wording import sites
 from dashboard.views.time import TimeView
 
 _DROPPED = "Sites that had been high were not sampled again, so a fall may be overstated."
 
 
-def change(briefing: Briefing) -> Wording | None:
+def change(briefing: Briefing) -> FindingWords | None:
     """Say how the mean changed between the two surveys that are compared."""
     if briefing.change is None:
         return None
@@ -22,13 +22,13 @@ def change(briefing: Briefing) -> Wording | None:
     subject = Subject.of(changed.fitted)
     if not briefing.supports("change"):
         first, second = map(spoken, changed.surveys)
-        return Wording(f"The data cannot say how {subject.quantity} changed from {first} to {second}.")
+        return FindingWords(f"The data cannot say how {subject.quantity} changed from {first} to {second}.")
     # Another finding's mean may come from another model, and has its own digits. One page gives one figure for it.
     time_gives_means = briefing.time and briefing.time.limit_is_example and briefing.includes("time")
     with_means = not (_gives_mean(briefing) or time_gives_means or (subject.is_presence and briefing.area))
     sentence = answers.mean_change_sentence(subject, changed.whole, changed.surveys, with_means=with_means)
     size = key_numbers.change_number(subject, changed.whole, changed.surveys)
-    return Wording(sentence, _DROPPED if changed.dropped else "", number=size)
+    return FindingWords(sentence, _DROPPED if changed.dropped else "", number=size)
 
 
 def _gives_mean(briefing: Briefing) -> bool:
@@ -53,7 +53,7 @@ def time_agrees(briefing: Briefing, view: TimeView) -> bool:
     return all(estimate(series.at(index)) == estimate(single.at()) for series, single in pairs if series and single)
 
 
-def through_time(briefing: Briefing) -> Wording | None:
+def through_time(briefing: Briefing) -> FindingWords | None:
     """Each site's own trend needs no model, and so stands even where the area's time series does not."""
     view = briefing.time
     if view is None:
@@ -64,7 +64,7 @@ def through_time(briefing: Briefing) -> Wording | None:
     named = sites.located(rising[: time.MOST_NAMED_SITES], briefing.samples)
     if not briefing.supports("time"):
         span = f"from {spoken(course.surveys[0])} to {spoken(course.surveys[-1])}"
-        return Wording(f"The data cannot say how the area as a whole went {span}. {of_sites}".strip(), sites=named)
+        return FindingWords(f"The data cannot say how the area as a whole went {span}. {of_sites}".strip(), sites=named)
     with_amounts = time_agrees(briefing, view)
     if view.limit_is_example:
         of_area = time.mean_sentences(course, with_amounts=with_amounts)
@@ -74,7 +74,7 @@ def through_time(briefing: Briefing) -> Wording | None:
         level = course.number_of(view.threshold)
         of_area = brief = time.course_sentence(course, level, with_amounts=with_amounts)
         size = key_numbers.time_number(course, level)
-    return Wording(
+    return FindingWords(
         f"{of_area} {of_sites}".strip(),
         _DROPPED if view.dropped else "",
         brief=f"{brief} {of_sites}".strip(),

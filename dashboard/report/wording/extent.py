@@ -11,7 +11,7 @@ from dashboard.findings.answer_block import KeyNumber
 from dashboard.findings.numbers import percent
 from dashboard.findings.volume import layers_sentence
 from dashboard.report.briefing import Briefing
-from dashboard.report.finding import Wording
+from dashboard.report.finding import FindingWords
 from dashboard.report.paper.lettering import one_line
 from dashboard.report.wording import sites
 from dashboard.views.area import AreaView
@@ -22,7 +22,7 @@ _LONGEST_NAME = 24
 _HOW_MUCH = {"area": "on how much of the area", "volume": "in how much of the ground", "points": "at how many points"}
 
 
-def how_much(briefing: Briefing) -> Wording | None:
+def how_much(briefing: Briefing) -> FindingWords | None:
     """Say how much is beyond the limit; or, where the data cannot, how many of the samples are."""
     area = briefing.area
     if area is None:
@@ -43,7 +43,7 @@ def how_much(briefing: Briefing) -> Wording | None:
             sampled=area.at_limit.sampled,
         )
         # The detection limits go with the sentence, since both follow a slider.
-        return Wording(f"{sentence} {high_limits}".strip(), caveat, number=size, sites=named)
+        return FindingWords(f"{sentence} {high_limits}".strip(), caveat, number=size, sites=named)
     sentence = f"The data cannot say {_HOW_MUCH[area.ground]} {area.subject.clause(area.threshold, area.side)}."
     sampled = area.at_limit.sampled
     if sampled.samples:
@@ -52,10 +52,10 @@ def how_much(briefing: Briefing) -> Wording | None:
         outcome = {"present": "found some", "absent": "found none"}.get(state, f"{verb} {state}")
         judged = f"{counted(sampled.samples, 'sample')}{briefing.of_survey}"
         sentence += f" Of the {judged} that can be judged, {sampled.beyond:,} {outcome}."
-    return Wording(f"{sentence} {high_limits}".strip(), caveat, sites=named)
+    return FindingWords(f"{sentence} {high_limits}".strip(), caveat, sites=named)
 
 
-def where_it_is(briefing: Briefing) -> Wording | None:
+def where_it_is(briefing: Briefing) -> FindingWords | None:
     """Name the zones, the sites or the side where the limit is passed, or else where the values are highest."""
     mapped = briefing.map
     if mapped is None or briefing.shown_samples.non_detect.all():  # where nothing was detected, no place is highest
@@ -63,7 +63,7 @@ def where_it_is(briefing: Briefing) -> Wording | None:
     at_sites = _at_sites(briefing)
     if not briefing.supports("map"):
         no_map = f"The data do not show where {briefing.subject.quantity} is high or low between the samples."
-        return replace(at_sites, sentence=f"{at_sites.sentence} {no_map}") if at_sites else Wording(no_map)
+        return replace(at_sites, sentence=f"{at_sites.sentence} {no_map}") if at_sites else FindingWords(no_map)
     area = briefing.area
     share = area.at_limit.extent.share if area else 0.0
     if share <= answers.PRACTICALLY_NONE and at_sites:
@@ -77,14 +77,14 @@ def where_it_is(briefing: Briefing) -> Wording | None:
     values = mapped.presence if briefing.subject.is_presence else mapped.median
     side = side_of_highest(mapped.targets.xy, mapped.weights, values, sites=briefing.samples.xy)
     lie = f"lie mostly in the {side}" if side else "do not gather on any one side"
-    return Wording(f"The highest values{briefing.of_survey} {lie} of the area.", number=_side_number(side))
+    return FindingWords(f"The highest values{briefing.of_survey} {lie} of the area.", number=_side_number(side))
 
 
 def _side_number(side: str | None) -> KeyNumber | None:
     return KeyNumber(f"In the {side}") if side else None
 
 
-def _in_zones(briefing: Briefing, area: AreaView) -> Wording | None:
+def _in_zones(briefing: Briefing, area: AreaView) -> FindingWords | None:
     """Name the zones with the most, and the highest share, beyond the limit; None without two zones."""
     zones = where.zone_extents(area)
     if len(zones) < 2:
@@ -96,10 +96,10 @@ def _in_zones(briefing: Briefing, area: AreaView) -> Wording | None:
     sentence = f"{most} has the most {ground} {briefing.state}: {amount}, {percent(zones[most].share)} of that zone."
     if worst != most:
         sentence += f" The share is highest in {worst}, at {percent(zones[worst].share)}."
-    return Wording(sentence, number=KeyNumber(one_line(most, _LONGEST_NAME), "has the most"))
+    return FindingWords(sentence, number=KeyNumber(one_line(most, _LONGEST_NAME), "has the most"))
 
 
-def _at_sites(briefing: Briefing) -> Wording | None:
+def _at_sites(briefing: Briefing) -> FindingWords | None:
     """Name the sites beyond the limit; None where they have no names, or are too many to name."""
     limit = briefing.limit
     names = where.sites_beyond(briefing.shown_samples, limit.value, limit.side) if limit else []
@@ -107,7 +107,7 @@ def _at_sites(briefing: Briefing) -> Wording | None:
         return None
     how_many = counted(len(names), briefing.site_noun)
     verb = "is" if len(names) == 1 else "are"
-    return Wording(
+    return FindingWords(
         f"{how_many} {verb} {briefing.state}{briefing.when}: {listing(names)}.",
         number=KeyNumber(how_many, briefing.state),
         sites=sites.located(names, briefing.shown_samples),
@@ -115,10 +115,10 @@ def _at_sites(briefing: Briefing) -> Wording | None:
     )
 
 
-def _on_a_side(briefing: Briefing, area: AreaView) -> Wording:
+def _on_a_side(briefing: Briefing, area: AreaView) -> FindingWords:
     side = where.side_beyond(area)
     lie = f"mainly in the {side} of the area" if side else "not all on one side of the area, as the map shows"
-    return Wording(f"The places most likely to be {briefing.state} are {lie}.", number=_side_number(side))
+    return FindingWords(f"The places most likely to be {briefing.state} are {lie}.", number=_side_number(side))
 
 
 def _between_samples(briefing: Briefing, area: AreaView) -> str:

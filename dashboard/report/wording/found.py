@@ -11,11 +11,11 @@ from dashboard.findings.class_shares import class_sentence
 from dashboard.findings.numbers import estimate, number, with_unit, within
 from dashboard.findings.subject import capital
 from dashboard.report.briefing import Briefing
-from dashboard.report.finding import Wording
+from dashboard.report.finding import FindingWords
 from dashboard.report.wording import sites
 
 
-def surprise(briefing: Briefing) -> Wording | None:
+def surprise(briefing: Briefing) -> FindingWords | None:
     """Name the sites of the surprising results: of the analyte that is described, and then of the others."""
     rows = briefing.overview.rows if briefing.overview and briefing.includes("analytes") else ()
     described = briefing.surprises
@@ -25,18 +25,18 @@ def surprise(briefing: Briefing) -> Wording | None:
     named = sites.of_surprises(every, briefing.samples)
     if not described:
         count = KeyNumber(counted(len(every), "result"), "to check")
-        return Wording(of_others, number=count, sites=named) if of_others else None
+        return FindingWords(of_others, number=count, sites=named) if of_others else None
     sentence = surprises.surprise_sentence(described, briefing.subject, briefing.site_noun)
     greatest = described[0]
     result = surprises.result_of(greatest, briefing.subject)
-    return Wording(
+    return FindingWords(
         f"{sentence} {surprises.handling_sentence(described)} {of_others}".strip(),
         number=KeyNumber(result, f"at {surprises.place_of(greatest, briefing.site_noun)}"),
         sites=named,
     )
 
 
-def every_analyte(briefing: Briefing) -> Wording | None:
+def every_analyte(briefing: Briefing) -> FindingWords | None:
     """Say which analytes are beyond their limits, and which are rising."""
     overview = briefing.overview
     if overview is None:
@@ -51,10 +51,10 @@ def every_analyte(briefing: Briefing) -> Wording | None:
     # A large 0 would pass over the samples that cannot be judged.
     is_telling = exceeding or (judged and not any(readings.undecided for readings in judged))
     count = KeyNumber(f"{exceeding:,} of {len(judged):,}", "beyond a limit") if is_telling else None
-    return Wording(sentence, " ".join(analytes.caveats(overview)), number=count, is_measured=True)
+    return FindingWords(sentence, " ".join(analytes.caveats(overview)), number=count, is_measured=True)
 
 
-def found(briefing: Briefing) -> Wording:
+def found(briefing: Briefing) -> FindingWords:
     """Give the mean where the data support one, and else what the samples show."""
     samples = briefing.fitted.samples if briefing.fitted else briefing.samples
     subject = briefing.subject
@@ -62,21 +62,23 @@ def found(briefing: Briefing) -> Wording:
     if subject.is_presence:
         count = presences(samples)
         sentence = f"{capital(subject.name or 'a presence')} was recorded in {count:,} of {among}."
-        return Wording(sentence, number=KeyNumber(f"{count:,} of {len(samples):,}", "samples"), is_measured=True)
+        return FindingWords(sentence, number=KeyNumber(f"{count:,} of {len(samples):,}", "samples"), is_measured=True)
     if briefing.class_shares:
         is_supported = briefing.supports("area")
-        return Wording(class_sentence(briefing.class_shares, is_supported=is_supported), is_measured=not is_supported)
+        return FindingWords(
+            class_sentence(briefing.class_shares, is_supported=is_supported), is_measured=not is_supported
+        )
     detected = sample_range(samples)
     if detected is None:
         sentence = f"{capital(subject.quantity)} was not detected in any of {among}."
-        return Wording(sentence, number=KeyNumber("Not detected"), is_measured=True)
+        return FindingWords(sentence, number=KeyNumber("Not detected"), is_measured=True)
     ranged = _ranged(briefing, samples, detected)
     named = sites.located([detected.highest_site], samples)
     area = briefing.area
     mean = area.at_limit.concentration if area else None
     if area is None or mean is None or not briefing.supports("mean"):
         highest = KeyNumber(capital(_highest(briefing, detected)), "in the highest sample")
-        return Wording(f"In {among}, {subject.quantity} {ranged}.", number=highest, sites=named, is_measured=True)
+        return FindingWords(f"In {among}, {subject.quantity} {ranged}.", number=highest, sites=named, is_measured=True)
     whole = area.measure(area.at_limit.extent.total)
     of_mean = f"{capital(subject.mean)} over the {whole} is about {estimate(mean, subject.unit)}{briefing.when}."
     caveat = ""
@@ -84,7 +86,7 @@ def found(briefing: Briefing) -> Wording:
         caveat = f"The mean rests mainly on {other_surveys(area.fitted)} surveys."
     elif area.evidence.left_out_high_sites:
         caveat = "The mean also draws on earlier samples, from sites that were left out."
-    return Wording(
+    return FindingWords(
         " ".join(filter(None, (of_mean, area.total, f"{capital(among)} {ranged}."))),
         caveat,
         brief=of_mean,

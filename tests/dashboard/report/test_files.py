@@ -142,7 +142,8 @@ def test_users_text_stays_text(whole, form):
 def test_the_first_page_is_the_whole_story_and_advice_stays_in_the_appendix(whole):
     pages = pypdf.PdfReader(io.BytesIO(whole[2]["report.pdf"])).pages
     first = " ".join(pages[0].extract_text().split())
-    assert re.search("1 May 2023.*Findings.*How much is over.*How far to trust it.*What to do next.*6,250", first)
+    assert re.search("1 May 2023.*What is new.*Findings.*How much is over.*through time", first)
+    assert re.search("through time.*How far to trust it.*What to do next.*6,250.*1\\. What is new", whole[3]["pdf"])
     assert (pages[0].mediabox.width, pages[0].mediabox.height) == (612, 792)
     assert len(pages[0].images) == 9  # the logo, five maps, and the bars of the three cards that have an interval
     assert all(f"Page {number}" in page.extract_text() for number, page in enumerate(pages, 1))
@@ -158,7 +159,7 @@ def test_the_word_file_has_real_headings_and_tables_and_both_documents_repeat(wh
     run, results, files, _ = whole
     file = docx.Document(io.BytesIO(files["report.docx"]))
     headings = [own.text for own in file.paragraphs if own.style.name == "Heading 1"]
-    assert headings[1:4] == ["1. What was found?", "2. How much is over the limit?", "3. What changed?"]
+    assert headings[1:5] == ["Findings", "1. What is new?", "2. What was found?", "3. How much is over the limit?"]
     assert {"Whole area", "East", f"West {OWN}"} < {cell.text for cell in file.tables[2].columns[0].cells}
     short = run.edit({"report.sections": ["change"]})
     again = [report_files(short, results, ["pdf", "docx"]) for _ in range(2)]
@@ -350,5 +351,7 @@ def test_every_cause_of_doubt_has_words_for_a_manager():
     causes = re.findall(r'Concern\.of\(\s*"([a-z-]+)"', verdict) + re.findall(r'\["([a-z ]+)"\]', grade)
     causes += re.findall(r'\("([a-z ]+)", \*grade\.causes', grade)
     causes += re.findall(r'causes\.append\("([a-z ]+)"', weighted)
-    causes += re.findall(r'Grade\([^(]+, \("([a-z ]+)",', (ROOT / "core/study/area/answer.py").read_text("utf-8"))
+    stages = "".join(path.read_text("utf-8") for path in (ROOT / "core/study").rglob("*.py"))
+    causes += re.findall(r'Grade\([^(]+, \("([a-z ]+)",', stages) + re.findall(r'with_doubt\(.*, "([a-z ]+)"\)', stages)
+    causes += re.findall(r'Doubt\(\s*"([a-z ]+)"', stages)
     assert set(causes) == set(CAUSES)

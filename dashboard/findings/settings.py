@@ -19,6 +19,7 @@ _IN_WORDS = {
     "data.limit_column": "the column of detection limits",
     "data.calculated": "under “Calculate a value” on the Data tab",
     "data.more_files": "in its list of later deliveries",
+    "data.flags": "your answer",
     "data.site_names": "your answer",
     "data.analyte_names": "your answer",
     "exceedance.total": "the total",

@@ -148,7 +148,7 @@ def flag_notes(
         hint = f" The results with {_quoted(suspects)} look like detection limits." if suspects else ""
         advice = Advice(
             f"{table.name}, column '{flags.header}': what does {listing(map(_with_count, asked), 6)} mean?{hint} "
-            "Until you say, such results are used as they stand."
+            "Such results are used as they stand, until data.flags gives a meaning."
         )
         yield advice.offering(*_offers(flags, asked, suspects, evidence, answers=answers))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Flags, Objects
-from core.errors import Advice, Offer, listing
+from core.errors import Advice, Offer, counted, listing
 from core.ingest.values.evidence import ValueEvidence
 from core.ingest.values.flag_codes import Answers, read_flag_column
 from core.io.notation import roles
@@ -63,7 +63,10 @@ def unsupported_note(table: Table, header: str, value: str) -> Iterator[str]:
             f"{table.name}: {listing(marks, 4)} in column '{header}' was not taken for a flag of '{value}', since "
             "neither the header nor the values say that it is one."
         )
-        yield advice.offering(Offer(f"'{header[:40]}' holds its flags", {"data.qualifier_column": header}))
+        label = f"'{header[:40]}' holds its flags"
+        if rejected := sum(use.rows for use in uses if use.meaning == "rejected"):
+            label += f" (drops {counted(rejected, 'row')})"
+        yield advice.offering(Offer(label, {"data.qualifier_column": header}))
 
 
 def hidden_flags_note(

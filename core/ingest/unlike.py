@@ -15,9 +15,9 @@ from core.ingest.depths.columns import depth_columns
 from core.ingest.filter_offers import BLANK, MOST_OFFERS, Choices, RowsByLabel, depth_offers, label_choices
 from core.ingest.screening import duplicates
 from core.io.notation import roles
-from core.io.notation.bases import read_basis
+from core.io.notation.bases import one_spelling_each
 from core.io.notation.cells import read_cell
-from core.io.notation.names import fold, labels, levels, natural_order, tidy
+from core.io.notation.names import labels, levels, natural_order, tidy
 from core.io.notation.numbers import rough_numbers
 from core.io.table import Table
 from core.settings.data import Data
@@ -119,9 +119,7 @@ def _labels(cells: Objects, kind: Kind) -> Objects:
     if kind != "basis":
         return row_labels
     codes, distinct = pd.factorize(row_labels)
-    first_spelling: dict[str, str] = {}
-    merged = [first_spelling.setdefault(fold(read_basis(label) or label), label) for label in distinct]
-    return np.array(merged, dtype=object)[codes]
+    return np.array(one_spelling_each(list(distinct)), dtype=object)[codes]
 
 
 def _labels_recur(codes: Ints, distinct: Objects, visit_count: int, *, kind: Kind) -> bool:

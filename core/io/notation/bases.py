@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from core.io.notation.names import tidy, words
-from core.io.notation.vocabulary import fits
+from core.io.notation.vocabulary import fits, says
 
 _WEIGHTS = (("dry", "dry_weight", "dry"), ("wet", "wet_weight", "wet"), ("lipid", "lipid_weight", "lipid_weight"))
 _SUBSTANCE = re.compile(r"(?i)caco3|hco3|[npcs]|no[23]|nh[34]|[ps]o4|p2o5|k2o|sio2|(?:no[23x]|nh[34])-n|po4-p|so4-s")
@@ -31,6 +31,16 @@ def same_basis(first: str, second: str) -> bool:
     """Whether two results of `read_basis` agree. NO3-N is as N, though it is not NH4-N."""
     shorter, longer = sorted((first.casefold(), second.casefold()), key=len)
     return shorter == longer or (shorter.startswith("as ") and longer.endswith(f"-{shorter[3:]}"))
+
+
+def one_spelling_each(labels: list[str]) -> list[str]:
+    """For each label, the first that names the same basis; or '' for one such as 'Unknown'."""
+    bases = ["" if says(label, "unstated") else (read_basis(label) or label).casefold() for label in labels]
+    stated = set(bases) - {""}
+    if len(stated) == 2 and same_basis(*stated):
+        bases = [basis and min(stated) for basis in bases]
+    first_spelling = {"": ""}
+    return [first_spelling.setdefault(basis, label) for basis, label in zip(bases, labels, strict=True)]
 
 
 def are_plainly_bases(texts: list[str]) -> bool:

@@ -157,9 +157,17 @@ def test_bases_are_never_pooled_unasked_even_at_different_sites(tmp_path, header
     assert read(path, wanted).value.tolist() == LEAD[:10].tolist()
 
 
-@pytest.mark.parametrize(("header", "labels"), [("Basis", ("dw", "Dry weight")), ("Season", ("Dry", "Wet"))])
+@pytest.mark.parametrize(
+    ("header", "labels"), [("Basis", ("dw", "Dry weight")), ("Form", ("as N", "NO3-N")), ("Season", ("Dry", "Wet"))]
+)
 def test_one_basis_in_two_spellings_and_dry_seasons_are_not_asked_about(tmp_path, header, labels):
     assert not read(saved(tmp_path, PLACES | {"Lead": LEAD, header: _halves(*labels)})).notes
+
+
+def test_a_basis_beside_unstated_ones_is_only_pointed_out(tmp_path):
+    path = saved(tmp_path, PLACES | {"Lead": LEAD, "Speciation": _halves("as N", "Unknown")})
+    assert "used together" in read(path).notes[0]
+    assert read(path, "(blank)").value.tolist() == LEAD[10:].tolist()
 
 
 def test_a_basis_that_was_chosen_for_one_analyte_does_not_empty_another(tmp_path):

@@ -10,12 +10,11 @@ RESULTS = pd.read_csv(DATA / "groundwater/results.csv", dtype=str)
 def next_quarter():
     """The last round again, as another laboratory would send it: wide, in mg/l, and without coordinates.
 
-    A clean well is now over the limit, one well is misspelt, and one result of the round before is corrected.
+    The cleanest well is now over the limit, one well is misspelt, and one result of the round before is corrected.
     """
     last = RESULTS[RESULTS["Sample date"] >= "2024-10"].drop_duplicates(["Well", "Analyte"])
     benzene = RESULTS[RESULTS.Analyte == "Benzene"]
-    clean = benzene.groupby("Well").Result.agg(lambda cells: cells.str.startswith("<").all())
-    well = next(name for name in last.Well if clean[name])
+    well = benzene.Result.str.lstrip("<").astype(float).groupby(benzene.Well).max().idxmin()
 
     def in_milligrams(cell):
         return cell[: cell.startswith("<")] + f"{float(cell.lstrip('<')) / 1000:.10f}".rstrip("0")
@@ -32,6 +31,7 @@ def next_quarter():
 def test_a_quarter_is_added_to_the_groundwater_example_and_taken_out_again(serve, visit, tmp_path):
     table, well, before = next_quarter()
     wells = len(table) - 1
+    quarters = pd.to_datetime(RESULTS["Sample date"]).dt.to_period("Q").nunique()
     table.to_csv(tmp_path / "q1.csv")
     visitor = visit(serve(example("groundwater").edit({"area.cell": 20})).url)
     visitor.tab("Data")
@@ -43,8 +43,8 @@ def test_a_quarter_is_added_to_the_groundwater_example_and_taken_out_again(serve
         "'MW7', which the study does not know. The nearest known name is 'MW-07'"
     )
     visitor.press("MW7 is MW-07")
-    expect(visitor.answer).to_contain_text(f"{before + wells:,} samples of Benzene in 33 surveys")
-    expect(visitor.text("deliveries").locator("tbody tr")).to_contain_text([f"{well}"])
+    expect(visitor.answer).to_contain_text(f"{before + wells:,} samples of Benzene in {quarters + 1} surveys")
+    expect(visitor.text("deliveries").locator("tbody tr")).to_contain_text([well])
     expect(visitor.text("deliveries")).to_contain_text("3.21 mg/L")
 
     visitor.page.reload()
@@ -55,4 +55,4 @@ def test_a_quarter_is_added_to_the_groundwater_example_and_taken_out_again(serve
 
     visitor.tab("Data")
     visitor.press("Take q1.csv out")
-    expect(visitor.answer).to_contain_text(f"{before:,} samples of Benzene in 32 surveys")
+    expect(visitor.answer).to_contain_text(f"{before:,} samples of Benzene in {quarters} surveys")

@@ -113,7 +113,8 @@ def read_samples(whole: Table, columns: Columns, places: Table | None, data: Dat
         notes.append(order_note(name, classes))
     if unusable:
         notes += fuller_pair_notes(places or table, axes, spelling)
-        advice = Advice(f"{table.name}: set aside because {commonest_reasons(unusable)}.")
+        files = listing(dict.fromkeys(table.file_of(row.line) for row in unusable), 3)
+        advice = Advice(f"{files}: set aside because {commonest_reasons(unusable)}.")
         notes.append(advice.offering(*coordinates.fill_offers(whole, columns)))
     samples = Samples(
         table=table,

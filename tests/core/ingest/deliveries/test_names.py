@@ -17,6 +17,7 @@ def test_an_unknown_site_is_asked_about_and_its_rows_wait(tmp_path):
     run = study_of(tmp_path, EARLIER, UNPLACED.replace({"MW-04": "MV-04"}))
     assert any("'MV-04', which the study does not know. The nearest known name is 'MW-04'" in n for n in notes_of(run))
     assert len(survey.samples(run)) == 39
+    assert "q1.csv: set aside because Easting is blank (1 row)." in notes_of(run)
     answered = taking(run, notes_of(run), "MV-04 is MW-04")
     assert dict(answered.study.data.site_names) == {"MV-04": "MW-04"}
     assert all_results(answered) == all_results(study_of(tmp_path, WHOLE))

@@ -145,7 +145,7 @@ def _sections(material: Material, summary: Mapping[str, Any]) -> list[Section]:
         sections.append(Section(weighted.TITLE, blocks))
     for key, write in SECTIONS.items():
         blocks = _with_comment(write(material), getattr(study.report.comments, key)) if briefing.includes(key) else ()
-        if blocks and briefing.weighted and key != "design":
+        if blocks and briefing.weighted and key not in ("news", "design"):
             blocks = (weighted.land_warning(briefing, briefing.weighted, key), *blocks)
         if blocks:
             for_field_crew = key == "design" and study.design is not None

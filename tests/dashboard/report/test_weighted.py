@@ -31,8 +31,9 @@ def test_the_report_leads_with_the_weighted_figures_and_marks_those_of_the_map()
     assert "biotic index over lake area very likely rose from 2008-09 to 2013-14: by " in change.sentence
     sections = document(briefing, figures(briefing), results.summary).sections
     assert "probability survey" in sections[0].title
-    assert all("do not use the design weights" in section.blocks[0].words for section in sections[1:4])
-    assert sections[4].blocks[0].words.startswith("The plan has 8 sites")
+    assert "What is new" in sections[1].title and "design weights" not in sections[1].blocks[0].words
+    assert all("do not use the design weights" in section.blocks[0].words for section in sections[2:5])
+    assert sections[5].blocks[0].words.startswith("The plan has 8 sites")
     (curve,) = (block for block in sections[0].blocks if isinstance(block, Figure))
     assert curve.drawing.picture().png
 

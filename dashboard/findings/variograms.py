@@ -62,7 +62,7 @@ def band_sentence(curves: Variograms, bands: ModelBands, angle: float | None = N
     verb = "lies" if outside == 1 else "lie"
     words = f"{outside} of {judged} {verb} outside {meaning}."
     if outside > judged / 3:
-        words += " The model does not describe them well: see its cross-validation, and compare other families."
+        words += " Another family may suit them better. Cross-validation says whether this one's intervals still hold."
     return words
 
 

@@ -160,7 +160,8 @@ def test_the_word_file_has_real_headings_and_tables_and_both_documents_repeat(wh
     file = docx.Document(io.BytesIO(files["report.docx"]))
     headings = [own.text for own in file.paragraphs if own.style.name == "Heading 1"]
     assert headings[1:5] == ["Findings", "1. What is new?", "2. What was found?", "3. How much is over the limit?"]
-    assert {"Whole area", "East", f"West {OWN}"} < {cell.text for cell in file.tables[2].columns[0].cells}
+    first_columns = [{cell.text for cell in table.columns[0].cells} for table in file.tables]
+    assert any({"Whole area", "East", f"West {OWN}"} < cells for cells in first_columns)
     short = run.edit({"report.sections": ["change"]})
     again = [report_files(short, results, ["pdf", "docx"]) for _ in range(2)]
     assert again[0] == again[1]

@@ -88,7 +88,8 @@ def figures(briefing: Briefing) -> dict[str, Figure]:
     if briefing.weighted and has_mean(briefing.weighted):
         named["distribution"] = distribution_figure(briefing.weighted)
     if analyte := worst_analyte(briefing):
-        named["analyte"] = Figure(f"Map of {analyte.name}.", chance_map(analyte, briefing.backdrop))
+        caption = f"The chance that {analyte.name} is beyond its limit."
+        named["analyte"] = Figure(caption, chance_map(analyte, briefing.backdrop))
     if briefing.cleanup:
         named.update(cleanup_figures(briefing, briefing.cleanup))
     if briefing.change:

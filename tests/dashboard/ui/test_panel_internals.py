@@ -211,8 +211,9 @@ def test_private_names_of_the_libraries_are_used_in_one_file_only():
     ours = {
         name for path in (ROOT / "core").rglob("*.py") for name in re.findall(r"\b_[a-z]\w*", path.read_text("utf-8"))
     }
-    for_panel, for_docx = ROOT / "dashboard/ui/panel_internals.py", ROOT / "dashboard/report/formats/word.py"
-    for path in set((ROOT / "dashboard").rglob("*.py")) - {for_panel, for_docx}:
+    for_panel = ROOT / "dashboard/ui/panel_internals.py"
+    for_docx = (ROOT / "dashboard/report/formats").glob("word*.py")
+    for path in set((ROOT / "dashboard").rglob("*.py")) - {for_panel, *for_docx}:
         used = set(re.findall(r"(?<!\bself)(?<!\bcls)\.(_[A-Za-z]\w*)", path.read_text("utf-8")))
         assert used <= ours, path
 

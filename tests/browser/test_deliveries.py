@@ -50,7 +50,7 @@ def test_a_quarter_is_added_to_the_groundwater_example_and_taken_out_again(serve
     visitor.page.reload()
     visitor.settle()
     visitor.tab("Summary")
-    expect(visitor.text("news")).to_contain_text("in 2025-Q1 (q1.csv)")
+    expect(visitor.text("news")).to_contain_text("in 2024-Q4 and 2025-Q1 (q1.csv)")
     expect(visitor.text("news")).to_contain_text(f"Benzene at {well}, 12 µg/L (limit 5)")
 
     visitor.tab("Data")

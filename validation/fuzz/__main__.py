@@ -15,7 +15,6 @@ from core.parallel import one_blas_thread
 from validation.fuzz.trials import TRIALS, run_case
 
 _SECONDS_FOR_A_CASE = 20
-"""A repeated cell can make a sheet of 16,384 columns, which takes over half of that."""
 _MORE_MEMORY = 1_500_000_000
 """Bytes that a reader may take beyond what the program has mapped at its start."""
 _NEXT, _READ, _FAILED, _SECONDS = range(4)

@@ -18,6 +18,8 @@ from core.io.notation.units import split_unit
 from core.io.source import check_columns, check_rows
 from core.io.table import Table
 
+_MOST_UNNAMED = 5000
+
 
 @dataclass
 class _NamedColumns:
@@ -115,6 +117,7 @@ def _faults(data: Rows, width: int, name: str) -> dict[int, str]:
 def _named_columns(layout: TableLayout, name: str) -> _NamedColumns:
     """Give each column a header of its own: a blank or repeated one gets the column's number."""
     cells = _rectangle(layout.data.cells, width=len(layout.names))
+    _check_named(layout, cells, name)
     columns = _NamedColumns()
     after_gap = False
     for index, title in enumerate(layout.names):
@@ -141,6 +144,22 @@ def _named_columns(layout: TableLayout, name: str) -> _NamedColumns:
         columns.cells[header] = cells[:, index]
         columns.units[header] = stated_unit or split_unit(header)[1]
     return columns
+
+
+def _check_named(layout: TableLayout, cells: Objects, name: str) -> None:
+    """Refuse a table in which a cell was filled across the sheet, before thousands of columns are judged."""
+    named_count = len(set(layout.names) - {""})
+    if not named_count or len(layout.names) - named_count <= _MOST_UNNAMED:
+        return
+    is_filled = cells != ""
+    in_use = is_filled.any(axis=0) | (np.array(layout.names) != "")
+    if in_use.sum() - named_count > _MOST_UNNAMED:
+        overruns = is_filled.sum(axis=1) - named_count > _MOST_UNNAMED
+        line = layout.data.lines[int(overruns.argmax())] if overruns.any() else layout.header_line
+        raise InputError(
+            f"{name}, line {line}, runs on over {int(in_use.sum()):,} columns, of which only {named_count:,} have a "
+            "header of their own. Delete the cells beyond the table, and save again."
+        )
 
 
 def _rectangle(rows: list[Row], width: int) -> Objects:

@@ -1,5 +1,6 @@
 """The memory of one window over many edits. It runs in a process of its own, with a real tab and no browser."""
 
+import gc
 import json
 import queue
 import subprocess
@@ -13,6 +14,7 @@ from bokeh.document import Document
 
 from benchmarks.measuring import Row
 from core.parallel import one_blas_thread
+from dashboard.cli import GC_THRESHOLD
 from dashboard.plots.viewport import Viewport
 from dashboard.state.examples import example
 from dashboard.state.folder import StateFolder
@@ -73,6 +75,7 @@ def edits() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(GC_THRESHOLD)
     with tempfile.TemporaryDirectory() as folder, one_blas_thread():
         while_editing = _sizes(StateFolder(Path(folder)))
     return_memory()

@@ -13,6 +13,8 @@ from core.parallel import one_blas_thread, using_cluster
 from core.progress import listening
 from dashboard.serving.command import add_scheduler, serve_command
 
+GC_THRESHOLD = 50_000
+"""The libraries make a million lasting objects, which the garbage collector need not walk so often."""
 _SECONDS_BETWEEN_LINES = 5
 
 
@@ -22,8 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    gc.set_threshold(50_000)  # the libraries make a million lasting objects, which need not be walked so often
-    atexit.register(gc.freeze)  # nor at the end
+    gc.set_threshold(GC_THRESHOLD)
+    atexit.register(gc.freeze)  # so that its objects are not walked at the end
     commands = {"new": _new, "run": _run, "save": _save}
     try:
         if arguments and arguments[0] in commands:

@@ -60,7 +60,7 @@ def _until(visitor: Visitor, condition: Callable[[], object]) -> float:
     while not condition():
         if time.perf_counter() > deadline:
             raise TimeoutError("the page did not answer")
-        visitor.page.wait_for_timeout(30)
+        visitor.page.wait_for_timeout(50)
     return time.perf_counter()
 
 

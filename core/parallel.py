@@ -168,15 +168,24 @@ class _Workers:
         """The executor, and a file that exists for as long as the tasks' results are wanted."""
         with tempfile.NamedTemporaryFile(prefix="sawgrass-tasks-") as token:
             with self._lock:
-                self._executor = loky.get_reusable_executor(
-                    _cores(), timeout=_IDLE_SECONDS, initializer=_end_with, initargs=(os.getpid(),)
-                )
+                executor = self._working_executor()
                 self.users += 1
             try:
-                yield self._executor, token.name
+                yield executor, token.name
             finally:
                 with self._lock:
                     self.users -= 1
+
+    def _working_executor(self) -> Any:
+        """Not loky's reusable executor, which is one for each thread: every job of a page would start workers anew."""
+        if self._executor is not None:
+            with suppress(loky.BrokenProcessPool):
+                self._executor.submit(int)  # which is refused if a worker has been killed
+                return self._executor
+        self._executor = loky.ProcessPoolExecutor(
+            _cores(), timeout=_IDLE_SECONDS, initializer=_end_with, initargs=(os.getpid(),)
+        )
+        return self._executor
 
     def stop(self) -> None:
         with self._lock:

@@ -59,7 +59,7 @@ class Cache:
     a very large study would compute in circles.
     """
 
-    def __init__(self, most_bytes: int = 500_000_000, least_entries: int = 60, most_entries: int = 2000) -> None:
+    def __init__(self, most_bytes: int = 600_000_000, least_entries: int = 60, most_entries: int = 2000) -> None:
         self.disk: DiskCache | None = None
         """Where slow results outlast the process."""
         self._most_bytes = most_bytes

@@ -20,6 +20,9 @@ from dashboard.state.results import StoredResults
 from dashboard.state.storage import Store
 from dashboard.state.work import Step, Work, data_path
 
+_MOST_BYTES = 500_000_000
+"""Of one window's results in memory."""
+
 
 class Session(param.Parameterized):
     """What one window shows. Views watch its parameters, and change the study only through its methods."""
@@ -39,7 +42,7 @@ class Session(param.Parameterized):
         super().__init__(study=study, tab=work.tab, message=store.damage(study), notice=notice)
         self.store = store
         self._results = results
-        self.cache = Cache().on_disk(results.own if results else None)
+        self.cache = Cache(most_bytes=_MOST_BYTES).on_disk(results.own if results else None)
         self.post = post
         self.half_guessed = ""
         """A newly loaded file whose values could not be read yet, so that their transform is still to be guessed."""

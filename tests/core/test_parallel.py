@@ -3,6 +3,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import psutil
@@ -156,12 +157,14 @@ def test_workers_that_are_ready_take_short_tasks_and_drop_one_that_is_no_longer_
         if started.exists():
             raise Cancelled
 
-    parallel.start_workers()
+    with ThreadPoolExecutor(1) as thread:  # as a server does
+        thread.submit(parallel.start_workers).result()
+    started_ahead = {child.pid for child in psutil.Process().children()}
     try:
         with pytest.raises(Cancelled), listening(until_started):
             list(parallel.run_tasks(report_for_ever, [()] * 2, ""))
         workers = set(parallel.run_tasks(os.getpid, [()] * 2, ""))  # which would wait for ever behind the others
-        assert os.getpid() not in workers
+        assert workers <= started_ahead
     finally:
         parallel.stop_workers()
     assert not any(map(psutil.pid_exists, workers))

@@ -90,7 +90,8 @@ class TimePlots:
             control.js_on_change("value", redraw)
         self._levels.js_on_change("tags", redraw)
         self._levels.js_on_change("data", redraw)
-        self.probability.figure.js_on_change("inner_width", redraw)
+        for shown in (self.values, self.probability):  # a card has only the first
+            shown.figure.js_on_change("inner_width", redraw)
 
     def show(self, view: TimeView) -> None:
         """Show the view at its threshold, and send the browser all that it needs for other levels and surveys."""

@@ -71,7 +71,12 @@ class SummaryCards(Part[Briefing]):
         self.plan = button("Plan one on the Design tab", lambda: self.session.param.update(tab="Design"))
         present = button("Present", lambda: self.session.param.update(presenting=True), primary=True)
         pdf = Download(self.session, "PDF", *_DOWNLOADS["PDF"])  # on a phone the sidebar is closed
-        title = row(self.heading, present, column(pdf.view, css={"width": "auto"}), sheet=_TITLE)
+        title = row(
+            self.heading,
+            present,
+            column(pdf.view, css={"width": "auto", "flex": "none", "padding-right": "8px"}),
+            sheet=_TITLE,
+        )
         self._above = column(title, self.news, self.notes.view, self.asking)
         self._below = column(self.missing, self.plan)
         self.session.follow(self._show_mode, "presenting")

@@ -110,7 +110,7 @@ def _head(content: CardContent) -> Markup:
     if content.badge:
         layout = Markup('<span class="sg-badge" style="background: {}">{}</span>')
         badge = layout.format(content.badge.colour, content.badge.words)
-    return Markup('<div class="sg-card-head">{}{}</div>').format(markup.heading(content.heading), badge)
+    return Markup('<div class="sg-topline">{}{}</div>').format(markup.heading(content.heading), badge)
 
 
 def _layout(key: str, figure: PageFigure | None, briefing: Briefing) -> tuple[object, ...]:

@@ -41,17 +41,17 @@ _LAYOUT = """
   grid-template: 1fr auto / minmax(0, 1fr); gap: 4px 3vw; align-items: start; padding: 10px 14px 6px;
   border: 1px solid #8884; border-radius: 10px; --figure-width: 100%
 }
-:host(.slide) {
+:host(.presented) {
   grid-template: auto / minmax(0, 2fr) minmax(0, 3fr); align-items: center; padding: 0; border: none;
   min-height: calc(100vh - 150px); --in-full: none; --scale: 1.45; --figure-height: calc(100vh - 190px)
 }
-:host(.slide.wordy) {grid-template-columns: minmax(0, 60em); justify-content: center}
-@media (min-width: 1700px) {:host(.slide) {--scale: 2}}
-@media (max-width: 1100px) {:host(.slide) {--scale: 1.2}}
+:host(.presented.wordy) {grid-template-columns: minmax(0, 60em); justify-content: center}
+@media (min-width: 1700px) {:host(.presented) {--scale: 2}}
+@media (max-width: 1100px) {:host(.presented) {--scale: 1.2}}
 @media (orientation: portrait) {
-  :host(.slide) {grid-template: auto 1fr / minmax(0, 1fr); align-items: start; --figure-height: 55vh}
+  :host(.presented) {grid-template: auto 1fr / minmax(0, 1fr); align-items: start; --figure-height: 55vh}
 }
-@media (max-width: 600px), (max-height: 500px) {:host(.slide) {--scale: 1; --figure-height: max(280px, 42vh)}}
+@media (max-width: 600px), (max-height: 500px) {:host(.presented) {--scale: 1; --figure-height: max(280px, 42vh)}}
 """
 
 
@@ -184,7 +184,7 @@ class Card:
 
     def present(self, *, large: bool) -> None:
         """Fill the screen as a slide, or go back into the grid."""
-        self.view.css_classes = [*self._classes, "slide"] if large else self._classes
+        self.view.css_classes = [*self._classes, "presented"] if large else self._classes
 
     def show(self, content: CardContent, briefing: Briefing) -> None:
         """Update the words and the figure in place."""

@@ -35,11 +35,11 @@ def colour_at(visitor, x, y):
     return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), float)[0, 0]
 
 
-def just_outside_in_a_cell(study):
-    """The middle of a southern cell that is mapped, though it lies farthest outside the outline."""
+def just_outside_in_cells(study):
+    """The middles of the southern cells that are mapped, though they lie farthest outside the outline."""
     targets = survey.targets(Run(study))
     southern = targets.xy[targets.xy[:, 1] < 331_300]
-    return southern[shapely.distance(targets.boundary, shapely.points(southern)).argmax()].tolist()
+    return southern[shapely.distance(targets.boundary, shapely.points(southern)).argsort()[-5:]].tolist()
 
 
 def use_tool(visitor, title):
@@ -65,7 +65,8 @@ def test_backdrops_marks_names_and_coordinates(serve, visit, tmp_path):
     assert colour_at(visitor, 178_900, 332_600) == pytest.approx(MAGENTA, abs=12)
     assert colour_at(visitor, 181_300, 330_600) == pytest.approx(CYAN, abs=12)
     assert colour_at(visitor, *inside) == pytest.approx(0.6 * plain + 0.4 * np.array(CYAN), abs=12)
-    assert colour_at(visitor, *just_outside_in_a_cell(study)) == pytest.approx(CYAN, abs=12)
+    # The river's line covers some of them.
+    assert any(colour_at(visitor, *xy) == pytest.approx(CYAN, abs=12) for xy in just_outside_in_cells(study))
     visitor.page.locator(".map-opacity input").press("Home")
     visitor.settle()
     assert colour_at(visitor, *inside) == pytest.approx(CYAN, abs=12)

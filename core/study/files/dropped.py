@@ -95,8 +95,8 @@ def _with_deliveries(fullest: Path, files: Files, cache: Cache) -> list[Path]:
 
 
 def _is_beside(points: Path, samples: Path, files: Files) -> bool:
-    """Whether a table is a sensor's survey or a list of targets, and lacks what the samples measured."""
-    if not files[samples].values or fold(files[samples].values[0]) in files[points].headers:
+    """Whether a table is a sensor's survey or a list of targets, and lacks something that the samples measured."""
+    if all(fold(header) in files[points].headers for header in files[samples].values):
         return False
     is_dense = _is_dense_beside(points, samples, files)
     return is_dense or _are_targets_for(files[points], files[samples], is_dense=False)

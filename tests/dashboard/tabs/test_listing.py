@@ -63,6 +63,15 @@ def controls_of(session, tab):
     return [placed.widget for placed in widgets_of_tab(session, tab) if isinstance(placed.widget, kinds)]
 
 
+def in_order_of(earlier, controls):
+    """A fold that the study opens by itself brings its controls forward, so they are matched by label."""
+    labels = [widget.label for widget in earlier]
+    if sorted(labels) != sorted(widget.label for widget in controls):
+        return controls
+    left = list(controls)
+    return [left.pop([widget.label for widget in left].index(label)) for label in labels]
+
+
 def other_values(widget, chance):
     """A few values that a user could give the control, in random order."""
     if isinstance(widget, pmui.Switch):
@@ -138,7 +147,7 @@ def test_a_control_that_is_moved_and_moved_back_leaves_the_study_as_it_was(tmp_p
             else:  # it chooses only what is shown, which another control may follow
                 widget.value = shown
         session = load_page(tmp_path, study)
-        controls = controls_of(session, tab)
+        controls = in_order_of(controls, controls_of(session, tab))
         for number, shown, before in reversed(ways_back):
             widget = controls[number]
             if is_offered(widget, shown):

@@ -56,7 +56,7 @@ def test_area_change_and_time_see_it_and_name_the_well(spilt):
     assert changed.whole.chance_of_rise > 0.95
     assert series.whole.beyond[series.number_of(30)].change.interval[0] > 0
     for notes in (model.fitted(spilt).notes, changed.notes, course.notes(spilt, series)):
-        assert sum("A surprising result: 5000 at W5 in 2023" in note for note in notes) == 1
+        assert sum("A surprising result: 5,000 at W5 in 2023" in note for note in notes) == 1
 
 
 def test_validation_does_not_know_of_it(spilt):

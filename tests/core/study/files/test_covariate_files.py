@@ -63,7 +63,7 @@ def test_the_value_is_what_the_dense_points_lack(tmp_path):
 def test_a_larger_delivery_of_the_same_measurement_stays_the_samples(tmp_path):
     many, _, _ = fields.samples(400)
     run = dropped(saved(tmp_path, SAMPLES), saved(tmp_path, many.assign(clay=many.carbon * 2), "many.csv"))
-    assert listed(run) == {"many.csv": "samples", "samples.csv": "unused"}
+    assert listed(run) == {"many.csv": "samples", "samples.csv": "delivery"}
 
 
 def test_each_band_is_a_covariate_under_its_description_or_its_number(tmp_path):

@@ -53,6 +53,7 @@ def test_a_long_job_freezes_no_one_and_ends_when_its_visitor_leaves(serve, visit
     server = serve(WETLAND.edit({"change.simulations": 50_000}))
     busy, other = visit(server.url), visit(server.url)
     busy.tab("Change")
+    busy.unfold("Trend and regions")
     busy.switch("Test the regions", settle=False)
     expect(busy.text("status")).to_contain_text("Testing the regions")
     other.type("Limit", 450)

@@ -53,13 +53,22 @@ def is_delivery(run: Run, path: Path) -> bool:
     except InputError:
         return False
     try:
-        return survey.deliveries(_appended(run, [path]))[-1].is_akin
+        account = survey.deliveries(_appended(run, [path]))[-1]
+        return account.is_akin and not _are_targets(run, contents, account)
     except InputError:  # such as the order of its dates, which is asked once it has been added
         with suppress(InputError):
             headers = frozenset(map(fold, earlier.table.columns))
             has_results = bool(contents.values) and bool(contents.headers_of("date", "survey", "analyte", "unit"))
             return contents.headers == headers or (has_results and names_the_sites(run, earlier, str(path)))
     return False
+
+
+def _are_targets(run: Run, contents: FileContents, account: Account) -> bool:
+    """A grid to predict at shares the samples' covariates. It outnumbers them, has no dates, and lacks the value."""
+    read_as = set(map(fold, account.columns.values()))
+    has_value = not run.study.data.value or not read_as.isdisjoint({fold(run.study.data.value), "result"})
+    is_larger = contents.rows > contents_of(run.source(run.study.data.file, "data.file").path, run.cache).rows
+    return is_larger and not has_value and not contents.headers_of("date", "survey")
 
 
 def oldest_first(run: Run, paths: list[Path], fullest: Path | None = None) -> list[Path]:

@@ -2,13 +2,20 @@ import csv
 import itertools
 import json
 
+import pandas as pd
 import pytest
 
 import core
 from core.errors import InputError
 from core.study.cache import Cache
 from core.study.data import survey
-from core.study.deliveries.adding import proposal_for, reading_column_as, with_deliveries_added, without_delivery
+from core.study.deliveries.adding import (
+    is_delivery,
+    proposal_for,
+    reading_column_as,
+    with_deliveries_added,
+    without_delivery,
+)
 from core.study.files.dropped import study_of_files
 from core.study.run import Run
 from tests.core.ingest.deliveries.programme import (
@@ -21,6 +28,7 @@ from tests.core.ingest.deliveries.programme import (
     study_of,
     wide,
 )
+from tests.support import DATA
 
 PLACES = ["Easting", "Northing"]
 
@@ -97,3 +105,11 @@ def test_a_saved_study_holds_its_deliveries_and_the_results_name_each_file(tmp_p
         rows = [(row["file"], row["line"]) for row in csv.DictReader(file)]
     assert (rows[0], rows[1], rows[-1]) == (("q2.csv", "2"), ("first.csv", "5"), ("q1.csv", "29"))
     assert "40 µg/L" in (tmp_path / "out/revisions.csv").read_text("utf-8-sig")
+
+
+def test_a_grid_with_the_samples_covariates_is_no_delivery_but_more_samples_are(tmp_path):
+    run = Run(core.load_study(DATA / "meuse/study.toml"))
+    grid = pd.read_csv(DATA / "meuse/grid.csv")
+    grid[:200].assign(zinc=range(200, 400)).to_csv(tmp_path / "more.csv", index=False)
+    assert not is_delivery(run, DATA / "meuse/grid.csv")
+    assert is_delivery(run, tmp_path / "more.csv")

@@ -147,4 +147,5 @@ def test_a_50_mb_upload_keeps_the_connection(serve, visit, tmp_path):
     visitor = visit(serve(MEUSE).url)
     visitor.tab("Data")
     visitor.upload("Load samples", tmp_path / "big.csv")
+    visitor.press("Start a new study")
     expect(visitor.answer).to_contain_text("620 samples of zinc")

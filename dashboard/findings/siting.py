@@ -17,7 +17,7 @@ _MEANINGS: dict[Siting, str] = {
     "spread": "On a grid, at random, or where it was convenient",
     "aimed": "At hot spots suspected from history, stains or a site walk",
     "followed": "Step-outs around results that are in this file",
-    "unknown": "Spans all three",
+    "unknown": "Spans their estimates",
 }
 _AIMED_AT_LOW = "At low values suspected from history or a site walk"
 _HOW: dict[Siting, str] = {
@@ -33,7 +33,7 @@ def why_wide(suspected: str) -> str:
     return (
         f"The sites are bunched. If they were put where {suspected} values were suspected, the ground that nobody "
         f"sampled is probably {other_way}; the samples cannot tell. Until you say, the interval is wide because it "
-        "spans every answer."
+        "spans every answer's estimate."
     )
 
 
@@ -107,7 +107,7 @@ def _effect(answer: SitingAnswer, subject: Subject, state: str) -> str:
     is_certain = answer.stated == "aimed" or "aimed" in answer.recorded
     words = f"Allowing for {'aimed sites' if is_certain else 'the chance that they were aimed'} {joined(moves)}."
     if answer.is_open:
-        return f"{words} The intervals are wide because they span every answer."
+        return f"{words} The intervals are wide because they span every answer's estimate."
     if answer.stated == "aimed":
         return f"{words} If hardly any ordinary ground was sampled, the values may still be too {answer.suspected}."
     return words

@@ -36,9 +36,9 @@ def colour_at(visitor, x, y):
 
 
 def just_outside_in_cells(study):
-    """The middles of the southern cells that are mapped, though they lie farthest outside the outline."""
+    """Of the points near the south-east corners of the southern cells, those that lie farthest outside the outline."""
     targets = survey.targets(Run(study))
-    southern = targets.xy[targets.xy[:, 1] < 331_300]
+    southern = targets.xy[targets.xy[:, 1] < 331_300] + np.array([30, -30])
     return southern[shapely.distance(targets.boundary, shapely.points(southern)).argsort()[-5:]].tolist()
 
 

@@ -22,12 +22,13 @@ from core.study.analytes.batches import Task, in_batches
 from core.study.analytes.limits import Limit
 from core.study.analytes.readings import Readings, readings
 from core.study.area import stage as area
+from core.study.area.answer import area_grade
 from core.study.area.evidence import Evidence
 from core.study.data import survey
 from core.study.model import checks
 from core.study.model import stage as model
 from core.study.model.surprises import Surprise, surprise_notes, surprises
-from core.study.results.grade import Grade, grade_area
+from core.study.results.grade import Grade
 from core.study.run import Run
 
 _READING = "Reading the analytes"
@@ -261,7 +262,7 @@ def _fit(run: Run) -> Mapped | str:
         zone_means=beyond.measure.zone_means,
         targets=targets,
         probability=beyond.probability,
-        grade=beyond.evidence.on_area(grade_area(mapped.verdict, beyond.extent, anchored=run.exceedance.anchored)),
+        grade=area_grade(run, beyond, mapped.verdict),
         evidence=beyond.evidence,
         sampled=beyond.sampled,
     )

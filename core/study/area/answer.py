@@ -100,17 +100,19 @@ def early_area_answer(run: Run) -> AreaAnswer:
     return _measure(run, with_intervals=False)
 
 
+def area_grade(run: Run, beyond: Exceeded, verdict: Verdict) -> Grade:
+    """The grade of an area beyond a limit, wherever it is shown."""
+    grade = beyond.evidence.on_area(grade_area(verdict, beyond.extent, anchored=run.exceedance.anchored))
+    return with_open_siting(grade) if siting.is_open(run, model.fitted(run)) else grade
+
+
 def area_answer(run: Run, verdict: Verdict | None = None) -> AreaAnswer:
     """Measure the areas with their intervals, and grade them. Pass the model's verdict if it is at hand."""
     answer = _measure(run, with_intervals=True)
     verdict = verdict or checks.verdict(run)
-    grades = tuple(
-        beyond.evidence.on_area(grade_area(verdict, beyond.extent, anchored=answer.anchored))
-        for beyond in answer.exceeded
-    )
+    grades = tuple(area_grade(run, beyond, verdict) for beyond in answer.exceeded)
     mean_grade = _mean_grade(run, answer, verdict)
     if answer.siting_is_open:
-        grades = tuple(map(with_open_siting, grades))
         mean_grade = mean_grade and with_open_siting(mean_grade)
     total_grade = _total_grade(run, answer, mean_grade)
     return replace(answer, verdict=verdict, grades=grades, mean_grade=mean_grade, total_grade=total_grade)

@@ -11,14 +11,13 @@ from core.predict.exceedance import Extent
 from core.predict.sample_share import sides
 from core.settings.issued import IssuedAnalyte
 from core.study.area import stage as area
-from core.study.area.answer import area_answer
+from core.study.area.answer import area_answer, area_grade
 from core.study.change.answer import change_answer
 from core.study.cleanup.answer import early_cleanup_answer
 from core.study.compliance.answer import open_compliance_answer
 from core.study.data import survey
 from core.study.model import checks
 from core.study.news.watched import WatchedAnalyte
-from core.study.results.grade import grade_area
 from core.study.results.outputs import amount_key
 from core.study.run import Run
 from core.study.schema import plain
@@ -94,7 +93,7 @@ def _of_samples(analyte: WatchedAnalyte, label: str | None) -> Figures:
 def _extent(run: Run, threshold: float) -> Figures:
     exceeded = area.exceeded(run, threshold)
     extent: Extent = exceeded.extent
-    grade = exceeded.evidence.on_area(grade_area(checks.verdict(run), extent, anchored=run.exceedance.anchored))
+    grade = area_grade(run, exceeded, checks.verdict(run))
     key, factor = amount_key(survey.targets(run))
     amounts = (extent.amount, *(extent.interval or ()))
     return {key: tuple(amount * factor for amount in amounts)} if grade.is_supported else {}

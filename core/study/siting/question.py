@@ -41,7 +41,7 @@ def open_question(run: Run) -> Advice:
     """The warning that goes with an area while the question is open."""
     return asking(
         f"The sites are bunched, and may have been aimed at {suspected(run)} values; the samples cannot tell. The "
-        "intervals are wide because they span every answer. Say how the sites were chosen (data.siting)."
+        "intervals are wide because they span every answer's estimate. Say how the sites were chosen (data.siting)."
     )
 
 

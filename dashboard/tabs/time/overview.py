@@ -1,6 +1,7 @@
 """The Time tab's page: the maps and the time series of the whole area, each site's trend, and where it changes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from core.errors import InputError
@@ -12,8 +13,9 @@ from core.study.time.answer import time_answer
 from core.study.time.course import OnlyOneSurvey
 from dashboard.findings import markup
 from dashboard.findings.badges import answer_trust
-from dashboard.findings.time import centre_sentence, mean_sentences, quantities, slope_table
+from dashboard.findings.time import MOST_NAMED_SITES, centre_sentence, mean_sentences, quantities, slope_table
 from dashboard.plots.time import TimePlots, TrendMaps
+from dashboard.report.wording.sites import located
 from dashboard.state.examples import example
 from dashboard.tabs.area.limit_controls import follow_slider
 from dashboard.tabs.time.sites import SiteTrendViews
@@ -70,7 +72,10 @@ class TimeOverview(Part[tuple[TimeView, SitesView]]):
         preflight.check_time(run)
         for answer in refined(run, time_answer):
             view = time_view(run, answer)
-            yield view, sites_view(run, view)
+            sites = sites_view(run, view)
+            rising = [site.site for site in view.trends.sites if site.trend == "rising"]
+            named = located(rising[:MOST_NAMED_SITES], sites.samples)
+            yield replace(view, backdrop=replace(view.backdrop, named=named)), sites
 
     def finish(self, error: InputError | None) -> None:
         """Offer an example where the study has too few surveys."""

@@ -37,7 +37,7 @@ def test_the_statement_gives_the_answer_and_its_effect():
         "over 200 mg/kg from 40% to 28% and takes the mean from 210 to 150 mg/kg. If hardly any ordinary ground was "
         "sampled, the values may still be too high."
     )
-    assert said(replace(AIMED, stated="unknown")).endswith("because they span every answer.")
+    assert said(replace(AIMED, stated="unknown")).endswith("because they span every answer's estimate.")
     assert "leaves the mean at 210 mg/kg" in said(replace(AIMED, mapped=UNAWARE))
     assert "the values are too high" in said(replace(AIMED, allowance="not clustered"))
     by_column = replace(AIMED, stated="unknown", column="why", recorded={"spread": 30, "aimed": 20}, matters=False)

@@ -5,6 +5,7 @@ from scipy.spatial.distance import cdist
 
 from core.errors import InputError
 from core.study import preflight
+from core.study.analytes.overview import overview
 from core.study.area import stage as area
 from core.study.area.answer import area_answer
 from core.study.cleanup.answer import early_cleanup_answer
@@ -39,6 +40,13 @@ def test_unanswered_the_interval_spans_the_answers_and_the_results_ask(run):
     assert "siting" in reported["grade"]["causes"]
     assert sum("span every answer" in warning for warning in results.summary["warnings"]) == 1
     assert {"data.siting": "aimed"} in [offer.changes for offer in results.offers]
+
+
+def test_the_table_of_analytes_grades_the_area_as_its_own_tab_does(run):
+    *_, finished = overview(run)
+    (row,) = finished.rows
+    assert row.mapped.grade == area_answer(run).grade
+    assert "siting" in row.mapped.grade.causes
 
 
 def test_the_samples_own_figures_are_the_plain_and_the_nearest_neighbour_means(run):

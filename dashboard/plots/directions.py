@@ -9,12 +9,12 @@ import numpy as np
 from bokeh import events, models
 
 from core.arrays import Floats
-from core.model.variogram import Curve, Variograms, compass
+from core.model.variogram import Curve, Lags, Variograms, compass
 from dashboard.findings.numbers import fixed, metres, number
 from dashboard.findings.pattern import direction
 from dashboard.plots import style
 from dashboard.plots.sources import clear, empty_source, fill
-from dashboard.plots.variograms import add_model_lines, curve_colour
+from dashboard.plots.variograms import LINE_COLUMNS, add_model_lines, curve_colour
 
 Pick = Callable[[float | None], None]
 """Takes the direction that was clicked, in degrees; None for all directions."""
@@ -44,10 +44,10 @@ class Rose:
     """A compass rose. Each petal is as long as its direction's sill index, in its curve's colour. A click picks it."""
 
     def __init__(self, on_pick: Pick, height: int = 235) -> None:
-        self._angles: Floats = np.zeros(1)
+        self._lags: Lags | None = None
         self._petals = empty_source(("radius", "start", "end", "colour", "alpha", "label", "index"), "rose petals")
         self._ring = empty_source(("radius",))
-        self._needle = empty_source(("xs", "ys", "width", "casing", "dash"), "rose needle")
+        self._needle = empty_source(LINE_COLUMNS, "rose needle")
         self._names = empty_source(("x", "y", "text", "colour", "weight"), "rose names")
 
         self.figure = plot = _bare_figure("rose", height, match_aspect=True)
@@ -76,19 +76,17 @@ class Rose:
         plot.on_event(events.Tap, lambda event: on_pick(self._direction_at(event.x, event.y)))
 
     def _direction_at(self, x: float, y: float) -> float | None:
-        if not math.hypot(x, y) <= 1.3:
+        if self._lags is None or not math.hypot(x, y) <= 1.3:
             return None
-        clicked = math.degrees(math.atan2(y, x))
-        turns = np.abs((self._angles - clicked + 90) % 180 - 90)
-        return float(self._angles[turns.argmin()])
+        return self._lags.nearest(math.degrees(math.atan2(y, x)))
 
     def show(self, variograms: Variograms, stressed: Collection[float], fastest: float | None) -> None:
         """Draw two opposite petals for each direction, and a dashed ring at 1. Those not `stressed` are faint.
 
         A needle lies along the axis of `fastest` change, where one is named.
         """
-        self._angles = variograms.lags.angles
-        angles = np.append(self._angles, self._angles + 180)
+        self._lags = variograms.lags
+        angles = np.append(self._lags.angles, self._lags.angles + 180)
         sill_indices = np.tile(variograms.sill_index, 2)
         longest = np.nanmax([*sill_indices, 1.1])
         half_width = 90 / variograms.lags.directions - 1

@@ -13,10 +13,17 @@ from dashboard.findings.numbers import number
 from dashboard.findings.variograms import roughly
 from dashboard.plots import style
 from dashboard.plots.sources import clear, empty_source, fill
-from dashboard.plots.variograms import INK, VariogramPlot, add_model_labels, add_model_lines, span_from_zero
+from dashboard.plots.variograms import (
+    INK,
+    LABEL_COLUMNS,
+    LINE_COLUMNS,
+    VariogramPlot,
+    add_model_labels,
+    add_model_lines,
+    span_from_zero,
+)
 from dashboard.views.fitted_variogram import BY_HAND
 
-_LINE_COLUMNS = ("xs", "ys", "width", "casing", "dash")
 _LOG_U = np.arange(-12, 6, 0.02)
 """Where the correlation is tabulated for the browser, in the logarithm of distance over range."""
 _HELP = (
@@ -35,11 +42,11 @@ class DraggedModel:
     def __init__(self, chart: VariogramPlot, on_release: Callable[[dict[str, float]], None]) -> None:
         self._chart = chart
         name = chart.figure.name
-        self._curves = empty_source((*_LINE_COLUMNS, "rest", "stretches"), f"{name} model")
-        self._handles = empty_source(("x", "y", "text", "anchor", "dx", "dy", "help"), f"{name} handles")
+        self._curves = empty_source((*LINE_COLUMNS, "rest", "stretches"), f"{name} model")
+        self._handles = empty_source((*LABEL_COLUMNS, "help"), f"{name} handles")
         self._guides = empty_source(("xs", "ys"))
-        self._pinned = empty_source(_LINE_COLUMNS, f"{name} pinned")
-        self._pinned_label = empty_source(("x", "y", "text", "anchor", "dx", "dy"))
+        self._pinned = empty_source(LINE_COLUMNS, f"{name} pinned")
+        self._pinned_label = empty_source(LABEL_COLUMNS)
         self._parameters = models.ColumnDataSource()
         self._add_glyphs(chart.figure)
         self._follow_drags(chart.figure, on_release)
@@ -80,7 +87,7 @@ class DraggedModel:
 
     def show(self, covariance: Covariance, *, movable: bool, angle: float | None, pinned: Covariance | None) -> None:
         """Draw a model in one direction, or averaged over all, after the chart's own `show`."""
-        lags = np.linspace(0.003, 1, 150) ** 2 * self._chart.reach
+        lags = self._chart.curve_lags
         top = 1.15 * self._chart.highest
         drawn = [covariance] if pinned is None else [covariance, pinned]
         # A sill far over the points would flatten them, so its mark then waits at the top.

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
+from core.arrays import Floats
 from core.explore.cloud import Envelope
 from core.explore.model_band import Band
 from core.explore.pattern import Likeness
@@ -18,6 +19,8 @@ from dashboard.plots.sources import clear, empty_source, fill
 
 INK = "#1c1c1c"
 """The colour of every model, which no direction has."""
+LINE_COLUMNS = ("xs", "ys", "width", "casing", "dash")
+LABEL_COLUMNS = ("x", "y", "text", "anchor", "dx", "dy")
 _POINT_COLUMNS = ("distance", "gamma", "pairs", "size", "colour", "alpha", "label", "angle", "number")
 _ALL_DIRECTIONS = -1
 """Stands in the column "angle" for the overall curve."""
@@ -42,7 +45,7 @@ def extremes(variograms: Variograms) -> set[float]:
 
 
 def add_model_lines(plot: Any, source: Any) -> None:
-    """Draw the columns xs, ys, width and dash in ink, over a white casing that shows them on a dark page too."""
+    """Draw lines of `LINE_COLUMNS` in ink, over a white casing that shows them on a dark page too."""
     plot.multi_line(source=source, color="white", alpha=0.75, line_width="casing")
     plot.multi_line(source=source, color=INK, line_width="width", line_dash="dash")
 
@@ -82,8 +85,8 @@ class VariogramPlot:
         self._band = empty_source(("distance", "low", "high"), f"{name} band")
         self._variance = empty_source(("x", "y"))
         self._ring = empty_source(("x", "y"))
-        self._plain_lines = empty_source(("xs", "ys", "width", "casing", "dash"), f"{name} curve")
-        self._plain_labels = empty_source(("x", "y", "text", "anchor", "dx", "dy"), f"{name} reach")
+        self._plain_lines = empty_source(LINE_COLUMNS, f"{name} curve")
+        self._plain_labels = empty_source(LABEL_COLUMNS, f"{name} reach")
 
         self.figure = plot = style.chart(
             title,
@@ -132,6 +135,11 @@ class VariogramPlot:
         span_from_zero(self.figure.x_range, 1.03 * self.reach / self.divisor)
         span_from_zero(self.figure.y_range, 1.08 * self.highest)
 
+    @property
+    def curve_lags(self) -> Floats:
+        """The distances at which a model is drawn, in metres. They are closest near 0, where it bends most."""
+        return np.linspace(0.003, 1, 150) ** 2 * self.reach
+
     def show_one(self, variograms: Variograms, of: str, angle: float | None) -> None:
         """Draw the points of one direction alone, or those over all."""
         alone = replace(variograms, omni=variograms.curve(angle), directions=())
@@ -143,7 +151,7 @@ class VariogramPlot:
         if likeness is None:
             return
         covariance = likeness.curve.covariance
-        lags = np.linspace(0.003, 1, 150) ** 2 * self.reach
+        lags = self.curve_lags
         lines = [
             {
                 "xs": lags / self.divisor,
